@@ -1,0 +1,41 @@
+"""Find an unknown error-correcting code in a noisy capture, and decode with it.
+
+Soft symbols follow GNU Radio: positive means bit 1, at any scale.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from blindfec.blind.pipeline import recover
+    from blindfec.channel.simulator import simulate
+    from blindfec.codes.code import Code
+    from blindfec.decoding.stream import decode
+    from blindfec.errors import InputError
+    from blindfec.io.codes import load_code, save_code
+    from blindfec.recovery.result import Recovery
+
+__version__ = "0.1.0"
+__all__ = ["Code", "InputError", "Recovery", "decode", "load_code", "recover", "save_code", "simulate"]
+
+# Imported on first use, so that `blindfec --help` does not wait for NumPy and Numba.
+_HOMES = {
+    "Code": "codes.code",
+    "InputError": "errors",
+    "Recovery": "recovery.result",
+    "decode": "decoding.stream",
+    "load_code": "io.codes",
+    "recover": "blind.pipeline",
+    "save_code": "io.codes",
+    "simulate": "channel.simulator",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'blindfec' has no attribute {name!r}")
+    return getattr(import_module(f"blindfec.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

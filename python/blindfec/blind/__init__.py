@@ -1,0 +1,1 @@
+"""From a raw stream to a named code: the stages around the search, in order."""

@@ -1,0 +1,1 @@
+"""Noise estimates, log-likelihood ratios and the simulator."""

@@ -1,0 +1,1 @@
+"""The blindfec command, one file a subcommand."""

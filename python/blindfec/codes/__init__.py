@@ -1,0 +1,1 @@
+"""The Code value, constructions, the catalogue and identification."""

@@ -1,0 +1,1 @@
+"""From a symbol stream to frames."""

@@ -1,0 +1,1 @@
+"""Captures in; matrices and code files in and out."""

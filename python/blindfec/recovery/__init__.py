@@ -1,0 +1,1 @@
+"""From aligned frames to verified parity checks."""

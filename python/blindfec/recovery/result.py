@@ -1,0 +1,88 @@
+"""The Recovery value: the verdict, the code, and the evidence for both."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.channel.noise import Noise
+from blindfec.codes.code import Code
+from blindfec.framing.layout import Framing
+
+Status = Literal["complete", "partial", "none"]
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """For each row of H, measured on received symbols.
+
+    `bits` is log2 of its likelihood ratio against chance. `failure_rates` is the share of the frames
+    that break it, and `predicted_rates` the share that the noise should make break a true check.
+    `false_check_bound` bounds the chance that the run accepted any word that is no check.
+    """
+
+    bits: NDArray[np.float64]
+    failure_rates: NDArray[np.float64]
+    predicted_rates: NDArray[np.float64]
+    false_check_bound: float
+
+
+@dataclass(frozen=True)
+class Field:
+    """Columns `start` to `stop` - 1 behave like payload structure, not like a code."""
+
+    kind: Literal["fixed", "slow", "skewed"]
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What kind of code it is. None where unknown."""
+
+    name: str | None = None
+    circulant_size: int | None = None
+    generator_polynomial: str | None = None
+    interleaver_depth: int | None = None
+    inner: tuple[int, int] | None = None  # n and k of the interleaved code
+    convolutional_rate: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """What was seen of the capture and the run. `history` holds (seconds, checks found)."""
+
+    frames: int = 0
+    distinct_frames: int = 0
+    ber: float | None = None
+    noise: Noise | None = None
+    histogram: tuple[NDArray[np.int64], NDArray[np.float64]] | None = None  # counts and edges
+    frame_bers: NDArray[np.float32] | None = None
+    history: tuple[tuple[float, int], ...] = ()
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """`reason` is the verdict in a sentence, `advice` what to try next, and `notes` what was assumed."""
+
+    status: Status
+    reason: str
+    code: Code | None = None
+    framing: Framing | None = None
+    identity: Identity = field(default_factory=Identity)
+    evidence: Evidence | None = None
+    fields: tuple[Field, ...] = ()
+    advice: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    measurements: Measurements = field(default_factory=Measurements)
+
+    @property
+    def n(self) -> int | None:
+        return self.code.n if self.code else self.framing.n if self.framing else None
+
+    @property
+    def k(self) -> int | None:
+        """The dimension; an upper bound while the status is partial."""
+        return self.code.k if self.code else None
