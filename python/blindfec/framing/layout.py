@@ -2,14 +2,24 @@
 
 from dataclasses import dataclass
 
+from blindfec.errors import InputError
+
+SHORTEST_MARKER = 4
+LONGEST_MARKER = 512
+LARGEST_SPAN = 1 << 26
+
 
 @dataclass(frozen=True)
 class Framing:
-    """Without a marker, words of `n` symbols lie back to back from `offset`, and `period` is n.
+    """Without a marker, a word of `n` symbols starts at `offset` and every `period` symbols after it.
 
-    With one, `words` codewords start `gap` symbols after the end of each marker, and markers are
-    usually `period` symbols apart; None where they come in bursts. `marker` is a string of 0 and 1.
-    `scrambler` names or spells the sequence to remove from each frame.
+    With a `marker` (a string of 0 and 1), `words` codewords start `gap` symbols after the end of each
+    one, or as many as the burst holds if `words` is None. Markers are usually `period` symbols apart;
+    None where they come in bursts. Each marker gives the place and polarity of its words, so `offset`
+    and `inverted` then only describe the capture that was searched. `n` is 0 where it is unknown.
+
+    `differential` streams send a change of level for a 1. `scrambler` names or spells a sequence that
+    restarts after each marker, or with each word if there is no marker.
     """
 
     n: int
@@ -17,7 +27,43 @@ class Framing:
     offset: int = 0
     marker: str | None = None
     gap: int = 0
-    words: int = 1
+    words: int | None = 1
     inverted: bool = False
     differential: bool = False
     scrambler: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, least in (("n", 0), ("period", 1), ("offset", 0), ("gap", 0), ("words", 1)):
+            value = getattr(self, name)
+            if value is None and least:
+                continue
+            if not hasattr(value, "__index__") or value < least:
+                raise InputError(f"the framing's {name} is a whole number from {least}, not {value!r}")
+            object.__setattr__(self, name, int(value))  # NumPy's integers are not JSON
+        if max(self.period or 0, self.gap + self.n * (self.words or 1)) > LARGEST_SPAN:
+            raise InputError(f"a frame spans at most {LARGEST_SPAN:,} symbols")
+        if not isinstance(self.marker, str | None) or not isinstance(self.scrambler, str | None):
+            raise InputError("the framing's marker and scrambler are text")
+        if self.marker is not None:
+            object.__setattr__(self, "marker", parse_marker(self.marker))
+        if self.period and self.period < self.n:
+            raise InputError(f"a period of {self.period} symbols cannot hold a word of {self.n}")
+
+
+def parse_marker(text: str) -> str:
+    """A marker written as bits or as 0xHEX, first-sent bit leftmost, as a string of 0 and 1."""
+    digits = "".join(text.split()).replace("_", "").lower()
+    if digits.startswith("0x") and digits[2:] and not set(digits[2:]) - set("0123456789abcdef"):
+        bits = "".join(f"{int(digit, 16):04b}" for digit in digits[2:])
+    else:
+        bits = digits.removeprefix("0b")
+    if set(bits) - {"0", "1"}:
+        raise InputError(f"a marker is written as bits (0110...) or as hex (0x1ACFFC1D), not {text[:40]!r}")
+    if not SHORTEST_MARKER <= len(bits) <= LONGEST_MARKER:
+        raise InputError(f"a marker has {SHORTEST_MARKER} to {LONGEST_MARKER} bits, not {len(bits)}")
+    return bits
+
+
+def spell_marker(bits: str) -> str:
+    """The shortest spelling that `parse_marker` reads back."""
+    return bits if len(bits) % 4 else f"0x{int(bits, 2):0{len(bits) // 4}X}"

@@ -1,0 +1,40 @@
+"""Small operations on soft symbols that every part of the framing needs."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float32]
+
+LARGEST_SYMBOL = 1e30  # sums of these still fit a float32
+
+
+def signs(bits: str | ArrayLike) -> Floats:
+    """+1 for each 1 and -1 for each 0."""
+    values = np.frombuffer(bits.encode(), np.uint8) & 1 if isinstance(bits, str) else np.asarray(bits)
+    return 2 * values.astype(np.float32) - 1
+
+
+def spell(bits: ArrayLike) -> str:
+    """Bits as a string of 0 and 1."""
+    return (np.asarray(bits).astype(np.uint8) + ord("0")).tobytes().decode()
+
+
+def finite(symbols: ArrayLike) -> Floats:
+    """As float32, with NaN an erasure and infinities clipped. Sound input is not copied."""
+    with np.errstate(over="ignore"):
+        values = np.asarray(symbols, np.float32)
+    if not values.size or -LARGEST_SYMBOL <= values.min() <= values.max() <= LARGEST_SYMBOL:
+        return values
+    return np.clip(np.nan_to_num(values), np.float32(-LARGEST_SYMBOL), np.float32(LARGEST_SYMBOL))
+
+
+def undo_differential(symbols: Floats, previous: float = 0.0) -> Floats:
+    """Positive where the level changes, and as sure as the weaker of the two symbols."""
+    before = np.concatenate([np.array([previous], np.float32), symbols])[:-1]
+    return -np.sign(symbols) * np.sign(before) * np.minimum(np.abs(symbols), np.abs(before))
+
+
+def cut(stream: Floats, n: int, offset: int = 0) -> Floats:
+    """The whole words that lie back to back from `offset`, as a view."""
+    count = max(0, len(stream) - offset) // n
+    return stream[offset : offset + count * n].reshape(count, n)
