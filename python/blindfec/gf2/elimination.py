@@ -3,8 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, get_bit, pack, transpose
-from blindfec.jit import kernel
+from blindfec.gf2.bits import Words, lowest_one, transpose, word_count
+from blindfec.gf2.vectors import (
+    TABLE_BITS,
+    TABLE_COUNT,
+    TABLE_WORDS,
+    VECTOR_WORDS,
+    add_table_entries,
+    store_sum,
+    swap_vectors,
+)
+from blindfec.jit import inline, kernel
 
 
 @kernel
@@ -12,26 +21,100 @@ def reduce_in_place(rows: Words, columns: int) -> NDArray[np.int64]:
     """Bring `rows` to reduced echelon form, with pivots only in the first `columns` columns.
 
     Returns the pivot columns in rising order; row i holds pivot i.
+
+    This is the method of Four Russians, 64 columns at a time. That panel, one word a row, is eliminated
+    alone, which tells each row what pivot rows it needs; tables of their sums then serve the whole width.
+    The work is done on a copy cut into strips one vector wide, so that every access is aligned and in order.
     """
-    pivots = np.empty(min(len(rows), columns), np.int64)
+    height, width = rows.shape
+    strip_size = height * VECTOR_WORDS
+    strip_count = (width + VECTOR_WORDS - 1) // VECTOR_WORDS
+    memory = np.empty(VECTOR_WORDS + TABLE_COUNT * TABLE_WORDS + strip_count * strip_size, np.uint64)
+    tables = -(np.int64(memory.ctypes.data) >> 3) % VECTOR_WORDS
+    strips = tables + TABLE_COUNT * TABLE_WORDS
+    end = strips + strip_count * strip_size
+    for i in range(height):
+        for w in range(width):
+            memory[_place(strips, strip_size, i, w)] = rows[i, w]
+
+    one = np.uint64(1)
+    panel = np.empty(height, np.uint64)
+    pivots = np.empty(height, np.int64)
+    row_of_bit = np.empty(64, np.int64)
     found = 0
-    for column in range(columns):
-        row = found
-        while row < len(rows) and not get_bit(rows[row], column):
-            row += 1
-        if row == len(rows):
+    for w in range(min(width, (columns + 63) >> 6)):
+        if found == height:
+            break
+        first_strip = strips + w // VECTOR_WORDS * strip_size
+        for i in range(height):
+            panel[i] = memory[_place(strips, strip_size, i, w)]
+        untried = ~np.uint64(0) >> np.uint64(max(0, 64 * w + 64 - columns))
+        pivot_bits = np.uint64(0)
+        first_found = found
+        while untried:
+            position = lowest_one(untried)
+            bit = one << np.uint64(position)
+            untried ^= bit
+            row, seen = found, np.uint64(0)
+            while row < height and not panel[row] & bit:
+                seen |= panel[row]
+                row += 1
+            if row == height:
+                untried &= seen
+                continue
+            pivot = panel[row]
+            panel[row] = panel[found]
+            strip = first_strip
+            while strip < end:
+                swap_vectors(memory, strip + row * VECTOR_WORDS, strip + found * VECTOR_WORDS)
+                strip += strip_size
+            # The pivot's column is not cleared: from here on it records who has added the pivot's row.
+            others = pivot ^ bit
+            for i in range(height):
+                panel[i] ^= others if panel[i] & bit else np.uint64(0)
+            panel[found] = pivot
+            pivot_bits |= bit
+            row_of_bit[position] = found
+            pivots[found] = 64 * w + position
+            found += 1
+        if not pivot_bits:
             continue
-        pivot = rows[row].copy()
-        rows[row] = rows[found]
-        for i in range(len(rows)):
-            if get_bit(rows[i], column):
-                other = rows[i]
-                for w in range(len(pivot)):
-                    other[w] ^= pivot[w]
-        rows[found] = pivot
-        pivots[found] = column
-        found += 1
+        for i in range(first_found, found):  # a pivot row already holds itself
+            panel[i] ^= one << np.uint64(pivots[i] & 63)
+        strip = first_strip
+        while strip < end:
+            _fill_tables(memory, tables, strip, row_of_bit, pivot_bits)
+            for i in range(height):
+                if panel[i] & pivot_bits:
+                    add_table_entries(memory, strip + i * VECTOR_WORDS, tables, panel[i] & pivot_bits)
+            strip += strip_size
+
+    for i in range(height):
+        for w in range(width):
+            rows[i, w] = memory[_place(strips, strip_size, i, w)]
     return pivots[:found]
+
+
+@inline
+def _place(strips: int, strip_size: int, row: int, word: int) -> np.uint64:
+    """Where a word of the matrix lies. Unsigned, which spares Numba's test for a negative index."""
+    return np.uint64(strips + word // VECTOR_WORDS * strip_size + row * VECTOR_WORDS + word % VECTOR_WORDS)
+
+
+@inline
+def _fill_tables(
+    memory: Words, tables: int, strip: int, row_of_bit: NDArray[np.int64], pivot_bits: np.uint64
+) -> None:
+    """Every sum of one strip's pivot rows, four rows a table. Entries that name no pivot are never read."""
+    for t in range(TABLE_COUNT):
+        table = tables + t * TABLE_WORDS
+        store_sum(memory, table, strip, strip)  # zero
+        for b in range(TABLE_BITS):
+            if pivot_bits >> np.uint64(t * TABLE_BITS + b) & np.uint64(1):
+                source = strip + row_of_bit[t * TABLE_BITS + b] * VECTOR_WORDS
+                for entry in range(1 << b):
+                    without = table + entry * VECTOR_WORDS
+                    store_sum(memory, without + (VECTOR_WORDS << b), without, source)
 
 
 def echelon(rows: Words, columns: int) -> tuple[Words, NDArray[np.int64]]:
@@ -45,11 +128,18 @@ def rank(rows: Words, columns: int) -> int:
     return len(echelon(rows, columns)[1])
 
 
+def identity(size: int) -> Words:
+    rows = np.zeros((size, word_count(size)), np.uint64)
+    diagonal = np.arange(size)
+    rows[diagonal, diagonal >> 6] = np.uint64(1) << (diagonal & 63).astype(np.uint64)
+    return rows
+
+
 def null_space(rows: Words, columns: int) -> Words:
     """A basis of the words orthogonal to every row: one for each column that holds no pivot, in order."""
     reduced, pivots = echelon(rows, columns)
     free = np.setdiff1d(np.arange(columns), pivots)
-    by_column = np.empty((columns, (len(free) + 63) >> 6), np.uint64)
+    by_column = np.empty((columns, word_count(len(free))), np.uint64)
     by_column[pivots] = transpose(transpose(reduced, columns)[free], len(pivots))
-    by_column[free] = pack(np.eye(len(free), dtype=np.uint8))
+    by_column[free] = identity(len(free))
     return transpose(by_column, len(free))
