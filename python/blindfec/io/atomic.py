@@ -1,0 +1,116 @@
+"""Outputs appear whole or not at all, and never in place of an input."""
+
+import contextlib
+import errno
+import os
+import secrets
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from blindfec.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+# A result is flushed to the disk before it takes its name. Bulk data is not: it can be made again.
+LARGEST_SYNCED = 1 << 24
+
+
+def explain(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "the disk is full"
+    if error.errno == errno.EPIPE:
+        return "the output pipe was closed before everything was written"
+    return (error.strerror or str(error)).lower()
+
+
+def same_file(one: PathLike, other: PathLike) -> bool:
+    """Whether both name one regular file. `other` may be - for standard input."""
+    try:
+        first = Path(one).stat()
+        second = os.fstat(0) if str(other) == "-" else Path(other).stat()
+    except (OSError, ValueError):
+        return False
+    return stat.S_ISREG(first.st_mode) and os.path.samestat(first, second)
+
+
+def check_writable(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+    """Raise InputError now if `path` could not be written later, or is one of the `inputs`."""
+    if str(path) == "-":
+        return
+    if any(source and same_file(path, source) for source in inputs):
+        raise InputError(f"{path} is an input and will not be overwritten; choose another output")
+    with _explained(path):
+        if not _is_stream(path):
+            draft = _draft_of(_target(path))
+            draft.touch(exist_ok=False)
+            draft.unlink()
+
+
+@contextlib.contextmanager
+def open_output(path: PathLike) -> Iterator[BinaryIO]:
+    """A binary file that takes the name `path` only if the block ends well. - is standard output."""
+    with _explained(path):
+        if str(path) == "-":
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+        elif _is_stream(path):
+            with Path(path).open("wb") as file:
+                yield file
+        else:
+            yield from _replace(_target(path))
+
+
+def write_bytes(path: PathLike, content: bytes) -> None:
+    with open_output(path) as file:
+        file.write(content)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    write_bytes(path, text.encode(errors="backslashreplace"))
+
+
+def _replace(target: Path) -> Iterator[BinaryIO]:
+    draft = _draft_of(target)
+    try:
+        with draft.open("xb") as file:
+            with contextlib.suppress(OSError):
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            yield file
+            file.flush()
+            if file.tell() <= LARGEST_SYNCED:
+                os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _is_stream(path: PathLike) -> bool:
+    """A device or a named pipe is written through, never replaced."""
+    return Path(path).is_char_device() or Path(path).is_fifo()
+
+
+def _target(path: PathLike) -> Path:
+    target = Path(os.path.realpath(path))  # a link stays a link
+    if target.is_dir() or str(path).endswith(os.sep):
+        raise InputError(f"cannot write {path}: it names a folder")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise InputError(f"cannot write {path}: it is read-only")
+    return target
+
+
+def _draft_of(target: Path) -> Path:
+    return target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+
+
+@contextlib.contextmanager
+def _explained(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        name = "standard output" if str(path) == "-" else path
+        raise InputError(f"cannot write {name}: {explain(error)}") from None

@@ -1,0 +1,69 @@
+"""What every matrix reader and writer shares."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.codes.code import Code
+from blindfec.errors import InputError
+from blindfec.io.limits import LONGEST_CODE, MOST_CHECKS, MOST_ONES
+from blindfec.io.text import Line, quote
+
+Integers = NDArray[np.int64]
+Row = tuple[int, Integers]  # a line's number and the numbers on it
+
+_SEPARATORS = str.maketrans(dict.fromkeys(",;[]{}()\"'", " "))
+_WORD = re.compile(r"[^\W\d_]{2}|^[^\W\d_]")
+
+
+def check_size(checks: int, width: int, ones: int = 0) -> None:
+    if checks < 1 or width < 1:
+        raise InputError(f"a matrix of {checks} rows and {width} columns holds no check")
+    sizes = {"columns": (width, LONGEST_CODE), "rows": (checks, MOST_CHECKS), "ones": (ones, MOST_ONES)}
+    for what, (size, limit) in sizes.items():
+        if size > limit:
+            raise InputError(f"the matrix has {size:,} {what}, and the limit is {limit:,}")
+
+
+def from_ones(rows: NDArray[Any], columns: NDArray[Any], checks: int, width: int, **facts: Any) -> Code:
+    """The code whose H has a one at each of these distinct places."""
+    check_size(checks, width, len(rows))
+    order = np.lexsort((columns, rows))
+    starts = np.searchsorted(rows[order], np.arange(checks + 1)).astype(np.int32)
+    return Code(width, starts, columns[order].astype(np.int32), np.zeros(checks, np.uint8), **facts)
+
+
+def rows_of_ones(code: Code) -> Integers:
+    """The row of each entry of `code.columns`."""
+    return np.repeat(np.arange(code.check_count), code.row_weights)
+
+
+def integer_rows(lines: list[Line], notes: list[str]) -> list[Row]:
+    """The numbers on each line, after any title."""
+    start = next((i for i, (_, text) in enumerate(lines) if not _WORD.search(text)), None)
+    if start is None:
+        raise InputError("no line holds only numbers, so this is not a matrix")
+    if start:
+        notes.append(f"skipped the title above line {lines[start][0]}")
+    rows = [(number, _integers(number, text)) for number, text in lines[start:]]
+    return [row for row in rows if len(row[1])]
+
+
+def _integers(number: int, text: str) -> Integers:
+    words = ["-1" if word == "-" else word for word in text.translate(_SEPARATORS).split()]
+    try:
+        return np.array(words, np.int64)
+    except (ValueError, OverflowError):
+        return np.array([_integer(number, word) for word in words], np.int64)
+
+
+def _integer(number: int, word: str) -> int:
+    """NumPy's `savetxt` and MATLAB write 1 as 1.000e+00."""
+    try:
+        if float(word).is_integer() and abs(float(word)) < 2**53:
+            return int(float(word))
+    except ValueError:
+        pass
+    raise InputError(f"line {number}: {quote(word)} is not a whole number")
