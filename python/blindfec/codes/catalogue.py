@@ -1,18 +1,155 @@
-"""Standard codes by name."""
+"""Standard codes by name: the family, then n as sent and k."""
 
-from dataclasses import replace
+import difflib
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
 
 from blindfec.codes import standards
 from blindfec.codes.code import Code
+from blindfec.codes.constructions import bch, bch_redundancies, cyclic, extend, reed_solomon
+from blindfec.codes.field import CCSDS_FIELD
+from blindfec.codes.lifting import Lifting
 from blindfec.errors import InputError
+
+GOLAY_GENERATORS = {"": 0xC75, "-reciprocal": 0xAE3}
+CCSDS_DEPTHS = (1, 2, 3, 4, 5, 8)
+LONGEST_NAMED_BCH = 16383
+LONGEST_NAMED_REED_SOLOMON = 1023
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`n` and `k` count bits, though a Reed-Solomon name counts symbols. `make` gives the matrix."""
+
+    name: str
+    family: str
+    n: int
+    k: int
+    make: Callable[[], Code | Lifting]
+    ldpc: bool = False
 
 
 def names() -> list[str]:
-    return ["802.11n-" + key.replace(" ", "-") for key in standards.table("802.11n")]
+    return [entry.name for entry in entries()]
+
+
+@cache
+def entries() -> tuple[Entry, ...]:
+    """The listed codes. No matrix is built."""
+    return (*_ldpc_codes(), *_binary_codes(), *_reed_solomon_codes())
+
+
+def entries_of_length(n: int) -> list[Entry]:
+    """The listed codes of this length, and the 5G codes whose parity is cut to it."""
+    cut = [
+        _new_radio(graph, z, n)
+        for graph, blocks in standards.NR_SENT_BLOCKS.items()
+        for z in standards.NR_SIZES
+        if n % z == 0 and standards.NR_MESSAGE_BLOCKS[graph] + 2 <= n // z < blocks
+    ]
+    return [entry for entry in entries() if entry.n == n] + cut
 
 
 def lookup(name: str) -> Code:
-    if name not in names():
-        raise InputError(f"no code is named {name!r}")
-    n, k = map(int, name.split("-")[1:])
-    return replace(standards.wifi(n, k), name=name, message_positions=tuple(range(k)))
+    """The code of this name, in any letter case. Any bch-N-K or rs-N-K that exists is a name too."""
+    spelled = name.strip().lower().replace("_", "-")
+    numbers = re.fullmatch(r"(.+?)-([0-9]{1,6})-([0-9]{1,6})", spelled)
+    family, n, k = (numbers[1], int(numbers[2]), int(numbers[3])) if numbers else ("", 0, 0)
+    for entry in (*entries(), *entries_of_length(n)):
+        if entry.name == spelled:
+            return build(entry)
+    if family == "bch" and n <= LONGEST_NAMED_BCH:
+        return replace(bch(n, k), name=spelled)
+    if family == "rs" and n <= LONGEST_NAMED_REED_SOLOMON:
+        return replace(reed_solomon(n, k), name=spelled)
+    close = suggestions(spelled)
+    hint = f"did you mean {' or '.join(close)}?" if close else "`blindfec info` lists the names"
+    raise InputError(f"no code is named {name!r}; {hint}")
+
+
+def suggestions(name: str) -> list[str]:
+    name = name.lower().replace("wifi", "802.11n").replace("wimax", "802.16e")
+    containing = [known for known in names() if len(name) > 2 and name in known]
+    return containing[:3] or difflib.get_close_matches(name, names(), 3)
+
+
+@lru_cache(maxsize=16)
+def build(entry: Entry) -> Code:
+    made = entry.make()
+    code = made.code() if isinstance(made, Lifting) else made
+    # C2's first k columns are no information set: two of its message bits lie among the parity.
+    message = None if entry.family == "CCSDS C2" else tuple(range(entry.k))
+    return replace(code, name=entry.name, message_positions=message)
+
+
+def _ldpc(
+    prefix: str, family: str, n: int, k: int, make: Callable[[], Code | Lifting], tail: str = ""
+) -> Entry:
+    return Entry(f"{prefix}-{n}-{k}{tail}", family, n, k, make, ldpc=True)
+
+
+@cache
+def _new_radio(graph: int, z: int, n: int) -> Entry:
+    k = standards.NR_MESSAGE_BLOCKS[graph] * z
+    return _ldpc(f"5g-nr-bg{graph}", "5G NR", n, k, partial(standards.new_radio, graph, z, n))
+
+
+def _ldpc_codes() -> Iterator[Entry]:
+    for section in standards.table("802.11n"):
+        n, k = map(int, section.split())
+        yield _ldpc(
+            "802.11n", "IEEE 802.11n", n, k, partial(standards.tabulated, "802.11n", section, n, n // 24)
+        )
+    for n in range(576, 2305, 96):
+        for rate, rows in standards.table("802.16e").items():
+            k = n - len(rows) * n // 24
+            yield _ldpc("802.16e", "IEEE 802.16e", n, k, partial(standards.wimax, rate, n), rate[3:])
+    for n in (128, 256, 512):
+        yield _ldpc(
+            "ccsds-tc", "CCSDS TC", n, n // 2, partial(standards.tabulated, "ccsds", f"tc {n}", n, n // 8)
+        )
+    for k in (1024, 4096, 16384):
+        for n in (2 * k, 3 * k // 2, 5 * k // 4):
+            yield _ldpc("ccsds-ar4ja", "CCSDS AR4JA", n, k, partial(standards.ar4ja, n, k))
+    yield _ldpc(
+        "ccsds-c2", "CCSDS C2", 8176, 7156, partial(standards.tabulated, "ccsds", "c2 8176", 8176, 511)
+    )
+    for k in map(int, standards.table("dvb-s2")):
+        yield _ldpc("dvb-s2", "DVB-S2", standards.DVB_SHORT_FRAME, k, partial(standards.dvb_s2, k))
+    for graph, blocks in standards.NR_SENT_BLOCKS.items():
+        for z in sorted(standards.NR_SIZES):
+            yield _new_radio(graph, z, blocks * z)
+    yield _ldpc("ft8", "FT8", 174, 91, standards.ft8)
+
+
+def _extended(make: Callable[..., Code], *parameters: int) -> Code:
+    return extend(make(*parameters))
+
+
+def _binary_codes() -> Iterator[Entry]:
+    lengths = {m: (1 << m) - 1 for m in range(3, 9)}
+    for m, n in lengths.items():
+        yield Entry(f"hamming-{n}-{n - m}", "Hamming", n, n - m, partial(bch, n, n - m))
+        yield Entry(f"hamming-{n + 1}-{n - m}", "Hamming", n + 1, n - m, partial(_extended, bch, n, n - m))
+    for tail, generator in GOLAY_GENERATORS.items():
+        yield Entry(f"golay-23-12{tail}", "Golay", 23, 12, partial(cyclic, 23, generator))
+        yield Entry(f"golay-24-12{tail}", "Golay", 24, 12, partial(_extended, cyclic, 23, generator))
+    for m, n in lengths.items():
+        for k in (n - checks for checks in bch_redundancies(m) if m < checks < n - 1):
+            yield Entry(f"bch-{n}-{k}", "BCH", n, k, partial(bch, n, k))
+
+
+def _reed_solomon_codes() -> Iterator[Entry]:
+    for prefix, n, k in (("dvb-rs", 204, 188), ("atsc-rs", 207, 187), ("rs", 255, 239), ("rs", 255, 223)):
+        yield Entry(f"{prefix}-{n}-{k}", "Reed-Solomon", 8 * n, 8 * k, partial(reed_solomon, n, k))
+    for k in (223, 239):
+        for dual in (True, False):
+            for depth in CCSDS_DEPTHS:
+                name = f"ccsds-rs-255-{k}" + "-conventional" * (not dual) + f"-depth{depth}" * (depth > 1)
+                first_root = 128 - (255 - k) // 2
+                make = partial(
+                    reed_solomon, 255, k, CCSDS_FIELD, first_root, step=11, depth=depth, dual_basis=dual
+                )
+                yield Entry(name, "Reed-Solomon", 2040 * depth, 8 * k * depth, make)

@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+
+from blindfec.codes import catalogue, standards
+from blindfec.codes.code import Code
+from blindfec.codes.encoder import encode
+from blindfec.errors import InputError
+from blindfec.gf2.elimination import rank
+
+REFERENCE_NAMES = {
+    "wifi": "802.11n",
+    "wimax": "802.16e",
+    "ccsds_ar4ja_2560": "ccsds-ar4ja-2048",
+    "dvbs2_short": "dvb-s2",
+    "nr5g_bg2_z16_832": "5g-nr-bg2-800",
+}
+
+
+def test_every_reference_matrix_has_the_same_checks(shared):
+    paths = [path for path in (shared / "codes").glob("*.alist") if "mackay" not in path.name]
+    assert len(paths) == 34
+    for path in paths:
+        name = path.stem
+        for theirs, ours in REFERENCE_NAMES.items():
+            name = name.replace(theirs, ours)
+        lines = path.read_text().splitlines()
+        width, height = map(int, lines[0].split())
+        rows = {frozenset(int(j) - 1 for j in line.split() if j != "0") for line in lines[-height:]}
+        code = catalogue.lookup(name)
+        assert (code.width, {frozenset(row.tolist()) for row in code.rows}) == (width, rows), name
+
+
+def test_names_are_distinct_and_state_the_true_size():
+    assert len(set(catalogue.names())) == len(catalogue.entries())
+    for entry in catalogue.entries():
+        if entry.n <= 2304:
+            code = catalogue.lookup(entry.name)
+            assert (code.n, code.width - rank(code.words, code.width)) == (entry.n, entry.k), entry.name
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["802.16e-672-448a", "ccsds-tc-128-64", "ccsds-ar4ja-1280-1024", "5g-nr-bg1-330-110", "5g-nr-bg2-140-70",
+     "ft8-174-91", "golay-24-12", "bch-50-32", "rs-40-30", "ccsds-rs-255-239-depth2"],
+)  # fmt: skip
+def test_the_message_comes_first(name):
+    code = catalogue.lookup(name)
+    messages = np.random.default_rng(0).integers(0, 2, (5, code.k), np.uint8)
+    words = encode(code, messages)
+    assert (words[:, : code.k] == messages).all()
+    assert not (words.astype(int) @ code.matrix.T % 2).any()
+
+
+@pytest.mark.parametrize("lifting", [standards.ar4ja(1280, 1024), standards.new_radio(2, 7, 350)])
+def test_checks_on_the_sent_bits_hold_and_none_is_lost(lifting):
+    code, visible = lifting.code(), lifting.as_sent()[0].code()
+    words = encode(code, np.random.default_rng(0).integers(0, 2, (20, code.k), np.uint8))
+    assert not (np.delete(words, code.punctured, axis=1).astype(int) @ visible.matrix.T % 2).any()
+    assert (visible.n, visible.k) == (code.n, code.k)
+
+
+@pytest.mark.parametrize(("name", "distance"), [("golay-23-12", 7), ("golay-24-12", 8), ("hamming-16-11", 4)])
+def test_minimum_distances(name, distance):
+    code = catalogue.lookup(name)
+    messages = (np.arange(1, 1 << code.k)[:, None] >> np.arange(code.k) & 1).astype(np.uint8)
+    assert encode(code, messages).sum(axis=1).min() == distance
+
+
+def test_dvb_s2_accepts_the_frames_of_gnu_radios_encoder():
+    gr, blocks, dtv = (pytest.importorskip(f"gnuradio.{module}") for module in ("gr", "blocks", "dtv"))
+    rates = ("1_4", "1_3", "2_5", "1_2", "3_5", "2_3", "3_4", "4_5", "5_6", "8_9")
+    for rate, entry in zip(rates, (e for e in catalogue.entries() if e.family == "DVB-S2"), strict=True):
+        source = blocks.vector_source_b(np.random.default_rng(0).integers(0, 2, entry.k).tolist())
+        encoder = dtv.dvb_ldpc_bb(
+            dtv.STANDARD_DVBS2, dtv.FECFRAME_SHORT, getattr(dtv, f"C{rate}"), dtv.MOD_OTHER
+        )
+        flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
+        flowgraph.connect(source, encoder, sink)
+        flowgraph.run()
+        code = catalogue.lookup(entry.name)
+        assert not (np.add.reduceat(np.array(sink.data())[code.columns], code.starts[:-1]) % 2).any()
+
+
+def test_spelling_is_forgiven():
+    assert isinstance(catalogue.lookup(" CCSDS_TC_128_64 "), Code)
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [("wifi-648-324", "802.11n-648-324"), ("ft8", "ft8-174-91"), ("bch-63-46", "57, 51, 45"), ("", "lists"),
+     ("rs-10-20", "no code"), ("rs-0-0", "no code"), ("bch-0-0", "no BCH"), ("bch-999999-9", "no code")],
+)  # fmt: skip
+def test_a_wrong_name_gets_a_hint(name, hint):
+    with pytest.raises(InputError, match=hint):
+        catalogue.lookup(name)
