@@ -4,16 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.gf2.bits import Words, lowest_one, transpose, word_count
-from blindfec.gf2.vectors import (
-    TABLE_BITS,
-    TABLE_COUNT,
-    TABLE_WORDS,
-    VECTOR_WORDS,
-    add_table_entries,
-    store_sum,
-    swap_vectors,
-)
-from blindfec.jit import inline, kernel
+from blindfec.gf2.strips import cut_into_strips, fill_tables, join_strips, word_place
+from blindfec.gf2.vectors import TABLES_WORDS, VECTOR_WORDS, add_table_entries, swap_vectors
+from blindfec.jit import kernel
 
 
 @kernel
@@ -24,19 +17,11 @@ def reduce_in_place(rows: Words, columns: int) -> NDArray[np.int64]:
 
     This is the method of Four Russians, 64 columns at a time. That panel, one word a row, is eliminated
     alone, which tells each row what pivot rows it needs; tables of their sums then serve the whole width.
-    The work is done on a copy cut into strips one vector wide, so that every access is aligned and in order.
     """
     height, width = rows.shape
     strip_size = height * VECTOR_WORDS
-    strip_count = (width + VECTOR_WORDS - 1) // VECTOR_WORDS
-    memory = np.empty(VECTOR_WORDS + TABLE_COUNT * TABLE_WORDS + strip_count * strip_size, np.uint64)
-    tables = -(np.int64(memory.ctypes.data) >> 3) % VECTOR_WORDS
-    strips = tables + TABLE_COUNT * TABLE_WORDS
-    end = strips + strip_count * strip_size
-    for i in range(height):
-        for w in range(width):
-            memory[_place(strips, strip_size, i, w)] = rows[i, w]
-
+    memory = cut_into_strips(rows)
+    end = len(memory)
     one = np.uint64(1)
     panel = np.empty(height, np.uint64)
     pivots = np.empty(height, np.int64)
@@ -45,9 +30,9 @@ def reduce_in_place(rows: Words, columns: int) -> NDArray[np.int64]:
     for w in range(min(width, (columns + 63) >> 6)):
         if found == height:
             break
-        first_strip = strips + w // VECTOR_WORDS * strip_size
+        first_strip = TABLES_WORDS + w // VECTOR_WORDS * strip_size
         for i in range(height):
-            panel[i] = memory[_place(strips, strip_size, i, w)]
+            panel[i] = memory[word_place(height, i, w)]
         untried = ~np.uint64(0) >> np.uint64(max(0, 64 * w + 64 - columns))
         pivot_bits = np.uint64(0)
         first_found = found
@@ -83,38 +68,13 @@ def reduce_in_place(rows: Words, columns: int) -> NDArray[np.int64]:
             panel[i] ^= one << np.uint64(pivots[i] & 63)
         strip = first_strip
         while strip < end:
-            _fill_tables(memory, tables, strip, row_of_bit, pivot_bits)
+            fill_tables(memory, strip, row_of_bit, pivot_bits)
             for i in range(height):
                 if panel[i] & pivot_bits:
-                    add_table_entries(memory, strip + i * VECTOR_WORDS, tables, panel[i] & pivot_bits)
+                    add_table_entries(memory, strip + i * VECTOR_WORDS, panel[i] & pivot_bits)
             strip += strip_size
-
-    for i in range(height):
-        for w in range(width):
-            rows[i, w] = memory[_place(strips, strip_size, i, w)]
+    join_strips(memory, rows)
     return pivots[:found]
-
-
-@inline
-def _place(strips: int, strip_size: int, row: int, word: int) -> np.uint64:
-    """Where a word of the matrix lies. Unsigned, which spares Numba's test for a negative index."""
-    return np.uint64(strips + word // VECTOR_WORDS * strip_size + row * VECTOR_WORDS + word % VECTOR_WORDS)
-
-
-@inline
-def _fill_tables(
-    memory: Words, tables: int, strip: int, row_of_bit: NDArray[np.int64], pivot_bits: np.uint64
-) -> None:
-    """Every sum of one strip's pivot rows, four rows a table. Entries that name no pivot are never read."""
-    for t in range(TABLE_COUNT):
-        table = tables + t * TABLE_WORDS
-        store_sum(memory, table, strip, strip)  # zero
-        for b in range(TABLE_BITS):
-            if pivot_bits >> np.uint64(t * TABLE_BITS + b) & np.uint64(1):
-                source = strip + row_of_bit[t * TABLE_BITS + b] * VECTOR_WORDS
-                for entry in range(1 << b):
-                    without = table + entry * VECTOR_WORDS
-                    store_sum(memory, without + (VECTOR_WORDS << b), without, source)
 
 
 def echelon(rows: Words, columns: int) -> tuple[Words, NDArray[np.int64]]:

@@ -15,6 +15,7 @@ VECTOR_WORDS = 8
 TABLE_BITS = 4
 TABLE_COUNT = 64 // TABLE_BITS
 TABLE_WORDS = VECTOR_WORDS << TABLE_BITS
+TABLES_WORDS = TABLE_COUNT * TABLE_WORDS
 
 _INDEX = ir.IntType(64)
 _VECTOR = ir.VectorType(_INDEX, VECTOR_WORDS)
@@ -60,17 +61,16 @@ def swap_vectors(context: Any, memory: Any, left: Any, right: Any) -> Any:
 
 
 @intrinsic
-def add_table_entries(context: Any, memory: Any, at: Any, tables: Any, choice: Any) -> Any:
-    """Add to the vector at `at` one entry of each table, named by successive bits of `choice`."""
+def add_table_entries(context: Any, memory: Any, at: Any, choice: Any) -> Any:
+    """Add to the vector at `at` one entry of each table that opens `memory`, named by `choice`'s bits."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         vectors = _Memory(context, builder, signature, args)
         total = vectors.load(args[1])
         for table in range(TABLE_COUNT):
-            bits = builder.lshr(args[3], _INDEX(table * TABLE_BITS))
+            bits = builder.lshr(args[2], _INDEX(table * TABLE_BITS))
             entry = builder.mul(builder.and_(bits, _INDEX((1 << TABLE_BITS) - 1)), _INDEX(VECTOR_WORDS))
-            start = builder.add(args[2], _INDEX(table * TABLE_WORDS))
-            total = builder.xor(total, vectors.load(builder.add(start, entry)))
+            total = builder.xor(total, vectors.load(builder.add(_INDEX(table * TABLE_WORDS), entry)))
         vectors.store(args[1], total)
 
-    return types.void(memory, types.int64, types.int64, types.uint64), generate
+    return types.void(memory, types.int64, types.uint64), generate
