@@ -38,3 +38,19 @@ def cut(stream: Floats, n: int, offset: int = 0) -> Floats:
     """The whole words that lie back to back from `offset`, as a view."""
     count = max(0, len(stream) - offset) // n
     return stream[offset : offset + count * n].reshape(count, n)
+
+
+def levelled(symbols: Floats, block: int = 256) -> Floats:
+    """Scaled to the same power everywhere, so that loud noise does not pass for a strong signal."""
+    if not len(symbols):
+        return symbols
+    edges = np.arange(0, max(1, len(symbols) - block // 2), block)
+    sizes = np.diff(edges, append=len(symbols))
+    power = np.add.reduceat(np.square(symbols, dtype=np.float64), edges) / sizes
+    return symbols / np.repeat(np.sqrt(np.where(power > 0, power, 1)).astype(np.float32), sizes)
+
+
+def spread(rows: Floats) -> NDArray[np.float64]:
+    """The variance of each row's magnitudes over their power: 0 when clean, 0.36 for noise, 1 for silence."""
+    sizes = np.abs(rows, dtype=np.float64)
+    return 1 - sizes.mean(axis=-1) ** 2 / np.maximum(np.square(sizes).mean(axis=-1), 1e-300)

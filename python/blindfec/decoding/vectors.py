@@ -1,0 +1,141 @@
+"""SIMD vectors for kernels, in LLVM's target-independent operations.
+
+LLVM lowers each to AVX-512, AVX2 or NEON, and splits a vector that is wider than a register. A vector
+is 64 bytes: 64 lanes of int8 or 16 of float32. Offsets count array elements and are not checked.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+from numpy.typing import DTypeLike, NDArray
+
+VECTOR_BYTES = 64
+INDEX = ir.IntType(32)
+
+
+class Vector(types.Type):
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        self.lanes = 8 * VECTOR_BYTES // element.bitwidth
+        super().__init__(f"Vector({element})")
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        element = manager.lookup(vector.element).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
+
+
+def aligned_vectors(count: int, dtype: DTypeLike) -> NDArray[Any]:
+    """Zeros for `count` vectors, as a flat array in which none straddles two cache lines."""
+    memory = np.zeros((count + 1) * VECTOR_BYTES, np.uint8)
+    start = -memory.ctypes.data % VECTOR_BYTES
+    return memory[start : start + count * VECTOR_BYTES].view(dtype)
+
+
+def address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any, pointee: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [offset]), pointee.as_pointer())
+
+
+def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(INDEX, len(picks)), picks))
+
+
+@intrinsic
+def load(typing: Any, array: Any, offset: Any) -> Any:
+    vector = Vector(array.dtype)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer = address(context, builder, array, args[0], args[1], context.get_value_type(vector))
+        return builder.load(pointer, align=1)
+
+    return vector(array, types.int64), generate
+
+
+@intrinsic
+def store(typing: Any, array: Any, offset: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], address(context, builder, array, args[0], args[1], args[2].type), align=1)
+
+    return types.void(array, types.int64, vector), generate
+
+
+def _broadcast(element: Any) -> Any:
+    vector = Vector(element)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        empty = ir.Constant(context.get_value_type(vector), None)
+        return shuffle(builder, builder.insert_element(empty, args[0], INDEX(0)), empty, [0] * vector.lanes)
+
+    return intrinsic(lambda typing, value: (vector(element), generate))
+
+
+def _binary(emit: Callable[..., Any]) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return emit(builder, *args)
+
+    return intrinsic(lambda typing, a, b: (a(a, a), generate))
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        shape = ir.FunctionType(a.type, [a.type, b.type])
+        function = cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v{a.type.count}i8")
+        return builder.call(function, [a, b])
+
+    return emit
+
+
+def _compare(builder: Any, operator: str, a: Any, b: Any) -> Any:
+    floating = isinstance(a.type.element, ir.FloatType)
+    return (builder.fcmp_ordered if floating else builder.icmp_signed)(operator, a, b)
+
+
+def _choice(operator: str) -> Any:
+    """(a, b, x, y) -> x in the lanes where `a operator b`, and y in the others."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(_compare(builder, operator, args[0], args[1]), args[2], args[3])
+
+    return intrinsic(lambda typing, a, b, x, y: (a(a, a, a, a), generate))
+
+
+def _lane_mask(operator: str) -> Any:
+    """(a, b) -> a 64-bit word whose bit i says whether `a operator b` in lane i."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = builder.bitcast(_compare(builder, operator, *args), ir.IntType(args[0].type.count))
+        return builder.zext(bits, ir.IntType(64))
+
+    return intrinsic(lambda typing, a, b: (types.int64(a, a), generate))
+
+
+bytes_of = _broadcast(types.int8)
+floats_of = _broadcast(types.float32)
+where_less = _choice("<")
+where_equal = _choice("==")
+lanes_less = _lane_mask("<")
+lanes_equal = _lane_mask("==")
+
+# On int8 lanes. Magnitudes are unsigned, so that -128 has one.
+add_saturating = _binary(_llvm("sadd.sat"))
+subtract_saturating = _binary(_llvm("ssub.sat"))
+subtract_to_zero = _binary(_llvm("usub.sat"))
+smaller = _binary(_llvm("umin"))
+larger = _binary(_llvm("umax"))
+subtract = _binary(ir.IRBuilder.sub)
+shift_right = _binary(ir.IRBuilder.lshr)
+bit_and = _binary(ir.IRBuilder.and_)
+bit_xor = _binary(ir.IRBuilder.xor)
+
+# On float32 lanes.
+plus = _binary(lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
+times = _binary(lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
+over = _binary(ir.IRBuilder.fdiv)

@@ -1,0 +1,154 @@
+"""A look of a few milliseconds for any check that repeats at one stride.
+
+Windows a stride apart are the frames. The cleanest frames and columns are eliminated, and sums of up to
+three remaining columns are matched on further frames (Stern's idea, with one list). A sighting only
+says where to search: no row of H is taken from it unverified.
+"""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from blindfec.framing.stretches import COIN_TOSS, Places, Stretches
+from blindfec.gf2.bits import Words, pack, popcount, transpose, unpack
+from blindfec.gf2.elimination import identity, reduce_in_place
+from blindfec.jit import kernel
+
+KEY_FRAMES = 14
+# Frames kept out of the elimination, and the failures among them that chance stays under once in 2 ** 32.
+TESTS = ((128, 28), (64, 7), (40, 1))
+FEWEST_FRAMES = 8 + KEY_FRAMES + TESTS[-1][0]
+MOST_FRAMES = 4096
+MOST_TRIPLED = 900
+MOST_SIGHTINGS = 96
+# A convolutional or short code needs a window of several strides.
+SHORTEST_OVERLAP = 80
+
+
+@kernel
+def _column_doubts(doubts: NDArray[np.uint8], starts: Places, width: int) -> NDArray[np.uint32]:
+    totals = np.zeros(width, np.uint32)
+    for start in starts:
+        row = doubts[start : start + width]
+        for j in range(width):
+            totals[j] += row[j]
+    return totals
+
+
+@kernel
+def _row_doubts(doubts: NDArray[np.uint8], starts: Places, mask: NDArray[np.uint8]) -> NDArray[np.uint32]:
+    totals = np.zeros(len(starts), np.uint32)
+    for i in range(len(starts)):
+        row, total = doubts[starts[i] : starts[i] + len(mask)], np.uint32(0)
+        for j in range(len(mask)):
+            total = np.uint32(total + (row[j] & mask[j]))
+        totals[i] = total
+    return totals
+
+
+@kernel
+def _match(keys: Places, low: Words, high: Words, allowed: int, tripled: int, most: int) -> Places:
+    """Sets of up to three rows whose keys cancel and whose test words nearly do, padded with -1.
+
+    A row is used for one set only, so that no set is the sum of two others.
+    """
+    found, count = np.full((most, 3), -1, np.int64), 0
+    latest = np.full(1 << KEY_FRAMES, -1, np.int32)
+    earlier = np.full(len(keys), -1, np.int32)
+    free = np.ones(len(keys), np.bool_)
+    for i in range(len(keys)):
+        partner = latest[keys[i]]
+        while partner >= 0 and popcount(low[i] ^ low[partner]) + popcount(high[i] ^ high[partner]) > allowed:
+            partner = earlier[partner]
+        alone = keys[i] == 0 and popcount(low[i]) + popcount(high[i]) <= allowed
+        if alone or partner >= 0:
+            found[count, 0], found[count, 1], free[i] = i, -1 if alone else partner, False
+            count += 1
+            if count == most:
+                return found
+        else:
+            earlier[i], latest[keys[i]] = latest[keys[i]], i
+    for i in range(min(len(keys), tripled) if count < 8 else 0):
+        for j in range(i):
+            third = latest[keys[i] ^ keys[j]]
+            while third > i and free[i] and free[j]:
+                failures = popcount(low[i] ^ low[j] ^ low[third]) + popcount(high[i] ^ high[j] ^ high[third])
+                if failures <= allowed:
+                    found[count, 0], found[count, 1], found[count, 2], free[i] = i, j, third, False
+                    count += 1
+                    if count == most:
+                        return found
+                third = earlier[third]
+    return found[:count]
+
+
+def look_cost(stride: int) -> float:
+    """About the seconds that one look takes."""
+    width = stride + max(stride, SHORTEST_OVERLAP)
+    return 4e-4 + 8e-7 * width + 2e-10 * width**2
+
+
+def look(
+    stretches: Stretches, stride: int, rng: np.random.Generator, aligned: bool = False
+) -> list[Places]:
+    """Checks seen at this stride, as places in a stretch. `aligned` words start where stretches do."""
+    overlap = 0 if aligned else int(max(stride, SHORTEST_OVERLAP) * rng.uniform(0.4, 1))
+    width = min(stride + overlap, stretches.longest)
+    phase = int(rng.integers(min(stride, stretches.longest - width + 1))) if overlap else 0
+    starts = stretches.windows(stride, phase, width, MOST_FRAMES)
+    if len(starts) < FEWEST_FRAMES or width < 2:
+        return []
+    tests, allowed = next((t for t in TESTS if 3 * t[0] <= len(starts)), TESTS[-1])
+    starts, columns, m = _select(stretches, starts, width, KEY_FRAMES + tests, rng)
+    frames = pack(sliding_window_view(stretches.bits, width)[starts])
+    by_column = np.vstack([pack(np.ones((1, len(starts)), np.uint8)), transpose(frames, width)[columns]])
+    if not len(_sums(by_column.copy(), m, tests, allowed)[1]):
+        return []
+    # Only now is it worth recording which columns each row has come to hold.
+    rows, sums = _sums(np.hstack([by_column, identity(len(by_column))]), m, tests, allowed)
+    records = np.vstack([rows, np.zeros_like(rows[:1])])[:, by_column.shape[1] :]
+    members = unpack(np.bitwise_xor.reduce(records[sums], axis=1), len(by_column))[:, 1:]
+    return [phase + np.sort(columns[row != 0]) for row in members if row.sum() > 1]
+
+
+def _select(
+    stretches: Stretches, starts: Places, width: int, spare: int, rng: np.random.Generator
+) -> tuple[Places, Places, int]:
+    """Frames and columns, cleanest first, and how many of the frames to eliminate."""
+    totals = stretches.doubt_before[starts + width] - stretches.doubt_before[starts]
+    totals = totals * rng.uniform(0.9, 1.1, len(starts)) + rng.random(len(starts))
+    order = np.argsort(totals)
+    errors_a_column = np.cumsum(totals[order]) * (math.log(2) / COIN_TOSS / width)
+    m = int(np.searchsorted(errors_a_column, math.exp(rng.uniform(-1.5, 0.7))))
+    if rng.random() < 0.25 or np.ptp(totals) < 2:  # hard bits show no errors, and a heavy check bears few
+        m = int(min(m, width) * math.exp(rng.uniform(-2, 0.3)))
+    m = min(max(m, 8), width + 1, len(starts) - spare)
+    starts, kept = starts[order[: 4 * m + spare]], min(width, 3 * m + 64)
+    for last in (kept == width, True):
+        doubts = _column_doubts(stretches.doubts, starts[: m + KEY_FRAMES], width)
+        columns = np.argsort((doubts + 40.0) * rng.uniform(0.7, 1.3, width))[:kept]
+        if last:
+            break
+        mask = np.zeros(width, np.uint8)
+        mask[columns] = 255
+        starts = starts[np.argsort(_row_doubts(stretches.doubts, starts, mask), kind="stable")]
+    return starts[: m + spare], columns, m
+
+
+def _sums(by_column: Words, m: int, tests: int, allowed: int) -> tuple[Words, Places]:
+    """The rows that vanish on the first `m` frames, and the sets of them that vanish on the rest."""
+    rows = by_column[len(reduce_in_place(by_column, m)) :]
+    later = unpack(rows[:, m >> 6 : (m >> 6) + 4], (m & 63) + KEY_FRAMES + tests)[:, m & 63 :]
+    keys, tested = pack(later[:, :KEY_FRAMES])[:, 0], pack(later[:, KEY_FRAMES:])
+    high = tested[:, 1].copy() if tests > 64 else np.zeros(len(rows), np.uint64)
+    return rows, _match(keys.astype(np.int64), tested[:, 0].copy(), high, allowed, MOST_TRIPLED, MOST_SIGHTINGS)
+
+
+def crossings(checks: list[Places], stride: int) -> Places:
+    """For each offset below `stride`, how many of the checks a word starting there would cut."""
+    counts = np.zeros(stride, np.int64)
+    for check in checks:
+        counts[np.arange(check[0] + 1, min(check[-1], check[0] + stride) + 1) % stride] += 1
+    return counts

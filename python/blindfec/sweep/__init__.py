@@ -1,0 +1,1 @@
+"""Failure probability by simulation, over codes, methods, noise and frame counts."""

@@ -1,0 +1,83 @@
+"""A sweep as curves with their confidence intervals."""
+
+import io
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import cycle
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from blindfec.sweep.points import CONFIDENCE, Point, Tally
+
+_AXIS_TITLES = {"ber": "channel bit error rate"}
+_MEASURE_TITLES = {"failures": "failure probability", "checks": "share of the checks found"}
+# With this many trials the interesting failure probabilities are too small for a linear axis.
+_TRIALS_FOR_LOG_AXIS = 500
+
+
+def draw_sweep(tallies: Mapping[Point, Tally], against: str, measure: str, file_type: str) -> bytes:
+    """`against` is ber, frames or a knob; `measure` is failures or checks."""
+    tallies = {point: tally for point, tally in tallies.items() if tally.trials}
+    facts = {point: _describe(point, against) for point in tallies}
+    shared = [fact for fact in next(iter(facts.values())) if all(fact in other for other in facts.values())]
+    curves = defaultdict(list)
+    for point, tally in tallies.items():
+        label = ", ".join(fact for fact in facts[point] if fact not in shared or fact == facts[point][0])
+        estimate = tally.failure_probability() if measure == "failures" else tally.share_found()
+        curves[label].append((_position(point, against), *estimate))
+
+    image = io.BytesIO()
+    # Names are the user's text: a dollar sign is no formula, and a letter that the font lacks is no news.
+    with rc_context({"text.parse_math": False, "font.size": 9}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(8.4, 3.9), layout="constrained")
+        axes = figure.add_subplot()
+        for (label, rows), marker in zip(curves.items(), cycle("osD^v<>PX")):
+            x, y, low, high = np.array(sorted(rows)).T
+            reach = np.abs([y - low, high - y])
+            line = axes.plot(x, y, marker=marker, markersize=5, markerfacecolor="none", label=label)[0]
+            axes.errorbar(x, y, reach, fmt="none", color=line.get_color(), alpha=0.35, capsize=2)
+        _scale_x(axes, sorted({row[0] for rows in curves.values() for row in rows}))
+        most_trials = max(tally.trials for tally in tallies.values())
+        if measure == "failures" and most_trials >= _TRIALS_FOR_LOG_AXIS:
+            axes.set_yscale("symlog", linthresh=1 / most_trials, linscale=0.3)
+            axes.set_ylim(0, 1.3)
+            axes.yaxis.set_major_formatter("{x:g}")
+        else:
+            axes.set_ylim(-0.03, 1.03)
+        method = next(iter(facts.values()))[0]
+        axes.set_title(", ".join(fact for fact in shared if fact != method))
+        axes.set_xlabel(_AXIS_TITLES.get(against, against))
+        axes.set_ylabel(f"{_MEASURE_TITLES[measure]} ({CONFIDENCE:.0%} intervals)")
+        axes.grid(alpha=0.25)
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
+        figure.savefig(image, format=file_type, dpi=100)
+    return image.getvalue()
+
+
+def _describe(point: Point, against: str) -> list[str]:
+    """What tells a point's curve from the others, with the method first."""
+    setting = point.setting
+    facts = [str(point.variant.without(against)), "".join(filter(str.isprintable, setting.code))]
+    facts += [f"BER {setting.ber:g}"] * (against != "ber")
+    return facts + [f"{setting.frames:,} frames"] * (against != "frames")
+
+
+def _position(point: Point, against: str) -> float:
+    return {"ber": point.setting.ber, "frames": point.setting.frames, **dict(point.variant.knobs)}[against]
+
+
+def _scale_x(axes: Axes, positions: list[float]) -> None:
+    if positions[0] > 0 and positions[-1] >= 10 * positions[0]:
+        axes.set_xscale("log")
+        axes.minorticks_off()
+        if len(positions) <= 12:
+            axes.set_xticks(positions)
+        axes.xaxis.set_major_formatter("{x:g}")
+    elif all(position == int(position) for position in positions):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))

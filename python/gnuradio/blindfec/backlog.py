@@ -1,0 +1,116 @@
+"""Symbols that wait for a code, first in, first out: in memory up to a bound, then on disk."""
+
+import math
+import os
+import struct
+import tempfile
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.errors import InputError
+from blindfec.io.atomic import explain
+
+HEADER = struct.Struct("<qq")
+RECORD_OVERHEAD = 300  # bytes of Python objects, which outweigh a short PDU
+LARGEST_SEGMENT = 1 << 26
+
+
+class Record(NamedTuple):
+    symbols: NDArray[np.float32]
+    metadata: bytes = b""
+
+    @property
+    def size(self) -> int:
+        return self.symbols.nbytes + len(self.metadata) + RECORD_OVERHEAD
+
+
+class Segment:
+    """A run of records in a file without a name, which vanishes however the process ends."""
+
+    def __init__(self) -> None:
+        self.file = tempfile.TemporaryFile(prefix="blindfec-", buffering=0)  # noqa: SIM115
+        self.read = self.written = 0
+
+    def push(self, record: Record) -> None:
+        data = HEADER.pack(len(record.symbols), len(record.metadata)) + record.symbols.tobytes() + record.metadata
+        done = 0
+        while done < len(data):
+            done += os.pwrite(self.file.fileno(), data[done:], self.written + done)
+        self.written += done
+
+    def pop(self) -> Record:
+        count, extra = HEADER.unpack(self._read(HEADER.size))
+        return Record(np.frombuffer(self._read(4 * count), np.float32), self._read(extra))
+
+    def _read(self, size: int) -> bytes:
+        self.read += size
+        return os.pread(self.file.fileno(), size, self.read - size)
+
+
+class Backlog:
+    """`memory` and `spool` are in bytes. Nothing is refused: the owner takes away any `excess`."""
+
+    def __init__(self, memory: float, spool: float) -> None:
+        self._memory, self._spool = memory, spool
+        self._in_memory = self.spooled = self.symbols = 0
+        self._queue: deque[Record | Segment] = deque()
+
+    def __bool__(self) -> bool:
+        return self.symbols > 0
+
+    @property
+    def excess(self) -> int:
+        """About how many symbols must go for the rest to fit."""
+        return max(0, math.ceil((self._in_memory + self.spooled - self._memory - self._spool) / 4))
+
+    def push(self, record: Record) -> None:
+        """Keep a record. If the disk fails, it is still kept, the spool shrinks, and InputError says why."""
+        if not len(record.symbols):
+            return
+        self.symbols += len(record.symbols)
+        if self._in_memory + record.size <= self._memory or self.spooled + record.size > self._spool:
+            return self._keep(record)
+        try:
+            self._write(record)
+        except OSError as error:
+            self._spool = self.spooled
+            self._keep(record)
+            raise InputError(f"the backlog cannot spool any further: {explain(error)}") from None
+
+    def pop(self, symbols: int) -> list[Record]:
+        """The oldest records, until they hold this many symbols or none is left."""
+        records = []
+        while self.symbols and symbols > 0:
+            oldest = self._queue[0]
+            if isinstance(oldest, Record):
+                record = oldest
+                self._queue.popleft()
+                self._in_memory -= record.size
+            else:
+                record = oldest.pop()
+                self.spooled -= record.size
+                if oldest.read == oldest.written:
+                    oldest.file.close()
+                    self._queue.popleft()
+            records.append(record)
+            self.symbols -= len(record.symbols)
+            symbols -= len(record.symbols)
+        return records
+
+    def _keep(self, record: Record) -> None:
+        self._queue.append(record)
+        self._in_memory += record.size
+
+    def _write(self, record: Record) -> None:
+        # Short segments give their space back as they are read.
+        newest = self._queue[-1] if self._queue else None
+        if isinstance(newest, Segment) and newest.written < min(LARGEST_SEGMENT, self._spool / 16):
+            newest.push(record)
+        else:
+            segment = Segment()
+            segment.push(record)
+            self._queue.append(segment)
+        self.spooled += record.size

@@ -1,0 +1,163 @@
+"""Run the search on a thread of its own, again and again, over symbols that go on arriving."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from blindfec.blind.pipeline import recover
+from blindfec.budget import Progress
+from blindfec.channel.best_frames import BestFrames
+from blindfec.framing.symbols import Floats, finite
+from blindfec.recovery.result import Recovery
+from gnuradio.blindfec.framers import PAUSE_SECONDS
+
+# A search starts at a pause in the input, which is how a file ends, or after this long without one.
+GATHER_SECONDS = 2.0
+# It starts afresh when the input has grown by this factor: while it flows, and once it has paused.
+OUTGROWN, OUTGROWN_AT_PAUSE = 2.0, 1.1
+JOIN_SECONDS = 3.0
+STATUS_ORDER = ("none", "partial", "complete")
+MOST_FRAMES = 1 << 20
+
+
+class LatestSymbols:
+    """The last `capacity` symbols of a stream, as BestFrames is for frames."""
+
+    def __init__(self, capacity: int) -> None:
+        self._ring = np.empty(capacity, np.float32)
+        self.seen = 0
+
+    def push(self, symbols: Floats) -> None:
+        self.seen += len(symbols)
+        kept = symbols[-len(self._ring) :]
+        start = (self.seen - len(kept)) % len(self._ring)
+        head = min(len(kept), len(self._ring) - start)
+        self._ring[start : start + head], self._ring[: len(kept) - head] = kept[:head], kept[head:]
+
+    def frames(self) -> Floats:
+        if self.seen <= len(self._ring):
+            return self._ring[: self.seen].copy()
+        return np.roll(self._ring, -(self.seen % len(self._ring)))
+
+
+class LiveSearch:
+    """Holds the best result so far in `recovery`. The callbacks run on the search's thread.
+
+    `on_improve` hears of each better result, `on_verdict` of the end of each search or of its error,
+    and `on_idle` that nothing is left to search.
+    """
+
+    def __init__(
+        self,
+        n: int,
+        memory: int,
+        options: dict[str, Any],
+        on_progress: Callable[[Progress], None],
+        on_improve: Callable[[Recovery], None],
+        on_verdict: Callable[[Exception | None], None],
+        on_idle: Callable[[], None],
+    ) -> None:
+        self.recovery = Recovery("none", "No frames have arrived.")
+        self.seen = 0
+        self._n, self._options = n, options
+        self._on_progress, self._on_improve = on_progress, on_improve
+        self._on_verdict, self._on_idle = on_verdict, on_idle
+        self._kept: BestFrames | LatestSymbols | None = (
+            BestFrames(n, min(max(1, memory // (4 * n)), MOST_FRAMES), options["method"])
+            if n
+            else LatestSymbols(max(1, memory // 4))
+        )
+        self._lock = threading.Lock()
+        self._searching = self._searched = self._round = 0
+        self._last_input = self._first_unsearched = time.monotonic()
+        self._cancel, self._stopped = threading.Event(), threading.Event()
+        self._watcher: threading.Thread | None = None
+        self._worker: threading.Thread | None = None
+
+    @property
+    def busy(self) -> bool:
+        """Whether a verdict on some of the symbols is still to come."""
+        return self._kept is not None and self._searched < self.seen
+
+    def push(self, symbols: Floats) -> None:
+        items = symbols.reshape(-1, self._n) if self._n else symbols
+        with self._lock:
+            if self._kept is not None:
+                self._kept.push(finite(items))
+            self._last_input = time.monotonic()
+            if self.seen == self._searched:
+                self._first_unsearched = self._last_input
+            self.seen += len(items)
+
+    def start(self) -> None:
+        self._stopped = threading.Event()
+        self._watcher = threading.Thread(target=self._watch, args=(self._stopped,), daemon=True)
+        self._watcher.start()
+
+    def stop(self) -> None:
+        """End the search with what it has verified. Only a kernel being compiled outlasts the wait."""
+        self._stopped.set()
+        if self._watcher:
+            self._watcher.join()
+        self._cancel.set()
+        if self._worker:
+            self._worker.join(JOIN_SECONDS)
+
+    def _watch(self, stopped: threading.Event) -> None:
+        while not stopped.wait(0.02) and self._kept is not None:
+            paused = time.monotonic() - self._last_input > PAUSE_SECONDS
+            due = time.monotonic() - self._first_unsearched > GATHER_SECONDS
+            if self._worker and self._worker.is_alive():
+                grown = self.seen / max(1, self._searching)
+                if (paused and grown > OUTGROWN_AT_PAUSE) or (due and grown > OUTGROWN):
+                    self._cancel.set()
+            elif self.busy and (paused or due):
+                self._cancel, self._searching = threading.Event(), self.seen
+                self._worker = threading.Thread(target=self._search, daemon=True)
+                self._worker.start()
+
+    def _search(self) -> None:
+        assert self._kept is not None
+        with self._lock:
+            symbols, self._searching = self._kept.frames(), self.seen
+        self._first_unsearched = time.monotonic()
+        skipped = 0 if self._n else self._searching - len(symbols)
+        failure = None
+
+        try:
+            found = recover(
+                symbols,
+                **self._options | {"seed": self._options["seed"] + self._round},
+                resume=self.recovery.code if self._n else None,
+                stop=self._cancel,
+                on_progress=self._on_progress,
+                on_improve=lambda better: self._consider(better, skipped),
+            )
+            self._consider(found, skipped)
+        except Exception as error:
+            failure = error
+        self._round += 1
+        self._on_verdict(failure)
+        if self.recovery.status == "complete":
+            self._kept = None
+        elif not self._cancel.is_set():
+            self._searched = self._searching
+        if not self.busy:
+            self._on_idle()
+
+    def _consider(self, found: Recovery, skipped: int) -> None:
+        if _worth(found) < _worth(self.recovery):
+            return
+        if skipped and (framing := found.framing) and framing.period:
+            found = replace(found, framing=replace(framing, offset=(framing.offset + skipped) % framing.period))
+        self.recovery, previous = found, self.recovery
+        if _worth(found) > _worth(previous):
+            self._on_improve(found)
+
+
+def _worth(recovery: Recovery) -> tuple[int, int]:
+    return STATUS_ORDER.index(recovery.status), recovery.code.check_count if recovery.code else 0
