@@ -1,22 +1,30 @@
 """The schemes of Wang, Guan, Wang and Cheng's paper, and the four baselines of its Appendix A."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from blindfec.recovery.paper.bfs import brute_force
-from blindfec.recovery.paper.canteaut_chabaud import canteaut_chabaud
+from blindfec.recovery.paper.canteaut_chabaud import canteaut_chabaud, revised_canteaut_chabaud
 from blindfec.recovery.paper.dar import dar
 from blindfec.recovery.paper.edcsdar import edcsdar
 from blindfec.recovery.paper.gev import gev
-from blindfec.recovery.paper.revised_canteaut_chabaud import revised_canteaut_chabaud
+from blindfec.recovery.paper.table import DualWordTable
 from blindfec.recovery.paper.yu import yu
-from blindfec.recovery.search import Search
 
-METHODS: dict[str, Callable[[Search], None]] = {
-    "gev": gev,
-    "dar": dar,
-    "edcsdar": edcsdar,
-    "bfs": brute_force,
-    "canteaut-chabaud": canteaut_chabaud,
-    "revised-canteaut-chabaud": revised_canteaut_chabaud,
-    "yu": yu,
+if TYPE_CHECKING:
+    from blindfec.recovery.search import Search
+
+
+def _with_table(method: Callable[[DualWordTable], None]) -> Callable[["Search"], None]:
+    return lambda search: method(DualWordTable(search))
+
+
+METHODS = {
+    "gev": _with_table(gev),
+    "dar": _with_table(dar),
+    "edcsdar": _with_table(edcsdar),
+    "bfs": _with_table(brute_force),
+    "canteaut-chabaud": _with_table(canteaut_chabaud),
+    "revised-canteaut-chabaud": _with_table(revised_canteaut_chabaud),
+    "yu": _with_table(yu),
 }

@@ -7,18 +7,16 @@ from blindfec.errors import InputError
 from blindfec.gf2.bits import transpose, weights
 from blindfec.recovery.paper.reliability import bias, threshold
 from blindfec.recovery.paper.table import DualWordTable
-from blindfec.recovery.search import Search
 
 LONGEST = 24
 _CHUNK_WORDS = 1 << 14
 
 
-def brute_force(search: Search) -> None:
+def brute_force(table: DualWordTable) -> None:
     """Test all 2^n words against T_h."""
-    n = search.llrs.shape[1]
+    search, n = table.search, table.n
     if n > LONGEST:
         raise InputError(f"bfs tries all 2^n words, so n can be {LONGEST} at most, not {n}; try method auto")
-    table = DualWordTable(search)
     frames = transpose(table.test_columns, table.test_count)[:, 0].astype(np.int64)
     # One Walsh-Hadamard transform of the frames' histogram gives M - 2 d_h for every word h.
     balances = np.zeros(1 << n, np.int32)

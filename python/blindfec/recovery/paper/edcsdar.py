@@ -8,7 +8,6 @@ from blindfec.recovery.paper.candidates import SPARE_FRAMES, Indices
 from blindfec.recovery.paper.gev import Eliminator
 from blindfec.recovery.paper.rounds import decoded_rounds
 from blindfec.recovery.paper.table import DualWordTable
-from blindfec.recovery.search import Search
 
 # M_s over k when it is left to us, by the count of rounds that found nothing. The fewest frames are the
 # cleanest, but every elimination then shares most of them, and so their errors.
@@ -18,17 +17,17 @@ _T2_OVER_T1 = 0.5
 _CHUNK_SYMBOLS = 1 << 20
 
 
-def edcsdar(search: Search) -> None:
+def edcsdar(table: DualWordTable) -> None:
     """DAR on the frames that have no doubtful symbol.
 
     `options.t1` alone fixes the threshold. Without it, t1 is set each round so that `options.selected_frames`
     pass. With both, t1 serves the first round and is adapted from then on, as in the paper's last experiment.
     """
-    options, eliminator = search.options, Eliminator(DualWordTable(search))
+    search, options, eliminator = table.search, table.search.options, Eliminator(table)
     llr_scale = 2 / options.noise_variance if options.noise_variance else search.noise.llr_scale
     t1, t2 = (None if t is None else t * llr_scale for t in (options.t1, options.t2))
     stalls = 0
-    for number, llrs in enumerate(decoded_rounds(eliminator.table)):
+    for number, llrs in enumerate(decoded_rounds(table)):
         margins = frame_margins(llrs, eliminator.information_columns, t2)
         search.budget.spend(1e-9 * llrs.size)
         if t1 is not None and not (number and options.selected_frames):

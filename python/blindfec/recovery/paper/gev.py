@@ -6,17 +6,15 @@ from blindfec.gf2.bits import Words, pack, unpack
 from blindfec.gf2.elimination import echelon
 from blindfec.recovery.paper.candidates import Indices, eliminate, elimination_work
 from blindfec.recovery.paper.table import DualWordTable
-from blindfec.recovery.search import Search
 
 # N_GE of one round of DAR and EDCSDAR, and how long plain GEV stays with one information set.
 ELIMINATIONS = 1000
 
 
-def gev(search: Search) -> None:
+def gev(table: DualWordTable) -> None:
     """Run `options.eliminations` eliminations, or go on while they find checks."""
-    eliminator = Eliminator(DualWordTable(search))
-    table, everything = eliminator.table, np.arange(len(search.llrs))
-    if search.options.eliminations:
+    eliminator, everything = Eliminator(table), np.arange(len(table.received))
+    if table.search.options.eliminations:
         eliminator.run(table.received, everything)
         return
     while not table.is_finished(patient=False):

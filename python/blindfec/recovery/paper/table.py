@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import Words, multiply, pack, transpose, weights
 from blindfec.recovery.paper.reliability import bias, log_reliability, threshold
-from blindfec.recovery.search import Search
+
+if TYPE_CHECKING:
+    from blindfec.recovery.search import Search
 
 # T_h gains nothing from more frames than this, and the verifier sees them all anyway.
 _TEST_FRAMES = 16_384
@@ -20,7 +23,7 @@ _BATCH_WORK = 0.03
 class DualWordTable:
     """The words that a search has accepted, and the paper's tests for further ones."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: "Search") -> None:
         self.search = search
         self.n = search.llrs.shape[1]
         self.received = pack(search.llrs > 0)

@@ -7,14 +7,13 @@ from blindfec.gf2.elimination import echelon, null_space
 from blindfec.gf2.pivoting import Tableau
 from blindfec.recovery.paper.low_weight import iteration_work, light_sums, sums_tried
 from blindfec.recovery.paper.table import DualWordTable
-from blindfec.recovery.search import Search
 
 INNER_ITERATIONS = 10  # N_c1
 
 
-def yu(search: Search) -> None:
+def yu(table: DualWordTable) -> None:
     """`options.eliminations` is N_c2. M_c is k, or else drawn below n - rank each time."""
-    table, rng = DualWordTable(search), search.rng
+    search, rng = table.search, table.search.rng
     n, frames = table.n, table.received
     rows = n - (search.options.k or n // 2)
     work = 3e-4 + 2e-9 * n * n + INNER_ITERATIONS * iteration_work(rows, n)
