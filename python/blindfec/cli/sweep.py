@@ -14,7 +14,7 @@ from blindfec.cli.arguments import positive, whole
 from blindfec.cli.messages import say
 from blindfec.errors import InputError
 from blindfec.io.atomic import check_writable, write_bytes, write_text
-from blindfec.sweep.variants import NUMBERS, Variant, knob_name
+from blindfec.sweep.variants import NUMBERS, Variant, vary
 
 if TYPE_CHECKING:
     from blindfec.sweep.points import Point, Tally
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 PLOT_TYPES = (".png", ".svg", ".pdf")
 SAVE_SECONDS = 5.0
-MOST_SYMBOLS = 1 << 28  # in one trial's capture, which is held whole: 1 GiB
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="M[:KNOB=V,...]",
         help=f"methods (default: auto), with any of {', '.join(NUMBERS)}, k=unknown and noise=known",
     )
-    add("--vary", metavar="KNOB=V,V,...", help="give every method each value, and plot against it")
+    add(
+        "--vary",
+        metavar="KNOB=V,V,...",
+        help="give each value to the methods with this knob, and plot against it",
+    )
     add("--trials", type=whole(1), default=20, metavar="T", help="at each point (default: 20)")
     add(
         "--work-limit",
@@ -74,11 +77,11 @@ def run(args: argparse.Namespace) -> int:
     table, plots = _outputs(args)
 
     from blindfec.sweep.points import Tally
-    from blindfec.sweep.results import format_results, read_results
+    from blindfec.sweep.results import format_results
     from blindfec.sweep.runner import run_sweep
 
     truths, points = _plan(args, variants)
-    everything = read_results(Path(table)) if table else {}
+    everything = _earlier_results(Path(table)) if table else {}
     tallies = {point: everything.setdefault(point, Tally()) for point in points}
 
     def done() -> int:
@@ -113,11 +116,7 @@ def _variants(args: argparse.Namespace) -> tuple[list[Variant], str]:
     variants = [Variant.parse(text) for text in args.method or ["auto"]]
     if not args.vary:
         return variants, "frames" if len(set(args.ber)) == 1 and len(set(args.frames)) > 1 else "ber"
-    name, _, values = args.vary.partition("=")
-    if knob_name(name) not in NUMBERS:
-        raise InputError(f"--vary takes one of {', '.join(NUMBERS)}")
-    varied = [variant.with_knob(name, value) for variant in variants for value in values.split(",")]
-    return varied, knob_name(name)
+    return vary(variants, args.vary)
 
 
 def _outputs(args: argparse.Namespace) -> tuple[str | None, list[str]]:
@@ -132,6 +131,18 @@ def _outputs(args: argparse.Namespace) -> tuple[str | None, list[str]]:
     return tables[0] if tables else None, plots
 
 
+def _earlier_results(table: Path) -> dict["Point", "Tally"]:
+    """What an earlier sweep left in `table`. Any other file is refused, so that it is not lost."""
+    from blindfec.io.text import encoding_of
+    from blindfec.sweep.results import parse_results
+
+    content = table.read_bytes() if table.is_file() else b""
+    try:
+        return parse_results(content.decode(encoding_of(content) or "utf-8", "replace"))
+    except InputError as error:
+        raise InputError(f"cannot resume from {table}, {error}; choose another output") from None
+
+
 def _plan(args: argparse.Namespace, variants: list[Variant]) -> tuple[dict[str, "Truth"], list["Point"]]:
     from blindfec.channel.simulator import sigma_for_ber
     from blindfec.io.codes import load_code
@@ -143,8 +154,6 @@ def _plan(args: argparse.Namespace, variants: list[Variant]) -> tuple[dict[str, 
     truths, points = {}, []
     for name in args.code:
         code = load_code(name)
-        if code.n * max(args.frames) > MOST_SYMBOLS:
-            raise InputError(f"a sweep holds at most {MOST_SYMBOLS // code.n:,} frames of {name} at once")
         key = fingerprint(code)
         truths[key] = Truth.of(code, name)
         for variant, frames, ber in product(variants, args.frames, args.ber):

@@ -4,12 +4,12 @@ import io
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import cycle
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from blindfec.sweep.points import CONFIDENCE, Point, Tally
@@ -18,6 +18,7 @@ _AXIS_TITLES = {"ber": "channel bit error rate"}
 _MEASURE_TITLES = {"failures": "failure probability", "checks": "share of the checks found"}
 # With this many trials the interesting failure probabilities are too small for a linear axis.
 _TRIALS_FOR_LOG_AXIS = 500
+_COLOURS, _MARKERS = 10, "osD^v<>PX"
 
 
 def draw_sweep(tallies: Mapping[Point, Tally], against: str, measure: str, file_type: str) -> bytes:
@@ -27,7 +28,9 @@ def draw_sweep(tallies: Mapping[Point, Tally], against: str, measure: str, file_
     shared = [fact for fact in next(iter(facts.values())) if all(fact in other for other in facts.values())]
     curves = defaultdict(list)
     for point, tally in tallies.items():
-        label = ", ".join(fact for fact in facts[point] if fact not in shared or fact == facts[point][0])
+        label = ", ".join([facts[point][0], *(fact for fact in facts[point][1:] if fact not in shared)])
+        if np.isnan(_position(point, against)):
+            label += f" (no {against} given)" * point.variant.takes(against)
         estimate = tally.failure_probability() if measure == "failures" else tally.share_found()
         curves[label].append((_position(point, against), *estimate))
 
@@ -37,12 +40,8 @@ def draw_sweep(tallies: Mapping[Point, Tally], against: str, measure: str, file_
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(8.4, 3.9), layout="constrained")
         axes = figure.add_subplot()
-        for (label, rows), marker in zip(curves.items(), cycle("osD^v<>PX")):
-            x, y, low, high = np.array(sorted(rows)).T
-            reach = np.abs([y - low, high - y])
-            line = axes.plot(x, y, marker=marker, markersize=5, markerfacecolor="none", label=label)[0]
-            axes.errorbar(x, y, reach, fmt="none", color=line.get_color(), alpha=0.35, capsize=2)
-        _scale_x(axes, sorted({row[0] for rows in curves.values() for row in rows}))
+        lines = [_draw_curve(axes, number, rows) for number, rows in enumerate(curves.values())]
+        _scale_x(axes, sorted({row[0] for rows in curves.values() for row in rows if not np.isnan(row[0])}))
         most_trials = max(tally.trials for tally in tallies.values())
         if measure == "failures" and most_trials >= _TRIALS_FOR_LOG_AXIS:
             axes.set_yscale("symlog", linthresh=1 / most_trials, linscale=0.3)
@@ -55,9 +54,20 @@ def draw_sweep(tallies: Mapping[Point, Tally], against: str, measure: str, file_
         axes.set_xlabel(_AXIS_TITLES.get(against, against))
         axes.set_ylabel(f"{_MEASURE_TITLES[measure]} ({CONFIDENCE:.0%} intervals)")
         axes.grid(alpha=0.25)
-        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
+        axes.legend(lines, list(curves), loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
         figure.savefig(image, format=file_type, dpi=100)
     return image.getvalue()
+
+
+def _draw_curve(axes: Axes, number: int, rows: list[tuple[float, float, float, float]]) -> Line2D:
+    x, y, low, high = np.array(sorted(rows)).T
+    colour = f"C{number % _COLOURS}"
+    if np.isnan(x[0]):  # a method without the knob on the axis
+        axes.axhspan(low[0], high[0], color=colour, alpha=0.08, linewidth=0)
+        return axes.axhline(y[0], color=colour, linestyle="--")
+    axes.errorbar(x, y, np.abs([y - low, high - y]), fmt="none", color=colour, alpha=0.3, capsize=2)
+    style, marker = "-:"[number // _COLOURS % 2], _MARKERS[number % len(_MARKERS)]
+    return axes.plot(x, y, color=colour, linestyle=style, marker=marker, markersize=5, fillstyle="none")[0]
 
 
 def _describe(point: Point, against: str) -> list[str]:
@@ -69,11 +79,12 @@ def _describe(point: Point, against: str) -> list[str]:
 
 
 def _position(point: Point, against: str) -> float:
-    return {"ber": point.setting.ber, "frames": point.setting.frames, **dict(point.variant.knobs)}[against]
+    values = {"ber": point.setting.ber, "frames": point.setting.frames, **dict(point.variant.knobs)}
+    return values.get(against, np.nan)
 
 
 def _scale_x(axes: Axes, positions: list[float]) -> None:
-    if positions[0] > 0 and positions[-1] >= 10 * positions[0]:
+    if positions and positions[0] > 0 and positions[-1] >= 10 * positions[0]:
         axes.set_xscale("log")
         axes.minorticks_off()
         if len(positions) <= 12:

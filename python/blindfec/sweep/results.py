@@ -1,10 +1,10 @@
-"""A sweep's CSV file, which is also the state that it resumes from."""
+"""A sweep's CSV table, which is also the state that it resumes from."""
 
 import csv
 import io
 import math
+import re
 from collections.abc import Mapping
-from pathlib import Path
 
 from blindfec.errors import InputError
 from blindfec.sweep.points import Point, Setting, Tally
@@ -15,8 +15,8 @@ COLUMNS = (
     *("false_check_trials", "mean_share", "share_deviation", "mean_seconds"),
     *("seed", "work_limit", "time_limit", "fingerprint"),
 )
-# A spreadsheet runs a cell that opens with one of these. A name may open with an apostrophe itself.
-_FORMULA_OPENERS = tuple("=+-@'")
+# What a spreadsheet would run as a formula or turn into a number or date, and our own escape for those.
+_NOT_TEXT = re.compile(r"\s*[=+\-@']|[\t\r]|[\d\s.,:/%eE+-]+$")
 
 
 def format_results(tallies: Mapping[Point, Tally]) -> str:
@@ -40,40 +40,49 @@ def format_results(tallies: Mapping[Point, Tally]) -> str:
     return text.getvalue()
 
 
-def read_results(path: Path) -> dict[Point, Tally]:
-    """The tallies of an earlier sweep, if `path` holds any. Any other file is refused, not lost."""
-    if not path.is_file() or not path.stat().st_size:
-        return {}
-    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-        reader = csv.DictReader(file)
-        try:
-            if tuple(reader.fieldnames or ()) != COLUMNS:
-                raise InputError("these are not a sweep's columns")
-            return dict(_parse_row(row) for row in reader if any(row.values()))
-        except (ValueError, TypeError, AttributeError, csv.Error) as error:
-            cause = error if isinstance(error, InputError) else "a value is missing or is no number"
-            raise InputError(
-                f"cannot resume from {path}, line {reader.line_num}: {cause}; choose another output"
-            ) from None
+def parse_results(text: str) -> dict[Point, Tally]:
+    """The tallies in a table as we wrote it, or as a spreadsheet saved it again."""
+    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    rows = (row for row in reader if "".join(row).strip())
+    tallies: dict[Point, Tally] = {}
+    try:
+        names = [name.strip().lower() for name in next(rows, COLUMNS)]
+        if sorted(filter(None, names)) != sorted(COLUMNS):
+            raise InputError("these are not a sweep's columns")
+        for row in rows:
+            point, tally = _parse_row(dict(zip(names, row, strict=False)))
+            if tally.trials >= tallies.get(point, tally).trials:  # of two tables joined, the fuller row
+                tallies[point] = tally
+    except (ValueError, KeyError, csv.Error) as error:
+        cause = error if isinstance(error, InputError) else "a value is missing or is no number"
+        raise InputError(f"line {reader.line_num}: {cause}") from None
+    return tallies
 
 
 def _parse_row(row: dict[str, str]) -> tuple[Point, Tally]:
+    def real(column: str, default: str = "") -> float:
+        return float(row[column].strip().replace(",", ".") or default)
+
+    def whole(column: str) -> int:
+        return int(re.sub(r"[.,]0{1,2}$|[\s.,'](?=\d{3}\b)", "", row[column].strip()))
+
     setting = Setting(
         row["fingerprint"].strip(),
-        float(row["ber"]),
-        int(row["frames"]),
-        int(row["seed"]),
-        float(row["work_limit"] or "inf"),
-        float(row["time_limit"] or "inf"),
+        real("ber"),
+        whole("frames"),
+        whole("seed"),
+        real("work_limit", "inf"),
+        real("time_limit", "inf"),
         row["code"].removeprefix("'"),
     )
     tally = Tally(
-        int(row["trials"]),
-        int(row["failures"]),
-        int(row["false_check_trials"]),
-        float(row["mean_share"]),
-        float(row["share_deviation"]),
-        float(row["mean_seconds"]),
+        whole("trials"),
+        whole("failures"),
+        whole("false_check_trials"),
+        real("mean_share"),
+        real("share_deviation"),
+        real("mean_seconds"),
     )
     if not 0 <= tally.false_check_trials <= tally.failures <= tally.trials:
         raise InputError("the counts of trials and failures disagree")
@@ -81,4 +90,6 @@ def _parse_row(row: dict[str, str]) -> tuple[Point, Tally]:
 
 
 def _as_text(name: str) -> str:
-    return f"'{name}" if name.lstrip().startswith(_FORMULA_OPENERS) else name
+    # A spreadsheet that splits at semicolons or tabs would start a new cell inside the name.
+    name = re.sub(r"([;\t\r\n]\s*\"*)(?=[=+\-@])", r"\1'", name)
+    return f"'{name}" if _NOT_TEXT.match(name) else name

@@ -9,6 +9,8 @@ from blindfec.recovery.options import Options
 NUMBERS = {"eliminations": int, "rounds": int, "t1": float, "t2": float, "selected-frames": int}
 # What the method is told, with the default first.
 CHOICES = {"k": ("known", "unknown"), "noise": ("unknown", "known")}
+# The other methods count their eliminations, and have no further number to set.
+_NUMBERS_TAKEN = {"auto": (), "bfs": (), "dar": ("eliminations", "rounds"), "edcsdar": tuple(NUMBERS)}
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,13 @@ class Variant:
             variant = variant.with_knob(name, value)
         return variant
 
+    def takes(self, name: str) -> bool:
+        return name in CHOICES or name in _NUMBERS_TAKEN.get(self.method, ("eliminations",))
+
     def with_knob(self, name: str, text: str) -> "Variant":
         name, text = knob_name(name), text.strip().lower()
+        if not self.takes(name):
+            raise InputError(f"{self.method} has no knob {name}")
         knobs = dict(self.without(name).knobs)
         if name in CHOICES:
             if text not in CHOICES[name]:
@@ -69,3 +76,20 @@ def knob_name(text: str) -> str:
     if name not in NUMBERS and name not in CHOICES:
         raise InputError(f"unknown knob {text!r}; choose from {', '.join([*NUMBERS, *CHOICES])}")
     return name
+
+
+def vary(variants: list[Variant], text: str) -> tuple[list[Variant], str]:
+    """Spread `KNOB=V,V,...` over the variants that take the knob and leave it unset. Also names the knob."""
+    spelled, _, values = text.partition("=")
+    name = knob_name(spelled)
+    if name not in NUMBERS:
+        raise InputError(f"only {', '.join(NUMBERS)} can be varied, not {name}")
+    varied = []
+    for variant in variants:
+        if variant.takes(name) and name not in dict(variant.knobs):
+            varied += [variant.with_knob(name, value) for value in values.split(",")]
+        else:
+            varied.append(variant)
+    if varied == variants:
+        raise InputError(f"none of these methods has a {name} left to vary")
+    return varied, name
