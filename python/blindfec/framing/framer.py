@@ -6,8 +6,9 @@ from numpy.typing import ArrayLike
 
 from blindfec.errors import InputError
 from blindfec.framing.layout import Framing
+from blindfec.framing.priors import lean
 from blindfec.framing.scramblers import scrambler_bits
-from blindfec.framing.symbols import Floats, finite, signs, undo_differential
+from blindfec.framing.symbols import Floats, cut, finite, signs, undo_differential
 from blindfec.framing.tracker import Tracker
 
 LONGEST_BURST = 1 << 20
@@ -30,7 +31,7 @@ class Framer:
         self._restart()
 
     def push(self, symbols: ArrayLike) -> Floats:
-        """The words that these symbols complete, one a row."""
+        """The words that these symbols complete, one a row. They may share memory with `symbols`."""
         chunk = finite(symbols).reshape(-1)
         if self.framing.differential and len(chunk):
             chunk, self._previous = undo_differential(chunk, self._previous), float(chunk[-1])
@@ -55,18 +56,22 @@ class Framer:
     def _take(self, final: bool) -> Floats:
         frames, used = self._after_markers(self._tracker, final) if self._tracker else self._by_counting()
         self._buffer = self._buffer[used:].copy()  # the caller may reuse its array
-        return frames
+        return lean(frames, self.framing.fixed) if self.framing.fixed else frames
 
     def _by_counting(self) -> tuple[Floats, int]:
         n, period = self.framing.n, self.framing.period or self.framing.n
-        if len(self._buffer) >= self._skip + n:
-            frames = sliding_window_view(self._buffer[self._skip :], n)[::period]
+        if period == n:
+            frames = cut(self._buffer, n, self._skip)
+        elif len(self._buffer) >= self._skip + n:
+            frames = sliding_window_view(self._buffer[self._skip :], n)[::period].copy()
         else:
             frames = np.empty((0, n), np.float32)
         following = self._skip + len(frames) * period
         used = min(following, len(self._buffer))
         self._skip = following - used
-        return frames * (self._mask(1)[0] * np.float32(-1 if self.framing.inverted else 1)), used
+        if self.framing.scrambler or self.framing.inverted:
+            frames = frames * (self._mask(1)[0] * np.float32(-1 if self.framing.inverted else 1))
+        return frames, used
 
     def _after_markers(self, tracker: Tracker, final: bool) -> tuple[Floats, int]:
         n, period = self.framing.n, self.framing.period

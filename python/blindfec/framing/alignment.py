@@ -1,0 +1,56 @@
+"""Where the words of a given code start in a stream that has no marker, and in which polarity."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from blindfec.codes.code import Code
+from blindfec.framing.layout import Framing
+from blindfec.framing.parities import Places, Windows
+from blindfec.framing.scramblers import scrambler_bits
+from blindfec.framing.symbols import Floats, undo_differential
+
+MOST_WORDS = 128
+COARSE_WORK = 1 << 25  # ones of H times offsets, for the pass over every offset
+FINALISTS = 8  # a quasi-cyclic code fits nearly as well a few symbols off, so all checks judge these
+SIGNIFICANT = 6.0  # standard deviations
+TIE = 0.005
+
+
+def align(stream: Floats, code: Code, framing: Framing) -> Framing:
+    """`framing` with the offset and polarity at which `code` fits best. A tie, or no fit, changes nothing."""
+    n, period = framing.n, framing.period or framing.n
+    first = framing.offset - framing.offset % period
+    sample = stream[first : first + (MOST_WORDS + 1) * period + n]
+    checks, signs = _sent_checks(code, framing.scrambler)
+    if framing.marker or not checks or len(sample) < period + n:
+        return framing
+    bits = (undo_differential(sample) if framing.differential else sample) > 0
+    windows = Windows(sliding_window_view(bits, period + n - 1)[::period][:MOST_WORDS])
+    odd = np.array([len(check) & 1 for check in checks])
+    weights = np.array([signs, signs * (1 - 2 * odd)], np.float32)  # upright and inverted
+
+    step = 1 + sum(map(len, checks)) * period // COARSE_WORK
+    coarse = (weights[:, ::step] @ windows.biases(checks[::step], period)).max(axis=0)
+    offsets = [framing.offset % period, *np.argsort(-coarse)[:FINALISTS]]
+    scores = np.array([weights @ windows.biases(checks, 1, offset)[:, 0] for offset in offsets])
+    if scores.max() * math.sqrt(windows.count / len(checks)) < SIGNIFICANT:
+        return framing
+    tied = scores >= (1 - TIE) * scores.max()
+    best = int(tied.any(axis=1).argmax())
+    inverted = framing.inverted if tied[best, int(framing.inverted)] else not framing.inverted
+    return replace(framing, offset=first + offsets[best], inverted=inverted)
+
+
+def _sent_checks(code: Code, scrambler: str | None) -> tuple[list[Places], NDArray[np.int64]]:
+    """The checks that hold no punctured column, and for each the sign of its bias on the air."""
+    place = np.full(code.width, -1)
+    place[np.setdiff1d(np.arange(code.width), code.punctured)] = np.arange(code.n)
+    mask = scrambler_bits(scrambler or "0", code.n)
+    rows = [(place[row], constant) for row, constant in zip(code.rows, code.constants, strict=True)]
+    rows = [(row, constant) for row, constant in rows if len(row) and row.min() >= 0]
+    constants = np.array([(int(constant) + int(mask[row].sum())) & 1 for row, constant in rows], np.int64)
+    return [row for row, _ in rows], 1 - 2 * constants
