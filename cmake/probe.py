@@ -28,7 +28,11 @@ def missing() -> str:
     project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
     from packaging.requirements import Requirement  # GNU Radio depends on it
 
-    needs = [need for need in map(Requirement, project["dependencies"]) if not need.marker or need.marker.evaluate()]
+    needs = [
+        need
+        for need in map(Requirement, project["dependencies"])
+        if not need.marker or need.marker.evaluate()
+    ]
     absent = [need.name for need in needs if _version(need.name) not in need.specifier]
     if not absent:
         return ""

@@ -35,7 +35,11 @@ class Segment:
         self.read = self.written = 0
 
     def push(self, record: Record) -> None:
-        data = HEADER.pack(len(record.symbols), len(record.metadata)) + record.symbols.tobytes() + record.metadata
+        data = (
+            HEADER.pack(len(record.symbols), len(record.metadata))
+            + record.symbols.tobytes()
+            + record.metadata
+        )
         done = 0
         while done < len(data):
             done += os.pwrite(self.file.fileno(), data[done:], self.written + done)

@@ -8,15 +8,16 @@ import contextlib
 import inspect
 import time
 from collections.abc import Iterator
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
 from numpy.typing import NDArray
 
 from blindfec.errors import InputError
 from blindfec.io.limits import LONGEST_CODE
+from gnuradio import gr
 
 Floats = NDArray[np.float32]
 
@@ -35,7 +36,7 @@ def optional_port(dtype: Any) -> Any:
 
 def symbol_type(n: int) -> Any:
     """Vectors of n floats, or single floats for n = 0."""
-    return (np.float32, whole("n", n, most=LONGEST_CODE)) if n != 0 else np.float32
+    return (np.float32, (whole("n", n, most=LONGEST_CODE),)) if n != 0 else np.float32
 
 
 def whole(name: str, value: Any, least: int = 0, most: int = 1 << 40) -> int:
@@ -44,10 +45,10 @@ def whole(name: str, value: Any, least: int = 0, most: int = 1 << 40) -> int:
     return int(value)
 
 
-def megabytes(name: str, value: float) -> int:
-    if not 0 <= value < 1e12:
+def megabytes(name: str, value: Any) -> int:
+    if not isinstance(value, Real) or not 0 <= float(value) < 1e12:
         raise InputError(f"{name} is a size in megabytes, not {value!r}")
-    return int(value * 1e6)
+    return int(float(value) * 1e6)
 
 
 class Block(gr.basic_block):
@@ -73,6 +74,8 @@ class Block(gr.basic_block):
     def start(self) -> bool:
         _running.add(self)
         self._last_input = time.monotonic()
+        # A restart, and `unlock` too, may bring a new buffer without the item that was left in the old one.
+        self._holds_item = self._holds_item and self._has_stream_input and self.nitems_read(0) > 0
         return True
 
     def stop(self) -> bool:
@@ -80,7 +83,12 @@ class Block(gr.basic_block):
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [1] * ninputs
+        return [0 if self._busy else 1] * ninputs
+
+    @property
+    def _busy(self) -> bool:
+        """Whether the block has work left that needs no more input."""
+        raise NotImplementedError
 
     @property
     def _idle_seconds(self) -> float:
@@ -94,12 +102,12 @@ class Block(gr.basic_block):
         """The input without the item that was left in the buffer last time."""
         return items[int(self._holds_item) :]
 
-    def _take(self, count: int, busy: bool) -> None:
-        """Consume `count` unseen items, but leave the last one while `busy`."""
+    def _take(self, count: int) -> None:
+        """Consume `count` unseen items, but leave the last one while there is work left."""
         if count:
             self._last_input = time.monotonic()
         seen = count + self._holds_item
-        self._holds_item = busy and seen > 0
+        self._holds_item = self._busy and seen > 0
         self.consume(0, seen - self._holds_item)
 
     def _nap(self) -> None:
@@ -136,6 +144,10 @@ class MessageBlock(Block):
         self._listen(PDUS, self._on_pdu)
         # The stock handler ends a block as soon as any sender ends, whatever work is left.
         self.set_msg_handler(SYSTEM, self._on_system)
+
+    def start(self) -> bool:
+        self._senders_ended = 0
+        return super().start()
 
     def _listen(self, port: Any, method: Any) -> None:
         self.message_port_register_in(port)

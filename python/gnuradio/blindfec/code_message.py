@@ -44,7 +44,11 @@ class CodeMessage:
                 return cls(status, sink=sink)
             (rows, width), starts, columns = content["shape"], content.pop("starts"), content.pop("columns")
             bounds = np.asarray(starts).tolist()
-            if bounds != sorted(bounds) or (len(bounds), bounds[0], bounds[-1]) != (rows + 1, 0, len(columns)):
+            if bounds != sorted(bounds) or (len(bounds), bounds[0], bounds[-1]) != (
+                rows + 1,
+                0,
+                len(columns),
+            ):
                 raise ValueError
             checks = np.split(columns, bounds[1:-1])
             facts = {"version": VERSION, **content, "format": FORMAT, "width": width, "checks": checks}

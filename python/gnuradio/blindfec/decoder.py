@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
 
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
 from blindfec.gf2.bits import Bits
 from blindfec.io.atomic import PathLike
 from blindfec.io.codes import load_framed_code
+from gnuradio import gr
 from gnuradio.blindfec.backlog import Backlog, Record
 from gnuradio.blindfec.block import CODE, PDUS, STATUS, Floats, MessageBlock, megabytes, optional_port, whole
 from gnuradio.blindfec.code_message import CodeMessage
@@ -77,10 +77,6 @@ class decoder(MessageBlock):
             if code:
                 self._post(CODE, _given(code).to_pmt())
 
-    def start(self) -> bool:
-        self._senders_ended = 0
-        return super().start()
-
     def general_work(self, input_items: list[Floats], output_items: list[Bits]) -> int:
         items = self._unseen(input_items[0]) if input_items else np.empty(0, np.float32)
         if not self._has_room:
@@ -92,7 +88,7 @@ class decoder(MessageBlock):
         advanced = not self._outlet.pending and self._advance()
         count = self._outlet.write(output_items[0]) if output_items else 0
         if input_items:
-            self._take(len(items), self._busy)
+            self._take(len(items))
         elif self._input_ended and not self._busy and not count:
             return gr.WORK_DONE
         if not (count or advanced or len(items)):
@@ -117,7 +113,9 @@ class decoder(MessageBlock):
 
     @property
     def _has_room(self) -> bool:
-        return not self._backlog.excess and (self._waiting or self._backlog.symbols < self._ceiling + BATCH_SYMBOLS)
+        return not self._backlog.excess and (
+            self._waiting or self._backlog.symbols < self._ceiling + BATCH_SYMBOLS
+        )
 
     def _advance(self) -> bool:
         """Decode one batch if it is time to, and say whether it was."""
@@ -125,8 +123,10 @@ class decoder(MessageBlock):
         if waiting:
             self._ceiling = self._backlog.symbols
         polled = self._has_stream_input or self.detail().noutputs()
-        paused = self._idle_seconds > PAUSE_SECONDS or self._input_ended and not self._has_stream_input
-        due = (now >= self._batch_due if polled else not self.nmsgs(PDUS)) or self._backlog.symbols >= BATCH_SYMBOLS
+        paused = self._idle_seconds > PAUSE_SECONDS or (self._input_ended and not self._has_stream_input)
+        due = (
+            now >= self._batch_due if polled else not self.nmsgs(PDUS)
+        ) or self._backlog.symbols >= BATCH_SYMBOLS
         with self._guard():
             if self._backlog.excess:
                 self._send(queue.take(min(self._backlog.excess, BATCH_SYMBOLS) if waiting else BATCH_SYMBOLS))

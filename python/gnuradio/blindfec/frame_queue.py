@@ -1,25 +1,24 @@
 """Symbols go in as they come, and packets come out once there is a code to decode them with."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from blindfec.channel.noise import estimate_noise
 from blindfec.codes.code import Code
-from blindfec.codes.encoder import message_positions, with_message_positions
+from blindfec.codes.encoder import with_message_positions
 from blindfec.decoding.decoder import Decoded, Decoder
+from blindfec.decoding.stream import Placement, place_words
 from blindfec.framing.alignment import align
-from blindfec.framing.framer import Framer
 from blindfec.framing.layout import Framing
 from blindfec.framing.symbols import Floats, finite
 from blindfec.gf2.bits import Bits
 from gnuradio.blindfec.backlog import Backlog
 from gnuradio.blindfec.code_message import CodeMessage
-from gnuradio.blindfec.framers import LiveFramer
+from gnuradio.blindfec.framers import LiveFramer, shifted
 
 BATCH_SYMBOLS = 1 << 20
-NOISE_SYMBOLS = 1 << 13  # a smaller batch takes its noise level from this many of the latest symbols
 ALIGNMENT_WORDS = 64
+LOST_AFTER = 8  # failed words in a row
 
 
 @dataclass(frozen=True)
@@ -49,8 +48,8 @@ class FrameQueue:
         self._code: Code | None = None
         self._decoder: Decoder | None = None
         self._framer: LiveFramer | None = None
-        self._position = 0
-        self._recent: Floats = np.empty(0, np.float32)
+        self._told: Framing | None = None
+        self._position = self._failures = 0
 
     def use(self, message: CodeMessage) -> None:
         """Decode with this code from now on."""
@@ -60,12 +59,12 @@ class FrameQueue:
             code = with_message_positions(code, self._choices.info_positions)
         framing = message.framing or Framing(code.n, code.n)
         if self._n:
-            # The rows are cut already, and whoever followed a marker has undone all that it governs.
-            bare = Framing(code.n, code.n)
-            framing = bare if framing.marker else replace(framing, period=code.n, offset=0)
-        if self._code is None or framing != self._framing:
-            self._framing, self._framer = framing, None
-        self._aligns = not (self._n or message.sink or framing.marker)
+            framing, _ = place_words([], code, framing, Placement(rows=True))
+        if framing != self._told:
+            self._told = self._framing = framing
+            self._framer = None
+            # A sink has seen this stream, but a given code says nothing of where its words start.
+            self._failures = 0 if message.sink else LOST_AFTER
         self._code, self._decoder, self.status = code, None, message.status
 
     @property
@@ -74,8 +73,8 @@ class FrameQueue:
 
     @property
     def wanted(self) -> int:
-        """The symbols that it takes to find where the words of a given code start, or 0 once known."""
-        return ALIGNMENT_WORDS * self._framing.n if self._code and self._aligns and not self._framer else 0
+        """The symbols that it takes to find where the words start, or 0 while that is known."""
+        return ALIGNMENT_WORDS * self._framing.n if self._is_lost else 0
 
     def take(self, symbols: int = BATCH_SYMBOLS) -> Packets:
         """The oldest part of the backlog: decoded if there is a code, otherwise as hard decisions."""
@@ -97,24 +96,29 @@ class FrameQueue:
         assert self._framer is not None
         return self._decode(self._framer.pause(), [])
 
+    @property
+    def _is_lost(self) -> bool:
+        """Whether the words of a stream with no marker must be looked for."""
+        return self._failures >= LOST_AFTER and not (self._n or self._framing.marker)
+
     def _framer_for(self, stream: Floats) -> LiveFramer:
-        if self._framer is None:
-            assert self._code is not None
-            framing = self._framing
-            if framing.period and self._position and not self._n:
-                framing = replace(framing, offset=(framing.offset - self._position) % framing.period)
-            self._framer = LiveFramer(align(stream, self._code, framing) if self._aligns else framing)
+        assert self._code is not None
+        expected = shifted(self._framing, -self._position)
+        found = align(stream, self._code, expected) if self._is_lost else expected
+        if self._framer is None or found != expected:
+            self._framer, self._framing = LiveFramer(found), shifted(found, self._position)
         return self._framer
 
     def _decode(self, frames: Floats, metadata: list[bytes]) -> Packets:
         assert self._code is not None
         if not len(frames):
             return Packets(np.empty((0, 0), np.uint8), None, [])
-        choices = self._choices
         if self._decoder is None:
-            self._decoder = Decoder(self._code, iterations=choices.iterations, jobs=choices.jobs)
-            self._columns = message_positions(self._code) if choices.emit == "message" else None
-        self._recent = np.concatenate([self._recent, frames.reshape(-1)[-NOISE_SYMBOLS:]])[-NOISE_SYMBOLS:]
-        decoded = self._decoder.decode(frames, estimate_noise(self._recent) if frames.size < NOISE_SYMBOLS else None)
-        bits = decoded.words if self._columns is None else decoded.words[:, self._columns]
-        return Packets(bits, decoded, metadata)
+            choices = self._choices
+            self._decoder = Decoder(
+                self._code, iterations=choices.iterations, jobs=choices.jobs, emit=choices.emit
+            )
+        decoded = self._decoder.decode(frames)
+        good = np.flatnonzero(decoded.success)
+        self._failures = len(frames) - 1 - int(good[-1]) if len(good) else self._failures + len(frames)
+        return Packets(decoded.words, decoded, metadata)

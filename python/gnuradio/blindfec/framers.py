@@ -3,6 +3,7 @@
 import copy
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,13 @@ from blindfec.framing.layout import Framing
 from blindfec.framing.symbols import Floats
 
 PAUSE_SECONDS = 0.25
+
+
+def shifted(framing: Framing, symbols: int) -> Framing:
+    """The same framing, for a stream that begins this many symbols earlier."""
+    if not (symbols and framing.period):
+        return framing
+    return replace(framing, offset=(framing.offset + symbols) % framing.period)
 
 
 class LiveFramer:

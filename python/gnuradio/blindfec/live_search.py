@@ -13,7 +13,7 @@ from blindfec.budget import Progress
 from blindfec.channel.best_frames import BestFrames
 from blindfec.framing.symbols import Floats, finite
 from blindfec.recovery.result import Recovery
-from gnuradio.blindfec.framers import PAUSE_SECONDS
+from gnuradio.blindfec.framers import PAUSE_SECONDS, shifted
 
 # A search starts at a pause in the input, which is how a file ends, or after this long without one.
 GATHER_SECONDS = 2.0
@@ -57,7 +57,7 @@ class LiveSearch:
         memory: int,
         options: dict[str, Any],
         on_progress: Callable[[Progress], None],
-        on_improve: Callable[[Recovery], None],
+        on_improve: Callable[[], None],
         on_verdict: Callable[[Exception | None], None],
         on_idle: Callable[[], None],
     ) -> None:
@@ -95,7 +95,9 @@ class LiveSearch:
 
     def start(self) -> None:
         self._stopped = threading.Event()
-        self._watcher = threading.Thread(target=self._watch, args=(self._stopped,), daemon=True)
+        self._watcher = threading.Thread(
+            target=self._watch, args=(self._stopped,), name="blindfec-watch", daemon=True
+        )
         self._watcher.start()
 
     def stop(self) -> None:
@@ -117,7 +119,7 @@ class LiveSearch:
                     self._cancel.set()
             elif self.busy and (paused or due):
                 self._cancel, self._searching = threading.Event(), self.seen
-                self._worker = threading.Thread(target=self._search, daemon=True)
+                self._worker = threading.Thread(target=self._search, name="blindfec-search", daemon=True)
                 self._worker.start()
 
     def _search(self) -> None:
@@ -126,18 +128,28 @@ class LiveSearch:
             symbols, self._searching = self._kept.frames(), self.seen
         self._first_unsearched = time.monotonic()
         skipped = 0 if self._n else self._searching - len(symbols)
-        failure = None
+        standing, failure = self.recovery, None
+
+        def placed(found: Recovery) -> Recovery:
+            return replace(found, framing=found.framing and shifted(found.framing, skipped))
+
+        def improve(found: Recovery) -> None:
+            # Only the end of a search says "complete": until then, its framing may still change.
+            found = replace(found, status="partial") if found.status == "complete" else found
+            if _worth(found) > _worth(self.recovery):
+                self.recovery = placed(found)
+                self._on_improve()
 
         try:
             found = recover(
                 symbols,
                 **self._options | {"seed": self._options["seed"] + self._round},
-                resume=self.recovery.code if self._n else None,
+                resume=standing.code,
                 stop=self._cancel,
                 on_progress=self._on_progress,
-                on_improve=lambda better: self._consider(better, skipped),
+                on_improve=improve,
             )
-            self._consider(found, skipped)
+            self.recovery = max(placed(found), standing, key=_worth)
         except Exception as error:
             failure = error
         self._round += 1
@@ -148,15 +160,6 @@ class LiveSearch:
             self._searched = self._searching
         if not self.busy:
             self._on_idle()
-
-    def _consider(self, found: Recovery, skipped: int) -> None:
-        if _worth(found) < _worth(self.recovery):
-            return
-        if skipped and (framing := found.framing) and framing.period:
-            found = replace(found, framing=replace(framing, offset=(framing.offset + skipped) % framing.period))
-        self.recovery, previous = found, self.recovery
-        if _worth(found) > _worth(previous):
-            self._on_improve(found)
 
 
 def _worth(recovery: Recovery) -> tuple[int, int]:

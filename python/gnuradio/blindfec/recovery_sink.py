@@ -10,7 +10,7 @@ import pmt
 
 from blindfec.budget import Progress
 from blindfec.errors import InputError
-from blindfec.framing.layout import parse_marker
+from blindfec.framing.layout import Framing
 from blindfec.io.atomic import PathLike, check_writable, write_text
 from blindfec.io.codes import SUFFIXES, save_code
 from blindfec.recovery.options import Options
@@ -72,17 +72,21 @@ class recovery_sink(MessageBlock):
         Options(**options)  # a bad option must fail here, not on the search's thread
         if not time_limit > 0:
             raise InputError(f"the time limit must be above 0, not {time_limit}")
+        if sync:
+            Framing(0, None, marker=sync)
         if n and (sync or (k or 0) >= n):
-            raise InputError("vectors are framed already: a marker needs n = 0" if sync else "k must be below n")
-        options |= {"time_limit": time_limit, "catalog": catalog, "sync": parse_marker(sync) if sync else None}
+            raise InputError(
+                "vectors are framed already: a marker needs n = 0" if sync else "k must be below n"
+            )
+        options |= {"n": self._n or None, "time_limit": time_limit, "catalog": catalog, "sync": sync or None}
         self._outputs = _checked_outputs(output)
-        self._status_due = 0.0
+        self._status_due, self._logged = 0.0, ""
         self._search = LiveSearch(
             self._n,
             megabytes("memory", memory),
             options,
             self._on_progress,
-            self._send_code,
+            lambda: self._send_code("searching"),
             self._on_verdict,
             self._wake,
         )
@@ -94,7 +98,7 @@ class recovery_sink(MessageBlock):
 
     def start(self) -> bool:
         # This verdict stands if no frame ever comes, and tells a decoder that a sink is worth waiting for.
-        self._send_code(self.recovery)
+        self._send_code("waiting")
         self._search.start()
         return super().start()
 
@@ -109,14 +113,18 @@ class recovery_sink(MessageBlock):
                 self._search.push(items)
         else:
             self._nap()
-        self._take(len(items), self._search.busy)
+        self._take(len(items))
         return 0
+
+    @property
+    def _busy(self) -> bool:
+        return self._search.busy
 
     def _accept(self, symbols: Floats, metadata: Any) -> None:
         self._search.push(symbols)
 
     def _after_message(self) -> None:
-        if self._senders_ended and not (self._has_stream_input or self.nmsgs(PDUS) or self._search.busy):
+        if self._senders_ended and not (self._has_stream_input or self.nmsgs(PDUS) or self._busy):
             self._end()
 
     def _wake(self) -> None:
@@ -126,11 +134,12 @@ class recovery_sink(MessageBlock):
         if time.monotonic() >= self._status_due:
             self._send_status(progress.stage)
 
-    def _send_code(self, recovery: Recovery) -> None:
+    def _send_code(self, stage: str) -> None:
+        recovery = self.recovery
         with self._guard():
             message = CodeMessage(recovery.status, recovery.code, recovery.framing, self.symbol_name())
             self.message_port_pub(CODE, message.to_pmt())
-            self._send_status("done" if recovery.status == "complete" else "searching")
+            self._send_status("done" if recovery.status == "complete" else stage)
 
     def _send_status(self, stage: str) -> None:
         self._status_due = time.monotonic() + STATUS_SECONDS
@@ -143,7 +152,11 @@ class recovery_sink(MessageBlock):
         for path in self._outputs:
             with self._guard():
                 self._save(path)
-        self._send_code(self.recovery)
+        verdict = f"{self.recovery.status}: {self.recovery.reason}"
+        if verdict != self._logged:
+            self._logged = verdict
+            self.logger.info(verdict)
+        self._send_code("waiting")
 
     def _save(self, path: Path) -> None:
         if path.suffix.lower() == REPORT:

@@ -62,14 +62,21 @@ class soft_framer(Block):
         if not len(self._frames):
             with self._guard():
                 self._frames = self._cut(symbols)
-        out = output_items[0].reshape(len(output_items[0]), -1)
+        out = output_items[0]
         count = min(len(out), len(self._frames))
         out[:count], self._frames = self._frames[:count], self._frames[count:]
-        holds_words = isinstance(self._framer, LiveFramer) and self._framer.may_hold_words
-        self._take(len(symbols), busy=len(self._frames) > 0 or holds_words)
+        if len(symbols):
+            self._frames = (
+                self._frames.copy()
+            )  # they may lie in the input buffer, which is about to be reused
+        self._take(len(symbols))
         if not count and not len(symbols):
             self._nap()
         return count
+
+    @property
+    def _busy(self) -> bool:
+        return len(self._frames) > 0 or (isinstance(self._framer, LiveFramer) and self._framer.may_hold_words)
 
     def _cut(self, symbols: Floats) -> Floats:
         if isinstance(self._framer, TagFramer):
