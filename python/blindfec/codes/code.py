@@ -19,8 +19,7 @@ class Code:
 
     Row i of H has its ones at `columns[starts[i] : starts[i + 1]]`, in rising order. H is `width`
     columns wide, of which the `punctured` ones are never sent. `message_positions` are the columns
-    that hold the message, where a standard or the user has said so. `fixed` pairs each column that
-    never changed in the capture with its value: the data cannot tell which checks hold such a column.
+    that hold the message, where a standard or the user has said so.
     """
 
     width: int
@@ -31,7 +30,6 @@ class Code:
     punctured: tuple[int, ...] = ()
     message_positions: tuple[int, ...] | None = None
     algebraic: Algebraic | None = None
-    fixed: tuple[tuple[int, int], ...] = ()
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, constants: ArrayLike | None = None, **facts: Any) -> "Code":
