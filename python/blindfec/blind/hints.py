@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
 from blindfec.framing.layout import parse_marker
 from blindfec.framing.scramblers import resolve_scrambler
-from blindfec.framing.symbols import Floats, finite, signs
+from blindfec.framing.symbols import Floats, as_soft
 
 LARGEST_N = 1 << 17
 
@@ -40,10 +39,10 @@ def read_input(
     resume: Code | None,
 ) -> tuple[Floats, Hints]:
     """One flat stream of finite soft symbols, and the hints about it."""
-    array = _soft(symbols)
+    array = as_soft(symbols)
     n, offset = _whole("n", n, 2), _whole("the offset", offset, 0)
     aligned = array.ndim == 2 and min(array.shape) > 0 and array.shape[1] > 1 and not (sync or offset)
-    if aligned and (n in (None, array.shape[1]) and len(array) > 1 or n == array.shape[1]):
+    if aligned and ((n in (None, array.shape[1]) and len(array) > 1) or n == array.shape[1]):
         n, offset = array.shape[1], 0
     elif aligned and len(array) > 1:
         raise InputError(f"n is {n}, but each row holds {array.shape[1]} symbols; flatten them to reframe")
@@ -60,23 +59,6 @@ def read_input(
     marker = parse_marker(sync) if sync else None
     scrambler = resolve_scrambler(descramble) if descramble else None
     return array.reshape(-1), Hints(n, offset, marker, bool(invert), scrambler, catalog, resume, aligned)
-
-
-def _soft(symbols: ArrayLike) -> Floats:
-    try:
-        array = np.asarray(symbols)
-    except ValueError:
-        raise InputError("frames must all have the same length") from None
-    if array.dtype.kind not in "buif":
-        raise InputError(f"symbols are real numbers, positive for bit 1, not {array.dtype}")
-    if array.ndim not in (1, 2):
-        raise InputError(f"symbols are a stream or one frame a row, not {array.ndim}-dimensional")
-    if array.size and array.flat[0] >= 0 and array.min() >= 0:
-        if np.isin(array, (0, 1)).all():
-            return signs(array) if array.any() or array.dtype.kind != "f" else finite(array)
-        if array.dtype == np.uint8:
-            return array - np.float32(127.5)
-    return finite(array)
 
 
 def _whole(name: str, value: Any, least: int) -> int | None:

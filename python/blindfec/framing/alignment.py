@@ -7,9 +7,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from blindfec.codes.catalogue import sent_checks
 from blindfec.codes.code import Code
 from blindfec.framing.layout import Framing
-from blindfec.framing.parities import Places, Windows
+from blindfec.framing.parities import Places, Windows, syndrome
 from blindfec.framing.scramblers import scrambler_bits
 from blindfec.framing.symbols import Floats, undo_differential
 
@@ -46,11 +47,8 @@ def align(stream: Floats, code: Code, framing: Framing) -> Framing:
 
 
 def _sent_checks(code: Code, scrambler: str | None) -> tuple[list[Places], NDArray[np.int64]]:
-    """The checks that hold no punctured column, and for each the sign of its bias on the air."""
-    place = np.full(code.width, -1)
-    place[np.setdiff1d(np.arange(code.width), code.punctured)] = np.arange(code.n)
-    mask = scrambler_bits(scrambler or "0", code.n)
-    rows = [(place[row], constant) for row, constant in zip(code.rows, code.constants, strict=True)]
-    rows = [(row, constant) for row, constant in rows if len(row) and row.min() >= 0]
-    constants = np.array([(int(constant) + int(mask[row].sum())) & 1 for row, constant in rows], np.int64)
-    return [row for row, _ in rows], 1 - 2 * constants
+    """The checks on the columns that are sent, and for each the sign of its bias on the air."""
+    sent = sent_checks(code) if code.punctured else code
+    constants = sent.constants ^ syndrome(sent, scrambler_bits(scrambler or "0", sent.n))
+    kept = sent.row_weights > 0
+    return [row.astype(np.int64) for row in sent.rows if len(row)], 1 - 2 * constants[kept].astype(np.int64)

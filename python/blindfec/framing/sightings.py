@@ -8,11 +8,11 @@ says where to search: no row of H is taken from it unverified.
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from blindfec.framing.stretches import COIN_TOSS, Places, Stretches
-from blindfec.gf2.bits import Words, pack, popcount, transpose, unpack
+from blindfec.framing.parities import Places
+from blindfec.framing.stretches import COIN_TOSS, Stretches
+from blindfec.gf2.bits import Words, pack, popcount, transpose, unpack, weights
 from blindfec.gf2.elimination import identity, reduce_in_place
 from blindfec.jit import kernel
 
@@ -23,6 +23,7 @@ FEWEST_FRAMES = 8 + KEY_FRAMES + TESTS[-1][0]
 MOST_FRAMES = 4096
 MOST_TRIPLED = 900
 MOST_SIGHTINGS = 96
+MOST_SKEW = 0.45
 # A convolutional or short code needs a window of several strides.
 SHORTEST_OVERLAP = 80
 
@@ -87,14 +88,12 @@ def _match(keys: Places, low: Words, high: Words, allowed: int, tripled: int, mo
 def look_cost(stride: int) -> float:
     """About the seconds that one look takes."""
     width = stride + max(stride, SHORTEST_OVERLAP)
-    return 4e-4 + 8e-7 * width + 2e-10 * width**2
+    return 5e-4 + 1e-6 * width + 3e-10 * width**2
 
 
-def look(
-    stretches: Stretches, stride: int, rng: np.random.Generator, aligned: bool = False
-) -> list[Places]:
+def look(stretches: Stretches, stride: int, rng: np.random.Generator, aligned: bool = False) -> list[Places]:
     """Checks seen at this stride, as places in a stretch. `aligned` words start where stretches do."""
-    overlap = 0 if aligned else int(max(stride, SHORTEST_OVERLAP) * rng.uniform(0.4, 1))
+    overlap = 0 if aligned else int(max(stride, SHORTEST_OVERLAP) * rng.uniform(0.3, 1))
     width = min(stride + overlap, stretches.longest)
     phase = int(rng.integers(min(stride, stretches.longest - width + 1))) if overlap else 0
     starts = stretches.windows(stride, phase, width, MOST_FRAMES)
@@ -102,8 +101,11 @@ def look(
         return []
     tests, allowed = next((t for t in TESTS if 3 * t[0] <= len(starts)), TESTS[-1])
     starts, columns, m = _select(stretches, starts, width, KEY_FRAMES + tests, rng)
-    frames = pack(sliding_window_view(stretches.bits, width)[starts])
-    by_column = np.vstack([pack(np.ones((1, len(starts)), np.uint8)), transpose(frames, width)[columns]])
+    by_column = transpose(pack(stretches.rows(starts, width)), width)[columns]
+    # Fixed columns would fill the list of sightings, and say nothing of a code.
+    varied = np.abs(weights(by_column) / len(starts) - 0.5) < MOST_SKEW
+    columns = columns[varied]
+    by_column = np.vstack([pack(np.ones((1, len(starts)), np.uint8)), by_column[varied]])
     if not len(_sums(by_column.copy(), m, tests, allowed)[1]):
         return []
     # Only now is it worth recording which columns each row has come to hold.
@@ -121,14 +123,14 @@ def _select(
     totals = totals * rng.uniform(0.9, 1.1, len(starts)) + rng.random(len(starts))
     order = np.argsort(totals)
     errors_a_column = np.cumsum(totals[order]) * (math.log(2) / COIN_TOSS / width)
-    m = int(np.searchsorted(errors_a_column, math.exp(rng.uniform(-1.5, 0.7))))
+    m = int(np.searchsorted(errors_a_column, math.exp(rng.uniform(-1.0, 0.4))))
     if rng.random() < 0.25 or np.ptp(totals) < 2:  # hard bits show no errors, and a heavy check bears few
         m = int(min(m, width) * math.exp(rng.uniform(-2, 0.3)))
     m = min(max(m, 8), width + 1, len(starts) - spare)
-    starts, kept = starts[order[: 4 * m + spare]], min(width, 3 * m + 64)
+    starts, kept = starts[order[: 4 * m + spare]], min(width, 10 * m + 64)
     for last in (kept == width, True):
         doubts = _column_doubts(stretches.doubts, starts[: m + KEY_FRAMES], width)
-        columns = np.argsort((doubts + 40.0) * rng.uniform(0.7, 1.3, width))[:kept]
+        columns = np.argsort((doubts + 40.0) * rng.uniform(0.85, 1.15, width))[:kept]
         if last:
             break
         mask = np.zeros(width, np.uint8)
@@ -143,12 +145,6 @@ def _sums(by_column: Words, m: int, tests: int, allowed: int) -> tuple[Words, Pl
     later = unpack(rows[:, m >> 6 : (m >> 6) + 4], (m & 63) + KEY_FRAMES + tests)[:, m & 63 :]
     keys, tested = pack(later[:, :KEY_FRAMES])[:, 0], pack(later[:, KEY_FRAMES:])
     high = tested[:, 1].copy() if tests > 64 else np.zeros(len(rows), np.uint64)
-    return rows, _match(keys.astype(np.int64), tested[:, 0].copy(), high, allowed, MOST_TRIPLED, MOST_SIGHTINGS)
-
-
-def crossings(checks: list[Places], stride: int) -> Places:
-    """For each offset below `stride`, how many of the checks a word starting there would cut."""
-    counts = np.zeros(stride, np.int64)
-    for check in checks:
-        counts[np.arange(check[0] + 1, min(check[-1], check[0] + stride) + 1) % stride] += 1
-    return counts
+    return rows, _match(
+        keys.astype(np.int64), tested[:, 0].copy(), high, allowed, MOST_TRIPLED, MOST_SIGHTINGS
+    )

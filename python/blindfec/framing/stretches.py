@@ -1,21 +1,21 @@
-"""Stretches of a stream in which words lie back to back, and checks that repeat along them."""
+"""Stretches of a stream in which words lie back to back, and windows along them."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from blindfec.channel.noise import estimate_noise
+from blindfec.framing.parities import Places
 from blindfec.framing.symbols import Floats, levelled
 from blindfec.gf2.bits import Bits
 
-Places = NDArray[np.int64]
-
 LARGEST_SAMPLE = 1 << 23
 COIN_TOSS = 255  # the doubt of a symbol that says nothing
-BIAS_WINDOWS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,16 +26,14 @@ class Stretches:
     bounds: Places
 
     @classmethod
-    def of_stream(cls, stream: Floats) -> "Stretches":
-        return cls.of_pieces([stream])
-
-    @classmethod
-    def of_pieces(cls, pieces: "list[Floats] | Floats") -> "Stretches":
-        kept, room = [np.empty(0, np.float32)], LARGEST_SAMPLE
+    def of(cls, pieces: Iterable[Floats], room: int = LARGEST_SAMPLE) -> "Stretches":
+        """As many of the pieces as `room` symbols hold."""
+        kept = [np.empty(0, np.float32)]
         for piece in pieces:
-            if room:
-                kept.append(piece[:room])
-                room -= len(kept[-1])
+            kept.append(piece[:room])
+            room -= len(kept[-1])
+            if not room:
+                break
         return cls(np.concatenate(kept), np.cumsum([len(piece) for piece in kept]))
 
     @cached_property
@@ -54,71 +52,34 @@ class Stretches:
         return (np.log1p(np.exp(sizes)) * np.float32(COIN_TOSS / math.log(2)) + 0.5).astype(np.uint8)
 
     @cached_property
-    def doubt_before(self) -> Places:
-        return np.concatenate([[0], np.cumsum(self.doubts, dtype=np.int64)])
+    def doubt_before(self) -> NDArray[np.uint32]:
+        return np.concatenate([np.zeros(1, np.uint32), np.cumsum(self.doubts, dtype=np.uint32)])
+
+    def count(self, stride: int, width: int) -> int:
+        """How many windows fit, `stride` apart from the start of each stretch."""
+        return int(self._counts(stride, 0, width).sum())
 
     def windows(self, stride: int, phase: int, width: int, most: int) -> Places:
         """Where up to `most` windows start, `stride` apart from `phase` in each stretch."""
-        counts = np.maximum((np.diff(self.bounds) - phase - width) // stride + 1, 0)
+        counts = self._counts(stride, phase, width)
         ends = np.cumsum(counts)
         total = int(counts.sum())
-        # An even sample could fall in step with the words, so a larger set is sampled at random.
-        index = np.arange(total) if total <= most else np.unique((_uniform(most) * total).astype(np.int64))
+        # An even sample could fall in step with the words, so each window is drawn from its own share.
+        index = np.arange(total) if total <= most else (_jittered(most) * total).astype(np.int64)
+        index = index[np.diff(index, prepend=-1) > 0]
         owner = np.searchsorted(ends, index, "right")
         return self.bounds[owner] + phase + (index - (ends - counts)[owner]) * stride
 
-    def bias(self, check: Places, stride: int) -> tuple[float, int]:
-        """How often a check is 0 less how often it is 1, as a share of its windows, and their number."""
-        first = int(check.min())
-        starts = self.windows(stride, first % stride, int(check.max()) - first + 1, BIAS_WINDOWS)
-        if not len(starts):
-            return 0.0, 0
-        parities = np.bitwise_xor.reduce(self.bits[starts[:, None] + (check - first)], axis=1)
-        return 1 - 2 * float(parities.mean()), len(starts)
+    def rows(self, starts: Places, width: int) -> Bits:
+        """The hard bits of the windows that end within the sample."""
+        if width > len(self.bits):
+            return np.empty((0, width), np.uint8)
+        return sliding_window_view(self.bits, width)[starts[starts + width <= len(self.bits)]]
 
-    def is_parity(self, check: Places, stride: int) -> bool:
-        """Whether a check holds far better than with half of it moved to a later word, as skew would."""
-        moved = check.copy()
-        moved[1::2] += stride * (int(check.max() - check.min()) // stride + 1)
-        (bias, count), (control, controls) = self.bias(check, stride), self.bias(moved, stride)
-        excess = abs(bias) - max(0.0, abs(control) - 2 / math.sqrt(controls + 1))
-        return len(check) > 1 and excess > max(0.4 * abs(bias), 5 / math.sqrt(count + 1))
-
-    def own_stride(self, check: Places, stride: int) -> int:
-        """The least distance at which a check repeats, given a stride at which it often holds."""
-        for factor in (2, 3, 5):  # it may hold in only one of every few windows
-            while (wider := self._holds_in_part(check, stride, factor)) is not None:
-                check, stride = wider, stride * factor
-        bias = self.bias(check, stride)[0]
-        for factor in prime_factors(stride):
-            step = stride // factor
-            shifted = (self.bias(check + step * i, stride) for i in range(1, factor))
-            if all(other * bias > 0.5 * bias**2 for other, count in shifted if count):
-                stride = step
-        return stride
-
-    def _holds_in_part(self, check: Places, stride: int, factor: int) -> Places | None:
-        found = [self.bias(check + stride * i, stride * factor) for i in range(factor)]
-        biases, count = np.abs([bias for bias, _ in found]), min(count for _, count in found)
-        if count and biases.min() < 0.3 * biases.max() and np.ptp(biases) * math.sqrt(count) > 6:
-            return check + stride * int(biases.argmax())
-        return None
+    def _counts(self, stride: int, phase: int, width: int) -> Places:
+        return np.maximum((np.diff(self.bounds) - phase - width) // stride + 1, 0)
 
 
-def _uniform(count: int) -> NDArray[np.float64]:
-    return np.random.default_rng(0).random(count)
-
-
-def prime_factors(number: int) -> list[int]:
-    factors, factor = [], 2
-    while factor * factor <= number:
-        while number % factor == 0:
-            factors.append(factor)
-            number //= factor
-        factor += 1
-    return [*factors, number] if number > 1 else factors
-
-
-def divisors(number: int) -> list[int]:
-    small = [d for d in range(1, math.isqrt(number) + 1) if number % d == 0]
-    return sorted({*small, *(number // d for d in small)})
+@cache
+def _jittered(count: int) -> NDArray[np.float64]:
+    return (np.arange(count) + np.random.default_rng(0).random(count)) / count

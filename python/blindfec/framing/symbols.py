@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from blindfec.errors import InputError
+
 Floats = NDArray[np.float32]
 
 LARGEST_SYMBOL = 1e30  # sums of these still fit a float32
@@ -26,6 +28,24 @@ def finite(symbols: ArrayLike) -> Floats:
     if not values.size or -LARGEST_SYMBOL <= values.min() <= values.max() <= LARGEST_SYMBOL:
         return values
     return np.clip(np.nan_to_num(values), np.float32(-LARGEST_SYMBOL), np.float32(LARGEST_SYMBOL))
+
+
+def as_soft(symbols: ArrayLike) -> Floats:
+    """A user's stream or frames as finite soft symbols. Bits and offset-binary bytes are centred."""
+    try:
+        array = np.asarray(symbols)
+    except ValueError:
+        raise InputError("frames must all have the same length") from None
+    if array.dtype.kind not in "buif":
+        raise InputError(f"symbols are real numbers, positive for bit 1, not {array.dtype}")
+    if array.ndim not in (1, 2):
+        raise InputError(f"symbols are a stream or one frame a row, not {array.ndim}-dimensional")
+    if array.size and array.flat[0] >= 0 and array.min() >= 0:
+        if np.isin(array, (0, 1)).all():
+            return signs(array) if array.any() or array.dtype.kind != "f" else finite(array)
+        if array.dtype == np.uint8:
+            return array - np.float32(127.5)
+    return finite(array)
 
 
 def undo_differential(symbols: Floats, previous: float = 0.0) -> Floats:
