@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.codes.code import Code
-from blindfec.codes.encoder import encode
+from blindfec.codes.encoder import encode, message_positions
 from blindfec.errors import InputError
 from blindfec.gf2.bits import Bits
 
@@ -31,6 +31,16 @@ def transmit(bits: Bits, sigma: float, rng: np.random.Generator) -> NDArray[np.f
     return symbols
 
 
+def _random_messages(code: Code, frames: int, rng: np.random.Generator) -> Bits:
+    messages = np.unpackbits(rng.integers(0, 256, (frames, -(-code.k // 8)), np.uint8), axis=1, count=code.k)
+    if code.fixed:
+        fixed = np.full(code.width, -1)
+        fixed[[column for column, _ in code.fixed]] = [value for _, value in code.fixed]
+        values = fixed[message_positions(code)]
+        messages[:, values >= 0] = values[values >= 0]
+    return messages
+
+
 def simulate(
     code: Code,
     frames: int,
@@ -43,15 +53,17 @@ def simulate(
 
     Returns the soft symbols and the bits that were sent, one frame of n a row.
     """
+    if not isinstance(code, Code):
+        raise InputError("give a Code to simulate; load_code makes one from a file or a name")
     if ber is not None and ebn0 is None:
         sigma = sigma_for_ber(ber)
     elif ebn0 is not None and ber is None:
         sigma = sigma_for_ebn0(ebn0, code.k / code.n)
     else:
         raise InputError("give either a bit error rate or an Eb/N0")
-    if frames < 0:
-        raise InputError(f"the number of frames cannot be {frames}")
+    if not hasattr(frames, "__index__") or frames < 0:
+        raise InputError(f"the number of frames is a whole number from 0, not {frames!r}")
     rng = np.random.default_rng(seed)
-    codewords = encode(code, rng.integers(0, 2, (frames, code.k), np.uint8))
+    codewords = encode(code, _random_messages(code, frames, rng))
     sent = np.ascontiguousarray(np.delete(codewords, code.punctured, axis=1) if code.punctured else codewords)
     return transmit(sent, sigma, rng), sent

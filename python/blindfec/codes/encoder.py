@@ -1,36 +1,167 @@
 """Which columns hold the message, and the codeword of a message."""
 
+import re
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.codes.code import Code
-from blindfec.gf2.bits import Bits, multiply, pack, unpack
+from blindfec.errors import InputError
+from blindfec.gf2.bits import Bits, Words, from_supports, multiply, pack, transpose, unpack
 from blindfec.gf2.elimination import echelon
+from blindfec.jit import kernel
+
+Indices = NDArray[np.int64]
 
 
-def _solve(code: Code) -> tuple[Bits, NDArray[np.int64]]:
-    """[H | constants] with one row for each of the latest possible parity columns, and those columns."""
-    order = np.arange(code.width)[::-1]
-    if code.message_positions is not None:
-        order = np.concatenate([order[~np.isin(order, code.message_positions)], code.message_positions])
-    reduced, pivots = echelon(pack(np.column_stack([code.matrix[:, order], code.constants])), code.width)
-    return unpack(reduced, code.width + 1)[:, np.append(np.argsort(order), code.width)], order[pivots]
+@dataclass(frozen=True)
+class _Solution:
+    """How each parity column follows from the others. Column `width` is all ones, for the constants.
+
+    Row i of `core`, whose columns are in `order`, gives `core_parity[i]`. After that, the check
+    `chain[i, 0]` gives the column `chain[i, 1]`. Long codes are nearly all chain, which stays sparse.
+    """
+
+    order: Indices
+    core: Words
+    core_parity: Indices
+    chain: Indices
+    consistent: bool
 
 
-def parity_positions(code: Code) -> NDArray[np.int64]:
-    return np.sort(_solve(code)[1])
+_solutions: WeakKeyDictionary[Code, _Solution] = WeakKeyDictionary()
 
 
-def message_positions(code: Code) -> NDArray[np.int64]:
+def parity_positions(code: Code) -> Indices:
+    named = code.message_positions
+    if named is not None and code.name and len(named) == code.width - code.check_count:
+        return np.setdiff1d(np.arange(code.width), named)  # a standard's word spares a long elimination
+    solution = _solve(code)
+    return np.sort(np.concatenate([solution.core_parity, solution.chain[:, 1]]))
+
+
+def message_positions(code: Code) -> Indices:
     """The code's own message columns if it names them, otherwise the earliest information set."""
     return np.setdiff1d(np.arange(code.width), parity_positions(code))
 
 
+def parse_positions(text: str) -> str | list[range]:
+    """Either "first", "last" or the ranges in a text like 0-9,20-29."""
+    spelled, ranges = str(text).strip().lower(), []
+    if spelled in ("first", "last"):
+        return spelled
+    for part in spelled.split(","):
+        match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?", part)
+        if not match or int(match[1]) > int(match[2] or match[1]):
+            raise InputError(f"message positions are first, last or ranges like 0-9,20-29, not {part[:40]!r}")
+        ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return ranges
+
+
+def with_message_positions(code: Code, positions: str) -> Code:
+    """The code with its message in the `first` or `last` information set, or in ranges of columns."""
+    ranges = parse_positions(positions)
+    if isinstance(ranges, str):
+        chosen = _message_within(code, np.arange(code.width)[:: 1 if ranges == "first" else -1])
+    else:
+        if max(span.stop for span in ranges) > code.width:
+            raise InputError(f"message positions lie from 0 to {code.width - 1}")
+        chosen = np.unique(np.concatenate([np.arange(span.start, span.stop) for span in ranges]))
+        if len(chosen) != code.k:
+            raise InputError(f"the message has {code.k} bits, but {len(chosen)} positions are given")
+        if not np.array_equal(_message_within(code, chosen), chosen):
+            raise InputError("those positions cannot hold the message: a check ties some of them together")
+    return replace(code, message_positions=tuple(chosen.tolist()))
+
+
 def encode(code: Code, messages: Bits) -> Bits:
     """One codeword, punctured columns included, for each row of k bits."""
-    solved, parity = _solve(code)
-    words = np.zeros((len(messages), code.width + 1), np.uint8)
-    words[:, message_positions(code)] = messages
-    words[:, -1] = 1
-    words[:, parity] = unpack(multiply(pack(solved), pack(words.T)), len(messages)).T
-    return words[:, :-1]
+    solution = _solve(code)
+    if not solution.consistent:
+        raise InputError("the constants of the checks contradict each other, so no word satisfies them")
+    # One frame a bit, so that each addition of columns serves 64 frames.
+    message = transpose(pack(messages), messages.shape[1])
+    by_column = np.zeros((code.width + 1, message.shape[1]), np.uint64)
+    by_column[message_positions(code)] = message
+    by_column[-1] = ~np.uint64(0)
+    by_column[solution.core_parity] = multiply(solution.core, by_column[solution.order])
+    _follow_chain(solution.chain, code.starts, code.columns, code.constants, by_column)
+    return unpack(transpose(by_column[:-1], len(messages)), code.width)
+
+
+def _message_within(code: Code, preferred: Indices) -> Indices:
+    """The information set that takes each of the `preferred` columns, in turn, if it can."""
+    solution = _eliminate(code, preferred)
+    return np.setdiff1d(np.arange(code.width), np.append(solution.core_parity, solution.chain[:, 1]))
+
+
+def _solve(code: Code) -> _Solution:
+    if code not in _solutions:
+        _solutions[code] = _eliminate(code, np.array(code.message_positions or (), np.int64))
+    return _solutions[code]
+
+
+def _eliminate(code: Code, preferred: Indices) -> _Solution:
+    others = np.setdiff1d(np.arange(code.width), preferred)
+    order = np.concatenate([others[::-1], preferred[::-1]])
+    owners = np.repeat(np.arange(code.check_count), code.row_weights)
+    degrees = np.bincount(code.columns, minlength=code.width)
+    sums = np.bincount(code.columns, owners, code.width).astype(np.int64)
+    chain = np.empty((code.check_count, 2), np.int64)
+    links, peeled = _peel(code.starts, code.columns, order, degrees, sums, chain)
+    chain, order = chain[:links][::-1].copy(), np.append(order[peeled:], code.width)
+
+    kept = np.ones(code.check_count, bool)
+    kept[chain[:, 0]] = False
+    place = np.zeros(code.width + 1, np.int32)
+    place[order] = np.arange(len(order))
+    starts = np.append(0, np.cumsum(code.row_weights[kept])).astype(np.int32)
+    rows = from_supports(starts, place[code.columns[kept[owners]]], len(order))
+    rows[:, -1] |= code.constants[kept].astype(np.uint64) << np.uint64((len(order) - 1) & 63)
+    core, pivots = echelon(rows, len(order))
+    real = order[pivots] < code.width
+    return _Solution(order, core[real], order[pivots[real]], chain, bool(real.all()))
+
+
+@kernel
+def _peel(
+    starts: NDArray[np.int32],
+    columns: NDArray[np.int32],
+    order: Indices,
+    degrees: Indices,
+    sums: Indices,
+    chain: Indices,
+) -> tuple[int, int]:
+    """Take columns in `order` while at most one check is left on them; `sums` of their checks name it.
+
+    Returns how many checks and how many columns were taken.
+    """
+    links = peeled = 0
+    while peeled < len(order) and degrees[order[peeled]] < 2:
+        column = order[peeled]
+        if degrees[column]:
+            check = sums[column]
+            chain[links, 0], chain[links, 1] = check, column
+            links += 1
+            for edge in range(starts[check], starts[check + 1]):
+                degrees[columns[edge]] -= 1
+                sums[columns[edge]] -= check
+        peeled += 1
+    return links, peeled
+
+
+@kernel
+def _follow_chain(
+    chain: Indices, starts: NDArray[np.int32], columns: NDArray[np.int32], constants: Bits, by_column: Words
+) -> None:
+    for link in range(len(chain)):
+        check, parity = chain[link, 0], by_column[chain[link, 1]]
+        for edge in range(starts[check], starts[check + 1]):
+            # The parity column has nothing to add to itself, so the constant takes its turn.
+            is_parity = columns[edge] == chain[link, 1]
+            if constants[check] or not is_parity:
+                term = by_column[-1 if is_parity else columns[edge]]
+                for w in range(len(parity)):
+                    parity[w] ^= term[w]

@@ -31,19 +31,26 @@ LANES = 16
 # Together these keep every product in the kernel above float32's smallest normal number, exp(-87).
 LARGEST_POSTERIOR = 50.0
 LARGEST_MESSAGE = 18.0
-_CEILING, _FLOOR, _LEAK = math.exp(LARGEST_POSTERIOR), math.exp(-LARGEST_POSTERIOR), math.exp(-LARGEST_MESSAGE)
+_CEILING, _FLOOR, _LEAK = (
+    math.exp(LARGEST_POSTERIOR),
+    math.exp(-LARGEST_POSTERIOR),
+    math.exp(-LARGEST_MESSAGE),
+)
 
 
-def posteriors(code: Code, llrs: NDArray[Any], iterations: int = 20) -> tuple[Floats, NDArray[np.bool_]]:
+def posteriors(
+    code: Code, llrs: NDArray[Any], iterations: int = 20, settle: int = 0
+) -> tuple[Floats, NDArray[np.bool_]]:
     """The posterior LLRs of frames of `code.width` LLRs, and whether their signs satisfy every check.
 
-    A frame stops after the first iteration that leaves it a codeword. H may be partial or redundant.
+    A frame stops `settle` iterations after the first that leaves it a codeword, so that its posteriors can
+    converge. H may be partial or redundant.
     """
-    return propagate(graph_of(code), llrs, iterations)[:2]
+    return propagate(graph_of(code), llrs, iterations, settle)[:2]
 
 
 def propagate(
-    graph: Graph, llrs: NDArray[Any], iterations: int
+    graph: Graph, llrs: NDArray[Any], iterations: int, settle: int = 0
 ) -> tuple[Floats, NDArray[np.bool_], NDArray[np.int32]]:
     """`posteriors`, and the iterations that each frame took."""
     beliefs = np.clip(llrs, -LARGEST_POSTERIOR, LARGEST_POSTERIOR).astype(np.float32, order="C", copy=False)
@@ -53,7 +60,17 @@ def propagate(
     sizes = llrs.shape[1], len(graph.columns), 5 * heaviest, 1
     memory = [aligned_vectors(size, np.float32) for size in sizes]
     np.exp(beliefs, out=beliefs)
-    _decode(graph, beliefs, max(int(iterations), 1), success, counts, np.full(LANES, -1), *memory)
+    _decode(
+        graph,
+        beliefs,
+        max(int(iterations), 1),
+        int(settle),
+        success,
+        counts,
+        np.full(LANES, -1),
+        np.zeros(LANES, np.int64),
+        *memory,
+    )
     return np.log(beliefs, out=beliefs), success, counts
 
 
@@ -62,9 +79,11 @@ def _decode(
     graph: Graph,
     frames: Floats,
     iterations: int,
+    settle: int,
     success: NDArray[np.bool_],
     counts: NDArray[np.int32],
     frame_in_lane: NDArray[np.int64],
+    last_iteration: NDArray[np.int64],
     beliefs: Floats,
     messages: Floats,
     scratch: Floats,
@@ -80,7 +99,7 @@ def _decode(
             if frame_in_lane[lane] < 0 and taken < len(frames):
                 for column in graph.covered:
                     beliefs[np.uint64(column * LANES + lane)] = frames[taken, column]
-                frame_in_lane[lane] = taken
+                frame_in_lane[lane], last_iteration[lane] = taken, -1
                 taken += 1
         _iterate(graph, beliefs, messages, scratch, running)
         broken = _broken_lanes(graph, beliefs)
@@ -90,7 +109,9 @@ def _decode(
                 continue
             counts[frame] += 1
             success[frame] = not broken >> lane & 1
-            if success[frame] or counts[frame] == iterations:
+            if success[frame] and last_iteration[lane] < 0:
+                last_iteration[lane] = counts[frame] + settle
+            if counts[frame] == (iterations if last_iteration[lane] < 0 else last_iteration[lane]):
                 for column in graph.covered:
                     frames[frame, column] = beliefs[np.uint64(column * LANES + lane)]
                 frame_in_lane[lane] = -1

@@ -117,6 +117,22 @@ def _lane_mask(operator: str) -> Any:
     return intrinsic(lambda typing, a, b: (types.int64(a, a), generate))
 
 
+def _interleave(first: int) -> Any:
+    """(a, b) -> a[first], b[first], a[first + 1], b[first + 1] and so on."""
+    picks = [first + place // 2 + place % 2 * VECTOR_BYTES for place in range(VECTOR_BYTES)]
+    return _binary(lambda builder, a, b: shuffle(builder, a, b, picks))
+
+
+def _magnitude(builder: Any, a: Any) -> Any:
+    zero = ir.Constant(a.type, None)
+    return builder.select(builder.icmp_signed("<", a, zero), builder.sub(zero, a), a)
+
+
+@intrinsic
+def magnitude(typing: Any, vector: Any) -> Any:
+    return vector(vector), lambda context, builder, signature, args: _magnitude(builder, args[0])
+
+
 bytes_of = _broadcast(types.int8)
 floats_of = _broadcast(types.float32)
 where_less = _choice("<")
@@ -130,12 +146,25 @@ subtract_saturating = _binary(_llvm("ssub.sat"))
 subtract_to_zero = _binary(_llvm("usub.sat"))
 smaller = _binary(_llvm("umin"))
 larger = _binary(_llvm("umax"))
+add = _binary(ir.IRBuilder.add)
 subtract = _binary(ir.IRBuilder.sub)
 shift_right = _binary(ir.IRBuilder.lshr)
 bit_and = _binary(ir.IRBuilder.and_)
 bit_xor = _binary(ir.IRBuilder.xor)
+interleave_low = _interleave(0)
+interleave_high = _interleave(VECTOR_BYTES // 2)
 
 # On float32 lanes.
 plus = _binary(lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
 times = _binary(lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
 over = _binary(ir.IRBuilder.fdiv)
+
+
+@intrinsic
+def quick_sum(typing: Any, total: Any, term: Any) -> Any:
+    """The sum of two float32 scalars in any order, which lets LLVM vectorise the loop around it."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.fadd(*args, flags=["reassoc", "nsz"])
+
+    return types.float32(types.float32, types.float32), generate

@@ -1,0 +1,64 @@
+"""blindfec simulate: write a noisy capture of random codewords."""
+
+import argparse
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+from blindfec.cli.arguments import whole
+from blindfec.cli.frame_count import counting_frames
+from blindfec.cli.messages import say_notes
+from blindfec.errors import InputError
+
+CHUNK_SYMBOLS = 1 << 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Writes little-endian float32: +1 for a 1 and -1 for a 0, plus Gaussian noise."
+    add = parser.add_argument
+    add("--code", required=True, metavar="FILE|NAME", help="a code file, a matrix file or a catalogue name")
+    noise = parser.add_mutually_exclusive_group(required=True).add_argument
+    noise("--ber", type=float, metavar="P", help="the channel's bit error rate")
+    noise("--ebn0", type=float, metavar="DB", help="energy of a message bit over noise density")
+    add("--frames", type=whole(1), required=True, metavar="M", help="codewords to send, back to back")
+    add("--seed", type=whole(0), default=0, metavar="S", help="of the messages and the noise (default: 0)")
+    add("-o", "--output", required=True, metavar="FILE", help="the capture, or - for a pipe")
+    add("--sent", metavar="FILE", help="also write the codewords as sent, one byte a bit")
+
+
+def run(args: argparse.Namespace) -> int:
+    import numpy as np
+
+    from blindfec.channel.simulator import simulate
+    from blindfec.io.atomic import check_writable, open_output
+    from blindfec.io.codes import load_framed_code
+    from blindfec.io.formats import BY_EXTENSION
+
+    outputs = [args.output, *filter(None, [args.sent])]
+    for path in outputs:
+        check_writable(path, [args.code])
+    if len({Path(path).resolve() for path in outputs}) < len(outputs):
+        raise InputError("the capture and --sent need different outputs")
+    if (named := BY_EXTENSION.get(Path(args.output).suffix.lower(), "float32")) != "float32":
+        raise InputError(
+            f"{args.output} would be read as {named}, but the capture is float32; end it in .f32"
+        )
+    if args.output == "-" and sys.stdout.isatty():
+        raise InputError("a capture is binary; pipe it to a command, or name a file")
+    notes: list[str] = []
+    code, framing = load_framed_code(args.code, notes)
+    if framing and (framing.marker or framing.scrambler or framing.differential or framing.period != code.n):
+        notes.append("the code file's framing is left out: the words are sent bare and back to back")
+    say_notes(notes)
+
+    rng, size = np.random.default_rng(args.seed), max(64, CHUNK_SYMBOLS // code.width)
+    with ExitStack() as stack:
+        files = [stack.enter_context(open_output(path)) for path in outputs]
+        count = stack.enter_context(counting_frames("simulating", args.frames))
+        for start in range(0, args.frames, size):
+            frames = min(size, args.frames - start)
+            symbols, sent = simulate(code, frames, ber=args.ber, ebn0=args.ebn0, seed=rng)
+            for file, array in zip(files, (symbols.astype("<f4", copy=False), sent), strict=False):
+                file.write(array.data)
+            count(frames)
+    return 0

@@ -1,0 +1,160 @@
+"""Decode frames with a known code."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.budget import usable_cores
+from blindfec.channel.noise import Floats, to_llrs
+from blindfec.codes.code import Code
+from blindfec.codes.encoder import message_positions
+from blindfec.decoding.batches import in_batches
+from blindfec.decoding.graph import graph_of
+from blindfec.decoding.lanes import LANES, Indices, Steps
+from blindfec.decoding.levels import Levels, padded
+from blindfec.decoding.min_sum import min_sum
+from blindfec.decoding.nearest import Nearest
+from blindfec.decoding.options import DEFAULT_ITERATIONS, check_options
+from blindfec.decoding.plan import LARGEST_SEARCHED, plan_for
+from blindfec.decoding.sum_product import propagate
+from blindfec.errors import InputError
+from blindfec.framing.priors import lean
+from blindfec.gf2.bits import Bits
+from blindfec.jit import kernel
+
+# Lanes idle as a batch drains, so it should be long; Ctrl-C waits for it, so it must not be.
+BATCH_SYMBOLS, BATCH_FRAMES, BATCH_WORK = 1 << 22, 1 << 16, 1 << 27
+SYMBOLS_IN_FLIGHT = 1 << 27
+
+
+class Decoded(NamedTuple):
+    """One row or entry a frame. A frame without `success` holds the decoder's best guess.
+
+    `corrected` counts the received symbols whose sign the decoder overruled.
+    """
+
+    words: Bits
+    success: NDArray[np.bool_]
+    iterations: NDArray[np.int32]
+    corrected: NDArray[np.int32]
+
+
+class Decoder:
+    """Takes frames of n soft symbols at any scale, and gives `emit`: codewords as sent, or their message.
+
+    `methods` names the decoders that were chosen. Threads may share one Decoder.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        method: str = "auto",
+        iterations: int | None = None,
+        jobs: int | None = None,
+        emit: str = "codewords",
+    ) -> None:
+        check_options(method, iterations, jobs, emit)
+        plan = plan_for(code, method)
+        self.code, self.methods = plan.code, plan.methods
+        self._iterations, self._jobs = int(iterations or DEFAULT_ITERATIONS), jobs or usable_cores()
+        self._graph, self._tests = graph_of(plan.light), graph_of(code)
+        self._nearest = Nearest(code, iterations) if "adaptive" in plan.methods else None
+        # A large H has too few redundant rows to be worth an elimination.
+        small = code.check_count * code.width <= LARGEST_SEARCHED
+        self._levels = Levels((code.k if small else code.width - code.check_count) / code.n)
+        self._sent = np.setdiff1d(np.arange(code.width), code.punctured)
+        self._emitted = message_positions(code) if emit == "message" else self._sent
+        self._batch = min(max(BATCH_SYMBOLS // code.width, 2 * LANES), BATCH_FRAMES)
+        if self._nearest:
+            self._batch = min(self._batch, 1 + BATCH_WORK // (1 + self._nearest.work))
+
+    def decode(self, frames: NDArray[Any]) -> Decoded:
+        if frames.ndim != 2 or frames.shape[1] != self.code.n:
+            raise InputError(f"the code takes rows of {self.code.n} symbols, not an array of {frames.shape}")
+        size = min(self._batch, max(-(-len(frames) // self._jobs), 4 * LANES))
+        threads = 1 if len(frames) <= size else self._threads
+        return self.join(in_batches(self._decode_batch, [frames], size, threads))
+
+    def decode_stream(self, pieces: Iterable[Floats]) -> Iterator[Decoded]:
+        """Any number of arrays of frames, in order and in bounded memory."""
+        return in_batches(self._decode_batch, pieces, self._batch, self._threads)
+
+    def join(self, batches: Iterable[Decoded]) -> Decoded:
+        results = list(batches) or [self._decode_batch([np.empty((0, self.code.n), np.float32)])]
+        return results[0] if len(results) == 1 else Decoded(*map(np.concatenate, zip(*results, strict=True)))
+
+    @property
+    def _threads(self) -> int:
+        return max(1, min(self._jobs, SYMBOLS_IN_FLIGHT // (self._batch * self.code.width)))
+
+    def _decode_batch(self, pieces: list[Floats]) -> Decoded:
+        if self.code.fixed:
+            pieces = [lean(piece, self.code.fixed) for piece in pieces]
+        levelled = [self._levels.steps(piece) for piece in pieces]
+        steps = self._widened(levelled[0] if len(pieces) == 1 else np.concatenate(levelled))
+        words, success, iterations = self._first_pass(pieces, steps)
+        if self._nearest:
+            rows = np.flatnonzero(~success | self._may_be_wrong)
+            retried = words[rows]
+            if self.methods[0] == "min-sum":  # its failures are no nearer to a codeword than what came in
+                retried = (steps[rows, : self.code.width] > 0).view(np.uint8)
+            success[rows], counts = self._nearest.improve(steps[rows], retried, success[rows])
+            words[rows], iterations[rows] = retried, iterations[rows] + counts
+        return Decoded(_columns(words, self._emitted), success, iterations, _overruled(steps, words))
+
+    @property
+    def _may_be_wrong(self) -> bool:
+        """A binary code's spheres fill much of its space, so a wrong word is often within one."""
+        return bool(self.code.algebraic and self.code.algebraic.kind == "bch")
+
+    def _first_pass(
+        self, pieces: list[Floats], steps: Steps
+    ) -> tuple[Bits, NDArray[np.bool_], NDArray[np.int32]]:
+        width, unit, none = self.code.width, self._levels.steps_an_llr, np.zeros(len(steps), np.int32)
+        if self.methods[0] == "min-sum":
+            return min_sum(self._graph, self._tests, steps, width, unit, self._iterations)
+        if self.methods[0] == "sum-product":
+            llrs = np.zeros((len(steps), width), np.float32)
+            llrs[:, self._sent] = to_llrs(np.concatenate(pieces))
+            beliefs, success, iterations = propagate(self._graph, llrs, self._iterations)
+            return (beliefs > 0).view(np.uint8), success, iterations
+        if self.methods[0] == "algebraic":
+            from blindfec.decoding.algebraic import decode_algebraic
+
+            words, success = decode_algebraic(self.code, steps[:, :width] * np.float32(1 / unit))
+            # Erasures count as zeros there, and a frame of them would pass for the zero word.
+            known = np.count_nonzero(steps, axis=1) >= width - self.code.check_count
+            return words, success & known, none
+        return (steps[:, :width] > 0).view(np.uint8), none > 0, none
+
+    def _widened(self, steps: Steps) -> Steps:
+        """With an erasure in each punctured column."""
+        if not self.code.punctured:
+            return steps
+        wide = np.zeros((len(steps), padded(self.code.width)), np.int8)
+        wide[:, _as_slice(self._sent) or self._sent] = steps[:, : self.code.n]
+        return wide
+
+
+def _as_slice(columns: Indices) -> slice | None:
+    """Rising columns as a slice, if they are one: it copies many times faster."""
+    unbroken = len(columns) and columns[-1] - columns[0] == len(columns) - 1
+    return slice(columns[0], columns[-1] + 1) if unbroken else None
+
+
+def _columns(words: Bits, columns: Indices) -> Bits:
+    span = _as_slice(columns)
+    return np.ascontiguousarray(words[:, span]) if span else words.take(columns, axis=1)
+
+
+@kernel
+def _overruled(steps: Steps, words: Bits) -> NDArray[np.int32]:
+    counts = np.empty(len(words), np.int32)
+    for frame in range(len(words)):
+        received, word, count = steps[frame], words[frame], np.int32(0)
+        for column in range(len(word)):
+            count = np.int32(count + ((received[column] != 0) & ((received[column] > 0) != word[column])))
+        counts[frame] = count
+    return counts

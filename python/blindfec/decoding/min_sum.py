@@ -1,0 +1,166 @@
+"""Layered min-sum on int8 vectors, one frame in each of 64 lanes.
+
+Each check keeps its three smallest magnitudes, and takes from the minimum what sum-product would for
+those three. That offset costs a few operations a check, and suits every rate and row weight.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.decoding.graph import Graph
+from blindfec.decoding.lanes import LANES, Indices, Steps, fill_lanes, read_lane
+from blindfec.decoding.levels import LARGEST_STEP
+from blindfec.decoding.vectors import (
+    add,
+    add_saturating,
+    aligned_vectors,
+    bit_and,
+    bit_xor,
+    bytes_of,
+    lanes_equal,
+    lanes_less,
+    larger,
+    load,
+    magnitude,
+    shift_right,
+    smaller,
+    store,
+    subtract,
+    subtract_saturating,
+    subtract_to_zero,
+    where_equal,
+    where_less,
+)
+from blindfec.gf2.bits import Bits
+from blindfec.jit import inline, kernel
+
+# A message can overturn any symbol, and a saturated belief is still sure without it.
+LARGEST_MESSAGE = LARGEST_STEP + 3
+KNEE = 2.7  # log(1 + exp(-x)) is close to (KNEE - x) / 4 up to here, and to 0 beyond
+REFILL_COST = 16  # in iterations of one lane
+
+
+def min_sum(
+    graph: Graph, tests: Graph, steps: Steps, width: int, steps_an_llr: float, iterations: int
+) -> tuple[Bits, NDArray[np.bool_], NDArray[np.int32]]:
+    """Pass messages on `graph` until a frame satisfies `tests`. Returns words, success and iterations."""
+    count, padded = steps.shape
+    knee = round(KNEE * steps_an_llr) + 2  # the 2 rounds the division by 4
+    words = np.empty((count, width), np.uint8)
+    success, counts = np.zeros(count, np.bool_), np.zeros(count, np.int32)
+    heaviest = int(np.diff(graph.starts).max(initial=0))
+    beliefs, messages, scratch, running = (
+        aligned_vectors(size, np.int8) for size in (padded, len(graph.columns), max(heaviest, 2 * LANES), 1)
+    )
+    lanes = np.full(LANES, -1), np.zeros(LANES, np.int64), running
+    memory = beliefs, messages, scratch, np.empty(width, np.int64)
+    _decode(graph, tests, steps.reshape(-1), knee, iterations, words, success, counts, *lanes, *memory)
+    return words, success, counts
+
+
+@kernel
+def _decode(
+    graph: Graph,
+    tests: Graph,
+    steps: Steps,
+    knee: int,
+    iterations: int,
+    words: Bits,
+    success: NDArray[np.bool_],
+    counts: NDArray[np.int32],
+    frame_in_lane: Indices,
+    sources: Indices,
+    running: Steps,
+    beliefs: Steps,
+    messages: Steps,
+    scratch: Steps,
+    ones: Indices,
+) -> None:
+    """Free lanes take new frames once their idleness has cost as much as filling them does."""
+    taken = finished = 0
+    idleness = REFILL_COST
+    while finished < len(words):
+        if idleness >= REFILL_COST and taken < len(words):
+            for lane in range(LANES):
+                if frame_in_lane[lane] < 0 and taken < len(words):
+                    frame_in_lane[lane], sources[lane] = taken, taken * (len(beliefs) // LANES)
+                    running[lane] = 0
+                    taken += 1
+            fill_lanes(steps, sources, running, beliefs, scratch)
+            idleness = 0
+        _iterate(graph, knee, beliefs, messages, scratch, running)
+        broken = _decide(tests, beliefs, ones)
+        for lane in range(LANES):
+            frame, running[lane] = frame_in_lane[lane], -1
+            if frame >= 0:
+                counts[frame] += 1
+                success[frame] = not broken >> lane & 1
+                if success[frame] or counts[frame] == iterations:
+                    read_lane(ones, lane, words[frame])
+                    frame_in_lane[lane] = -1
+                    finished += 1
+            idleness += frame_in_lane[lane] < 0
+
+
+@inline
+def _combine(small: Any, large: Any, knee: Any) -> Any:
+    """The magnitude of the LLR of a sum of two bits."""
+    offset = subtract(
+        subtract_to_zero(knee, subtract(large, small)), subtract_to_zero(knee, add(large, small))
+    )
+    return subtract_to_zero(small, shift_right(offset, bytes_of(2)))
+
+
+@kernel
+def _iterate(
+    graph: Graph, knee: int, beliefs: Steps, messages: Steps, scratch: Steps, running: Steps
+) -> None:
+    """Update every check once. Lanes that are not `running` forget their messages."""
+    starts, columns, constants, _ = graph
+    zero, knees, remembered = bytes_of(0), bytes_of(knee), load(running, 0)
+    for check in range(len(constants)):
+        begin, end = starts[check], starts[check + 1]
+        first = second = third = bytes_of(127)
+        # The sign bit marks a 0, so an odd weight turns the parity as a constant of 1 does.
+        signs = bytes_of(-((np.int64(end - begin) + np.int64(constants[check])) & 1))
+        for edge in range(begin, end):
+            message = bit_and(load(messages, edge * LANES), remembered)
+            extrinsic = subtract_saturating(load(beliefs, columns[edge] * LANES), message)
+            store(scratch, (edge - begin) * LANES, extrinsic)
+            size, signs = magnitude(extrinsic), bit_xor(signs, extrinsic)
+            third = smaller(third, larger(second, size))
+            second = smaller(second, larger(first, size))
+            first = smaller(first, size)
+        rest = _combine(second, third, knees)
+        to_weakest = smaller(rest, bytes_of(LARGEST_MESSAGE))
+        to_others = smaller(_combine(smaller(first, rest), larger(first, rest), knees), to_weakest)
+        for edge in range(begin, end):
+            extrinsic = load(scratch, (edge - begin) * LANES)
+            size = where_equal(magnitude(extrinsic), first, to_weakest, to_others)
+            message = where_less(bit_xor(signs, extrinsic), zero, subtract(zero, size), size)
+            belief = add_saturating(extrinsic, message)
+            store(beliefs, columns[edge] * LANES, belief)
+            # Only what saturation let in may be taken out again.
+            store(messages, edge * LANES, subtract(belief, extrinsic))
+
+
+@kernel
+def _decide(graph: Graph, beliefs: Steps, ones: Indices) -> int:
+    """Fill `ones` with each column's decisions. Returns a bit for each lane that is no codeword yet."""
+    starts, columns, constants, covered = graph
+    zero, broken = bytes_of(0), 0
+    for column in range(len(ones)):
+        ones[column] = lanes_less(zero, load(beliefs, column * LANES))
+    for check in range(len(constants)):
+        parity = -np.int64(constants[check])
+        for edge in range(starts[check], starts[check + 1]):
+            parity ^= ones[columns[edge]]
+        broken |= parity
+        if broken == -1:
+            return broken
+    weakest = bytes_of(1)
+    for column in covered:
+        weakest = smaller(weakest, load(beliefs, column * LANES))
+    return broken | lanes_equal(weakest, zero)

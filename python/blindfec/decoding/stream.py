@@ -1,0 +1,97 @@
+"""Cut a stream into the words of a known code, finding whatever was not said of their place."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from blindfec.codes.code import Code
+from blindfec.errors import InputError
+from blindfec.framing.alignment import MOST_WORDS, align
+from blindfec.framing.framer import Framer, frame
+from blindfec.framing.layout import Framing, parse_marker
+from blindfec.framing.markers import inverse
+from blindfec.framing.periods import marker_period
+from blindfec.framing.scramblers import resolve_scrambler
+from blindfec.framing.symbols import Floats
+from blindfec.framing.tracker import find_markers
+
+MARKER_SAMPLE = 1 << 20
+
+
+@dataclass(frozen=True)
+class Placement:
+    """What the user says of the stream. `rows` is for symbols that came as one word a row."""
+
+    offset: int | None = None
+    sync: str | None = None
+    invert: bool = False
+    descramble: str | None = None
+    rows: bool = False
+
+
+def place_words(
+    chunks: Iterable[Floats], code: Code, stored: Framing | None, said: Placement
+) -> tuple[Framing, Iterator[Floats]]:
+    """The framing of this stream, and all its chunks. What is `said` overrules what was `stored`."""
+    framing = stored or Framing(code.n, code.n)
+    if framing.n != code.n:
+        raise InputError(f"the framing is for words of {framing.n} symbols, but the code has {code.n}")
+    offset = said.offset
+    if said.rows and not (said.sync or offset):
+        # Whoever followed a marker to cut the rows has undone all that it governs.
+        framing, offset = Framing(code.n, code.n) if framing.marker else replace(framing, period=code.n), 0
+    if said.descramble:
+        framing = replace(framing, scrambler=resolve_scrambler(said.descramble))
+    framing = replace(framing, inverted=framing.inverted or bool(said.invert))
+    if offset is not None:
+        framing = replace(framing, offset=offset)
+    if not isinstance(said.sync, str | None):
+        raise InputError("give the marker as text, such as '0x1ACFFC1D', so that its length is clear")
+    marker = parse_marker(said.sync) if said.sync else framing.marker
+    if marker and marker == framing.marker:
+        return framing, iter(chunks)
+
+    wanted = (MOST_WORDS + 2) * (framing.period or code.n)
+    if marker:
+        head, chunks = _with_head(chunks, max(wanted, MARKER_SAMPLE))
+        return _after_marker(head, code, replace(framing, marker=marker)), chunks
+    head, chunks = _with_head(chunks, min(framing.offset, MARKER_SAMPLE) + wanted)
+    aligned = align(head, code, framing)
+    return aligned if offset in (None, aligned.offset) else framing, chunks
+
+
+def words_of(chunks: Iterable[Floats], framing: Framing) -> Iterator[Floats]:
+    """Arrays of soft words, one a row."""
+    framer = Framer(framing)
+    yield from map(framer.push, chunks)
+    yield framer.flush()
+
+
+def _with_head(chunks: Iterable[Floats], size: int) -> tuple[Floats, Iterator[Floats]]:
+    rest, held, count = iter(chunks), [], 0
+    for chunk in rest:
+        held.append(chunk)
+        count += len(chunk)
+        if count >= size:
+            break
+    head = np.concatenate([np.empty(0, np.float32), *(chunk[:size] for chunk in held)])
+    return head, chain(held, rest)
+
+
+def _after_marker(head: Floats, code: Code, framing: Framing) -> Framing:
+    """The marker's period, and the gap and polarity at which the code fits behind it."""
+    assert framing.marker
+    marker, n = framing.marker, code.n
+    period = marker_period(find_markers(head, marker)[:, 0])
+    if period and period < len(marker) + n:
+        period = None
+    span = period - len(marker) if period else 2 * n
+    rows = frame(head, replace(framing, n=span, period=period, gap=0, words=1))
+    fit = align(rows.reshape(-1), code, Framing(n, span))
+    gap = fit.offset % n if fit.offset + n <= span else 0
+    words = (span - gap) // n if period else None
+    return replace(
+        framing, marker=inverse(marker) if fit.inverted else marker, period=period, gap=gap, words=words
+    )
