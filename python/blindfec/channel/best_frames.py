@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float32]
 
+MOST_SYMBOLS = 1 << 26  # that a search gets: 256 MiB, of which it makes a few working copies
 # The LLR of a typical symbol near a bit error rate of 2e-2. The ranking hardly depends on it.
 TYPICAL_LLR = 8.0
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from blindfec.io.limits import LONGEST_CODE
+from blindfec.io.limits import FORMATS, LONGEST_CODE
 from blindfec.recovery.options import METHODS
 
 if TYPE_CHECKING:
@@ -57,8 +57,7 @@ def add_capture_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--format",
         metavar="F",
-        help="float32, float64, complex64, int16, int8, uint8, packed-msb, packed-lsb, text, hex, npy, sigmf"
-        " or gr-meta (default: from the extension, then the content)",
+        help=f"{', '.join(FORMATS)} (default: from the extension, then the content)",
     )
     add("--qpsk", action="store_true", help="complex symbols carry two bits each, I and then Q")
     add("-n", type=whole(2, LONGEST_CODE), help="symbols in one codeword (default: find it)")
@@ -81,12 +80,23 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="share the search with this Dask scheduler's workers")
     add("--resume", metavar="FILE", help="verify the checks in this code file again, and go on from them")
     add = parser.add_argument_group("the paper's parameters, for methods other than auto").add_argument
-    add("--eliminations", type=whole(1), metavar="N_GE", help="Gaussian eliminations in a round")
+    add(
+        "--eliminations",
+        type=whole(1),
+        metavar="N_GE",
+        help="eliminations in a round, or a baseline's iterations",
+    )
     add("--rounds", type=whole(1), metavar="N_ITER", help="rounds of decoding and searching")
-    add("--t1", type=float, help="EDCSDAR's threshold for the first round, at amplitude 1")
-    add("--t2", type=float, help="EDCSDAR's second threshold")
+    add("--t1", type=float, help="EDCSDAR's threshold on the message symbols, at amplitude 1")
+    add("--t2", type=float, help="the same on the parity symbols")
     add("--selected-frames", type=whole(1), metavar="M_S", help="frames that EDCSDAR should select")
     add("--noise-variance", type=positive, metavar="V", help="at amplitude 1 (default: estimate it)")
+
+
+def add_generator_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--generator", metavar="FILE", help="write the generator matrix: .alist, .npz or .mtx"
+    )
 
 
 def search_options(args: argparse.Namespace) -> dict[str, Any]:

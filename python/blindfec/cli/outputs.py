@@ -1,35 +1,52 @@
 """The files that `recover` writes: checked before the search, kept current during it, written after."""
 
 import argparse
+import contextlib
+import os
 import time
+from collections.abc import Sequence
+from itertools import count
 from pathlib import Path
 
-from blindfec.cli.messages import say
+from blindfec.cli.messages import say, say_notes
 from blindfec.errors import InputError
-from blindfec.io.atomic import check_writable, same_file, write_text
+from blindfec.io import codes
+from blindfec.io.atomic import PathLike, check_writable, same_file, write_text
 from blindfec.io.captures import files_of
-from blindfec.io.codes import SUFFIXES, load_code, save_code
 from blindfec.recovery.result import Recovery
 
 REPORTS = (".html", ".htm")
 CHECKPOINT_SECONDS = 1.0
 
 
+def check_outputs(
+    args: argparse.Namespace, suffixes: tuple[str, ...], inputs: Sequence[PathLike | None]
+) -> None:
+    for path in args.output:
+        check_writable(path, inputs)
+        codes.check_suffix(path, suffixes)
+    if args.generator:
+        check_writable(args.generator, [*inputs, getattr(args, "resume", None)])
+        codes.check_suffix(args.generator, codes.GENERATOR_SUFFIXES)
+        if os.path.realpath(args.generator) in map(os.path.realpath, args.output):
+            raise InputError(f"{args.generator} is named for both H and the generator")
+
+
 class Outputs:
     def __init__(self, args: argparse.Namespace) -> None:
+        check_outputs(args, (*codes.SUFFIXES, *REPORTS), [*files_of(args.capture), args.descramble])
         self._capture = "standard input" if args.capture == "-" else Path(args.capture).name
-        self._codes = [path for path in args.output if _suffix(path) in SUFFIXES]
-        self._reports = [path for path in args.output if _suffix(path) in REPORTS]
-        for path in args.output:
-            check_writable(path, [*files_of(args.capture), args.descramble])
-            if path not in self._codes + self._reports:
-                raise InputError(f"{path}: an output ends in {', '.join(SUFFIXES)} or .html")
+        self._codes = [path for path in args.output if codes.suffix_of(path) in codes.SUFFIXES]
+        self._reports = [path for path in args.output if path not in self._codes]
+        self._generator = args.generator
         # A resumed file may be brought up to date, but only by a result that knows at least as much.
         self._resumed = {
-            path: load_code(path).k for path in self._codes if args.resume and same_file(path, args.resume)
+            path: codes.load_code(path)
+            for path in self._codes
+            if args.resume and same_file(path, args.resume)
         }
         self._checkpoint: Recovery | None = None
-        self._checkpoint_due = time.monotonic() + CHECKPOINT_SECONDS
+        self._checkpoint_due = time.monotonic()
 
     def checkpoint(self, recovery: Recovery | None) -> None:
         """Save progress to the code files, so that even SIGKILL leaves something to resume from."""
@@ -37,37 +54,50 @@ class Outputs:
             return
         self._checkpoint, self._checkpoint_due = recovery, time.monotonic() + CHECKPOINT_SECONDS
         for path in self._codes:
-            if _suffix(path) == ".json" and not self._objection(path, recovery):
-                try:
-                    save_code(recovery, path)
-                except InputError:  # the last write will say why, if the cause is still there
-                    continue
+            if codes.suffix_of(path) == ".json" and not self._objection(path, recovery):
+                with contextlib.suppress(InputError):  # the last write will say why, if the cause stays
+                    codes.save_code(recovery, path)
 
     def write(self, recovery: Recovery) -> None:
         """Write every output that can be written, and then raise for those that could not."""
-        failures = []
-        for path in self._codes + self._reports:
+        failures, saved = [], not self._codes
+        for path in [*self._codes, *self._reports, *filter(None, [self._generator])]:
             try:
-                if path in self._reports:
-                    from blindfec.report.page import render_page
-
-                    write_text(path, render_page(recovery, self._capture))
-                elif objection := self._objection(path, recovery):
-                    say(f"{path} is {'unchanged' if Path(path).exists() else 'not written'}: {objection}")
-                else:
-                    save_code(recovery, path)
+                self._write(path, recovery)
+                saved = saved or path in self._codes
             except InputError as error:
                 failures.append(str(error))
+        if not saved:
+            failures += self._rescue(recovery)
         if failures:
             raise InputError("; ".join(failures))
+
+    def _write(self, path: str, recovery: Recovery) -> None:
+        if path in self._reports:
+            from blindfec.report.page import render_page
+
+            write_text(path, render_page(recovery, self._capture))
+        elif (objection := self._objection(path, recovery)) or recovery.code is None:
+            say(f"{path} is {'unchanged' if Path(path).exists() else 'not written'}: {objection}")
+        elif path == self._generator:
+            codes.write_generator(recovery.code, path)
+        else:
+            codes.save_code(recovery, path)
+            say_notes(codes.what_is_lost(recovery.code, path))
+
+    def _rescue(self, recovery: Recovery) -> list[str]:
+        """A search must not be lost because its H has no .qc form."""
+        names = (Path(f"{self._codes[0]}{f'.{i}' if i else ''}.json") for i in count())
+        with contextlib.suppress(InputError, OSError):
+            codes.save_code(recovery, spare := next(name for name in names if not os.path.lexists(name)))
+            return [f"the code is in {spare} instead"]
+        return []
 
     def _objection(self, path: str, recovery: Recovery) -> str | None:
         if recovery.code is None or not recovery.code.check_count:
             return "no check was found"
-        if path in self._resumed and recovery.code.k > self._resumed[path]:
+        if path == self._generator and recovery.status != "complete":
+            return "a generator needs every check"
+        if path in self._resumed and recovery.code.k > self._resumed[path].k:
             return "it holds more checks than this run verified"
         return None
-
-
-def _suffix(path: str) -> str:
-    return Path(path).suffix.lower()

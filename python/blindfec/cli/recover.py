@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from blindfec.cli.arguments import add_capture_arguments, add_search_arguments
+from blindfec.cli.arguments import add_capture_arguments, add_generator_argument, add_search_arguments
 from blindfec.cli.messages import printable, say_notes
 from blindfec.cli.supervisor import signals_set
 
@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=".json (the code file), .alist, .qc, .npz or .mtx (H alone), or .html (the report); repeatable",
     )
+    add_generator_argument(parser)
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     add_capture_arguments(parser)
     add_search_arguments(parser)

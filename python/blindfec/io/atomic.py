@@ -26,6 +26,17 @@ def explain(error: OSError) -> str:
     return (error.strerror or str(error)).lower()
 
 
+@contextlib.contextmanager
+def reading(name: PathLike) -> Iterator[None]:
+    """Put the name of an input before whatever goes wrong with it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename or name}: {explain(error)}") from None
+
+
 def same_file(one: PathLike, other: PathLike) -> bool:
     """Whether both name one regular file. `other` may be - for standard input."""
     try:

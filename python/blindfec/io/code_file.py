@@ -1,7 +1,6 @@
 """The code file: versioned JSON with all that `decode` needs. Readers ignore keys that they do not know."""
 
 import json
-import re
 from dataclasses import MISSING, asdict, fields, replace
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
@@ -11,10 +10,10 @@ from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
 from blindfec.framing.layout import Framing
-from blindfec.io.limits import LONGEST_CODE
 from blindfec.io.matrix import check_size, from_ones
 
 FORMAT, VERSION = "blindfec-code", 1
+PARTIAL = "the code file holds a partial result, so checks may be missing"
 Record = TypeVar("Record", Framing, Algebraic)
 
 
@@ -28,6 +27,7 @@ def format_code_file(code: Code, framing: Framing | None = None, status: str | N
         "width": code.width,
         "punctured": code.punctured,
         "message_positions": code.message_positions,
+        "fixed": code.fixed,
         "algebraic": code.algebraic and asdict(code.algebraic),
         "framing": framing and asdict(framing),
         "constants": code.constants,
@@ -46,16 +46,18 @@ def parse_code_file(text: str, notes: list[str]) -> tuple[Code, Framing | None]:
         raise InputError("broken JSON: it is nested too deeply or holds an endless number") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError("this JSON is not a code file, which `recover -o FILE.json` writes")
-    if content.get("version") != VERSION:
-        raise InputError(f"code file version {content.get('version')!r:.20} needs a newer blindfec")
+    if type(version := content.get("version")) is not int or version < 1:
+        raise InputError(f'"version" must be a whole number from 1, not {version!r:.20}')
+    if version > VERSION:
+        raise InputError(f"code file version {version} needs a newer blindfec")
     code = _code(content)
     framing = _record(Framing, content.get("framing"))
-    if framing:
-        _check_framing(framing, code)
+    if framing and framing.n != code.n:
+        raise InputError(f"the framing has words of {framing.n} symbols, but the code has {code.n}")
     if code.algebraic:
         _check_algebraic(code.algebraic, code)
     if content.get("status") == "partial":
-        notes.append("the code file holds a partial result, so checks may be missing")
+        notes.append(PARTIAL)
     return code, framing
 
 
@@ -80,7 +82,15 @@ def _code(content: dict[str, Any]) -> Code:
         punctured=punctured,
         message_positions=None if message is None else _columns(message, width, '"message_positions"'),
         algebraic=_record(Algebraic, content.get("algebraic")),
+        fixed=_fixed(content.get("fixed") or [], width),
     )
+
+
+def _fixed(value: Any, width: int) -> tuple[tuple[int, int], ...]:
+    if type(value) is not list or any(type(p) is not list or p[1:] not in ([0], [1]) for p in value):
+        raise InputError('"fixed" must list pairs of a column and a 0 or 1')
+    columns = _columns([column for column, _ in value], width, '"fixed"')
+    return tuple(zip(columns, (int(bit) for _, bit in value), strict=True))
 
 
 def _columns(value: Any, width: int, what: str) -> tuple[int, ...]:
@@ -108,15 +118,6 @@ def _record(kind: type[Record], value: Any) -> Record | None:
         if not fits or (type(item) is int and not 0 <= item < 1 << 48):
             raise InputError(f'"{field.name}" of "{label}" cannot be {item!r:.40}')
     return kind(**{name: value[name] for name in hints if name in value})
-
-
-def _check_framing(framing: Framing, code: Code) -> None:
-    if framing.n != code.n:
-        raise InputError(f"the framing has words of {framing.n} symbols, but the code has {code.n}")
-    if framing.marker is not None and not re.fullmatch("[01]+", framing.marker):
-        raise InputError("the marker must be a string of 0 and 1")
-    if framing.period == 0 or not 0 < framing.words * framing.n <= 128 * LONGEST_CODE - framing.gap:
-        raise InputError("the framing's period, gap or number of words is out of range")
 
 
 def _check_algebraic(algebraic: Algebraic, code: Code) -> None:

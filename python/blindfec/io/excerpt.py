@@ -6,9 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from blindfec.channel.best_frames import BestFrames, Floats
+from blindfec.channel.best_frames import MOST_SYMBOLS, BestFrames, Floats
 
-MOST_SYMBOLS = 1 << 26  # 256 MiB, of which a search makes a few working copies
 OPENING_SHARE = 8  # beside the best frames, a stretch of this share of the bound is kept
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.codes.code import Code
+from blindfec.codes.constructions import from_entries
 from blindfec.errors import InputError
 from blindfec.io.limits import LONGEST_CODE, MOST_CHECKS, MOST_ONES
 from blindfec.io.text import Line, quote
@@ -27,12 +28,19 @@ def check_size(checks: int, width: int, ones: int = 0) -> None:
             raise InputError(f"the matrix has {size:,} {what}, and the limit is {limit:,}")
 
 
-def from_ones(rows: NDArray[Any], columns: NDArray[Any], checks: int, width: int, **facts: Any) -> Code:
-    """The code whose H has a one at each of these distinct places."""
+def from_ones(rows: NDArray[Any], columns: NDArray[Any], checks: int, width: int) -> Code:
+    """The code whose H has a one at each of these places, if it is within the limits."""
     check_size(checks, width, len(rows))
-    order = np.lexsort((columns, rows))
-    starts = np.searchsorted(rows[order], np.arange(checks + 1)).astype(np.int32)
-    return Code(width, starts, columns[order].astype(np.int32), np.zeros(checks, np.uint8), **facts)
+    return from_entries(rows, columns, (checks, width))
+
+
+def rectangle(rows: list[Row], width: int | None = None) -> Integers:
+    """Rows that must all have one length: `width`, or that of the first."""
+    width = width or len(rows[0][1])
+    for line, values in rows:
+        if len(values) != width:
+            raise InputError(f"line {line} holds {len(values)} numbers, where {width} are due")
+    return np.array([values for _, values in rows])
 
 
 def rows_of_ones(code: Code) -> Integers:
@@ -48,7 +56,9 @@ def integer_rows(lines: list[Line], notes: list[str]) -> list[Row]:
     if start:
         notes.append(f"skipped the title above line {lines[start][0]}")
     rows = [(number, _integers(number, text)) for number, text in lines[start:]]
-    return [row for row in rows if len(row[1])]
+    if not (rows := [row for row in rows if len(row[1])]):
+        raise InputError("it holds no numbers, so it is not a matrix")
+    return rows
 
 
 def _integers(number: int, text: str) -> Integers:

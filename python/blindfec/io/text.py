@@ -40,6 +40,10 @@ def encoding_of(head: bytes) -> str | None:
     return None
 
 
+def decode_text(content: bytes) -> str:
+    return content.decode(encoding_of(content) or "utf-8-sig", "replace").lstrip("\ufeff").rstrip("\x1a")
+
+
 def read_lines(blocks: Iterable[bytes], encoding: str) -> Iterator[list[Line]]:
     """Batches of the lines that hold something, without comments or surrounding spaces."""
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), True)

@@ -63,7 +63,7 @@ class Measurements:
     seconds: float = 0.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Recovery:
     """`reason` is the verdict in a sentence, `advice` what to try next, and `notes` what was assumed."""
 
@@ -86,3 +86,14 @@ class Recovery:
     def k(self) -> int | None:
         """The dimension; an upper bound while the status is partial."""
         return self.code.k if self.code else None
+
+    # The report lies above this layer, so it is imported only when someone asks to see a result.
+    def __repr__(self) -> str:
+        from blindfec.report.text import describe_recovery
+
+        return "\n".join(describe_recovery(self))
+
+    def _repr_html_(self) -> str:
+        from blindfec.report.page import render_fragment
+
+        return render_fragment(self)

@@ -1,25 +1,40 @@
-"""A Recovery as the object that `recover --json` prints. Its keys are promised."""
+"""A Recovery or a code as the object that `--json` prints. Its keys are promised."""
 
 import math
 from typing import Any
 
-from blindfec.recovery.result import Recovery
+from blindfec.codes.code import Code
+from blindfec.framing.layout import Framing
+from blindfec.recovery.result import Identity, Recovery
 
 
 def summarise(recovery: Recovery) -> dict[str, Any]:
-    code, framing, identity, seen = recovery.code, recovery.framing, recovery.identity, recovery.measurements
+    seen = recovery.measurements
     return {
         "status": recovery.status,
         "reason": recovery.reason,
-        "n": _integer(recovery.n),
-        "k": _integer(recovery.k),
+        **summarise_code(recovery.code, recovery.framing, recovery.identity),
+        "fields": [{"kind": f.kind, "start": int(f.start), "stop": int(f.stop)} for f in recovery.fields],
+        "frames": int(seen.frames),
+        "ber": _number(seen.ber),
+        "false_check_bound": _number(recovery.evidence.false_check_bound) if recovery.evidence else None,
+        "seconds": round(float(seen.seconds), 3),
+        "advice": list(recovery.advice),
+        "notes": list(recovery.notes),
+    }
+
+
+def summarise_code(code: Code | None, framing: Framing | None, identity: Identity) -> dict[str, Any]:
+    return {
+        "n": int(code.n) if code else (framing and framing.n) or None,
+        "k": code and int(code.k),
         "checks": code.check_count if code else 0,
-        "period": _integer(framing.period) if framing else None,
-        "offset": _integer(framing.offset) if framing else None,
-        "marker": framing.marker if framing else None,
-        "inverted": bool(framing.inverted) if framing else None,
-        "differential": bool(framing.differential) if framing else None,
-        "scrambler": framing.scrambler if framing else None,
+        "period": framing and framing.period,
+        "offset": framing.offset if framing and framing.n else None,
+        "marker": framing and framing.marker,
+        "inverted": framing and bool(framing.inverted),
+        "differential": framing and bool(framing.differential),
+        "scrambler": framing and framing.scrambler,
         "identity": {
             "name": identity.name,
             "circulant_size": _integer(identity.circulant_size),
@@ -28,13 +43,6 @@ def summarise(recovery: Recovery) -> dict[str, Any]:
             "inner": dict(zip("nk", map(int, identity.inner), strict=True)) if identity.inner else None,
             "convolutional_rate": identity.convolutional_rate,
         },
-        "fields": [{"kind": f.kind, "start": int(f.start), "stop": int(f.stop)} for f in recovery.fields],
-        "frames": int(seen.frames),
-        "ber": _number(seen.ber),
-        "false_check_bound": _number(recovery.evidence.false_check_bound) if recovery.evidence else None,
-        "seconds": round(float(seen.seconds), 3),
-        "advice": list(recovery.advice),
-        "notes": list(recovery.notes),
     }
 
 

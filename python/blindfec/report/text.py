@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
-from blindfec.framing.layout import Framing
+from blindfec.framing.layout import Framing, spell_marker
 from blindfec.recovery.result import Identity, Recovery
 
 Facts = list[tuple[str, str]]
@@ -79,11 +79,12 @@ def identity_facts(identity: Identity) -> Facts:
 
 def framing_facts(framing: Framing) -> Facts:
     period = f"period {framing.period}" if framing.period else "in bursts"
-    facts = [("framing", f"{period}, first codeword at symbol {framing.offset}")]
+    facts = [("framing", f"{period}, first codeword at symbol {framing.offset}" if framing.n else period)]
     if framing.marker:
         gap = f"a gap of {framing.gap} and " if framing.gap else ""
         words = f"{framing.words} codeword{'s' * (framing.words != 1)}"
-        facts.append(("marker", f"{spell_marker(framing.marker)}, then {gap}{words}"))
+        after = f", then {gap}{words if framing.words else 'codewords to the end of the burst'}"
+        facts.append(("marker", spell_marker(framing.marker) + after * bool(framing.n)))
     if framing.inverted:
         facts.append(("polarity", "inverted"))
     if framing.differential:
@@ -91,11 +92,6 @@ def framing_facts(framing: Framing) -> Facts:
     if framing.scrambler:
         facts.append(("scrambler", framing.scrambler[:64] + "..." * (len(framing.scrambler) > 64)))
     return facts
-
-
-def spell_marker(bits: str) -> str:
-    """As `--sync` takes it."""
-    return bits if len(bits) % 4 else f"0x{int(bits, 2):0{len(bits) // 4}X}"
 
 
 def _algebra(algebraic: Algebraic) -> str:

@@ -1,0 +1,155 @@
+"""The cells of a line of text, and the numbers or bits that they spell."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.errors import InputError
+
+Kind = Literal["numbers", "complex", "bits", "hex"]
+
+_BRACKETS = str.maketrans(dict.fromkeys("[]{}()", " "))
+_WORDS = dict.fromkeys(("", "-", "?", "na", "n/a", "#n/a", "#num!", "#div/0!", "#value!"), "nan") | {
+    "null": "nan",
+    "none": "nan",
+    "true": "1",
+    "false": "0",
+    "\u221e": "inf",
+    "-\u221e": "-inf",
+}
+_DECIMAL_COMMA = re.compile(r"[-+]?(\d+(,\d+)?(e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_BITS = re.compile(r"(0b)?[01][01 _]*")
+_HEX = re.compile(r"(0x)?[0-9a-f]+([ :_-](0x)?[0-9a-f]{2,})*", re.IGNORECASE)
+_NOT_DIGITS = re.compile(r"0[xX]|[ :_-]")
+_NIBBLES = np.array(
+    [int(chr(c), 16) if chr(c) in "0123456789abcdefABCDEF" else 16 for c in range(256)], np.uint8
+)
+
+
+def find_delimiter(lines: list[str]) -> str | None:
+    """What parts the cells of these lines of data. None is any run of spaces."""
+    bare = [re.sub(r'"[^"]*"', "0", line[:4096]).strip() for line in lines]
+    for mark in ";\t|":
+        if 2 * sum(mark in line for line in bare) > len(bare):
+            return mark
+    if not any("," in line for line in bare):
+        return ";" if any(";" in line for line in bare) else None
+    words = [word for line in bare for word in line.translate(_BRACKETS).rstrip(";").split()[:200]]
+    if sum(bool(_DECIMAL_COMMA.fullmatch(word)) for word in words) < 0.9 * len(words):
+        return ","
+    # Every word is digits, a comma and digits: decimals, unless they are pairs of bits or count the lines.
+    wholes = [word.partition(",")[0] for word in words]
+    counted = len(words) > 3 and len(set(wholes)) == len(wholes) and rising(wholes)
+    return "," if counted or (set("".join(words)) <= set("01,") and max(map(len, words)) <= 3) else None
+
+
+def split_cells(line: str, delimiter: str | None) -> list[str]:
+    line = line.translate(_BRACKETS) if any(bracket in line for bracket in "[]{}()") else line
+    if '"' in line:
+        try:
+            spaced = line if delimiter else " ".join(line.split())
+            cells = next(csv.reader([spaced], delimiter=delimiter or " ", skipinitialspace=True))
+        except csv.Error:  # a cell longer than the module allows
+            cells = line.replace('"', "").split(delimiter)
+    else:
+        cells = line.split(delimiter)
+    if any(mark in line for mark in "'=;") or (delimiter and (" " in line or "\t" in line)):
+        cells = [cell.strip(" \t'=\";") for cell in cells]
+    return cells
+
+
+def rising(cells: list[str]) -> bool:
+    """Whether these count or time the rows."""
+    try:
+        numbers = [float(cell.replace(",", ".")) for cell in cells]
+    except ValueError:
+        return False
+    with np.errstate(all="ignore"):
+        steps = np.diff(numbers)
+    if len(cells) < 12:
+        return len(cells) > 2 and bool((steps == 1).all())
+    return bool((steps >= 0).all() and np.mean(steps > 0) > 0.5)
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell could be data of any kind."""
+    if cell.lower() in _WORDS or (
+        _HEX.fullmatch(cell) and not re.match(r"\d{4}-\d\d-|\d\d?:\d\d:\d\d$", cell)
+    ):
+        return True
+    try:
+        complex(_plain_complex(cell.replace(",", "").replace(".", "")))
+    except ValueError:
+        return False
+    return cell.count(".") < 2
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """How a file writes its values. `digits` is the width to which hex numbers are padded."""
+
+    kind: Kind
+    decimal_comma: bool = False
+    digits: int = 0
+
+    @classmethod
+    def of(cls, cells: list[str], force_hex: bool = False) -> "Spelling":
+        cells = [cell for cell in cells if cell.lower() not in _WORDS]
+        if not cells:
+            return cls("numbers")
+
+        def most(pattern: re.Pattern[str] | str) -> bool:
+            return sum(bool(re.fullmatch(pattern, cell)) for cell in cells) >= 0.9 * len(cells)
+
+        if most(r"1[.,][01]*E\+\d\d+"):
+            raise InputError("a spreadsheet has rounded its rows of bits to numbers; import them as text")
+        if not force_hex and most(_BITS) and 2 * sum(len(cell) > 1 for cell in cells) > len(cells):
+            return cls("bits")
+        lettered = sum(bool(re.search("[a-dfxA-DFX]", cell)) for cell in cells)
+        if force_hex or (most(_HEX) and lettered > 0.02 * len(cells)):
+            widths = Counter(len(cell) - 2 for cell in cells if cell[:2].lower() == "0x")
+            return cls("hex", digits=max(widths) if widths and 2 * widths[max(widths)] > len(cells) else 0)
+        if most(r".*\d ?[ij]"):
+            return cls("complex")
+        commas, plain = [c for c in cells if "," in c], [c.lstrip("+-") for c in cells if "," not in c]
+        grouped = all(map(_GROUPED.fullmatch, commas)) and (
+            any("." in cell for cell in cells) or any(len(cell) == 3 and cell.isdigit() for cell in plain)
+        )
+        return cls("numbers", decimal_comma=not grouped and bool(commas))
+
+    def parse(self, cells: list[str]) -> NDArray[Any]:
+        """Raises ValueError if any cell is something else."""
+        if self.kind in ("bits", "hex"):
+            return self._bits(cells)
+        if self.kind == "complex":
+            return np.array([complex(_plain_complex(self._plain(cell))) for cell in cells], np.complex128)
+        try:
+            return np.array(list(map(float, cells)))
+        except ValueError:
+            return np.array([float(self._plain(cell)) for cell in cells])
+
+    def _plain(self, cell: str) -> str:
+        if "," in cell and self.decimal_comma:
+            return cell.replace(".", "").replace(",", ".")
+        return cell.replace(",", "") if _GROUPED.fullmatch(cell) else _WORDS.get(cell.lower(), cell)
+
+    def _bits(self, cells: list[str]) -> NDArray[np.bool_]:
+        if self.kind == "bits":
+            text = "".join(cells).replace("0b", "").replace(" ", "").replace("_", "")
+        else:
+            text = "".join(_NOT_DIGITS.sub("", cell).zfill(self.digits) for cell in cells if cell)
+        digits = _NIBBLES[np.frombuffer(text.encode(), np.uint8)]
+        if digits.max(initial=0) > (1 if self.kind == "bits" else 15):
+            raise ValueError
+        bits = digits if self.kind == "bits" else np.unpackbits(digits[:, None], axis=1)[:, 4:].reshape(-1)
+        return bits.view(np.bool_)
+
+
+def _plain_complex(cell: str) -> str:
+    return re.sub(r"(?<=\d) ?i$", "j", cell).replace(" + ", "+").replace(" - ", "-").replace("+-", "-")

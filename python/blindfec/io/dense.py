@@ -1,0 +1,52 @@
+"""A matrix written out in full: rows of 0 and 1, with or without separators, a header or an index."""
+
+import re
+
+import numpy as np
+
+from blindfec.codes.code import Code
+from blindfec.errors import InputError
+from blindfec.io.matrix import check_size, from_ones
+from blindfec.io.table import find_table
+from blindfec.io.text import Line
+
+_ZERO_OR_ONE = r"[01](?:[.,]0+(?:e[-+]0+)?|\.)?|true|false"
+_ROW = re.compile(
+    rf"(?:\d+\b)?(?:[\s,;|\"'\[\]{{}}()]*+(?:{_ZERO_OR_ONE}))++[\s,;|\"'\[\]{{}}()]*", re.IGNORECASE
+)
+
+
+def looks_dense(lines: list[Line]) -> bool:
+    """Whether most lines hold nothing but several 0 and 1, after any index."""
+    rows = [text for _, text in lines[:200] if re.search(r"\d|true|false", text, re.IGNORECASE)]
+    dense = [
+        text
+        for text in rows
+        if _ROW.fullmatch(text) and len(re.findall("[01e]", text[:99], re.IGNORECASE)) > 1
+    ]
+    first = [re.match(r"\D*(\d*)", text)[1] for text in dense]  # type: ignore[index]
+    indexed = len(set(first)) == len(first) or all(set(digits) <= set("01") for digits in first)
+    return (2 * len(dense) > len(rows) and indexed) or (len(dense) == 1 and len(rows) <= 2)
+
+
+def parse_dense(lines: list[Line], notes: list[str]) -> Code:
+    if (
+        len(lines) > 1
+        and re.fullmatch(r"\W*[1-9]\d*\W+[1-9]\d*\W*", lines[0][1])
+        and len(lines[1][1]) > len(lines[0][1])
+    ):
+        notes.append(f"took line {lines[0][0]} as the size of the matrix")
+        lines = lines[1:]
+    table = find_table(lines, notes)
+    supports, width = list[np.ndarray](), 0
+    for line in (line for line in lines if line[0] >= table.start):
+        values = table.values(line)
+        width = width or len(values)
+        if len(values) != width:
+            raise InputError(f"line {line[0]} holds {len(values)} entries, and the first row {width}")
+        if len(wrong := values[~np.isin(values, (0, 1))]):
+            raise InputError(f"line {line[0]}: a matrix holds only 0 and 1, not {wrong[0]:g}")
+        supports.append(np.flatnonzero(values))
+        check_size(len(supports), width)
+    owners = np.repeat(np.arange(len(supports)), [len(support) for support in supports])
+    return from_ones(owners, np.concatenate(supports), len(supports), width)

@@ -1,0 +1,151 @@
+"""Stored real numbers as soft symbols: centred on zero, finite and of a workable size."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.errors import InputError
+
+Floats = NDArray[np.float32]
+Doubles = NDArray[np.float64]
+
+SAMPLE = 1 << 16
+LEAST_OFFSET = 0.04  # of the deviation; less than this costs nothing measurable
+HEADROOM = 16  # a symbol is clipped at this many times the size of the strong ones
+
+
+class Levels:
+    """Learns the levels from the first values, and converts any chunk."""
+
+    def __init__(self, head: NDArray[Any], notes: list[str]) -> None:
+        self._notes, self._erased, self._clipped = notes, 0, 0
+        sample = _sample(head)
+        levels = np.unique(sample)
+        unsigned = head.dtype.kind in "bu"
+        self._bits = head.dtype.kind == "b" or (
+            bool(np.isin(levels, (0, 1)).all()) and (unsigned or len(levels) == 2) and _within_bits(head)
+        )
+        size = _strong_size(sample)
+        self._scale = 1.0 if 1e-9 < size < 1e9 else 2.0 ** -min(1000, max(-1000, round(math.log2(size))))
+        with np.errstate(over="ignore"):
+            sample = np.clip(
+                sample * self._scale, -HEADROOM * size * self._scale, HEADROOM * size * self._scale
+            )
+        if self._bits:
+            self._centre, self._scale = 1.0, 2.0
+        else:
+            self._centre = _centre(sample, np.iinfo(head.dtype).max / 2 if unsigned else 0.0)
+        self._limit = 1.0 if self._bits else HEADROOM * _strong_size(sample - self._centre)
+        # Between soft values of both signs, an exact zero is a squelched or punctured symbol.
+        self._zero_erases = head.dtype.kind == "f" and len(levels) > 2 and levels[0] < 0
+        if self._bits:
+            notes.append("took the values 0 and 1 as hard bits")
+        elif self._centre:
+            what = "took the values as offset binary about" if unsigned else "removed a DC offset of"
+            notes.append(f"{what} {self._centre / self._scale:.4g}")
+
+    def __call__(self, values: NDArray[Any]) -> Floats:
+        with np.errstate(all="ignore"):
+            shifted = values
+            if self._scale != 1 or self._centre:
+                wide = np.float64 if values.itemsize > 2 and not self._bits else np.float32
+                shifted = values.astype(wide) * wide(self._scale) - wide(self._centre)
+                if self._zero_erases:
+                    shifted[values == 0] = 0
+            symbols = np.ascontiguousarray(shifted, np.float32)
+            if not len(symbols) or -self._limit <= symbols.min() <= symbols.max() <= self._limit:
+                return symbols
+        return self._repaired(symbols)
+
+    def finish(self) -> None:
+        if self._erased:
+            self._notes.append(f"took {self._erased:,} missing or NaN values as erasures")
+        if self._clipped:
+            self._notes.append(f"clipped {self._clipped:,} infinite or huge values")
+
+    def _repaired(self, symbols: Floats) -> Floats:
+        missing = np.isnan(symbols)
+        symbols = np.where(missing, np.float32(0), symbols)
+        if not self._bits:  # the signal may have grown since the start
+            self._limit = min(1e18, max(self._limit, HEADROOM * _strong_size(_sample(symbols), 0.0)))
+        elif (np.isfinite(symbols) & (np.abs(symbols) > 1)).any():
+            raise InputError("it starts as hard bits, 0 and 1, but holds other values later; split it there")
+        self._erased += int(missing.sum())
+        self._clipped += int((np.abs(symbols) > self._limit).sum())
+        return np.clip(symbols, np.float32(-self._limit), np.float32(self._limit))
+
+
+def _within_bits(values: NDArray[Any]) -> bool:
+    return bool(((values == 0) | (values == 1) | ~np.isfinite(values)).all())
+
+
+def _sample(values: NDArray[Any]) -> Doubles:
+    """Drawn at random, since a stride could meet the same columns of every frame."""
+    if len(values) > SAMPLE:
+        values = values[np.random.default_rng(0).integers(0, len(values), SAMPLE)]
+    with np.errstate(all="ignore"):
+        sample = values.astype(np.float64)
+    return sample[np.isfinite(sample)]
+
+
+def _strong_size(sample: Doubles, default: float = 1.0) -> float:
+    sizes = np.abs(sample[sample != 0])
+    if not len(sizes):
+        return default
+    middle, strong = map(float, np.quantile(sizes, (0.5, 0.99), method="lower"))
+    return min(strong, 1e3 * middle, 1e300)
+
+
+def _centre(sample: Doubles, nominal: float) -> float:
+    """The level between the two bits. The mean will not do, since real data hold more of one bit.
+
+    Two estimates that fail in different ways must agree in sign, and the more cautious one is taken.
+    """
+    levels = np.unique(sample)
+    if len(levels) == 2 and not (0 in levels and levels[0] < 0):
+        return float(levels.mean())
+    if len(levels) and levels[0] < 0:
+        sample = sample[sample != 0]
+    if len(levels) < 3 or (len(sample) < 256 and levels[0] < nominal < levels[-1]):
+        return nominal
+    mirror = _mirror_point(sample)
+    estimates = mirror, _mixture_midpoint(sample, mirror)
+    centre = float(np.median([nominal, *estimates]))
+    deviations = abs(centre - nominal) / sample.std()
+    if deviations < max(LEAST_OFFSET, 5 / math.sqrt(len(sample))):
+        return nominal
+    # One hump away from zero is a run of one bit, such as the all-zero codeword, and no offset.
+    standard = (sample - sample.mean()) / sample.std()
+    one_hump = np.mean(standard**4) - np.mean(standard**3) ** 2 > 2.7
+    return 0.0 if one_hump and not nominal and deviations > 0.7 and _gaussian(standard) else centre
+
+
+def _gaussian(standard: Doubles) -> bool:
+    return bool(abs(np.mean(np.abs(standard)) - math.sqrt(2 / math.pi)) < 0.01 + 2 / math.sqrt(len(standard)))
+
+
+def _mirror_point(sample: Doubles) -> float:
+    """Where the strong values on both sides lie equally far away. Fading and gaps do not move it."""
+    ordered = np.sort(sample)
+    point = float(np.quantile(ordered, (0.002, 0.998)).mean())
+    for _ in range(8):
+        below = int(np.searchsorted(ordered, point))
+        point = float(ordered[below // 8] + ordered[-1 - (len(ordered) - below) // 8]) / 2
+    return point
+
+
+def _mixture_midpoint(sample: Doubles, start: float) -> float:
+    """Between the means of two Gaussians of one width and any weights. Heavy noise does not move it."""
+    unit = sample.std()
+    counts, edges = np.histogram((sample - start) / unit, 256)
+    places, shares = (edges[1:] + edges[:-1]) / 2, counts / len(sample)
+    upper = (places > 0).astype(np.float64)
+    for _ in range(150):
+        weight = np.clip(shares @ upper, 1e-6, 1 - 1e-6)
+        high, low = shares @ (upper * places) / weight, shares @ ((1 - upper) * places) / (1 - weight)
+        variance = max(shares @ places**2 - weight * high**2 - (1 - weight) * low**2, 1e-4)
+        odds = (high - low) * (places - (high + low) / 2) / variance + math.log(weight / (1 - weight))
+        upper = 0.5 + 0.5 * np.tanh(odds / 2)
+    return float(start + unit * (high + low) / 2)
