@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from blindfec.errors import InputError
 from blindfec.framing.layout import Framing
+from blindfec.framing.priors import lean
 from blindfec.framing.scramblers import scrambler_bits
 from blindfec.framing.symbols import Floats, cut, finite, signs, undo_differential
 from blindfec.framing.tracker import Tracker
@@ -55,7 +56,7 @@ class Framer:
     def _take(self, final: bool) -> Floats:
         frames, used = self._after_markers(self._tracker, final) if self._tracker else self._by_counting()
         self._buffer = self._buffer[used:].copy()  # the caller may reuse its array
-        return frames
+        return lean(frames, self.framing.fixed) if self.framing.fixed else frames
 
     def _by_counting(self) -> tuple[Floats, int]:
         n, period = self.framing.n, self.framing.period or self.framing.n

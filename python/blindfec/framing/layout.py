@@ -19,7 +19,8 @@ class Framing:
     and `inverted` then only describe the capture that was searched. `n` is 0 where it is unknown.
 
     `differential` streams send a change of level for a 1. `scrambler` names or spells a sequence that
-    restarts after each marker, or with each word if there is no marker.
+    restarts after each marker, or with each word if there is no marker. `fixed` has a character for each
+    column of a word: 0 or 1 where it never changed and lies in no check, and a dot elsewhere.
     """
 
     n: int
@@ -31,6 +32,7 @@ class Framing:
     inverted: bool = False
     differential: bool = False
     scrambler: str | None = None
+    fixed: str | None = None
 
     def __post_init__(self) -> None:
         for name, least in (("n", 0), ("period", 1), ("offset", 0), ("gap", 0), ("words", 1)):
@@ -42,8 +44,10 @@ class Framing:
             object.__setattr__(self, name, int(value))  # NumPy's integers are not JSON
         if max(self.period or 0, self.gap + self.n * (self.words or 1)) > LARGEST_SPAN:
             raise InputError(f"a frame spans at most {LARGEST_SPAN:,} symbols")
-        if not isinstance(self.marker, str | None) or not isinstance(self.scrambler, str | None):
-            raise InputError("the framing's marker and scrambler are text")
+        if not all(isinstance(text, str | None) for text in (self.marker, self.scrambler, self.fixed)):
+            raise InputError("the framing's marker, scrambler and fixed columns are text")
+        if self.fixed is not None and (len(self.fixed) != self.n or set(self.fixed) - set("01.")):
+            raise InputError(f"the framing's fixed columns are {self.n} characters, each 0, 1 or a dot")
         if self.marker is not None:
             object.__setattr__(self, "marker", parse_marker(self.marker))
         if self.period and self.period < self.n:

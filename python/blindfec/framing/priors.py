@@ -10,14 +10,15 @@ LARGEST_LEAN = 2.0  # in amplitudes
 HARD = 1e-9
 
 
-def lean(frames: Floats, fixed: tuple[tuple[int, int], ...]) -> Floats:
-    """`fixed` pairs columns with their values. Each frame is weighed by its own noise."""
-    columns, values = np.array(fixed, np.int64).reshape(-1, 2).T
+def lean(frames: Floats, fixed: str) -> Floats:
+    """`fixed` has a 0, a 1 or a dot for each column. Each frame is weighed by its own noise."""
+    pattern = np.frombuffer(fixed.encode(), np.uint8)
+    columns = np.flatnonzero(pattern != ord("."))
     sizes = np.abs(frames, dtype=np.float64)
     amplitudes = sizes.mean(axis=1)
     variances = sizes.var(axis=1) / np.maximum(amplitudes, 1e-100) ** 2
     # Hard bits do not show their errors, so there the column's history decides.
     leans = np.where(variances < HARD, LARGEST_LEAN, np.minimum(LOG_ODDS * variances / 2, LARGEST_LEAN))
     leaned = frames.copy()
-    leaned[:, columns] += np.outer(leans * amplitudes, 2 * values - 1)
+    leaned[:, columns] += np.outer(leans * amplitudes, np.where(pattern[columns] == ord("1"), 1, -1))
     return leaned
