@@ -40,7 +40,7 @@ def missing() -> str:
     place = [] if sys.prefix != sys.base_prefix else ["--user", "--break-system-packages"]
     command = [sys.executable, "-m", "pip", "install", *place, f"numpy=={_version('numpy')}", *wanted]
     names = re.sub("numba", "Numba", ", ".join(dict.fromkeys(absent)))
-    return f"Missing or too old: {names}. The blocks will not run until you install them:\n {shlex.join(command)}"
+    return f"Missing or too old: {names}. Nothing will run until you install them:\n {shlex.join(command)}"
 
 
 def _version(name: str) -> str:

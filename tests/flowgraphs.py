@@ -4,6 +4,7 @@ import contextlib
 import queue
 import threading
 import time
+from pathlib import Path
 
 import numpy as np
 import pmt
@@ -16,6 +17,7 @@ from gnuradio import blindfec, blocks, gr
 # Turns a hang into a failure. It is long enough to compile every kernel on a slow machine.
 HANG_SECONDS = 40
 CODE = random_ldpc(96, 48, seed=1)
+GR_FEC_MATRIX = Path(gr.prefix()) / "share/gnuradio/fec/ldpc/n_0300_k_0152_gap_03.alist"
 MARKER = "00011010110011111111110000011101"
 
 

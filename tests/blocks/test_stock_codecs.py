@@ -1,15 +1,12 @@
 """Against GNU Radio's own encoders and decoder."""
 
-from pathlib import Path
 
 import numpy as np
 
 from blindfec import load_code
 from blindfec.channel.simulator import sigma_for_ber, transmit
-from flowgraphs import Flowgraph, Replay, same_code, source
-from gnuradio import blindfec, blocks, dtv, fec, gr
-
-MATRIX = Path(gr.prefix()) / "share/gnuradio/fec/ldpc/n_0300_k_0152_gap_03.alist"
+from flowgraphs import GR_FEC_MATRIX, Flowgraph, Replay, same_code, source
+from gnuradio import blindfec, blocks, dtv, fec
 
 
 def through(origin, block):
@@ -21,13 +18,17 @@ def through(origin, block):
 
 
 def test_gr_fec_decodes_its_own_frames_with_the_alist_that_we_recover(tmp_path):
-    rng, sigma, encoder = np.random.default_rng(0), sigma_for_ber(3e-3), fec.ldpc_encoder_make(str(MATRIX))
+    rng, sigma, encoder = (
+        np.random.default_rng(0),
+        sigma_for_ber(3e-3),
+        fec.ldpc_encoder_make(str(GR_FEC_MATRIX)),
+    )
     messages = rng.integers(0, 2, 1000 * encoder.get_input_size(), np.uint8)
     symbols = transmit(through(blocks.vector_source_b(messages), fec.encoder(encoder, 1, 1)), sigma, rng)
 
     graph = Replay(source(symbols), 300, {"output": tmp_path / "found.alist"}, {"info_positions": "last"})
     graph.finish()
-    assert same_code(graph.sink.recovery.code, load_code(MATRIX))
+    assert same_code(graph.sink.recovery.code, load_code(GR_FEC_MATRIX))
     assert np.array_equal(graph.bits, messages)
 
     # gr-fec scales its LLRs four times too small, which half the deviation makes up for.

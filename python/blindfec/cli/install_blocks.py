@@ -59,10 +59,11 @@ def _imports() -> str:
     """GRC runs flowgraphs with its own interpreter, which must be shown where this install lies."""
     own = [path for path in site.getsitepackages() if Path(path).is_relative_to(sys.prefix)]
     folders = [path for path in own if Path(path).is_dir()] if sys.prefix != sys.base_prefix else []
+    wanted = ", ".join(map(_literal, dict.fromkeys([*folders, str(PACKAGE.parent)])))
     lines = [
-        "import gnuradio, site",
-        *(f"site.addsitedir({_literal(path)})" for path in dict.fromkeys([*folders, str(PACKAGE.parent)])),
-        f"gnuradio.__path__.append({_literal(str(PACKAGE.parent / 'gnuradio'))})",
+        "import gnuradio, pkgutil, sys",
+        f"sys.path[:0] = [path for path in [{wanted}] if path not in sys.path]",
+        "gnuradio.__path__ = pkgutil.extend_path(gnuradio.__path__, 'gnuradio')",
     ]
     return "".join(f"    {line}\n" for line in lines) + IMPORT_LINE
 

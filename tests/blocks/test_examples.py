@@ -1,0 +1,135 @@
+"""The files in apps/, run as a user runs them."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import blindfec
+from blindfec import load_code
+from flowgraphs import CODE, GR_FEC_MATRIX, HANG_SECONDS, capture, same_code, with_marker
+from gnuradio import analog, blocks, gr
+
+ROOT = Path(__file__).resolve().parents[2]
+
+WATCH_THE_PLOT = """
+import time
+from PyQt5 import Qt
+from live_plot import live_plot
+application = Qt.QApplication([])
+graph = live_plot()
+graph.throttle.set_sample_rate(300_000)
+graph.start()
+graph.show()
+totals = lambda: graph.history.totals[-1]
+while totals()[0] < 148 or totals()[1] - totals()[2] < 100:
+    application.processEvents()
+    time.sleep(0.01)
+graph.stop()
+graph.wait()
+print("checks", int(totals()[0]))
+"""
+
+DECODE_A_FILE = """
+import blindfec as core
+from gnuradio import blindfec, blocks, gr
+assert "install" in core.__file__
+graph = gr.top_block()
+chain = blindfec.soft_framer(96), blindfec.decoder(96, "code.alist"), blocks.file_sink(1, "bits.u8")
+graph.connect(blocks.file_source(4, "capture.f32"), *chain)
+graph.run()
+"""
+
+
+def run(*command, folder, status=0, **environment):
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=HANG_SECONDS,
+    )
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder, examples = tmp_path_factory.mktemp("grcc"), sorted(ROOT.glob("apps/*.grc"))
+    run("grcc", "-o", folder, *examples, folder=folder, HOME=str(folder), GRC_BLOCKS_PATH=str(ROOT / "grc"))
+    assert all((folder / f"{example.stem}.py").exists() for example in examples)
+    return folder
+
+
+def test_the_simulated_link_gives_gr_fecs_code_and_its_data(compiled, tmp_path):
+    run(sys.executable, compiled / "simulated_link.py", "--frames", "1000", folder=tmp_path)
+    assert same_code(load_code(tmp_path / "link_code.json"), load_code(GR_FEC_MATRIX))
+
+    graph, sent = gr.top_block(), blocks.vector_sink_b()
+    graph.connect(analog.random_uniform_source_b(0, 2, 1), blocks.head(1, 1000 * 152), sent)
+    graph.run()
+    messages = {row.tobytes() for row in np.array(sent.data(), np.uint8).reshape(-1, 152)}
+    decoded = np.fromfile(tmp_path / "link_bits.u8", np.uint8).reshape(-1, 152)
+    # The receiver loses a few frames while its loops settle, and the last one in its filters.
+    assert len(messages & {row.tobytes() for row in decoded}) >= 990
+
+
+def test_the_file_replay_needs_only_the_file(compiled, tmp_path):
+    symbols, messages = capture(1000)
+    with_marker(symbols).tofile(tmp_path / "capture.f32")
+    run(sys.executable, compiled / "file_replay.py", folder=tmp_path)
+    assert same_code(load_code(tmp_path / "code.json"), CODE)
+    assert np.array_equal(np.fromfile(tmp_path / "bits.u8", np.uint8), messages.ravel())
+
+
+def test_the_live_plot_shows_the_checks_and_the_frames_that_then_decode(compiled):
+    environment = {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": str(compiled)}
+    assert "checks 148" in run(sys.executable, "-c", WATCH_THE_PLOT, folder=compiled, **environment)
+
+
+def test_the_script_replays_a_file(tmp_path):
+    symbols, messages = capture(1000)
+    symbols.tofile(tmp_path / "capture.f32")
+    said = run(
+        sys.executable, ROOT / "apps/replay.py", "capture.f32", "-n", "96", "-o", "bits", folder=tmp_path
+    )
+    assert "1000 frames: 0 failed, 0 undecoded" in said
+    assert np.array_equal(np.fromfile(tmp_path / "bits", np.uint8), messages.ravel())
+
+
+def test_the_demo_gets_its_text_back(tmp_path):
+    said = run(sys.executable, ROOT / "apps/demo.py", folder=tmp_path)
+    assert "came back as they were sent" in said
+    assert "runs alone" not in said
+
+
+def test_the_script_never_writes_over_its_capture(tmp_path):
+    (tmp_path / "capture.f32").write_bytes(b"keep")
+    said = run(
+        sys.executable, ROOT / "apps/replay.py", "capture.f32", "-o", "capture.f32", folder=tmp_path, status=2
+    )
+    assert "will not be overwritten" in said
+    assert (tmp_path / "capture.f32").read_bytes() == b"keep"
+
+
+def test_the_blocks_run_from_a_read_only_install_with_no_writable_home(tmp_path):
+    """Root ignores permissions, so files stand where Numba would make its folders."""
+    install = tmp_path / "install"
+    shutil.copytree(
+        Path(blindfec.__file__).parent, install / "blindfec", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    for package in install.rglob("__init__.py"):
+        (package.parent / "__pycache__").touch()
+    (tmp_path / "home").touch()
+    symbols, messages = capture(50)
+    symbols.tofile(tmp_path / "capture.f32")
+    blindfec.save_code(CODE, tmp_path / "code.alist")
+    homeless = {name: str(tmp_path / "home") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}
+    run(sys.executable, "-c", DECODE_A_FILE, folder=tmp_path, PYTHONPATH=str(install), **homeless)
+    assert np.array_equal(np.fromfile(tmp_path / "bits.u8", np.uint8), messages.ravel())
+    assert not list(tmp_path.rglob("*.nbi"))
