@@ -1,19 +1,17 @@
-"""The public `recover`: the stages from a raw stream to a named code, in order."""
+"""The public `recover`: its arguments, checked and handed to the stages."""
 
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
 from blindfec.blind.hints import read_input
+from blindfec.blind.stages import investigate
+from blindfec.blind.trials import Trials
 from blindfec.budget import Budget, Progress
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.framing.framer import frame
-from blindfec.framing.layout import Framing
-from blindfec.recovery.engine import search_frames
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import Recovery
 
@@ -60,11 +58,4 @@ def recover(
         method, k, seed, jobs, scheduler, eliminations, rounds, t1, t2, selected_frames, noise_variance
     )
     stream, hints = read_input(symbols, n, offset, sync, invert, descramble, catalog, resume)
-    if not hints.n:
-        return Recovery("none", "The length was not given.", advice=("Give the length with -n.",))
-    period = None if hints.marker else hints.n
-    framing = Framing(
-        hints.n, period, hints.offset or 0, hints.marker, inverted=invert, scrambler=hints.scrambler
-    )
-    improved = (lambda found: on_improve(replace(found, framing=framing))) if on_improve else None
-    return replace(search_frames(frame(stream, framing), options, budget, resume, improved), framing=framing)
+    return investigate(stream, Trials(hints, options, budget, on_improve))

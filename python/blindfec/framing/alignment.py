@@ -29,7 +29,7 @@ def align(stream: Floats, code: Code, framing: Framing) -> Framing:
     checks, signs = _sent_checks(code, framing.scrambler)
     if framing.marker or not checks or len(sample) < period + n:
         return framing
-    bits = (undo_differential(sample) if framing.differential else sample) > 0
+    bits = ((undo_differential(sample) if framing.differential else sample) > 0).view(np.uint8)
     windows = Windows(sliding_window_view(bits, period + n - 1)[::period][:MOST_WORDS])
     odd = np.array([len(check) & 1 for check in checks])
     weights = np.array([signs, signs * (1 - 2 * odd)], np.float32)  # upright and inverted

@@ -20,6 +20,9 @@ class Framer:
     Any chunking of a stream gives the same words. Memory is bounded by a few periods.
     """
 
+    _buffer: Floats
+    _previous: float
+
     def __init__(self, framing: Framing) -> None:
         if not framing.n:
             raise InputError("the length of a codeword is not known, so the stream cannot be framed")
@@ -47,7 +50,7 @@ class Framer:
     def _restart(self) -> None:
         marker = self.framing.marker
         self._tracker = Tracker(marker, self.framing.period) if marker else None
-        self._buffer: Floats = np.empty(0, np.float32)
+        self._buffer = np.empty(0, np.float32)
         self._previous = 0.0
         self._skip = self.framing.offset
         self._at_start = self.framing.period is not None

@@ -49,9 +49,8 @@ class Repeat:
 
 def confirmed(stretches: Stretches, sightings: list[Places], stride: int) -> list[Places]:
     """The lightest sightings that behave as checks do, and not as skewed or repeated payload."""
-    return [
-        check for check in sorted(sightings, key=len)[:MOST_TESTED] if _is_check(stretches, check, stride)
-    ]
+    lightest = sorted(sightings, key=len)[:MOST_TESTED]
+    return [check for check in lightest if _is_check(stretches, check, stride)]
 
 
 def own_stride(stretches: Stretches, check: Places, stride: int) -> int:

@@ -145,6 +145,5 @@ def _sums(by_column: Words, m: int, tests: int, allowed: int) -> tuple[Words, Pl
     later = unpack(rows[:, m >> 6 : (m >> 6) + 4], (m & 63) + KEY_FRAMES + tests)[:, m & 63 :]
     keys, tested = pack(later[:, :KEY_FRAMES])[:, 0], pack(later[:, KEY_FRAMES:])
     high = tested[:, 1].copy() if tests > 64 else np.zeros(len(rows), np.uint64)
-    return rows, _match(
-        keys.astype(np.int64), tested[:, 0].copy(), high, allowed, MOST_TRIPLED, MOST_SIGHTINGS
-    )
+    low = tested[:, 0].copy()
+    return rows, _match(keys.astype(np.int64), low, high, allowed, MOST_TRIPLED, MOST_SIGHTINGS)

@@ -108,7 +108,9 @@ class Tracker:
 
     def advance(self, buffer: Floats, final: bool) -> NDArray[np.int64]:
         """The place and polarity (1 or -1) of each new marker, one a row."""
-        return _follow(np.require(buffer, np.float32, "CW"), self._marker, self._period, self._state, final)
+        return _follow(
+            np.require(buffer, np.float32, ["C", "W"]), self._marker, self._period, self._state, final
+        )
 
     def drop(self, count: int) -> None:
         self._state[0] -= count

@@ -1,0 +1,79 @@
+"""Decide between levels and changes of level. A code shows in both, but whole and lightest in one."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.blind.edges import bare_edges
+from blindfec.blind.lead import Attempt, Lead, code_of
+from blindfec.blind.offsets import settle
+from blindfec.blind.outlines import as_differential
+from blindfec.blind.trials import Trials
+from blindfec.codes.code import Code
+from blindfec.framing.outline import Outline
+from blindfec.framing.parities import Places
+
+LIGHTER = 0.75
+DENSE = 0.1  # checks that hold this share of the columns are no lighter in either reading
+LEAST_WORK = 2.0
+SAMPLED_CHECKS = 64
+
+
+def choose_line_coding(trials: Trials, attempt: Attempt) -> Attempt:
+    lead, code = attempt.lead, attempt.found.code
+    if not code or lead.recognised or lead.outline.exact or trials.hints.aligned or trials.budget.exhausted:
+        return attempt
+    if trials.hints.n and trials.options.method != "auto":
+        return attempt
+    rival = _as_levels(lead, code) if lead.outline.base.differential else _as_changes(lead, code, trials)
+    if rival is None:
+        return attempt
+    other = trials.run(rival, budget=trials.budget.share(work=max(LEAST_WORK, 2 * trials.budget.spent)))
+    if not other.found.code or other.better:
+        return attempt
+    other = settle(trials, other) if other.complete else other
+    levels, changes = (other, attempt) if lead.outline.base.differential else (attempt, other)
+    if levels.checks != changes.checks:
+        return levels if levels.checks > changes.checks else changes
+    return changes if _weight(changes) < LIGHTER * _weight(levels) else levels
+
+
+def _weight(attempt: Attempt) -> float:
+    return float(attempt.found.code.row_weights.mean()) if attempt.found.code else np.inf
+
+
+def _as_changes(lead: Lead, code: Code, trials: Trials) -> Lead | None:
+    """A change is the sum of two levels, so every check on changes holds an even number of levels."""
+    marked = bool(lead.outline.base.marker)  # the marker's last level is fixed, and so is in no check
+    if not marked and (code.row_weights & 1).any():
+        return None
+    rows = code.rows
+    sample = rows[:: 1 + len(rows) // SAMPLED_CHECKS]
+    lighter = sum(len(_changes_of(row)) for row in sample) < LIGHTER * sum(map(len, sample))
+    if not lighter and (marked or code.row_weights.mean() < DENSE * code.n):
+        return None
+    outline = as_differential(lead.outline)
+    if outline is None:
+        return None
+    n = lead.n if trials.hints.n or lead.n != lead.outline.payload else outline.payload or lead.n
+    known = code_of([row for row in map(_changes_of, rows) if row[-1] < n], n)
+    return Lead(outline, n, lead.start, known) if outline.fits(n, lead.start) else None
+
+
+def _as_levels(lead: Lead, code: Code) -> Lead | None:
+    """Plain words read as changes leave a column bare: the change from one word to the next."""
+    left, right = bare_edges(code)
+    if lead.outline.base.marker or not (left or right):
+        return None
+    before = int(not left)
+    rows = [np.setxor1d(row - 1, row) + before for row in code.rows]
+    known = code_of([row for row in rows if row[0] >= 0 and row[-1] < lead.n], lead.n)
+    outline = Outline(lead.outline.stream, replace(lead.outline.base, differential=False))
+    return Lead(outline, lead.n, (lead.start - before) % lead.n, known)
+
+
+def _changes_of(levels: NDArray[np.int32]) -> Places:
+    """The changes that add up to these levels, and to the one before the word if their number is odd."""
+    ends = np.append([-1] * (len(levels) & 1), levels).astype(np.int64).reshape(-1, 2)
+    return np.concatenate([np.arange(first + 1, last + 1) for first, last in ends])

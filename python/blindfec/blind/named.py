@@ -1,0 +1,80 @@
+"""The cheap stages: ask the catalogue and the root test before any search."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from blindfec.blind.finding import Finding
+from blindfec.blind.hints import Hints
+from blindfec.blind.lead import Lead
+from blindfec.blind.recognise import recognise, recognise_frames
+from blindfec.blind.roots import root_search, root_test
+from blindfec.blind.whitening import pattern, unwhiten, without
+from blindfec.budget import Budget
+from blindfec.framing.outline import Outline
+from blindfec.framing.symbols import Floats, cut
+
+BYTE = 8
+ROOT_SEARCH_WORK = 4.0
+
+
+def from_catalogue(outline: Outline, hints: Hints, budget: Budget) -> Lead | None:
+    """A standard code anywhere in the outline."""
+    if not hints.catalog:
+        return None
+    budget.report("trying the catalogue")
+    header = 0 if outline.base.scrambler else outline.spare_bits
+    if outline.base.marker:
+        finding = recognise_frames(_rows(outline, header), budget)
+    elif hints.n and hints.offset is not None:
+        finding = recognise_frames(cut(outline.pieces[0], hints.n), budget)
+    else:
+        finding = recognise(outline.pieces[0], budget, hints.n)
+    return finding and _placed(outline, finding, hints, header)
+
+
+def from_roots(lead: Lead, hints: Hints, budget: Budget, deep: bool = False) -> Lead | None:
+    """An algebraic code in the words of a lead, or in them and the rest of their first byte."""
+    budget.report("testing for roots")
+    eaten = -lead.n % BYTE if not hints.n and lead.n == lead.outline.payload and not lead.start else 0
+    for extra in dict.fromkeys((0, eaten if eaten < lead.outline.spare_bits else 0)):
+        grown = replace(lead, n=lead.n + extra, start=lead.start - extra)
+        if finding := root_test(grown.sample(), budget, deep):
+            return replace(grown, known=finding.code, recognised=True, notes=finding.notes)
+    return None
+
+
+def from_root_search(outline: Outline, n: int | None, hints: Hints, budget: Budget) -> Lead | None:
+    """An algebraic code at any start, and of any length unless `n` is given."""
+    budget.report("searching for roots")
+    finding = root_search(outline.pieces, budget.share(0.25, ROOT_SEARCH_WORK), n or hints.n)
+    return finding and _placed(outline, finding, hints)
+
+
+def _rows(outline: Outline, header: int) -> Floats:
+    """What follows each marker, as far as most bursts go, after the marker's last `header` symbols."""
+    span = outline.payload or int(np.median([len(piece) for piece in outline.pieces]))
+    rows = np.zeros((len(outline.pieces), header + span), np.float32)
+    for row, piece, (place, polarity) in zip(rows, outline.pieces, outline.markers, strict=True):
+        end = place + outline.marker_size
+        row[:header] = polarity * outline.symbols[end - header : end]
+        row[header : header + len(piece)] = piece[:span]
+    return rows
+
+
+def _placed(outline: Outline, finding: Finding, hints: Hints, header: int = 0) -> Lead | None:
+    """The lead for a finding in the pieces of an outline, unless it goes against the hints."""
+    code, start, base = finding.code, finding.offset - header, outline.base
+    if hints.n not in (None, code.n) or not outline.fits(code.n, start):
+        return None
+    lead = Lead(outline, code.n, start, code, finding.words, recognised=True, notes=finding.notes)
+    if not base.marker:
+        # Plain pieces are the stream as it came, while frames have the user's hints applied.
+        known = without(code, pattern(code.n, base.scrambler, base.inverted))
+        return replace(lead, known=known) if hints.offset is None or not start else None
+    scrambler = unwhiten(code, lead.framing)[1].scrambler
+    if lead.framing.words == 1 or start < 0 or not scrambler or base.scrambler:
+        return lead
+    # A scrambler runs on from word to word after a marker, so it must come off before they are judged.
+    known = without(code, pattern(code.n, scrambler, skipped=start))
+    return replace(lead, outline=outline.descrambled(scrambler), known=known)

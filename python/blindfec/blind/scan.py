@@ -1,0 +1,108 @@
+"""Share the search for a length among strides: every one gets looks, and likely ones get more."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from blindfec.framing.outline import Outline
+from blindfec.framing.parities import Places
+from blindfec.framing.sightings import FEWEST_FRAMES, look, look_cost
+from blindfec.recovery.probe import probe
+
+EVERY_LENGTH_TO = 2400
+ROUND_LENGTHS_TO = 8192
+SHORTEST_RANGE = 75  # it doubles until it holds every length
+BATCH_WORK = 0.02
+PROBE_WORK = 0.25
+PROBED_SYMBOLS = 1 << 23
+PASSES, PROBE_PASSES = 64, 6
+
+
+@dataclass(frozen=True)
+class Glance:
+    """One look at each of `strides`, or one probe by the engine if `probe_work` is given."""
+
+    outline: Outline
+    strides: list[int]
+    probe_work: float = 0.0
+
+    @property
+    def work(self) -> float:
+        return self.probe_work or sum(map(look_cost, self.strides))
+
+    def take(self, seed: tuple[int, int]) -> list[tuple[int, list[Places]]]:
+        """Each stride at which something was seen, with the checks."""
+        rng = np.random.default_rng(seed)
+        if self.probe_work:
+            seen = [(stride, self._probe(stride, rng)) for stride in self.strides]
+        else:
+            seen = [(stride, look(self.outline.stretches, stride, rng)) for stride in self.strides]
+        return [(stride, checks) for stride, checks in seen if checks]
+
+    def _probe(self, stride: int, rng: np.random.Generator) -> list[Places]:
+        stretches = self.outline.stretches
+        # A window of two words holds a whole one, and after a marker the first guess is the best.
+        width = stride if self.outline.base.marker and rng.random() < 0.5 else 2 * stride
+        width = min(width, stretches.longest)
+        starts = stretches.windows(stride, 0, width, PROBED_SYMBOLS // width)
+        if len(starts) < 2:
+            return []
+        frames = sliding_window_view(stretches.symbols, width)[starts]
+        code = probe(frames, self.probe_work, int(rng.integers(1 << 31)))
+        return [row.astype(np.int64) for row in code.rows] if code else []
+
+
+def looks(outline: Outline, strides: list[int], passes: int = PASSES) -> Iterator[Glance]:
+    """Passes over the strides for which there are enough words, in batches worth handing to a thread."""
+    usable = [s for s in strides if outline.stretches.count(s, s) >= FEWEST_FRAMES]
+    batch, work = list[int](), 0.0
+    for stride in usable * passes:
+        batch.append(stride)
+        work += look_cost(stride)
+        if work >= BATCH_WORK:
+            yield Glance(outline, batch)
+            batch, work = [], 0.0
+    if batch:
+        yield Glance(outline, batch)
+
+
+def probes(outline: Outline, strides: list[int]) -> Iterator[Glance]:
+    """The engine's own search, far stronger than a look, for twice as long on each pass."""
+    usable = [s for s in strides if outline.stretches.count(s, s) >= FEWEST_FRAMES]
+    for doubling in range(PROBE_PASSES):
+        for stride in usable:
+            yield Glance(outline, [stride], PROBE_WORK * 2**doubling * min(1.0, (stride + 32) / 512))
+
+
+def every_length(outline: Outline) -> Iterator[Glance]:
+    """Short lengths come round more often, since their looks cost less."""
+    for _ in range(PASSES // 4):
+        for doubling in count():
+            longest = min(SHORTEST_RANGE << doubling, EVERY_LENGTH_TO)
+            shortest = 2 if longest < EVERY_LENGTH_TO else longest // 2
+            yield from looks(outline, list(range(shortest, longest + 1)), 1)
+            if longest == EVERY_LENGTH_TO:
+                break
+
+
+def round_lengths(longest: int, unit: int) -> list[int]:
+    """Multiples of `unit`, powers of two, and the lengths of primitive cyclic codes."""
+    powers = [(1 << m) - less for m in range(3, longest.bit_length()) for less in (0, 1)]
+    return sorted({*powers, *range(unit, longest + 1, unit)})
+
+
+def by_turns(queues: list[tuple[float, Iterator[Glance]]]) -> Iterator[Glance]:
+    """Merge queues so that each gets work in proportion to its weight."""
+    spent = dict.fromkeys(range(len(queues)), 0.0)
+    while spent:
+        turn = min(spent, key=spent.__getitem__)
+        weight, queue = queues[turn]
+        glance = next(queue, None)
+        if glance is None:
+            del spent[turn]
+        else:
+            spent[turn] += glance.work / weight
+            yield glance

@@ -1,0 +1,84 @@
+"""The stages from a raw stream to a named code, in order."""
+
+import math
+from contextlib import closing
+from dataclasses import replace
+
+from blindfec.blind.describe import convolutional, describe, nothing
+from blindfec.blind.header import fit_word
+from blindfec.blind.lead import Attempt, Lead
+from blindfec.blind.line_coding import choose_line_coding
+from blindfec.blind.named import from_roots
+from blindfec.blind.offsets import header_first, settle
+from blindfec.blind.outlines import given_outline, plain_outline
+from blindfec.blind.scout import Scout
+from blindfec.blind.trials import Trials
+from blindfec.codes.identify import identify, with_algebraic
+from blindfec.framing.layout import spell_marker
+from blindfec.framing.symbols import Floats
+from blindfec.recovery.result import Recovery
+
+# Until the engine has a first check, the scout looks elsewhere: a little if the length was given.
+LOOKOUT_AFTER, LOOKOUT_HEAD_START = 1.0, 0.1
+LOOKOUT_SHARE, LOOKOUT_SHARE_AT_GIVEN_LENGTH = 0.3, 0.03
+LAST_LOOK_AT_GIVEN_LENGTH = 3.0
+
+
+def investigate(stream: Floats, trials: Trials) -> Recovery:
+    hints = trials.hints
+    outline = given_outline(stream, hints) if hints.marker else plain_outline(stream, hints)
+    if outline is None:
+        reason = f"The marker {spell_marker(hints.marker or '')} is not in the capture, in either polarity."
+        found = Recovery("none", reason, advice=("Check its bit order, or leave out --sync.",))
+    else:
+        with closing(Scout(outline, hints, trials.options, trials.budget)) as scout:
+            found = _follow_leads(scout, trials)
+    seen = replace(found.measurements, seconds=trials.budget.elapsed, history=tuple(trials.history))
+    return replace(found, measurements=seen)
+
+
+def _follow_leads(scout: Scout, trials: Trials) -> Recovery:
+    hints, fruitless = trials.hints, None
+    lead = scout.first_lead()
+    while lead:
+        if lead.rate:
+            return convolutional(lead)
+        attempt = _attempt(lead, scout, trials)
+        if attempt.better:
+            lead = attempt.better
+        elif attempt.checks:
+            return _finish(attempt, trials)
+        else:
+            if fruitless is None or (lead.framing.marker and not fruitless.lead.framing.marker):
+                fruitless = attempt
+            lead = scout.next_lead(LAST_LOOK_AT_GIVEN_LENGTH if hints.n else math.inf)
+    if fruitless and hints.n:
+        return describe(fruitless, hints)
+    return nothing(scout.outline, fruitless.found if fruitless else None)
+
+
+def _attempt(lead: Lead, scout: Scout, trials: Trials) -> Attempt:
+    hints, before = trials.hints, scout.budget.spent
+    share = LOOKOUT_SHARE_AT_GIVEN_LENGTH if hints.n else LOOKOUT_SHARE
+
+    def lookout(spent: float) -> Lead | None:
+        return scout.next_lead(before + LOOKOUT_HEAD_START + share * spent) if spent > LOOKOUT_AFTER else None
+
+    if trials.options.method == "auto" and not lead.recognised:
+        lead = from_roots(lead, hints, trials.budget) or lead
+    return trials.run(lead, lookout)
+
+
+def _finish(attempt: Attempt, trials: Trials) -> Recovery:
+    if trials.hints.offset is None or attempt.broken_off:
+        attempt = settle(trials, attempt)
+    for step in (choose_line_coding, fit_word, header_first):
+        attempt = step(trials, attempt)
+    found = describe(attempt, trials.hints)
+    assert found.code
+    if not attempt.complete:
+        return found
+    code = with_algebraic(found.code)
+    identity = identify(code, trials.hints.catalog)
+    identity = replace(identity, circulant_size=identity.circulant_size or found.identity.circulant_size)
+    return replace(found, code=code, identity=identity)
