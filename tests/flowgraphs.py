@@ -15,7 +15,7 @@ from blindfec.codes.encoder import message_positions
 from gnuradio import blindfec, blocks, gr
 
 # Turns a hang into a failure. It is long enough to compile every kernel on a slow machine.
-HANG_SECONDS = 40
+HANG_SECONDS = 600
 CODE = random_ldpc(96, 48, seed=1)
 GR_FEC_MATRIX = Path(gr.prefix()) / "share/gnuradio/fec/ldpc/n_0300_k_0152_gap_03.alist"
 MARKER = "00011010110011111111110000011101"

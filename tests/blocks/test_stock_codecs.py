@@ -1,6 +1,5 @@
 """Against GNU Radio's own encoders and decoder."""
 
-
 import numpy as np
 
 from blindfec import load_code

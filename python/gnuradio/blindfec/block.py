@@ -22,6 +22,7 @@ from gnuradio import gr
 Floats = NDArray[np.float32]
 
 CODE, PDUS, STATUS, SYSTEM = map(pmt.intern, ("code", "pdus", "status", "system"))
+BUFFER_SYMBOLS = 1 << 19
 LONGEST_NAP = 0.01
 SAME_ERROR_SECONDS = 1.0
 
@@ -52,8 +53,13 @@ def megabytes(name: str, value: Any) -> int:
 
 
 class Block(gr.basic_block):
-    def __init__(self, name: str, in_sig: Any, out_sig: Any) -> None:
-        super().__init__(name, in_sig, out_sig)
+    """Its input, which may be `optional`, is vectors of `n` floats, or single floats if n is 0."""
+
+    def __init__(self, name: str, n: int, out_sig: Any, optional: bool = False) -> None:
+        items = symbol_type(n)
+        super().__init__(name, optional_port(items) if optional else [items], out_sig)
+        self._n = int(n)
+        self._ask_for_a_long_input_buffer()
         self.message_port_register_out(STATUS)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._holds_item = False
@@ -71,14 +77,23 @@ class Block(gr.basic_block):
             _unowned.add(self)
         return super().to_basic_block()
 
+    def _ask_for_a_long_input_buffer(self) -> None:
+        """A call into Python costs as much as decoding thousands of symbols, and a live source needs slack.
+
+        The scheduler gives a decimator such a buffer, so the block claims to be one until it starts.
+        """
+        self.set_relative_rate(1, max(1, BUFFER_SYMBOLS // 2 // max(1, self._n)))
+
     def start(self) -> bool:
         _running.add(self)
+        self.set_relative_rate(1, 1)
         self._last_input = time.monotonic()
         # A restart, and `unlock` too, may bring a new buffer without the item that was left in the old one.
         self._holds_item = self._holds_item and self._has_stream_input and self.nitems_read(0) > 0
         return True
 
     def stop(self) -> bool:
+        self._ask_for_a_long_input_buffer()
         _running.discard(self)
         return True
 
@@ -138,8 +153,7 @@ class MessageBlock(Block):
     """Takes vectors of `n` floats, a stream if n is 0, or float PDUs."""
 
     def __init__(self, name: str, n: int, out_sig: Any) -> None:
-        super().__init__(name, optional_port(symbol_type(n)), out_sig)
-        self._n = int(n)
+        super().__init__(name, n, out_sig, optional=True)
         self._senders_ended = 0
         self._listen(PDUS, self._on_pdu)
         # The stock handler ends a block as soon as any sender ends, whatever work is left.

@@ -21,7 +21,7 @@ class Outlet:
         self._written = 0
         self._frames = self._failed = self._undecoded = self._corrected = 0
         block.message_port_register_out(PDUS)
-        block.set_min_output_buffer(BUFFER_BYTES)
+        block.set_min_output_buffer(0, BUFFER_BYTES)
 
     @property
     def counts(self) -> dict[str, int]:

@@ -9,8 +9,6 @@ from blindfec.framing.scramblers import resolve_scrambler
 from gnuradio.blindfec.block import Block, Floats, symbol_type, whole
 from gnuradio.blindfec.framers import PAUSE_SECONDS, LiveFramer, TagFramer
 
-BUFFER_SYMBOLS = 1 << 18
-
 
 class soft_framer(Block):
     """Cut a stream of soft symbols into codewords.
@@ -38,7 +36,7 @@ class soft_framer(Block):
         differential: bool = False,
         descramble: str = "",
     ) -> None:
-        super().__init__("soft_framer", [np.float32], [symbol_type(whole("n", n, least=1))])
+        super().__init__("soft_framer", 0, [symbol_type(whole("n", n, least=1))])
         if sync and tag:
             raise InputError("frame by a marker or by a tag, not by both")
         framing = Framing(
@@ -55,7 +53,6 @@ class soft_framer(Block):
         self._key = pmt.intern(tag)
         self._framer = TagFramer(framing) if tag else LiveFramer(framing)
         self._frames: Floats = np.empty((0, n), np.float32)
-        self.set_min_output_buffer(max(4, BUFFER_SYMBOLS // n))
 
     def general_work(self, input_items: list[Floats], output_items: list[Floats]) -> int:
         symbols = self._unseen(input_items[0])[: 0 if len(self._frames) else None]
