@@ -27,7 +27,6 @@ def format_code_file(code: Code, framing: Framing | None = None, status: str | N
         "width": code.width,
         "punctured": code.punctured,
         "message_positions": code.message_positions,
-        "fixed": code.fixed,
         "algebraic": code.algebraic and asdict(code.algebraic),
         "framing": framing and asdict(framing),
         "constants": code.constants,
@@ -82,15 +81,7 @@ def _code(content: dict[str, Any]) -> Code:
         punctured=punctured,
         message_positions=None if message is None else _columns(message, width, '"message_positions"'),
         algebraic=_record(Algebraic, content.get("algebraic")),
-        fixed=_fixed(content.get("fixed") or [], width),
     )
-
-
-def _fixed(value: Any, width: int) -> tuple[tuple[int, int], ...]:
-    if type(value) is not list or any(type(p) is not list or p[1:] not in ([0], [1]) for p in value):
-        raise InputError('"fixed" must list pairs of a column and a 0 or 1')
-    columns = _columns([column for column, _ in value], width, '"fixed"')
-    return tuple(zip(columns, (int(bit) for _, bit in value), strict=True))
 
 
 def _columns(value: Any, width: int, what: str) -> tuple[int, ...]:

@@ -29,10 +29,7 @@ class Levels:
         )
         size = _strong_size(sample)
         self._scale = 1.0 if 1e-9 < size < 1e9 else 2.0 ** -min(1000, max(-1000, round(math.log2(size))))
-        with np.errstate(over="ignore"):
-            sample = np.clip(
-                sample * self._scale, -HEADROOM * size * self._scale, HEADROOM * size * self._scale
-            )
+        sample = sample[np.abs(sample) <= HEADROOM * size] * self._scale
         if self._bits:
             self._centre, self._scale = 1.0, 2.0
         else:
@@ -101,7 +98,7 @@ def _strong_size(sample: Doubles, default: float = 1.0) -> float:
 def _centre(sample: Doubles, nominal: float) -> float:
     """The level between the two bits. The mean will not do, since real data hold more of one bit.
 
-    Two estimates that fail in different ways must agree in sign, and the more cautious one is taken.
+    Three estimates that fail in different ways must agree on an offset, and the middle one is taken.
     """
     levels = np.unique(sample)
     if len(levels) == 2 and not (0 in levels and levels[0] < 0):
@@ -110,11 +107,14 @@ def _centre(sample: Doubles, nominal: float) -> float:
         sample = sample[sample != 0]
     if len(levels) < 3 or (len(sample) < 256 and levels[0] < nominal < levels[-1]):
         return nominal
-    mirror = _mirror_point(sample)
-    estimates = mirror, _mixture_midpoint(sample, mirror)
-    centre = float(np.median([nominal, *estimates]))
+    midrange = float(np.quantile(sample, (0.002, 0.998)).mean())
+    mirror = _mirror_point(sample, midrange)
+    estimates = np.array([midrange, mirror, _mixture_midpoint(sample, mirror)])
+    centre = float(np.median(estimates))
     deviations = abs(centre - nominal) / sample.std()
     if deviations < max(LEAST_OFFSET, 5 / math.sqrt(len(sample))):
+        return nominal
+    if abs(centre - nominal) < 2.5 * np.ptp(estimates) and deviations < 1:
         return nominal
     # One hump away from zero is a run of one bit, such as the all-zero codeword, and no offset.
     standard = (sample - sample.mean()) / sample.std()
@@ -126,13 +126,12 @@ def _gaussian(standard: Doubles) -> bool:
     return bool(abs(np.mean(np.abs(standard)) - math.sqrt(2 / math.pi)) < 0.01 + 2 / math.sqrt(len(standard)))
 
 
-def _mirror_point(sample: Doubles) -> float:
+def _mirror_point(sample: Doubles, point: float) -> float:
     """Where the strong values on both sides lie equally far away. Fading and gaps do not move it."""
     ordered = np.sort(sample)
-    point = float(np.quantile(ordered, (0.002, 0.998)).mean())
     for _ in range(8):
         below = int(np.searchsorted(ordered, point))
-        point = float(ordered[below // 8] + ordered[-1 - (len(ordered) - below) // 8]) / 2
+        point = float(ordered[below // 32] + ordered[-1 - (len(ordered) - below) // 32]) / 2
     return point
 
 

@@ -67,10 +67,10 @@ def _by_content(data: bytes) -> str | None:
         return "complex64" if looks_complex(floats) else "float32"
     if _plausible(_view(data, "<f8")):
         return "float64"
-    if not _lanes_differ(_view(data, "i1")):
+    if not _lanes_differ(_view(data, "i1")) and not _only_signs(_view(data, "i1")):
         return "bytes"
     shorts = _view(data, "<i2")
-    return None if _lanes_differ(shorts) or np.isin(shorts[1::2], (0, -1)).all() else "int16"
+    return None if _lanes_differ(shorts) or _only_signs(shorts) else "int16"
 
 
 def _agrees(named: str, found: str | None, data: bytes) -> bool:
@@ -107,6 +107,11 @@ def _lanes_differ(values: NDArray[Any]) -> bool:
     sizes = np.sqrt(np.abs(values[: len(values) // 2 * 2].astype(np.float64))).reshape(-1, 2)
     even, odd = (np.histogram(lane, 16, (0, sizes.max() + 1))[0] for lane in sizes.T)
     return bool(np.abs(even - odd).sum() / (2 * len(sizes)) > 0.2 + 2 / np.sqrt(len(sizes)))
+
+
+def _only_signs(values: NDArray[Any]) -> bool:
+    """Whether the odd values are just the upper halves of small numbers."""
+    return bool(np.isin(values[1::2], (0, -1)).all())
 
 
 def _flatness(data: bytes) -> float:
