@@ -1,7 +1,9 @@
 """What an algebraic decoder needs to know of a BCH or Reed-Solomon code."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -22,3 +24,30 @@ class Algebraic:
     depth: int = 1
     lowest_bit_first: bool = False
     dual_basis: bool = False
+
+    @property
+    def degree(self) -> int:
+        """The m of GF(2 ** m)."""
+        return self.field_polynomial.bit_length() - 1
+
+    @property
+    def symbol_bits(self) -> int:
+        return 1 if self.kind == "bch" else self.degree
+
+    @property
+    def word_checks(self) -> int:
+        """The independent binary checks on one word."""
+        if self.kind != "bch":
+            return self.roots * self.degree
+        exponents = [self.step * (self.first_root + i) for i in range(self.roots)]
+        return len({(e << i) % ((1 << self.degree) - 1) for e in exponents for i in range(self.degree)})
+
+    def separate(self, frames: NDArray[Any]) -> NDArray[Any]:
+        """The `depth` words of each frame, one a row."""
+        lanes = frames.reshape(len(frames), self.length, self.depth, self.symbol_bits)
+        return lanes.swapaxes(1, 2).reshape(-1, self.length * self.symbol_bits)
+
+    def combine(self, words: NDArray[Any]) -> NDArray[Any]:
+        """The inverse of `separate`."""
+        lanes = words.reshape(-1, self.depth, self.length, self.symbol_bits)
+        return lanes.swapaxes(1, 2).reshape(-1, self.length * self.depth * self.symbol_bits)

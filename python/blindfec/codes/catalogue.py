@@ -4,9 +4,12 @@ import difflib
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
+
+import numpy as np
 
 from blindfec.codes import standards
+from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.codes.constructions import bch, bch_redundancies, cyclic, extend, reed_solomon
 from blindfec.codes.field import CCSDS_FIELD
@@ -29,6 +32,12 @@ class Entry:
     k: int
     make: Callable[[], Code | Lifting]
     ldpc: bool = False
+
+    @cached_property
+    def circulant_size(self) -> int:
+        """1 where H, as it stands, has no circulants."""
+        made = self.make()
+        return made.z if isinstance(made, Lifting) else 1
 
 
 def names() -> list[str]:
@@ -82,6 +91,33 @@ def build(entry: Entry) -> Code:
     # C2's first k columns are no information set: two of its message bits lie among the parity.
     message = None if entry.family == "CCSDS C2" else tuple(range(entry.k))
     return replace(code, name=entry.name, message_positions=message)
+
+
+@lru_cache(maxsize=4)
+def sent_checks(code: Code) -> Code:
+    """The checks of a listed code on the columns that are sent. Any other code is returned as it is."""
+    entry = (
+        next((e for e in entries_of_length(code.n) if e.name == code.name), None) if code.punctured else None
+    )
+    made = entry.make() if entry else None
+    if not isinstance(made, Lifting) or code.check_count != len(made.rows) * made.z:
+        return code
+    sent, sums = made.as_sent()
+    constants = np.zeros((len(sums), made.z), np.uint8)
+    for total, terms in zip(constants, sums, strict=True):
+        for row, turn in terms:
+            total ^= np.roll(code.constants.reshape(-1, made.z)[row], -turn)
+    return replace(sent.code(), constants=constants.ravel())
+
+
+def name_of(facts: Algebraic, k: int) -> str | None:
+    """The name outside the list under which `lookup` builds this code of k bits, if there is one."""
+    family, bits = "bch" if facts.kind == "bch" else "rs", facts.symbol_bits
+    name = f"{family}-{facts.length}-{k // bits}"
+    try:
+        return name if facts.depth == 1 and lookup(name).algebraic == facts else None
+    except InputError:
+        return None
 
 
 def _ldpc(

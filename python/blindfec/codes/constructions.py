@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
-from blindfec.codes.field import field_of, usual_polynomial
+from blindfec.codes.field import Elements, field_of, usual_polynomial
 from blindfec.codes.polynomials import degree, power_remainders, product
 from blindfec.errors import InputError
-from blindfec.gf2.bits import Bits, pack
+from blindfec.gf2.bits import pack
 
 Seed = int | np.random.Generator
 
@@ -72,13 +72,11 @@ def algebraic_code(facts: Algebraic) -> Code:
             f"GF({field.order + 1}) has no code of {facts.length} symbols and {facts.roots} roots"
         )
     if facts.kind == "bch":
-        inner, symbol_bits = cyclic(facts.length, bch_generator(facts)), 1
+        inner = cyclic(facts.length, bch_generator(facts))
     else:
-        inner, symbol_bits = (
-            Code.from_words(pack(_root_checks(facts)), facts.length * field.degree),
-            field.degree,
-        )
-    return replace(interleave(inner, facts.depth, symbol_bits), algebraic=facts)
+        bits = root_terms(facts)[:, None] >> np.arange(field.degree, dtype=np.int32)[:, None] & 1
+        inner = Code.from_words(pack(bits.reshape(facts.word_checks, -1)), facts.length * field.degree)
+    return replace(interleave(inner, facts.depth, facts.symbol_bits), algebraic=facts)
 
 
 def bch_generator(facts: Algebraic) -> int:
@@ -89,14 +87,13 @@ def bch_generator(facts: Algebraic) -> int:
     return generator
 
 
-def _root_checks(facts: Algebraic) -> Bits:
-    """One row for each bit of the word's value at each root."""
+def root_terms(facts: Algebraic) -> Elements:
+    """For each root, what each bit of one word adds to the word's value there."""
     field = field_of(facts.field_polynomial)
     roots = facts.step * (facts.first_root + np.arange(facts.roots)) % field.order
     exponents = np.outer(roots, np.arange(facts.length)[::-1])
-    terms = field.scale(field.bit_values(facts.lowest_bit_first, facts.dual_basis), exponents[..., None])
-    bits = terms.reshape(facts.roots, 1, -1) >> np.arange(field.degree)[:, None] & 1
-    return bits.reshape(facts.roots * field.degree, -1).astype(np.uint8)
+    values = field.bit_values(facts.lowest_bit_first, facts.dual_basis) if facts.symbol_bits > 1 else 1
+    return field.scale(values, exponents[..., None]).reshape(facts.roots, -1)
 
 
 def extend(code: Code) -> Code:

@@ -39,6 +39,14 @@ class Field:
         values = np.asarray(elements)
         return self.powers[self.logs[values] + np.asarray(exponents) % self.order] * (values != 0)
 
+    @staticmethod
+    def sums_of(values: ArrayLike) -> Elements:
+        """The sum of each subset of `values`: bit i of the index says whether value i is in it."""
+        sums = np.zeros(1, np.int32)
+        for value in np.atleast_1d(values).tolist():
+            sums = np.append(sums, sums ^ value)
+        return sums
+
     def conjugates(self, exponent: int) -> list[int]:
         """The cyclotomic coset of `exponent`: the roots that a binary polynomial has along with it."""
         return sorted({(exponent << i) % self.order for i in range(self.degree)})
@@ -68,20 +76,14 @@ def is_primitive(polynomial: int) -> bool:
     order = (1 << degree(polynomial)) - 1
     divisors = [d for d in range(2, 1 << (degree(polynomial) + 1) // 2) if order % d == 0]
     proper = divisors + [order // d for d in divisors]
-    return _power_of_x(order, polynomial) == 1 and all(_power_of_x(d, polynomial) != 1 for d in proper)
+    return power_of_x(order, polynomial) == 1 and all(power_of_x(d, polynomial) != 1 for d in proper)
 
 
-def _power_of_x(exponent: int, modulus: int) -> int:
+def power_of_x(exponent: int, modulus: int) -> int:
     value = 1
     for digit in f"{exponent:b}":
         value = remainder(product(value, value) << int(digit), modulus)
     return value
-
-
-@cache
-def primitive_polynomials(m: int) -> tuple[int, ...]:
-    """All of degree m, in rising order."""
-    return tuple(p for p in range((1 << m) + 1, 2 << m, 2) if p.bit_count() % 2 and is_primitive(p))
 
 
 @cache

@@ -22,42 +22,33 @@ class Lifting:
     width: int
     punctured: range = range(0)
 
-    def code(self) -> Code:
-        turns = np.arange(self.z)
+    def code(self, turns: NDArray[np.int64] | None = None) -> Code:
+        """Every row of each block row, or only those at `turns`."""
+        turns = np.arange(self.z) if turns is None else turns
         block_rows = np.repeat(np.arange(len(self.rows)), list(map(len, self.rows)))
-        rows = block_rows[:, None] * self.z + turns
-        columns = self.turned(np.fromiter(chain(*self.rows), int)[:, None], turns)
-        shape = len(self.rows) * self.z, self.width
+        rows = block_rows[:, None] * len(turns) + np.arange(len(turns))
+        firsts = np.fromiter(chain(*self.rows), int)[:, None]
+        columns = firsts - firsts % self.z + (firsts + turns) % self.z
+        shape = len(self.rows) * len(turns), self.width
         return from_entries(rows.ravel(), columns.ravel(), shape, punctured=tuple(self.punctured))
 
-    def turned(self, columns: NDArray[np.int64], turns: NDArray[np.int64]) -> NDArray[np.int64]:
-        return columns - columns % self.z + (columns + turns) % self.z
+    def as_sent(self) -> tuple["Lifting", list[list[tuple[int, int]]]]:
+        """The checks on the sent columns alone, and the block rows of H, with their turns, that each adds.
 
-    def as_sent(self) -> tuple["Lifting", list[int]]:
-        """The checks on the sent columns alone, and the block row of H that each stands for.
-
-        Each punctured block is expressed by the lightest row that has no other punctured circulant,
-        and that row is added to the others to cancel it.
+        Each punctured block in turn is expressed by the lightest row that has no other punctured
+        circulant, and that row is added to the others to cancel it. A sum's first term is in no other.
         """
         z, hidden = self.z, self.punctured
-        if not hidden:
-            return self, list(range(len(self.rows)))
-        unknowns = [[column for column in row if column in hidden] for row in self.rows]
-        solvers: dict[int, int] = {}
-        for i in sorted(range(len(self.rows)), key=lambda i: len(self.rows[i])):
-            if len(unknowns[i]) == 1:
-                solvers.setdefault(unknowns[i][0] // z, i)
-        kept = [
-            i
-            for i in range(len(self.rows))
-            if i not in solvers.values() and all(column // z in solvers for column in unknowns[i])
-        ]
-        rows, lead = [], len(hidden) if hidden.start == 0 else 0
-        for i in kept:
-            total = set(self.rows[i])
-            for unknown in unknowns[i]:
-                solver = solvers[unknown // z]
-                turn = unknown - unknowns[solver][0]
-                total ^= {column - column % z + (column + turn) % z for column in self.rows[solver]}
-            rows.append([column - lead for column in total])
-        return Lifting(rows, z, self.width - len(hidden)), kept
+        rows = {i: set(row) for i, row in enumerate(self.rows)}
+        sums = {i: [(i, 0)] for i in rows}
+        for _ in range(len(hidden) // z):
+            unknowns = {i: [column for column in row if column in hidden] for i, row in rows.items()}
+            solver = min((i for i in rows if len(unknowns[i]) == 1), key=lambda i: len(rows[i]))
+            solved, columns, terms = unknowns[solver][0], rows.pop(solver), sums.pop(solver)
+            for i, row in rows.items():
+                for turn in [column - solved for column in unknowns[i] if column // z == solved // z]:
+                    row ^= {column - column % z + (column + turn) % z for column in columns}
+                    sums[i] += [(term, (its_turn + turn) % z) for term, its_turn in terms]
+        lead = len(hidden) if hidden.start == 0 else 0
+        sent = [[column - lead for column in row] for row in rows.values()]
+        return Lifting(sent, z, self.width - len(hidden)), list(sums.values())

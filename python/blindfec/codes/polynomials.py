@@ -18,13 +18,9 @@ def product(left: int, right: int) -> int:
     return total
 
 
-def divide(dividend: int, divisor: int) -> tuple[int, int]:
-    """The quotient and the remainder."""
-    quotient, size = 0, divisor.bit_length()
-    while (shift := dividend.bit_length() - size) >= 0:
-        dividend ^= divisor << shift
-        quotient |= 1 << shift
-    return quotient, dividend
+def reciprocal(polynomial: int) -> int:
+    """The coefficients in reverse: the polynomial of the inverse roots."""
+    return int(f"{polynomial:b}"[::-1], 2)
 
 
 def remainder(dividend: int, divisor: int) -> int:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from blindfec.channel.noise import Noise
 from blindfec.codes.code import Code
+from blindfec.codes.identity import Identity
 from blindfec.framing.layout import Framing
 
 Status = Literal["complete", "partial", "none"]
@@ -35,18 +36,6 @@ class Field:
     kind: Literal["fixed", "slow", "skewed"]
     start: int
     stop: int
-
-
-@dataclass(frozen=True)
-class Identity:
-    """What kind of code it is. None where unknown."""
-
-    name: str | None = None
-    circulant_size: int | None = None
-    generator_polynomial: str | None = None
-    interleaver_depth: int | None = None
-    inner: tuple[int, int] | None = None  # n and k of the interleaved code
-    convolutional_rate: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,62 @@
+"""The parts of a capture that are worth a close look: the cleanest stretch, and frames that differ."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.channel.best_frames import soft_reliability
+from blindfec.framing.symbols import Floats, cut, spread
+from blindfec.gf2.bits import Bits, Words, pack, popcount
+from blindfec.jit import kernel
+
+BLOCK = 512
+MOST_SYMBOLS = 1 << 23
+MOST_RANKED = 2048
+
+
+class Stretches:
+    """Finds where a stream is cleanest, so that noise before a signal or between bursts is passed over."""
+
+    def __init__(self, stream: Floats) -> None:
+        # A part of each block tells enough, and costs less.
+        self._totals = np.append(0, np.cumsum(spread(cut(stream[:MOST_SYMBOLS], BLOCK)[:, : BLOCK // 8])))
+
+    def cleanest(self, size: int) -> int:
+        """Where the best `size` symbols start."""
+        blocks = -(-size // BLOCK)
+        sums = self._totals[blocks:] - self._totals[: max(0, len(self._totals) - blocks)]
+        return BLOCK * int(np.argmin(sums)) if len(sums) else 0
+
+
+def best_first(frames: Floats) -> Floats:
+    """An even selection of the frames, the most reliable first."""
+    count = max(64, min(MOST_RANKED, MOST_SYMBOLS // 4 // frames.shape[1]))
+    if len(frames) > count:
+        frames = frames[np.linspace(0, len(frames) - 1, count).astype(int)]
+    return frames[np.argsort(-np.nan_to_num(soft_reliability(frames), nan=-np.inf), kind="stable")]
+
+
+def far_apart(bits: Bits, distance: int, most: int) -> NDArray[np.int64]:
+    """The first rows that differ from all taken before them in `distance` bits: idle frames count once."""
+    return _far_apart(pack(bits), distance, most)
+
+
+@kernel
+def _far_apart(rows: Words, distance: int, most: int) -> NDArray[np.int64]:
+    taken = np.empty(most, np.int64)
+    count = 0
+    for i in range(len(rows)):
+        near = False
+        for j in range(count):
+            differences = w = 0
+            while differences < distance and w < rows.shape[1]:
+                differences += popcount(rows[i, w] ^ rows[taken[j], w])
+                w += 1
+            near = differences < distance
+            if near:
+                break
+        if not near:
+            taken[count] = i
+            count += 1
+            if count == most:
+                break
+    return taken[:count]

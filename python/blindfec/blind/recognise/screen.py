@@ -1,0 +1,99 @@
+"""How far a code's checks stray from chance at every offset, on hard bits with one frame a bit."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.budget import Budget
+from blindfec.codes import catalogue
+from blindfec.codes.catalogue import Entry
+from blindfec.codes.code import Code
+from blindfec.codes.lifting import Lifting
+from blindfec.gf2.bits import Words, pack, popcount, transpose
+from blindfec.jit import kernel
+
+SCREENED_FRAMES = 256
+# Checks times words of 64 frames: fewer frames get more checks.
+LIGHT_CHECK_WORDS = 256
+TILE = 512
+
+
+class Screen:
+    """Rows of bits, each of which may hold a codeword at the same unknown offset."""
+
+    def __init__(self, rows: NDArray[np.bool_]) -> None:
+        rows = rows[:SCREENED_FRAMES]
+        self._frames, self._span = rows.shape
+        self._columns = transpose(pack(rows), self._span).T.copy()
+
+    def by_light_checks(self, entry: Entry, budget: Budget) -> NDArray[np.float64]:
+        """In standard deviations, for each offset."""
+        checks = _light_checks(entry, LIGHT_CHECK_WORDS // len(self._columns))
+        scores = self._scores(checks, 0, self._span - entry.n + 1, budget)
+        if len(scores) < entry.n:
+            return scores
+        # Silence and idle frames raise every offset, and widen the scatter. Chance has quartiles 1 apart.
+        low, high = np.quantile(scores[:: len(scores) // 128], (0.25, 0.75))
+        return (scores - max(0.0, low - 1)) / max(1.0, high - low - 0.5)
+
+    def best_near(self, entry: Entry, peak: int, budget: Budget) -> int:
+        """A quasi-cyclic code keeps most checks a few symbols off, so all of them must vote."""
+        checks, reach = catalogue.sent_checks(catalogue.build(entry)), max(8, entry.circulant_size // 2)
+        offsets = np.unique(np.arange(peak - reach, peak + reach + 1) % (self._span - entry.n + 1))
+        ranges = np.split(offsets, 1 + np.flatnonzero(np.diff(offsets) > 1))
+        scores = [self._scores(checks, int(part[0]), len(part), budget) for part in ranges]
+        return int(offsets[np.argmax(np.concatenate(scores))])
+
+    def _scores(self, checks: Code, first: int, count: int, budget: Budget) -> NDArray[np.float64]:
+        budget.spend(2e-4 + 2e-10 * len(checks.columns) * len(self._columns) * count)
+        even, odd, energy = _excesses(
+            self._columns, self._frames, checks.starts, checks.columns, first, count
+        )
+        trials = checks.check_count * self._frames
+        # Inverting the stream turns the checks of odd weight. A scrambler turns any, which leaves energy:
+        # a chi-square, made normal by Wilson and Hilferty's cube root.
+        variance = 2 / (9 * checks.check_count)
+        scrambled = (np.cbrt(energy / trials) - 1 + variance) / np.sqrt(variance)
+        return np.maximum((even + np.abs(odd)) / np.sqrt(trials), scrambled)
+
+
+@cache
+def _light_checks(entry: Entry, count: int) -> Code:
+    made = entry.make()
+    if not isinstance(made, Lifting):
+        rows = made.rows
+        return Code.from_rows([rows[i] for i in np.argsort(made.row_weights, kind="stable")[:count]], made.n)
+    sent = made.as_sent()[0]
+    turns = np.unique(np.linspace(0, sent.z, count, endpoint=False).astype(int))
+    lightest = sorted(sent.rows, key=len)[: -(-count // sent.z)]
+    return Lifting(lightest, sent.z, sent.width).code(turns)
+
+
+@kernel
+def _excesses(
+    bits: Words, frames: int, starts: NDArray[np.int32], columns: NDArray[np.int32], first: int, count: int
+) -> NDArray[np.int64]:
+    """Frames that meet a check less those that break it: summed over even and odd checks, and squared."""
+    totals = np.zeros((3, count), np.int64)
+    sums, excess = np.empty(TILE, np.uint64), np.empty(TILE, np.int64)
+    for tile in range(0, count, TILE):
+        size = np.uint64(min(TILE, count - tile))  # unsigned indices need no wrapping, so the loops vectorise
+        for check in range(len(starts) - 1):
+            for i in range(size):
+                excess[i] = frames
+            for w in range(len(bits)):
+                for i in range(size):
+                    sums[i] = 0
+                for edge in range(starts[check], starts[check + 1]):
+                    column = np.uint64(first + tile + columns[edge])
+                    for i in range(size):
+                        sums[i] ^= bits[w, column + i]
+                for i in range(size):
+                    excess[i] -= 2 * popcount(sums[i])
+            odd, place = (starts[check + 1] - starts[check]) & 1, np.uint64(tile)
+            for i in range(size):
+                totals[odd, place + i] += excess[i]
+            for i in range(size):
+                totals[2, place + i] += excess[i] * excess[i]
+    return totals

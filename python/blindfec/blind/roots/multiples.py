@@ -1,0 +1,68 @@
+"""The generator polynomial of a cyclic code or a CRC, as the common divisor of clean frames."""
+
+from collections import Counter
+
+import numpy as np
+
+from blindfec.blind.roots.evidence import PROOF_BITS, evidence_bits, extra_checks_hold
+from blindfec.blind.roots.proof import Proof
+from blindfec.budget import Budget
+from blindfec.codes.constructions import cyclic
+from blindfec.codes.polynomials import degree, from_bits, gcd, power_remainders, remainder
+from blindfec.gf2.bits import Bits, multiply, pack, unpack
+
+LEAST_DEGREE = 6
+FEWEST_MULTIPLES = 20
+# Dense checks of this many ones are left to the searches for sparse ones.
+LARGEST_MATRIX = 1 << 24
+
+
+def common_divisor(frames: Bits, work: float, budget: Budget) -> Proof | None:
+    """Try pairs of frames, the earlier ones more often, less a word that a fixed pattern could be."""
+    count, n = frames.shape
+    if count < FEWEST_MULTIPLES:
+        return None
+    rng, cost = np.random.default_rng(0), 2e-5 + 1.5e-7 * n + 1e-11 * n * n
+    patterns = np.vstack([frames, np.zeros(n, np.uint8), np.ones(n, np.uint8)])
+    tried = set()
+    for attempt in range(max(9, int(work / cost))):
+        if budget.exhausted:
+            break
+        budget.spend(cost)
+        first, second, third = rng.choice(min(count, 4 + attempt // 2), 3, replace=False)
+        origin = patterns[(third, third, -2, -1)[attempt % 4]]
+        divisor = gcd(from_bits(frames[first] ^ origin), from_bits(frames[second] ^ origin))
+        divisor //= divisor & -divisor or 1  # a factor x is only a fixed last column
+        key = divisor, origin.tobytes()
+        if LEAST_DEGREE <= degree(divisor) <= LARGEST_MATRIX // n and key not in tried:
+            tried.add(key)
+            budget.spend(cost + 1e-7 * count * degree(divisor))
+            if proof := _proven_part(divisor, frames ^ origin, origin):
+                return proof
+    return None
+
+
+def _proven_part(divisor: int, words: Bits, origin: Bits) -> Proof | None:
+    """The largest factor of `divisor` that holds for the words, without those that two share by chance."""
+    n = words.shape[1]
+    remainders = unpack(multiply(pack(words), pack(power_remainders(divisor, n).T)), degree(divisor))
+    shared = [gcd(divisor, from_bits(bits)) for bits in remainders]
+    tally = Counter(factor for factor in shared if degree(factor) >= LEAST_DEGREE)
+    counts = {f: sum(count for g, count in tally.items() if not remainder(g, f)) for f in tally}
+    for generator in sorted(counts, reverse=True):
+        checks = degree(generator)
+        if counts[generator] < FEWEST_MULTIPLES or not all(
+            extra_checks_hold(counts[generator], _beyond_chance(count, len(words), f), checks - degree(f))
+            for f, count in counts.items()
+            if f != generator and not remainder(generator, f)
+        ):
+            continue
+        codewords = words[[not remainder(factor, generator) for factor in shared]]
+        bits = evidence_bits(codewords, np.full(len(codewords), float(checks)), len(words), n - checks)
+        if bits >= PROOF_BITS:
+            return Proof(cyclic(n, generator), origin, codewords, bits)
+    return None
+
+
+def _beyond_chance(multiples: int, words: int, factor: int) -> int:
+    return multiples - ((words - multiples) >> degree(factor))

@@ -1,0 +1,21 @@
+"""The Proof value: a code that the frames bear out."""
+
+from dataclasses import dataclass, replace
+
+from blindfec.codes.code import Code
+from blindfec.codes.samples import check_sums
+from blindfec.gf2.bits import Bits
+
+
+@dataclass(frozen=True)
+class Proof:
+    """`codewords` are some that were received, less the `origin`: a word as sent, which gives the constants."""
+
+    linear_code: Code
+    origin: Bits
+    codewords: Bits
+    bits: float
+
+    @property
+    def code(self) -> Code:
+        return replace(self.linear_code, constants=check_sums(self.linear_code, self.origin))

@@ -1,0 +1,127 @@
+"""Decode BCH and Reed-Solomon codes by their roots, then by Chase's trials on the weakest bits."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.codes.algebraic import Algebraic
+from blindfec.codes.code import Code
+from blindfec.codes.constructions import root_terms
+from blindfec.codes.encoder import encode
+from blindfec.codes.field import field_of
+from blindfec.decoding.berlekamp import Roots, Values, locate, workspace
+from blindfec.gf2.bits import Bits, lowest_one, multiply, pack
+from blindfec.jit import kernel
+
+CHASE_BITS = 6
+# A correction this unlikely to be chance needs no second opinion.
+SURE_BITS = 8.0
+# A trial's word must be at least this likely against all the codewords that no trial reached.
+LEAST_ODDS = 0.05
+
+
+class Corrector:
+    """Hard decisions on single words of a code, which are not interleaved."""
+
+    def __init__(self, facts: Algebraic) -> None:
+        field, bits = field_of(facts.field_polynomial), facts.symbol_bits
+        values = field.bit_values(facts.lowest_bit_first, facts.dual_basis) if bits > 1 else 1
+        spellings = np.full(field.order + 1, -1, np.int32)
+        spellings[field.sums_of(values)] = np.arange(1 << bits)
+        run = facts.first_root % field.order, facts.roots, facts.step % field.order
+        self.roots = Roots(field.powers, field.logs, spellings, facts.length, bits, *run)
+        self.terms = np.zeros((facts.length * bits, -(-facts.roots // 4) * 4), np.uint16)
+        self.terms[:, : facts.roots] = root_terms(facts).T
+        choices = (math.comb(facts.length, e) * ((1 << bits) - 1) ** e for e in range(facts.roots // 2 + 1))
+        # For each number of errors, minus log2 of the share of all words that lie so near a codeword.
+        self.surprise = facts.word_checks - np.logaddexp2.accumulate(list(map(math.log2, choices)))
+
+    def syndromes(self, words: Bits) -> Values:
+        return multiply(pack(words), self.terms.view(np.uint64)).view(np.uint16)
+
+    def correct(self, words: Bits) -> tuple[Bits, NDArray[np.int64]]:
+        """The corrected words, and the wrong symbols of each: -1 where there are too many."""
+        corrected = np.array(words, np.uint8, order="C")
+        return corrected, _correct(corrected, self.syndromes(corrected), self.roots)
+
+
+def decode_algebraic(code: Code, llrs: NDArray[np.float32]) -> tuple[Bits, NDArray[np.bool_]]:
+    """The words and their success, for a code with `algebraic` set. A failed word keeps its hard bits."""
+    facts, corrector, origin = _prepared(code)
+    received = facts.separate((llrs > 0).view(np.uint8) ^ origin)
+    words, errors = corrector.correct(received)
+    success = errors >= 0
+    doubtful = np.flatnonzero((errors < 0) | ((errors > 0) & (corrector.surprise[errors] < SURE_BITS)))
+    if len(doubtful):
+        sizes = np.abs(facts.separate(llrs)[doubtful], dtype=np.float32)
+        # The codewords out of reach are together about as likely as a random word is a codeword.
+        limits = facts.word_checks * math.log(2) - math.log(LEAST_ODDS) - np.log1p(np.exp(-sizes)).sum(axis=1)
+        hard_costs = (sizes * (words[doubtful] ^ received[doubtful])).sum(axis=1)
+        limits = np.where(success[doubtful], hard_costs, limits).astype(np.float64)
+        weakest = np.argpartition(sizes, min(CHASE_BITS, sizes.shape[1] - 1), axis=1)[:, :CHASE_BITS].copy()
+        syndromes = corrector.syndromes(received[doubtful])
+        flips = _chase(sizes, weakest, limits, syndromes, corrector.terms, corrector.roots)
+        better = flips.any(axis=1)
+        words[doubtful[better]] = received[doubtful[better]] ^ flips[better]
+        success[doubtful[better]] = True
+    return facts.combine(words) ^ origin, success.reshape(len(llrs), facts.depth).all(axis=1)
+
+
+@lru_cache(maxsize=8)
+def _prepared(code: Code) -> tuple[Algebraic, Corrector, Bits]:
+    """With a word that meets the constants: adding it makes the code linear."""
+    assert code.algebraic is not None
+    origin = np.zeros(code.n, np.uint8)
+    if code.constants.any():
+        origin = encode(code, np.zeros((1, code.k), np.uint8))[0]
+    return code.algebraic, Corrector(code.algebraic), origin
+
+
+@kernel
+def _correct(words: Bits, syndromes: Values, code: Roots) -> NDArray[np.int64]:
+    errors = np.zeros(len(words), np.int64)
+    scratch, flips = workspace(code)
+    for w in range(len(words)):
+        errors[w], count = locate(syndromes[w], code, scratch, flips)
+        for i in range(count):
+            words[w, flips[i]] ^= 1
+    return errors
+
+
+@kernel
+def _chase(
+    sizes: NDArray[np.float32],
+    weakest: NDArray[np.int64],
+    limits: NDArray[np.float64],
+    syndromes: Values,
+    terms: Values,
+    code: Roots,
+) -> Bits:
+    """For each word, the cheapest bits to flip that any trial finds, if they cost less than its limit."""
+    best = np.zeros(sizes.shape, np.uint8)
+    tried = np.zeros(sizes.shape[1], np.uint8)
+    scratch, flips = workspace(code)
+    for w in range(len(sizes)):
+        least, trial_cost = limits[w], 0.0
+        for trial in range(1, 1 << weakest.shape[1]):  # in Gray's order, so that one bit changes at a time
+            column = weakest[w, lowest_one(np.uint64(trial))]
+            tried[column] ^= 1
+            trial_cost += sizes[w, column] if tried[column] else -sizes[w, column]
+            for i in range(code.count):
+                syndromes[w, i] ^= terms[column, i]
+            if trial_cost >= least:
+                continue
+            errors, count = locate(syndromes[w], code, scratch, flips)
+            cost = trial_cost
+            for i in range(count):
+                cost += -sizes[w, flips[i]] if tried[flips[i]] else sizes[w, flips[i]]
+            if errors >= 0 and cost < least:
+                least = cost
+                for j in range(len(tried)):
+                    best[w, j] = tried[j]
+                for i in range(count):
+                    best[w, flips[i]] ^= 1
+        tried[weakest[w, -1]] = 0
+    return best
