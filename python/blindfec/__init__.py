@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from blindfec.api import decode
     from blindfec.blind.pipeline import recover
     from blindfec.channel.simulator import simulate
     from blindfec.codes.code import Code
-    from blindfec.decoding.stream import decode
     from blindfec.errors import InputError
     from blindfec.io.codes import load_code, save_code
     from blindfec.recovery.result import Recovery
@@ -23,7 +23,7 @@ _HOMES = {
     "Code": "codes.code",
     "InputError": "errors",
     "Recovery": "recovery.result",
-    "decode": "decoding.stream",
+    "decode": "api",
     "load_code": "io.codes",
     "recover": "blind.pipeline",
     "save_code": "io.codes",

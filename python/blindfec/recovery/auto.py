@@ -1,0 +1,79 @@
+"""The method `auto`: run the planner's trials, decode with what they find, and plan again."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from blindfec.gf2.bits import Words
+from blindfec.recovery.planner import Outlook, Planner, Task
+from blindfec.recovery.search import Search
+from blindfec.recovery.sources.collision import collide
+from blindfec.recovery.supply import Knowledge, Supply
+from blindfec.recovery.workers import Workers, open_workers
+
+
+def run_auto(search: Search, on_improve: Callable[[], None]) -> Outlook | None:
+    """Search until the table is complete, the budget spent, or no trial is worth its work."""
+    budget, reported = search.budget, 0
+    with open_workers(search.options.jobs, search.options.scheduler) as workers:
+        trials = _Trials(search, workers)
+        while True:
+            started = budget.spent
+            search.lighten(0.01)
+            if search.rank > reported:
+                reported = search.rank
+                on_improve()
+            budget.report("decoding", search.rank)
+            version = search.version
+            if search.is_complete():
+                return None
+            if search.version != version and not budget.exhausted:
+                continue
+            planner = Planner(search)
+            # Decoding again is worth it only once the trials have had as much work as it takes.
+            if not trials.run(planner, not_before=2 * budget.spent - started):
+                return None if search.completion.proven or budget.stop.is_set() else planner.outlook()
+
+
+class _Trials:
+    """Results are taken in the order of their tasks, so that timing cannot change the outcome."""
+
+    def __init__(self, search: Search, workers: Workers) -> None:
+        self.search, self.workers = search, workers
+        self._shared: tuple[Supply, Any] | None = None
+
+    def run(self, planner: Planner, not_before: float) -> bool:
+        """Returns whether something was learnt, which calls for a new plan."""
+        search, budget = self.search, self.search.budget
+        if not self._shared or self._shared[0] is not search.supply:
+            self._shared = search.supply, self.workers.share(search.supply)
+        queue: deque[tuple[Task, Any]] = deque()
+        examined = search.completion.examined
+        while True:
+            learnt = search.version != planner.knowledge.version
+            while len(queue) < max(4, 2 * self.workers.count) and not (learnt and budget.spent >= not_before):
+                if not (task := planner.next_task()):
+                    break
+                queue.append((task, self.workers.submit(_run, self._shared[1], planner.knowledge, task)))
+            if not queue:
+                return learnt and not budget.stop.is_set()
+            task, future = queue.popleft()
+            if _is_late(search) and future.cancel():
+                continue
+            if result := self.workers.collect(future, lambda: _is_late(search)):
+                words, done = result
+                budget.spend((done - task.count) * task.trial_work)
+                search.offer(words, guess=task.shape.symmetry)
+            budget.report("searching", search.rank)
+            if planner.decoded_frames > examined and search.version == planner.knowledge.version:
+                examined = planner.decoded_frames
+                if search.is_complete(examined):
+                    return False
+
+
+def _is_late(search: Search) -> bool:
+    return search.budget.stop.is_set() or search.budget.seconds_left <= 0
+
+
+def _run(supply: Supply, knowledge: Knowledge, task: Task) -> tuple[Words, int]:
+    return collide(supply.pool(knowledge, task.shape), task.trial, task.count, task.heaviest, task.seed)

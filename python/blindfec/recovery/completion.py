@@ -1,0 +1,171 @@
+"""Whether any check is missing: none is when rightly decoded frames span all that the table allows.
+
+Wrongly decoded frames could fill that span too, so the posteriors must make that unlikely.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.budget import Budget
+from blindfec.channel.reliability import error_chances
+from blindfec.codes.light_words import light_words, round_work
+from blindfec.gf2.bits import Words, multiply, pack, transpose, weights
+from blindfec.gf2.elimination import echelon
+from blindfec.recovery.fields import Columns
+from blindfec.recovery.observations import CAUTION
+from blindfec.recovery.repeats import SHORTEST
+from blindfec.recovery.sources.elimination import (
+    SPARE_FRAMES,
+    elimination_work,
+    relations,
+    turned_differences,
+)
+from blindfec.recovery.supply import Beliefs
+from blindfec.recovery.symmetry import Symmetry
+from blindfec.recovery.table import Table
+from blindfec.recovery.verifier import SAFETY_BITS, Verifier, frames_to_judge
+from blindfec.recovery.words import add_constants
+
+# The highest chance, given the posteriors, that wrong frames hide a check from a result called complete.
+MISS_CHANCE = 1e-3
+_MOST_SETS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Completion:
+    """Of the `examined` frames, `decoded` surely satisfy the table, which leaves `dimension`.
+
+    `vouched` words are proven on those frames, and `candidates` are for the received frames to judge.
+    """
+
+    proven: bool = False
+    by_dimension: bool = False
+    by_symmetry: bool = False
+    examined: int = 0
+    decoded: int = 0
+    dimension: int = 0
+    vouched: Words = field(default_factory=lambda: np.zeros((0, 0), np.uint64))
+    candidates: Words = field(default_factory=lambda: np.zeros((0, 0), np.uint64))
+
+
+def examine(
+    beliefs: Beliefs,
+    table: Table,
+    columns: Columns,
+    signatures: Words,
+    symmetry: Symmetry | None,
+    budget: Budget,
+) -> Completion:
+    examination = _Examination(beliefs, table, columns, signatures, budget)
+    result = examination.plainly()
+    if result.proven or len(result.vouched) or not (symmetry and table.rank and symmetry.preserves(table)):
+        return result
+    return examination.with_images(symmetry) if result.decoded < 2 * result.dimension + 64 else result
+
+
+class _Examination:
+    def __init__(self, beliefs: Beliefs, table: Table, columns: Columns, signatures: Words, budget: Budget):
+        self.table, self.columns, self.signatures, self.budget = table, columns, signatures, budget
+        n = self.n = table.n
+        self.free = np.setdiff1d(np.flatnonzero(~columns.fixed), echelon(table.rows & table.varying, n)[1])
+        llrs = beliefs.llrs if beliefs.success.all() else beliefs.llrs[beliefs.success]
+        doubts = error_chances(llrs).sum(axis=1)
+        order = np.argsort(doubts, kind="stable")
+        order = order[doubts[order] < 1][: frames_to_judge(n) + n]
+        self.llrs, self.doubts = llrs[order], doubts[order]
+        self.frames = pack(self.llrs > 0)
+        self.nothing = Completion(examined=len(beliefs.llrs), decoded=len(order), dimension=len(self.free))
+        budget.spend(3e-4 + 3e-9 * llrs.size + elimination_work(table.rank, n) / 2)
+
+    def plainly(self) -> Completion:
+        dimension, miss = len(self.free), 1.0
+        size = dimension + 1 + SPARE_FRAMES
+        for start in range(0, min(len(self.frames), _MOST_SETS * size), size):
+            frames = self.frames[start : start + size]
+            if (len(frames) <= dimension and (start or len(frames) > 2048)) or len(frames) < SAFETY_BITS:
+                break
+            by_column = transpose(add_constants(frames, self.n, 1), self.n + 1)
+            spare = len(frames) - dimension - 1
+            found = relations(by_column, len(frames), np.append(self.n, self.free), spare)
+            self.budget.spend(elimination_work(dimension, len(frames)))
+            if len(found.pivots) == len(frames) and spare < 0:
+                break
+            exact, nearly = self._unknown(found.exact), self._unknown(found.nearly)
+            if len(exact) or len(nearly):
+                result, explained = self._try(exact, nearly, len(frames) - len(found.pivots))
+                if not explained:
+                    return result
+            wrong = float(self.doubts[start + found.pivots].sum())
+            miss *= min(1.0, wrong * wrong / 2 if spare > 63 else wrong)
+            if miss <= MISS_CHANCE:
+                return replace(self.nothing, proven=self._varied_enough())
+            if wrong > 2 * dimension:
+                break
+        return self.nothing
+
+    def with_images(self, symmetry: Symmetry) -> Completion:
+        """The same test on the frames' images, of which far fewer frames give enough."""
+        size, start, miss = math.ceil(len(self.free) / symmetry.size) + 24, 0, 1.0
+        for _ in range(_MOST_SETS):
+            frames = self.frames[start : start + size]
+            if (len(frames) - 1) * symmetry.size < len(self.free):
+                break
+            images, share = turned_differences(frames, symmetry, self.table.rows)
+            if (len(frames) - 1) * symmetry.size * share < len(self.free) + 8 * symmetry.size * (share < 0.9):
+                size *= 2
+                continue
+            exact = self._unknown(relations(images, 64 * images.shape[1], self.free, 0).exact)
+            self.budget.spend(elimination_work(len(self.free), 64 * images.shape[1]))
+            if len(exact):
+                return replace(self.nothing, candidates=self._lightened(exact))
+            miss *= min(1.0, float(self.doubts[start : start + size].sum()))
+            if miss <= MISS_CHANCE:
+                return replace(self.nothing, proven=True, by_symmetry=True)
+            start += size
+        return self.nothing
+
+    def _unknown(self, words: Words) -> Words:
+        return words[multiply(words, self.signatures[:, None])[:, 0] != 0]
+
+    def _try(self, exact: Words, nearly: Words, surplus: int) -> tuple[Completion, bool]:
+        """Judge relations on all the decoded frames. They are explained if none of them can be a check."""
+        words = np.concatenate([exact, nearly])
+        verifier = Verifier(self.llrs * np.float32(CAUTION), self.columns)
+        ruling = verifier.rule(words, len(self.free) + verifier.margin)
+        self.budget.spend(1e-3 + 3e-9 * self.llrs.size + 1e-10 * len(self.llrs) * int(weights(words).sum()))
+        vouched = ruling.words[ruling.accepted]
+        if not len(vouched) and surplus > SAFETY_BITS + 4 and len(exact):
+            # Frames of rank r fall short of their code's span with a chance below 2^-(frames - r).
+            lenient = verifier.rule(exact, 0.0)
+            flawless = (verifier.witness.agreements(lenient.words) >= 0).all(axis=1)
+            vouched = lenient.words[lenient.accepted & flawless]
+        doubtful = ruling.words[~ruling.accepted & (ruling.unproven | ruling.suspect)]
+        # A word that fails on a tenth of the surest frames is no check, and one that fails less may be.
+        sure = verifier.witness.agreements(ruling.words[ruling.suspect], max(64, len(self.llrs) // 2))
+        explained = not (len(vouched) or ruling.unproven.any() or ((sure < 0).mean(axis=1) < 0.1).any())
+        if surplus <= SAFETY_BITS + 4 and len(exact):
+            explained, doubtful = False, np.concatenate([doubtful, exact])
+        candidates = doubtful if len(vouched) else np.concatenate([self._lightened(doubtful), doubtful[:64]])
+        return replace(self.nothing, vouched=vouched, candidates=candidates), explained
+
+    def _lightened(self, words: Words) -> Words:
+        """Heavy words have little evidence on the received frames, so light ones stand in for them."""
+        if not len(words):
+            return words
+        span = np.concatenate([self.table.rows, words])
+        rounds = int(np.clip(0.02 / round_work(span), 2, 16))
+        self.budget.spend(rounds * round_work(span))
+        rng = np.random.default_rng(self.table.rank)
+        light = self._unknown(light_words(span, self.table.varying, self.n // 4, rounds, rng))
+        return light[np.argsort(weights(light & self.table.varying), kind="stable")[: 32 + len(words)]]
+
+    def _varied_enough(self) -> bool:
+        """Short frames are not cleared of repeats, and a few messages sent often span a false code."""
+        dimension = len(self.free)
+        if self.n >= SHORTEST or not self.table.rank:
+            return True
+        sure: NDArray[np.uint64] = self.frames[self.doubts < 0.1, 0]
+        return len(np.unique(sure)) >= min(0.75 * 2**dimension, dimension + 8)

@@ -1,0 +1,57 @@
+"""The way in: from aligned frames to a Recovery, by any method."""
+
+from collections.abc import Callable
+
+from blindfec.budget import Budget
+from blindfec.channel.noise import Floats
+from blindfec.codes.circulants import circulant_size
+from blindfec.codes.code import Code
+from blindfec.errors import InputError
+from blindfec.recovery.auto import run_auto
+from blindfec.recovery.judgement import judge_code
+from blindfec.recovery.options import Options
+from blindfec.recovery.result import Recovery
+from blindfec.recovery.search import Search
+from blindfec.recovery.symmetry import Symmetry
+from blindfec.recovery.verdict import conclude
+from blindfec.recovery.words import from_code
+
+__all__ = ["LONGEST", "judge_code", "search_frames"]
+
+# The collision search numbers columns in 16 bits.
+LONGEST = 65_000
+
+
+def search_frames(
+    frames: Floats,
+    options: Options,
+    budget: Budget,
+    known: Code | None = None,
+    on_improve: Callable[[Recovery], None] | None = None,
+) -> Recovery:
+    """Find the checks of frames given one a row. Those of `known` are verified again and built on."""
+    count, n = frames.shape
+    if n > LONGEST:
+        raise InputError(f"a search takes frames of up to {LONGEST} symbols, not {n}")
+    if options.k and options.k >= n:
+        raise InputError(f"k must be below n, but k is {options.k} and n is {n}")
+    if count < 2 or n < 2:
+        reason = f"{count} frames of {n} symbols are too few to hold any evidence."
+        return Recovery("none", reason, advice=(f"Capture a few thousand frames, or at least {2 * n + 64}.",))
+    search = Search(frames, options, budget)
+    if known and known.width == n:
+        size = circulant_size(known) if count <= 1024 else None
+        search.offer(from_code(known), guess=Symmetry(n, size, n) if size else None)
+    outlook = None
+    if options.method == "auto":
+        outlook = run_auto(search, lambda: on_improve(conclude(search)) if on_improve else None)
+    else:
+        from blindfec.recovery.paper import METHODS
+
+        METHODS[options.method](search)
+        search.lighten(0.01)
+        if search.rank and not budget.stop.is_set():
+            search.is_complete(len(frames) if count <= 8192 else 0)
+    if search.completion.proven:
+        search.lighten(0.3)
+    return conclude(search, outlook)

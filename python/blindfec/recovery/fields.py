@@ -1,0 +1,82 @@
+"""Columns that behave like payload: fixed headers, rarely set flags, and the slow bits of counters."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.channel.noise import LARGEST_LLR, Floats
+from blindfec.recovery.result import Field
+
+Flags = NDArray[np.bool_]
+
+SKEWED_BELOW = 0.3
+# A column that changes this rarely is constant on the few frames of a trial.
+_NEARLY_CONSTANT_BELOW = 0.1
+_MINORITIES = np.geomspace(1e-4, 0.5, 32)
+# The evidence that a column must give of ever taking its other value.
+_CHANGE_BITS = 7.0
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`minority` is how often each column is sent with its rarer value: 0 if fixed, 0.5 if not skewed."""
+
+    minority: NDArray[np.float64]
+    usual: Flags
+    slow: Flags
+
+    @property
+    def fixed(self) -> Flags:
+        return self.minority == 0
+
+    @property
+    def skewed(self) -> Flags:
+        return (self.minority > 0) & (self.minority < SKEWED_BELOW)
+
+    @property
+    def nearly_constant(self) -> Flags:
+        return self.minority < _NEARLY_CONSTANT_BELOW
+
+    @property
+    def priors(self) -> Floats:
+        """The LLR that each column has before it is received."""
+        size = np.minimum(np.log((1 - self.minority) / np.maximum(self.minority, 1e-300)), 3 * LARGEST_LLR)
+        return np.where(self.usual, size, -size).astype(np.float32)
+
+    def fields(self) -> tuple[Field, ...]:
+        kinds = np.select([self.fixed, self.slow, self.skewed], [1, 2, 3])
+        edges = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist(), len(kinds)]
+        return tuple(
+            Field(("fixed", "slow", "skewed")[kinds[start] - 1], start, stop)
+            for start, stop in zip(edges, edges[1:], strict=False)
+            if kinds[start]
+        )
+
+
+def classify_columns(llrs: Floats, arrivals: NDArray[np.int64]) -> Columns:
+    """From cautious LLRs of distinct frames, and the place of each frame in the capture."""
+    count, n = llrs.shape
+    ones = llrs > 0
+    seen = np.maximum(np.count_nonzero(llrs, axis=0), 1)
+    share = ones.sum(axis=0) / seen
+    usual, rarer = share > 0.5, np.minimum(share, 1 - share)
+    beyond_chance = 2 * seen * (0.5 - rarer) ** 2 > math.log(2e3 * n)
+    minority = np.full(n, 0.5)
+    for column in np.flatnonzero(beyond_chance & (rarer < SKEWED_BELOW + 0.1)):
+        minority[column] = _minority(llrs[:, column] * (-1 if usual[column] else 1))
+    in_order = ones[np.argsort(arrivals)]
+    changes = np.count_nonzero(in_order[1:] != in_order[:-1], axis=0)
+    by_chance = 2 * rarer * (1 - rarer) * (count - 1)
+    slow = (changes < by_chance / 3) & (by_chance - changes > 5 * np.sqrt(by_chance / 2)) & (minority > 0)
+    return Columns(minority, usual, slow)
+
+
+def _minority(llrs: Floats) -> float:
+    """The likeliest rate of the value that positive `llrs` favour."""
+    counts, edges = np.histogram(np.clip(llrs, -12, 12), 96, (-12, 12))
+    odds = np.exp((edges[1:] + edges[:-1]) / 2)
+    bits = np.log2(1 + _MINORITIES[:, None] * (odds - 1)) @ counts
+    rate = float(_MINORITIES[bits.argmax()]) if bits.max() > _CHANGE_BITS else 0.0
+    return rate if rate < SKEWED_BELOW else 0.5

@@ -1,0 +1,61 @@
+"""The verdict on a code that was recognised or derived from its roots, and not searched for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from blindfec.budget import Budget
+from blindfec.channel.noise import Floats
+from blindfec.codes.catalogue import sent_checks
+from blindfec.codes.code import Code
+from blindfec.decoding.decoder import Decoder
+from blindfec.gf2.basis import Basis
+from blindfec.recovery.options import Options
+from blindfec.recovery.result import Recovery
+from blindfec.recovery.search import Search
+from blindfec.recovery.verdict import OUTER_CODE_NOTE, measure, weigh
+from blindfec.recovery.words import from_code
+
+_DECODED_FRAMES = 256
+
+
+def judge_code(frames: Floats, code: Code) -> Recovery:
+    """Weigh a whole code as one claim. It is complete if it is a standard's or has roots that define it."""
+    search = Search(frames, Options(), Budget())
+    rows = from_code(sent_checks(code) if code.punctured else code)
+    fields = search.observations.columns.fields()
+    independent = rows[Basis(search.n + 1).add(rows & search.table.varying)]
+    bits = float(search.verifier.witness.curves(independent).sum(axis=0).max(initial=0))
+    best = search.observations.channel[:_DECODED_FRAMES]
+    decoded = int(Decoder(code, jobs=1).decode(best).success.sum())
+    if bits < 2 * search.verifier.margin and decoded < min(3, len(best)):
+        return Recovery(
+            "none", "The frames do not obey that code.", fields=fields, measurements=measure(search)
+        )
+    result = Recovery(
+        "partial",
+        f"The frames obey all {code.check_count} checks, but more may be missing.",
+        code,
+        evidence=None if code.punctured else weigh(search, rows),
+        fields=fields,
+        measurements=measure(search),
+    )
+    share = f"{decoded} of the {len(best)} cleanest frames decode"
+    notes: tuple[str, ...] = (OUTER_CODE_NOTE,)
+    if not code.punctured:
+        search.table.add(rows)
+        search.options = replace(search.options, method="gev")  # look, and add nothing
+        if search.is_complete():
+            reason = f"The frames obey the code, and leave room for no other check: {share}."
+            return replace(result, status="complete", reason=reason)
+        if (
+            found := int(np.sum(~search.table.holds(search.completion.vouched)))
+            if len(search.completion.vouched)
+            else 0
+        ):
+            notes = (f"The decoded frames obey {found} more checks: an outer code or CRC.",)
+    if code.name or (code.algebraic and (code.algebraic.kind == "reed-solomon" or code.algebraic.roots >= 4)):
+        return replace(
+            result, status="complete", reason=f"The frames obey the whole code: {share}.", notes=notes
+        )
+    return result

@@ -1,0 +1,84 @@
+"""Idle and repeated frames, which must count once: every word is constant on the copies of one frame."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.gf2.bits import Words, pack, popcount, unpack, weights
+from blindfec.gf2.elimination import rank
+from blindfec.jit import kernel
+
+# Below this length, different codewords lie too close to be told from repeats.
+SHORTEST = 32
+_PAIRS = 2048
+_SIGMAS = 5.0
+
+
+def distinct_frames(bits: Words, n: int) -> NDArray[np.int64]:
+    """The frames that are no near copy of an earlier one."""
+    kept = np.arange(len(bits))
+    if n < SHORTEST or len(bits) < 2:
+        return kept
+    # Where most frames are idle the usual distance is underestimated, until some of them are gone.
+    for _ in range(4):
+        frames = np.ascontiguousarray(bits[kept])
+        originals = _originals(frames, _near(frames), min(2 * n, 2048) + 512)
+        is_first = originals == np.arange(len(kept))
+        if is_first.mean() < 0.5 and _repeat_by_nature(frames, originals, n):
+            break
+        kept = kept[is_first]
+        if is_first.mean() > 0.9:
+            break
+    return kept
+
+
+def _near(bits: Words) -> int:
+    """The distance that two unrelated frames hardly ever come within."""
+    first, second = np.random.default_rng(0).integers(0, len(bits), (2, _PAIRS))
+    upper = float(np.quantile(weights(bits[first] ^ bits[second]), 0.84))
+    sigma = math.sqrt(upper / 2)
+    return max(0, int(upper - (1 + _SIGMAS) * sigma))
+
+
+def _repeat_by_nature(bits: Words, originals: NDArray[np.int64], n: int) -> bool:
+    """Whether the repeated frames fill a whole linear space, as the words of a small code do."""
+    sample = originals[:4096]
+    _, group, sizes = np.unique(sample, return_inverse=True, return_counts=True)
+    ones = np.zeros((len(sizes), n), np.int32)
+    np.add.at(ones, group, unpack(bits[: len(sample)], n))
+    words = pack((2 * ones > sizes[:, None])[sizes >= 3])
+    return len(words) >= 8 and rank(words ^ words[0], n) <= math.log2(len(words)) + 1
+
+
+@kernel
+def _originals(bits: Words, near: int, remembered: int) -> NDArray[np.int64]:
+    """For each frame, the earliest one within `near` of it, among the first `remembered` originals."""
+    originals = np.arange(len(bits))
+    heads = min(bits.shape[1], 16)  # unrelated frames are ruled out on their first words
+    known = np.empty((heads, remembered), np.uint64)
+    names = np.empty(remembered, np.int64)
+    distances = np.empty(remembered, np.int64)
+    head_limit = near if heads == bits.shape[1] else min(near, 28 * heads)
+    count = 0
+    for i in range(len(bits)):
+        for j in range(count):
+            distances[j] = 0
+        for w in range(heads):
+            word, column = bits[i, w], known[w]
+            for j in range(count):
+                distances[j] += popcount(word ^ column[j])
+        for j in range(count):
+            if distances[j] <= head_limit:
+                distance = distances[j]
+                for w in range(heads, bits.shape[1]):
+                    distance += popcount(bits[i, w] ^ bits[names[j], w])
+                if distance <= near:
+                    originals[i] = names[j]
+                    break
+        if originals[i] == i and count < remembered:
+            for w in range(heads):
+                known[w, count] = bits[i, w]
+            names[count] = i
+            count += 1
+    return originals

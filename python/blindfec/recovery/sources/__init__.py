@@ -1,0 +1,1 @@
+"""Sources of candidate checks. They only propose: the verifier judges."""

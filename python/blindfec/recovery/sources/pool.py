@@ -1,0 +1,73 @@
+"""The frames that trials draw from, with what each symbol costs to trust."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.channel.noise import Floats
+from blindfec.channel.reliability import error_chances
+from blindfec.gf2.bits import Bits, Words, pack
+from blindfec.jit import kernel
+from blindfec.recovery.symmetry import Symmetry
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """A cost of 1 is a chance `unit` of an error, and `floor` is the mean chance lost to rounding.
+
+    Each frame gives `group` rows: itself and its images under `symmetry`. `bonuses` are what each column
+    is worth beyond its cost, in expected errors: minus infinity keeps it out. `signatures` are the table's.
+    """
+
+    bits: Words
+    costs: Bits
+    costs_by_column: Bits
+    unit: float
+    floor: float
+    group: int
+    symmetry: Symmetry | None
+    bonuses: Floats
+    signatures: Words
+
+
+def make_pool(llrs: Floats, symmetry: Symmetry | None, bonuses: Floats, signatures: Words) -> Pool:
+    chances = error_chances(llrs)
+    unit, mean = max(float(chances.max()), 1e-12) / 255, float(chances.mean())
+    chances *= np.float32(1 / unit)
+    costs = np.rint(chances, out=chances).astype(np.uint8)
+    floor = max(0.0, mean - unit * float(chances.mean()))
+    bits = (llrs > 0).view(np.uint8)
+    if symmetry:
+        sources = symmetry.move(np.arange(llrs.shape[1]), np.arange(symmetry.size)).astype(np.uint32)
+        costs, bits = _permute(costs, sources), _permute(bits, sources)
+    group = symmetry.size if symmetry else 1
+    return Pool(pack(bits), costs, _transpose(costs), unit, floor, group, symmetry, bonuses, signatures)
+
+
+def pool_work(rows: int, n: int) -> float:
+    return 2e-4 + 2.5e-9 * rows * n
+
+
+@kernel
+def _permute(frames: Bits, sources: NDArray[np.uint32]) -> Bits:
+    result = np.empty((len(frames) * len(sources), frames.shape[1]), np.uint8)
+    for i in range(len(frames)):
+        for turn in range(len(sources)):
+            row, frame, source = result[i * len(sources) + turn], frames[i], sources[turn]
+            for j in range(len(row)):
+                row[j] = frame[source[j]]
+    return result
+
+
+@kernel
+def _transpose(matrix: Bits) -> Bits:
+    height, width = matrix.shape
+    result = np.empty((width, height), np.uint8)
+    for top in range(0, height, 64):
+        tile = matrix[top : top + 64]
+        for j in range(width):
+            part = result[j, top : top + 64]
+            for i in range(len(part)):
+                part[i] = tile[i, j]
+    return result

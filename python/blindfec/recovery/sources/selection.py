@@ -1,0 +1,151 @@
+"""Clean-submatrix selection: frames and columns chosen in turn, so that few errors lie where they cross."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.channel.noise import Floats
+from blindfec.gf2.bits import Bits
+from blindfec.jit import inline, kernel
+from blindfec.recovery.sources.pool import Pool
+
+Indices = NDArray[np.int64]
+
+_ALTERNATIONS = 2
+_NOISE_SIZE = 1 << 18
+# Gumbel noise, drawn once: a trial reads it from a random place.
+_NOISE = np.random.default_rng(0).gumbel(size=_NOISE_SIZE).astype(np.float32)
+
+
+def select(
+    pool: Pool, frames: int, spare: int, columns: int, rng: np.random.Generator, steady: bool = False
+) -> tuple[Indices, Indices, float]:
+    """The cleanest `frames` rows and `spare` more, and the cleanest `columns`, each cleanest first.
+
+    Also returns the mean chance of an error where the two cross. The rankings are blurred by a random
+    amount, unless `steady`: the best submatrix may hide an error, and must not be the only one ever tried.
+    """
+    blur = (0.2, 0.2) if steady else rng.random(2) ** 2
+    rows, chosen, cost = _select(
+        pool.costs,
+        pool.costs_by_column,
+        pool.bonuses * np.float32(1 / pool.unit),
+        pool.group,
+        frames,
+        min(frames + spare, len(pool.costs)),
+        columns,
+        0.05 + 0.5 * blur[0],
+        (0.03 + 0.25 * blur[1]) / pool.unit,
+        _NOISE,
+        rng.integers(0, _NOISE_SIZE // 2, 3),
+    )
+    return rows, chosen, pool.floor + pool.unit * cost
+
+
+def selection_work(
+    rows: int, n: int, frames: NDArray[np.int64], columns: NDArray[np.int64]
+) -> NDArray[np.float64]:
+    byte = 2.5e-11 if rows * n < 1 << 23 else 4e-11
+    passes = _ALTERNATIONS + 1
+    return (
+        2e-5 + passes * (byte * (rows * columns + frames * n) + 3e-9 * (rows + n)) + 5e-8 * (frames + columns)
+    )
+
+
+@inline
+def _sum_rows(matrix: Bits, rows: Indices, totals: Floats, partial: NDArray[np.uint16]) -> None:
+    for j in range(len(totals)):
+        totals[j] = 0
+    for start in range(0, len(rows), 256):  # 256 bytes cannot overflow 16 bits
+        for j in range(len(totals)):
+            partial[j] = 0
+        stop = min(start + 256, len(rows))
+        fours = start + (stop - start) // 4 * 4
+        for i in range(start, fours, 4):
+            a, b, c, d = matrix[rows[i]], matrix[rows[i + 1]], matrix[rows[i + 2]], matrix[rows[i + 3]]
+            for j in range(len(totals)):
+                partial[j] += np.uint16(a[j]) + np.uint16(b[j]) + np.uint16(c[j]) + np.uint16(d[j])
+        for i in range(fours, stop):
+            a = matrix[rows[i]]
+            for j in range(len(totals)):
+                partial[j] += np.uint16(a[j])
+        for j in range(len(totals)):
+            totals[j] += partial[j]
+
+
+@kernel
+def _lowest(scores: Floats, count: int, ordered: bool) -> Indices:
+    """The places of the `count` lowest scores, by bisection on their bit patterns, which vectorises."""
+    keys = scores.view(np.int32)
+    low, high = np.int64(0), np.int64(0x7F800000)
+    while low < high:
+        middle = np.int32((low + high) >> 1)
+        below = np.int32(0)
+        for j in range(len(keys)):
+            below = np.int32(below + np.int32(keys[j] <= middle))
+        if below == count:
+            low = high = np.int64(middle)
+        elif below > count:
+            high = np.int64(middle)
+        else:
+            low = np.int64(middle) + 1
+    places = np.empty(count + 1, np.int64)
+    filled = 0
+    for j in range(len(keys)):
+        if keys[j] < low:
+            places[filled] = j
+            filled += 1
+    for j in range(len(keys) if filled < count else 0):
+        if keys[j] == low and filled < count:
+            places[filled] = j
+            filled += 1
+    if ordered:
+        for i in range(count):
+            places[i] |= np.int64(keys[places[i]]) << 32
+        places[:count].sort()
+        for i in range(count):
+            places[i] &= 0xFFFFFFFF
+    return places[:count]
+
+
+@kernel
+def _select(
+    costs: Bits,
+    costs_by_column: Bits,
+    bonuses: Floats,
+    group: int,
+    frames: int,
+    returned: int,
+    columns: int,
+    row_blur: float,
+    column_blur: float,
+    noise: Floats,
+    places: Indices,
+) -> tuple[Indices, Indices, float]:
+    height, n = costs.shape
+    partial = np.empty(max(height, n), np.uint16)
+    row_scores, factors = np.empty(height, np.float32), np.empty(height, np.float32)
+    column_scores, totals = np.empty(n, np.float32), np.empty(n, np.float32)
+    row_noise, start_noise, column_noise = noise[places[0] :], noise[places[1] :], noise[places[2] :]
+    # An unseen error spoils every image of its frame, so the images rise and fall together.
+    for frame in range(height // group):
+        factors[frame] = 1 + np.float32(row_blur) * (np.float32(3) + row_noise[frame]) / np.float32(3)
+    for i in range(height - 1 if group > 1 else -1, -1, -1):
+        factors[i] = factors[i // group] + np.float32(0.01) * row_noise[i]
+    lift = np.float32(1) + bonuses.max() + np.float32(16 * column_blur)  # keeps the scores positive
+    for j in range(n):
+        column_scores[j] = lift - bonuses[j] - np.float32(column_blur) * start_noise[j]
+    chosen = _lowest(column_scores, columns, False)
+    for alternation in range(_ALTERNATIONS + 1):
+        last = alternation == _ALTERNATIONS
+        _sum_rows(costs_by_column, chosen, row_scores, partial)
+        for i in range(height):
+            row_scores[i] = (row_scores[i] + np.float32(1)) * factors[i]
+        rows = _lowest(row_scores, returned if last else frames, last)
+        _sum_rows(costs, rows[:frames], totals, partial)
+        for j in range(n):
+            column_scores[j] = lift + totals[j] - bonuses[j] - np.float32(column_blur) * column_noise[j]
+        chosen = _lowest(column_scores, columns, last)
+    cost = 0.0
+    for j in chosen:
+        cost += totals[j]
+    return rows, chosen, cost / (frames * columns)

@@ -1,0 +1,138 @@
+"""From the state of a search to a Recovery: the verdict, its reason, and what would help."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from blindfec.gf2.bits import Words, supports, weights
+from blindfec.recovery.evidence import Witness
+from blindfec.recovery.planner import Outlook
+from blindfec.recovery.result import Evidence, Identity, Measurements, Recovery
+from blindfec.recovery.search import Search
+from blindfec.recovery.verifier import SAFETY_BITS
+from blindfec.recovery.words import column_mask, to_code
+
+_RATE_FRAMES = 2048
+OUTER_CODE_NOTE = "The structure of the code supplied the proof, so an outer code or CRC is not ruled out."
+
+
+def conclude(search: Search, outlook: Outlook | None = None) -> Recovery:
+    rows, notes = _checks(search)
+    completion, n = search.completion, search.n
+    result = Recovery(
+        "none", "", fields=search.observations.columns.fields(), notes=notes, measurements=measure(search)
+    )
+    if not len(rows):
+        if completion.proven:
+            reason = f"The frames obey no parity check: at length {n} and this alignment there is no code."
+            return replace(result, reason=reason, advice=("Try another length or offset.",))
+        return replace(result, reason=_why_none(search), advice=_advice(search, outlook))
+    symmetry = search.symmetry
+    circulant = symmetry and symmetry.split and symmetry.preserves(search.table)
+    result = replace(
+        result,
+        code=to_code(rows, n),
+        identity=Identity(circulant_size=symmetry.size if symmetry and circulant else None),
+        evidence=weigh(search, rows),
+    )
+    if not completion.proven:
+        reason = f"{len(rows)} checks are verified, but {_why_partial(search)}."
+        return replace(result, status="partial", reason=reason, advice=_advice(search, outlook))
+    if completion.by_dimension:
+        proof = "as many as the given k calls for"
+    else:
+        proof = (
+            f"and the decoded frames{' with their images' * completion.by_symmetry} leave room for no other"
+        )
+    notes += (OUTER_CODE_NOTE,) * completion.by_symmetry
+    return replace(
+        result, status="complete", reason=f"All {len(rows)} checks are verified, {proof}.", notes=notes
+    )
+
+
+def weigh(search: Search, rows: Words) -> Evidence:
+    failures, predicted = Witness(search.observations.llrs(0, _RATE_FRAMES)).failure_rates(rows)
+    return Evidence(search.verifier.witness.curves(rows).max(axis=1), failures, predicted, 2.0**-SAFETY_BITS)
+
+
+def measure(search: Search) -> Measurements:
+    observations = search.observations
+    ber = observations.ber if observations.measured or not observations.noise.hard else None
+    return replace(
+        observations.summary, ber=ber, history=tuple(search.history), seconds=search.budget.elapsed
+    )
+
+
+def _checks(search: Search) -> tuple[Words, tuple[str, ...]]:
+    """The rows of the table that belong to a code and not to its payload, in order of their first column."""
+    columns, table = search.observations.columns, search.table
+    rows, notes = table.rows, []
+    lively = (rows & table.varying & ~column_mask(columns.slow)).any(axis=1)
+    copies = table.row_weights == 2
+    copied = int(weights(np.bitwise_or.reduce(rows[copies] & table.varying)[None])[0])
+    of_payload = ~lively | (copies & (2 * copied < int((~columns.fixed).sum())))
+    if of_payload.any():
+        notes.append(
+            f"{of_payload.sum()} relations among copied or slow bits are taken for payload, not code."
+        )
+    summary = search.observations.summary
+    if summary.distinct_frames < 0.95 * summary.frames:
+        notes.append(f"{summary.frames - summary.distinct_frames} frames repeat others, and count only once.")
+    if columns.fixed.any() and not of_payload.all():
+        notes.append("The data cannot tell which checks hold a fixed column, so H may lack entries there.")
+    rows = rows[~of_payload]
+    starts, places = supports(rows)
+    return rows[np.argsort(places[starts[:-1]], kind="stable")], tuple(notes)
+
+
+def _ending(search: Search) -> str:
+    if search.budget.stop.is_set():
+        return "before the search was stopped"
+    return "within the limit" if search.budget.exhausted else "by any trial worth running"
+
+
+def _why_none(search: Search) -> str:
+    frames = len(search.observations)
+    if search.verifier.heaviest() < 4:
+        return f"No check was found: {frames} distinct frames at this noise are too few to prove one."
+    return f"No check was found {_ending(search)}."
+
+
+def _why_partial(search: Search) -> str:
+    completion = search.completion
+    if not completion.examined:
+        return "the search ended before it could tell whether more are missing"
+    if completion.decoded <= completion.dimension:
+        return (
+            f"only {completion.decoded} frames decode surely with them, and it takes over "
+            f"{completion.dimension} to show that none is missing"
+        )
+    return "the frames that they decode are too doubtful or too alike to show that none is missing"
+
+
+def _advice(search: Search, outlook: Outlook | None) -> tuple[str, ...]:
+    observations, completion, advice = search.observations, search.completion, []
+    frames = len(observations)
+    if search.rank and 0 < completion.decoded < completion.dimension + 64 and frames == completion.examined:
+        wanted = frames * (completion.dimension + 128) // completion.decoded
+        advice.append(f"About {wanted} frames like these would settle it; there are {frames}.")
+    elif not search.rank and frames < 2 * search.n:
+        advice.append(
+            f"These {frames} distinct frames can prove a lone check of up to {search.verifier.heaviest()} bits. "
+            f"About {2 * search.n + 64} clean ones can prove any."
+        )
+    if outlook and outlook.covered:
+        advice.append(
+            f"An LDPC code with rows of up to {outlook.covered} bits would very likely have shown more."
+        )
+    if outlook and outlook.next_weight:
+        ways = []
+        if outlook.time_factor and outlook.time_factor < 1000:
+            ways.append(f"about {outlook.time_factor:.0f} times the time")
+        if outlook.noise_factor and observations.ber > 1e-6:
+            ways.append(f"a bit error rate near {observations.ber / outlook.noise_factor:.1g}")
+        if ways:
+            advice.append(f"Rows of {outlook.next_weight} bits would take {' or '.join(ways)}.")
+    if observations.noise.hard:
+        advice.append("Soft symbols reach several times the bit error rate that hard bits do.")
+    return tuple(advice) or ("Give the search more time, more frames or a cleaner capture.",)

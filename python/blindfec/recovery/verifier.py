@@ -1,0 +1,133 @@
+"""The one test that every candidate passes before it is called a check.
+
+A word needs enough evidence to stand out among all the words of its weight, so the bound holds however
+the candidates were chosen, and on the frames that built them too. It must also fit: fail no more often
+than the noise explains, which a skewed field does not.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.channel.noise import Floats
+from blindfec.gf2.bits import Words, pack, supports, weights
+from blindfec.recovery.evidence import EXCESSES, TOLERATED, Doubles, Witness, log2_choose
+from blindfec.recovery.fields import Columns
+from blindfec.recovery.words import add_constants, column_mask
+
+Flags = NDArray[np.bool_]
+
+# The chance that a run accepts any word that holds by chance is below 2 to the minus this.
+SAFETY_BITS = 20
+_MISFIT_BITS = 8.0
+_DECISIVE_BITS = 6.0
+_QUICK_FRAMES = 1024
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """The words with their constants and skewed columns set right, and what each turned out to be.
+
+    A `suspect` is biased beyond chance but fails too often. An `unproven` word fits and lacks evidence.
+    """
+
+    words: Words
+    accepted: Flags
+    suspect: Flags
+    unproven: Flags
+
+
+class Verifier:
+    """Judges on cautious `llrs`, cleanest frame first."""
+
+    def __init__(self, llrs: Floats, columns: Columns) -> None:
+        self.n, self.columns = llrs.shape[1], columns
+        self.witness = Witness(llrs)
+        self.varying = column_mask(~columns.fixed)
+        self._plain = column_mask(~columns.fixed & ~columns.skewed)
+        # Beside the choice of columns: its weight, its constant, its excess, and the routes to proof.
+        self.margin = SAFETY_BITS + math.log2(self.n * 2 * len(EXCESSES) * 4)
+
+    def needed_bits(self, word_weights: NDArray[np.int64]) -> Doubles:
+        return log2_choose(self.n, word_weights) + self.margin
+
+    def heaviest(self, copies: int = 1) -> int:
+        """The heaviest check that these frames could prove, alone or among `copies` images."""
+        sizes = np.unique(np.geomspace(1, self.n, 64).astype(np.int64))
+        hoped = copies * (self.witness.powers[::4] ** sizes[:, None]).sum(axis=1) * 4
+        provable = hoped >= np.maximum.accumulate(self.needed_bits(sizes))
+        return int(sizes[provable].max(initial=0))
+
+    def rule(self, words: Words, enough_bits: float = math.inf) -> Ruling:
+        """Judge each word alone. `enough_bits` serves where the words come from a smaller family."""
+        scores = self.witness.correlations(*supports(words), self.witness.count)
+        words = add_constants(words, self.n, scores < 0)
+        curves = np.zeros((len(words), len(EXCESSES)))
+        hopeful = np.abs(scores) > 3
+        curves[hopeful] = self.witness.curves(words[hopeful])
+        settled = np.ones(len(words), np.bool_)
+        if self.columns.skewed.any():
+            for i in np.flatnonzero(curves.max(axis=1) > SAFETY_BITS):
+                words[i], settled[i] = self._polish(words[i])
+            curves[hopeful] = self.witness.curves(words[hopeful])
+        needed = np.minimum(self.needed_bits(weights(words & self.varying)), enough_bits)
+        proven, fits = curves.max(axis=1) >= needed, _fits(curves)
+        real = hopeful & self._beats_its_columns(words, curves)
+        accepted = real & fits & settled & proven
+        return Ruling(words, accepted, suspect=real & proven & ~fits, unproven=real & fits & ~accepted)
+
+    def rule_together(self, words: Words, independent: Flags) -> Flags:
+        """Judge one word's images under a symmetry as a single claim, which few frames can prove.
+
+        They share their constant. Only the `independent` images count as evidence.
+        """
+        curves = self.witness.curves(words)
+        total = curves[independent].sum(axis=0, keepdims=True)
+        needed = self.needed_bits(weights(words[:1] & self.varying))[0] + math.log2(self.n)
+        holds = curves[:, :TOLERATED].max(axis=1) > -_DECISIVE_BITS
+        touches_field = (words & self.varying & ~self._plain).any()
+        return holds & bool(total.max() >= needed and _fits(total)[0] and not touches_field)
+
+    def contradicts(self, words: Words) -> Flags:
+        """Which words, proven elsewhere, fail too often here."""
+        return ~_fits(self.witness.curves(words))
+
+    def _polish(self, word: Words) -> tuple[Words, bool]:
+        """A check plus a rarely set flag is nearly a check, so each such column must earn its place.
+
+        Returns the best word within reach, and whether it beats every neighbour clearly.
+        """
+        skewed = np.flatnonzero(self.columns.skewed)
+        steps = np.zeros((len(skewed) + 1, self.n + 1), np.bool_)
+        steps[np.arange(len(skewed)), skewed] = True
+        steps[:-1, self.n] = self.columns.usual[skewed]
+        moves = pack(steps)
+        for _ in range(len(skewed) + 1):
+            neighbours = word ^ moves
+            rough = self.witness.correlations(*supports(neighbours), _QUICK_FRAMES)
+            close = np.append(np.flatnonzero(rough[:-1] > 0.9 * rough.max() - 3), len(skewed))
+            bits = self.witness.curves(neighbours[close]).max(axis=1)
+            if bits.max() <= bits[-1]:
+                return word, bool((bits[:-1] < bits[-1] - _DECISIVE_BITS).all())
+            word = neighbours[close[bits.argmax()]]
+        return word, False
+
+    def _beats_its_columns(self, words: Words, curves: Doubles) -> Flags:
+        """A word of skewed columns alone is biased anyway. It must fail far less than any of them changes."""
+        real = (words & self._plain).any(axis=1)
+        for i in np.flatnonzero(~real):
+            minorities = self.columns.minority[supports(words[i : i + 1] & self.varying)[1]]
+            plausible = EXCESSES[curves[i] > curves[i].max() - _MISFIT_BITS]
+            real[i] = len(minorities) > 1 and 2 * plausible.max() < minorities.min()
+        return real
+
+
+def _fits(curves: Doubles) -> Flags:
+    return curves.max(axis=1) - curves[:, :TOLERATED].max(axis=1) < _MISFIT_BITS
+
+
+def frames_to_judge(n: int) -> int:
+    """More frames than this add time and no check."""
+    return max(1024, min(8192, (1 << 24) // n))

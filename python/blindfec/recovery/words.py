@@ -1,0 +1,37 @@
+"""Words of n + 1 columns, the last being the constant that the word equals, and their sparse form."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.codes.code import Code
+from blindfec.gf2.bits import Bits, Words, pack, word_count
+
+
+def no_words(n: int) -> Words:
+    return np.zeros((0, word_count(n + 1)), np.uint64)
+
+
+def column_mask(chosen: NDArray[np.bool_]) -> Words:
+    """One word that holds the chosen columns and not the constant."""
+    return pack(np.append(chosen, False))
+
+
+def constants_of(words: Words, n: int) -> Bits:
+    return ((words[:, n >> 6] >> np.uint64(n & 63)) & np.uint64(1)).astype(np.uint8)
+
+
+def add_constants(words: Words, n: int, constants: NDArray[np.generic] | int = 0) -> Words:
+    """A copy of words of n or n + 1 columns, with `constants` added to their last column."""
+    result = np.zeros((len(words), word_count(n + 1)), np.uint64)
+    result[:, : words.shape[1]] = words
+    result[:, n >> 6] ^= np.asarray(constants).astype(np.uint64) << np.uint64(n & 63)
+    return result
+
+
+def to_code(words: Words, n: int) -> Code:
+    constants = constants_of(words, n)
+    return Code.from_words(add_constants(words, n, constants)[:, : word_count(n)], n, constants)
+
+
+def from_code(code: Code) -> Words:
+    return add_constants(code.words, code.width, code.constants)
