@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.codes.code import Code
-from blindfec.codes.encoder import encode, message_positions
+from blindfec.codes.encoder import encode
 from blindfec.errors import InputError
 from blindfec.gf2.bits import Bits
 
@@ -29,16 +29,6 @@ def transmit(bits: Bits, sigma: float, rng: np.random.Generator) -> NDArray[np.f
     symbols *= np.float32(sigma)
     symbols += 2 * bits.view(np.int8) - 1
     return symbols
-
-
-def _random_messages(code: Code, frames: int, rng: np.random.Generator) -> Bits:
-    messages = np.unpackbits(rng.integers(0, 256, (frames, -(-code.k // 8)), np.uint8), axis=1, count=code.k)
-    if code.fixed:
-        fixed = np.full(code.width, -1)
-        fixed[[column for column, _ in code.fixed]] = [value for _, value in code.fixed]
-        values = fixed[message_positions(code)]
-        messages[:, values >= 0] = values[values >= 0]
-    return messages
 
 
 def simulate(
@@ -64,6 +54,7 @@ def simulate(
     if not hasattr(frames, "__index__") or frames < 0:
         raise InputError(f"the number of frames is a whole number from 0, not {frames!r}")
     rng = np.random.default_rng(seed)
-    codewords = encode(code, _random_messages(code, frames, rng))
+    message_bytes = rng.integers(0, 256, (frames, -(-code.k // 8)), np.uint8)
+    codewords = encode(code, np.unpackbits(message_bytes, axis=1, count=code.k))
     sent = np.ascontiguousarray(np.delete(codewords, code.punctured, axis=1) if code.punctured else codewords)
     return transmit(sent, sigma, rng), sent

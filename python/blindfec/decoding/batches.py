@@ -1,5 +1,6 @@
 """Gather frames into batches, and work on several batches at once while keeping their order."""
 
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -14,18 +15,22 @@ LIVE_SECONDS = 0.25  # a slow source does not wait longer than this for a full b
 
 
 def in_batches(
-    work: Callable[[list[Floats]], Result], pieces: Iterable[Floats], size: int, threads: int
+    work: Callable[[list[Floats], threading.Event], Result], pieces: Iterable[Floats], size: int, threads: int
 ) -> Iterator[Result]:
-    """`work` of each `size` frames, given as the pieces that hold them. Memory is bounded by `threads`."""
+    """`work` of each `size` frames, given as the pieces that hold them. Memory is bounded by `threads`.
+
+    `work` also gets an event that is set once nobody wants its result, as after Ctrl-C.
+    """
+    abandoned = threading.Event()
     if threads == 1:
-        yield from (work(batch) for batch, _ in _gather(pieces, size))
+        yield from (work(batch, abandoned) for batch, _ in _gather(pieces, size))
         return
     pool = ThreadPoolExecutor(threads, "decoder")
     running: deque[Future[Result]] = deque()
     try:
         for batch, full in _gather(pieces, size):
             try:
-                running.append(pool.submit(work, batch))
+                running.append(pool.submit(work, batch, abandoned))
             except RuntimeError:  # no room for another thread's stack
                 raise MemoryError from None
             while len(running) > (threads if full else 0):
@@ -33,6 +38,7 @@ def in_batches(
         while running:
             yield running.popleft().result()
     finally:
+        abandoned.set()
         pool.shutdown(wait=False, cancel_futures=True)
 
 

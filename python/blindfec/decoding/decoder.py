@@ -1,5 +1,6 @@
 """Decode frames with a known code."""
 
+import threading
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -20,12 +21,11 @@ from blindfec.decoding.options import DEFAULT_ITERATIONS, check_options
 from blindfec.decoding.plan import LARGEST_SEARCHED, plan_for
 from blindfec.decoding.sum_product import propagate
 from blindfec.errors import InputError
-from blindfec.framing.priors import lean
 from blindfec.gf2.bits import Bits
 from blindfec.jit import kernel
 
 # Lanes idle as a batch drains, so it should be long; Ctrl-C waits for it, so it must not be.
-BATCH_SYMBOLS, BATCH_FRAMES, BATCH_WORK = 1 << 22, 1 << 16, 1 << 27
+BATCH_SYMBOLS, SLOW_BATCH_SYMBOLS = 1 << 22, 1 << 18
 SYMBOLS_IN_FLIGHT = 1 << 27
 
 
@@ -66,9 +66,11 @@ class Decoder:
         self._levels = Levels((code.k if small else code.width - code.check_count) / code.n)
         self._sent = np.setdiff1d(np.arange(code.width), code.punctured)
         self._emitted = message_positions(code) if emit == "message" else self._sent
-        self._batch = min(max(BATCH_SYMBOLS // code.width, 2 * LANES), BATCH_FRAMES)
-        if self._nearest:
-            self._batch = min(self._batch, 1 + BATCH_WORK // (1 + self._nearest.work))
+        self._batch = 1 + SLOW_BATCH_SYMBOLS // code.width
+        if self.methods[0] == "min-sum":
+            self._batch = max(BATCH_SYMBOLS // code.width, 2 * LANES)
+        elif self.methods[0] == "sum-product":
+            self._batch = max(self._batch, LANES // 4)
 
     def decode(self, frames: NDArray[Any]) -> Decoded:
         if frames.ndim != 2 or frames.shape[1] != self.code.n:
@@ -82,26 +84,29 @@ class Decoder:
         return in_batches(self._decode_batch, pieces, self._batch, self._threads)
 
     def join(self, batches: Iterable[Decoded]) -> Decoded:
-        results = list(batches) or [self._decode_batch([np.empty((0, self.code.n), np.float32)])]
+        results = list(batches)
+        if not results:
+            none = np.empty(0, np.int32)
+            return Decoded(np.empty((0, len(self._emitted)), np.uint8), none > 0, none, none)
         return results[0] if len(results) == 1 else Decoded(*map(np.concatenate, zip(*results, strict=True)))
 
     @property
     def _threads(self) -> int:
         return max(1, min(self._jobs, SYMBOLS_IN_FLIGHT // (self._batch * self.code.width)))
 
-    def _decode_batch(self, pieces: list[Floats]) -> Decoded:
-        if self.code.fixed:
-            pieces = [lean(piece, self.code.fixed) for piece in pieces]
+    def _decode_batch(self, pieces: list[Floats], abandoned: threading.Event) -> Decoded:
         levelled = [self._levels.steps(piece) for piece in pieces]
         steps = self._widened(levelled[0] if len(pieces) == 1 else np.concatenate(levelled))
         words, success, iterations = self._first_pass(pieces, steps)
         if self._nearest:
-            rows = np.flatnonzero(~success | self._may_be_wrong)
-            retried = words[rows]
-            if self.methods[0] == "min-sum":  # its failures are no nearer to a codeword than what came in
-                retried = (steps[rows, : self.code.width] > 0).view(np.uint8)
-            success[rows], counts = self._nearest.improve(steps[rows], retried, success[rows])
-            words[rows], iterations[rows] = retried, iterations[rows] + counts
+            doubtful, size = np.flatnonzero(~success | self._may_be_wrong), self._nearest.frames_at_once
+            for start in range(0, len(doubtful), size):
+                if abandoned.is_set():
+                    break
+                rows = doubtful[start : start + size]
+                retried = words[rows]
+                success[rows], counts = self._nearest.improve(steps[rows], retried, success[rows])
+                words[rows], iterations[rows] = retried, iterations[rows] + counts
         return Decoded(_columns(words, self._emitted), success, iterations, _overruled(steps, words))
 
     @property

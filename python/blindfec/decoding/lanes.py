@@ -50,7 +50,14 @@ def _two_rounds(source: Steps, a: int, b: int, c: int, d: int, target: Steps, pl
 
 
 @kernel
-def read_lane(ones: Indices, lane: int, word: Bits) -> None:
-    """Bit `lane` of each column's 64 decisions."""
+def read_group(ones: Indices, group: int, group_ones: Bits) -> None:
+    """The byte of each column's 64 decisions that holds one group of eight lanes."""
+    for column in range(len(group_ones)):
+        group_ones[column] = ones[column] >> 8 * group
+
+
+@kernel
+def read_lane(group_ones: Bits, lane: int, word: Bits) -> None:
+    bit = np.uint8(1 << (lane & 7))
     for column in range(len(word)):
-        word[column] = ones[column] >> lane & 1
+        word[column] = np.uint8(group_ones[column] & bit) != 0

@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.decoding.graph import Graph
-from blindfec.decoding.lanes import LANES, Indices, Steps, fill_lanes, read_lane
+from blindfec.decoding.lanes import LANES, Indices, Steps, fill_lanes, read_group, read_lane
 from blindfec.decoding.levels import LARGEST_STEP
 from blindfec.decoding.vectors import (
     add,
     add_saturating,
     aligned_vectors,
-    bit_and,
     bit_xor,
     bytes_of,
     lanes_equal,
@@ -55,7 +54,7 @@ def min_sum(
         aligned_vectors(size, np.int8) for size in (padded, len(graph.columns), max(heaviest, 2 * LANES), 1)
     )
     lanes = np.full(LANES, -1), np.zeros(LANES, np.int64), running
-    memory = beliefs, messages, scratch, np.empty(width, np.int64)
+    memory = beliefs, messages, scratch, np.empty(width, np.int64), np.empty(width, np.uint8)
     _decode(graph, tests, steps.reshape(-1), knee, iterations, words, success, counts, *lanes, *memory)
     return words, success, counts
 
@@ -77,6 +76,7 @@ def _decode(
     messages: Steps,
     scratch: Steps,
     ones: Indices,
+    group_ones: Bits,
 ) -> None:
     """Free lanes take new frames once their idleness has cost as much as filling them does."""
     taken = finished = 0
@@ -91,26 +91,32 @@ def _decode(
             fill_lanes(steps, sources, running, beliefs, scratch)
             idleness = 0
         _iterate(graph, knee, beliefs, messages, scratch, running)
-        broken = _decide(tests, beliefs, ones)
+        broken, group = _decide(tests, beliefs, ones), -1
         for lane in range(LANES):
             frame, running[lane] = frame_in_lane[lane], -1
             if frame >= 0:
                 counts[frame] += 1
                 success[frame] = not broken >> lane & 1
                 if success[frame] or counts[frame] == iterations:
-                    read_lane(ones, lane, words[frame])
+                    if group != lane >> 3:
+                        group = lane >> 3
+                        read_group(ones, group, group_ones)
+                    read_lane(group_ones, lane, words[frame])
                     frame_in_lane[lane] = -1
                     finished += 1
             idleness += frame_in_lane[lane] < 0
 
 
 @inline
-def _combine(small: Any, large: Any, knee: Any) -> Any:
-    """The magnitude of the LLR of a sum of two bits."""
-    offset = subtract(
-        subtract_to_zero(knee, subtract(large, small)), subtract_to_zero(knee, add(large, small))
-    )
-    return subtract_to_zero(small, shift_right(offset, bytes_of(2)))
+def _combine(small: Any, difference: Any, knee: Any) -> Any:
+    """The magnitude of the LLR of a sum of two bits, from the smaller one's and how much more the other's is."""
+    offset = smaller(subtract_to_zero(knee, difference), add(small, small))
+    return subtract(small, shift_right(offset, bytes_of(2)))
+
+
+@inline
+def _extrinsic(belief: Any, message: Any, running: Any) -> Any:
+    return where_less(running, bytes_of(0), subtract_saturating(belief, message), belief)
 
 
 @kernel
@@ -119,23 +125,31 @@ def _iterate(
 ) -> None:
     """Update every check once. Lanes that are not `running` forget their messages."""
     starts, columns, constants, _ = graph
-    zero, knees, remembered = bytes_of(0), bytes_of(knee), load(running, 0)
+    zero, knees, old = bytes_of(0), bytes_of(knee), load(running, 0)
     for check in range(len(constants)):
-        begin, end = starts[check], starts[check + 1]
+        begin, end = np.uint64(starts[check]), np.uint64(starts[check + 1])
         first = second = third = bytes_of(127)
         # The sign bit marks a 0, so an odd weight turns the parity as a constant of 1 does.
-        signs = bytes_of(-((np.int64(end - begin) + np.int64(constants[check])) & 1))
-        for edge in range(begin, end):
-            message = bit_and(load(messages, edge * LANES), remembered)
-            extrinsic = subtract_saturating(load(beliefs, columns[edge] * LANES), message)
+        signs, ranked = bytes_of(-(np.int64(end - begin + constants[check]) & 1)), begin
+        if end - begin >= 2:  # the first two need only be put in order
+            following, ranked = begin + np.uint64(1), begin + np.uint64(2)
+            one = _extrinsic(load(beliefs, columns[begin] * LANES), load(messages, begin * LANES), old)
+            two = _extrinsic(
+                load(beliefs, columns[following] * LANES), load(messages, following * LANES), old
+            )
+            store(scratch, 0, one)
+            store(scratch, LANES, two)
+            first, second = smaller(magnitude(one), magnitude(two)), larger(magnitude(one), magnitude(two))
+            signs = bit_xor(signs, bit_xor(one, two))
+        for edge in range(ranked, end):
+            extrinsic = _extrinsic(load(beliefs, columns[edge] * LANES), load(messages, edge * LANES), old)
             store(scratch, (edge - begin) * LANES, extrinsic)
             size, signs = magnitude(extrinsic), bit_xor(signs, extrinsic)
             third = smaller(third, larger(second, size))
             second = smaller(second, larger(first, size))
             first = smaller(first, size)
-        rest = _combine(second, third, knees)
-        to_weakest = smaller(rest, bytes_of(LARGEST_MESSAGE))
-        to_others = smaller(_combine(smaller(first, rest), larger(first, rest), knees), to_weakest)
+        to_weakest = smaller(_combine(second, subtract(third, second), knees), bytes_of(LARGEST_MESSAGE))
+        to_others = _combine(smaller(first, to_weakest), subtract_to_zero(to_weakest, first), knees)
         for edge in range(begin, end):
             extrinsic = load(scratch, (edge - begin) * LANES)
             size = where_equal(magnitude(extrinsic), first, to_weakest, to_others)
@@ -150,9 +164,10 @@ def _iterate(
 def _decide(graph: Graph, beliefs: Steps, ones: Indices) -> int:
     """Fill `ones` with each column's decisions. Returns a bit for each lane that is no codeword yet."""
     starts, columns, constants, covered = graph
-    zero, broken = bytes_of(0), 0
+    zero, weakest, broken = bytes_of(0), bytes_of(1), 0
     for column in range(len(ones)):
-        ones[column] = lanes_less(zero, load(beliefs, column * LANES))
+        belief = load(beliefs, column * LANES)
+        ones[column], weakest = lanes_less(zero, belief), smaller(weakest, belief)
     for check in range(len(constants)):
         parity = -np.int64(constants[check])
         for edge in range(starts[check], starts[check + 1]):
@@ -160,7 +175,7 @@ def _decide(graph: Graph, beliefs: Steps, ones: Indices) -> int:
         broken |= parity
         if broken == -1:
             return broken
-    weakest = bytes_of(1)
-    for column in covered:
-        weakest = smaller(weakest, load(beliefs, column * LANES))
-    return broken | lanes_equal(weakest, zero)
+    if lanes_equal(weakest, zero) & ~broken:  # an erasure is left, which matters where a check covers it
+        for column in covered:
+            broken |= lanes_equal(zero, load(beliefs, column * LANES))
+    return broken

@@ -17,21 +17,23 @@ from blindfec.decoding.parts import Part, split
 from blindfec.gf2.bits import Bits
 from blindfec.jit import kernel
 
-SURE = -5.0
+SURE, BELIEVABLE = -5.0, -2.0  # to stop searching, and to claim success
 # The bound is loose by about this much: a perfect code reaches it at the errors that it corrects.
 PLAUSIBLE = 1.5
 MOST_ITERATIONS = 20
 WORK_A_FRAME = 1 << 21  # entries of H times iterations: a few milliseconds
+WORK_A_CALL = 1 << 26
 SLOPES = np.geomspace(0.02, 4, 32)
 LOG_PATTERNS = np.log1p(np.exp(-np.arange(129)[:, None] * SLOPES)).astype(np.float32)
 
 
 class Nearest:
-    """`work` bounds the effort of one frame, in entries of H."""
+    """`frames_at_once` take a fraction of a second at worst."""
 
     def __init__(self, code: Code, iterations: int | None = None) -> None:
         self._parts = [(part, iterations or _iterations(part)) for part in split(code)]
-        self.work = sum(part.columns.size * part.rank * count for part, count in self._parts)
+        work = sum(part.columns.size * part.rank * count for part, count in self._parts)
+        self.frames_at_once = 1 + WORK_A_CALL // (1 + work)
         # Adding any one codeword makes every constant 0.
         self._codeword = encode(code, np.zeros((1, code.k), np.uint8))[0]
 
@@ -64,7 +66,7 @@ def _search(
     part: Part, iterations: int, received: Steps, best: Bits, found: NDArray[np.bool_]
 ) -> tuple[NDArray[np.bool_], NDArray[np.int32]]:
     # Few checks cannot make any word sure, so success asks less of them.
-    success_chance = float(np.interp(part.rank, (20, 46), (PLAUSIBLE, SURE)))
+    success_chance = float(np.interp(part.rank, (20, 40), (PLAUSIBLE, BELIEVABLE)))
     budgets = part.rank * math.log(2) + np.array([SURE, success_chance, PLAUSIBLE])
     sure, believable, plausible = _largest_costs(received, budgets, SLOPES, LOG_PATTERNS)
     costs, counts = np.maximum(plausible, 0) + 1, np.zeros(len(received), np.int32)

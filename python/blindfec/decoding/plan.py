@@ -15,7 +15,7 @@ from blindfec.gf2.bits import pack, weights
 SPARSE_OVERLAP, USEFUL_OVERLAP = 1.25, 4.0
 SHORTEST_SPARSE = 48  # below this, reprocessing finds the likeliest word at little cost
 # Up to here, adaptive BP is cheap enough to retry the frames that min-sum leaves.
-RETRIED_CHECKS, RETRIED_WIDTH = 128, 1024
+RETRIED_CHECKS, RETRIED_WIDTH = 128, 512
 LARGEST_SEARCHED = 1 << 24  # entries of H; beyond it, a search for light rows would take seconds
 
 
@@ -59,7 +59,7 @@ def _light_form(code: Code) -> Code:
     """A standard's rows were designed for message passing, and stay as they are."""
     if code.name or not len(code.columns) or code.check_count * code.width > LARGEST_SEARCHED:
         return code
-    rows = with_redundant_rows(lightened(code.words, code.width), code.width)
+    rows = with_redundant_rows(lightened(code.words))
     constants = None
     if code.constants.any():
         constants = weights(rows & pack(encode(code, np.zeros((1, code.k), np.uint8)))) & 1

@@ -41,7 +41,8 @@ def place_words(
     offset = said.offset
     if said.rows and not (said.sync or offset):
         # Whoever followed a marker to cut the rows has undone all that it governs.
-        framing, offset = Framing(code.n, code.n) if framing.marker else replace(framing, period=code.n), 0
+        bare = Framing(code.n, code.n, fixed=framing.fixed)
+        framing, offset = bare if framing.marker else replace(framing, period=code.n), 0
     if said.descramble:
         framing = replace(framing, scrambler=resolve_scrambler(said.descramble))
     framing = replace(framing, inverted=framing.inverted or bool(said.invert))
@@ -88,7 +89,7 @@ def _after_marker(head: Floats, code: Code, framing: Framing) -> Framing:
     if period and period < len(marker) + n:
         period = None
     span = period - len(marker) if period else 2 * n
-    rows = frame(head, replace(framing, n=span, period=period, gap=0, words=1))
+    rows = frame(head, replace(framing, n=span, period=period, gap=0, words=1, fixed=None))
     fit = align(rows.reshape(-1), code, Framing(n, span))
     gap = fit.offset % n if fit.offset + n <= span else 0
     words = (span - gap) // n if period else None

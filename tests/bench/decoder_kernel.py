@@ -1,0 +1,98 @@
+"""The min-sum kernel on one core, against gr-fec's decoder and AFF3CT's.
+
+AFF3CT is a library, so it needs a program around it, named by the variable AFF3CT_DECODER and run as
+`PROGRAM ALIST LLRS WORDS ITERATIONS STOP_EARLY`. That reads float32 LLRs, positive for bit 1, writes one
+byte a decoded bit, and prints the seconds that the decoding alone took.
+"""
+
+import importlib.util
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from blindfec import Code, load_code, save_code, simulate
+from blindfec.channel.simulator import sigma_for_ber
+from blindfec.decoding.graph import graph_of
+from blindfec.decoding.levels import Levels
+from blindfec.decoding.min_sum import min_sum
+
+AFF3CT = os.environ.get("AFF3CT_DECODER")
+SYMBOLS, REPEATS = 1 << 22, 15
+SCHEDULES = ((10, False), (50, True))  # iterations, and whether a codeword stops them
+
+
+def ours(code, symbols, iterations, stop_early):
+    """Seconds and words. Moving frames into and out of the lanes counts, as it does for AFF3CT."""
+    never = Code.from_rows([[]], code.width, [1])
+    graph, tests = graph_of(code), graph_of(code if stop_early else never)
+    levels = Levels(code.k / code.n)
+    steps, started = levels.steps(symbols), time.perf_counter()
+    words, _, _ = min_sum(graph, tests, steps, code.width, levels.steps_an_llr, iterations)
+    return time.perf_counter() - started, words
+
+
+def aff3ct(code, llrs, iterations, stop_early):
+    with tempfile.TemporaryDirectory() as folder:
+        alist, received, words = (Path(folder) / name for name in ("h.alist", "llrs.f32", "words.u8"))
+        save_code(code, alist)
+        llrs.tofile(received)
+        command = [AFF3CT, alist, received, words, str(iterations), str(int(stop_early))]
+        return float(subprocess.check_output(command)), np.fromfile(words, np.uint8).reshape(llrs.shape)
+
+
+def measure(decoders, code, llrs, sent, schedule):
+    """Each decoder's best Mb/s and its frame error rate. They take turns, so a busy spell slows both."""
+    results = [(0, 1)] * len(decoders)
+    for _ in range(REPEATS):
+        for index, decoder in enumerate(decoders):
+            seconds, words = decoder(code, llrs, *schedule)
+            results[index] = max(
+                results[index], (sent.size / seconds / 1e6, (words != sent).any(axis=1).mean())
+            )
+    return results
+
+
+def gr_fec():
+    """The matrix and the BER of the comparison, and gr-fec's coded Mb/s on them. None without GNU Radio."""
+    if not importlib.util.find_spec("gnuradio.gr"):
+        return None
+    from flowgraph_speed import BER, MATRIX, THEIR_FRAMES, rate
+
+    from gnuradio import fec
+
+    code = load_code(MATRIX)
+    with tempfile.NamedTemporaryFile() as file:
+        simulate(code, THEIR_FRAMES, ber=BER)[0].tofile(file.name)
+        stock = fec.decoder(fec.ldpc_decoder.make(str(MATRIX), sigma_for_ber(BER) / 2, 50), 4, 1)
+        return MATRIX, BER, rate(file.name, stock, code.n, 1, THEIR_FRAMES)
+
+
+def main():
+    decoders, stock = [ours, aff3ct] if AFF3CT else [ours], gr_fec()
+    cases = [(load_code("802.11n-648-324"), 0.104, None)]
+    if stock:
+        cases.append((load_code(stock[0]), *stock[1:]))
+    print("| Code, BER | Iterations | Mb/s | FER | AFF3CT Mb/s | Its FER | Times AFF3CT | Times gr-fec |")
+    print("| --- " * 8 + "|")
+    for code, ber, stock_rate in cases:
+        symbols, sent = simulate(code, SYMBOLS // code.n // 64 * 64, ber=ber)
+        llrs = symbols * np.float32(2 / sigma_for_ber(ber) ** 2)
+        for iterations, early in SCHEDULES:
+            (rate, errors), *peers = measure(decoders, code, llrs, sent, (iterations, early))
+            cells = [f"({code.n},{code.k}), {ber}", f"{'up to ' * early}{iterations}", f"{rate:.0f}"]
+            cells += [f"{errors:.2g}", "", "", ""]
+            for their_rate, their_errors in peers:
+                cells[4:] = f"{their_rate:.0f}", f"{their_errors:.2g}", f"{rate / their_rate:.1f}"
+            cells.append(f"{rate / stock_rate:.0f}" if stock_rate else "")
+            print(f"| {' | '.join(cells)} |")
+    print(f"\ngr-fec: {stock[2]:.2f} Mb/s." if stock else "\ngr-fec is not installed.")
+    if not AFF3CT:
+        print("AFF3CT_DECODER is not set.")
+
+
+if __name__ == "__main__":
+    main()

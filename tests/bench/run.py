@@ -1,0 +1,34 @@
+"""Print the tables of docs/speed.md, or those of the benchmarks that are named."""
+
+import argparse
+import importlib
+import platform
+from pathlib import Path
+
+import llvmlite.binding
+import numba
+
+from blindfec.budget import usable_cores
+
+SPEED_PAGE = ("decoder_kernel", "decoder_loss", "decode_command", "elimination", "complete_h")
+
+
+def main():
+    here = Path(__file__)
+    known = sorted(path.stem for path in here.parent.glob("*.py") if "\ndef main(" in path.read_text())
+    known.remove(here.stem)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=SPEED_PAGE, metavar="NAME", help=", ".join(known))
+    names = parser.parse_args().names
+    if unknown := set(names) - set(known):
+        parser.error(f"no benchmark is named {', '.join(sorted(unknown))}")
+    target = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    print(f"{usable_cores()} cores, {platform.machine()}, compiled for {target} by Numba {numba.__version__}")
+    for name in names:
+        module = importlib.import_module(name)
+        print(f"\n## {module.__doc__.splitlines()[0]}\n", flush=True)
+        module.main()
+
+
+if __name__ == "__main__":
+    main()
