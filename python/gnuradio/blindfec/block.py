@@ -7,6 +7,7 @@ So a block with work left leaves its last input item unconsumed, and is called a
 import contextlib
 import inspect
 import time
+import traceback
 from collections.abc import Iterator
 from numbers import Real
 from typing import Any
@@ -68,9 +69,8 @@ class Block(gr.basic_block):
 
     def to_basic_block(self) -> Any:
         """Called by `connect`, whose flowgraph then keeps this block alive."""
-        frame, caller = inspect.currentframe(), None
-        while frame and not isinstance(caller, gr.hier_block2):
-            frame, caller = frame.f_back, frame.f_locals.get("self")
+        callers = (frame.f_locals.get("self") for frame, _ in traceback.walk_stack(inspect.currentframe()))
+        caller = next((graph for graph in callers if isinstance(graph, gr.hier_block2)), None)
         if isinstance(caller, gr.top_block):
             vars(caller).setdefault("_blindfec_blocks", set()).add(self)
         elif isinstance(caller, gr.hier_block2):  # it may be collected itself

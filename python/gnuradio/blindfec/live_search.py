@@ -152,6 +152,7 @@ class LiveSearch:
             self.recovery = max(placed(found), standing, key=_worth)
         except Exception as error:
             failure = error
+            self.recovery = max(Recovery("none", "The search failed."), self.recovery, key=_worth)
         self._round += 1
         self._on_verdict(failure)
         if self.recovery.status == "complete":
