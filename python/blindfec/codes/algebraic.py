@@ -1,6 +1,7 @@
 """What an algebraic decoder needs to know of a BCH or Reed-Solomon code."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 from numpy.typing import NDArray
@@ -34,7 +35,7 @@ class Algebraic:
     def symbol_bits(self) -> int:
         return 1 if self.kind == "bch" else self.degree
 
-    @property
+    @cached_property
     def word_checks(self) -> int:
         """The independent binary checks on one word."""
         if self.kind != "bch":

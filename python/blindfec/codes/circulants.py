@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.codes.code import Code
+from blindfec.codes.divisors import divisors
 from blindfec.codes.lifting import Lifting
-from blindfec.codes.samples import divisors, holds, sample_of
+from blindfec.codes.samples import holds, sample_of
 from blindfec.gf2.basis import Basis
 
 
@@ -14,7 +15,7 @@ def circulant_size(code: Code) -> int | None:
     if not code.check_count or not code.k:
         return None
     sample = sample_of(code)
-    turned = ((z, np.roll(sample.reshape(-1, z), 1, axis=1).ravel()) for z in divisors(code.width))
+    turned = ((z, np.roll(sample.reshape(-1, z), 1, axis=1).ravel()) for z in divisors(code.width)[:0:-1])
     return next((z for z, words in turned if holds(code, words)), None)
 
 

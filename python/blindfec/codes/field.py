@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from blindfec.codes.divisors import divisors
 from blindfec.codes.polynomials import degree, product, remainder
 from blindfec.errors import InputError
 
@@ -74,8 +75,7 @@ def is_primitive(polynomial: int) -> bool:
     if polynomial < 0 or not 2 <= degree(polynomial) <= LARGEST_DEGREE:
         return False
     order = (1 << degree(polynomial)) - 1
-    divisors = [d for d in range(2, 1 << (degree(polynomial) + 1) // 2) if order % d == 0]
-    proper = divisors + [order // d for d in divisors]
+    proper = divisors(order)[:-1]
     return power_of_x(order, polynomial) == 1 and all(power_of_x(d, polynomial) != 1 for d in proper)
 
 

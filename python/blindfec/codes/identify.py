@@ -1,5 +1,6 @@
 """What kind of code a given H is, whatever basis it is written in."""
 
+import math
 from dataclasses import replace
 from functools import reduce
 
@@ -8,10 +9,11 @@ import numpy as np
 from blindfec.codes import catalogue
 from blindfec.codes.circulants import circulant_size
 from blindfec.codes.code import Code
+from blindfec.codes.divisors import divisors
 from blindfec.codes.identity import Identity
 from blindfec.codes.polynomials import degree, from_bits, gcd
 from blindfec.codes.root_sets import bch_of, reed_solomon_of
-from blindfec.codes.samples import divisors, holds, sample_of, sampled_words
+from blindfec.codes.samples import holds, sample_of, sampled_words
 from blindfec.codes.spectra import DEEPEST
 from blindfec.gf2.bits import Words
 
@@ -64,7 +66,7 @@ def _generator(sample: Words, checks: int) -> int | None:
 
 def _interleaving(code: Code, sample: Words) -> tuple[int, int]:
     """The depth and the bits of a symbol, if the word is words of one code sent by turns."""
-    for depth in divisors(np.gcd(code.width, code.k).item()):
+    for depth in divisors(math.gcd(code.width, code.k))[:0:-1]:
         for symbol_bits in range(1, WIDEST_SYMBOL + 1):
             if code.width % (depth * symbol_bits) or code.width == depth * symbol_bits:
                 continue

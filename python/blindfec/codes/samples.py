@@ -30,8 +30,3 @@ def check_sums(code: Code, columns: Words | Bits) -> Words:
 
 def holds(code: Code, sample: Words) -> bool:
     return not check_sums(code, sample).any()
-
-
-def divisors(number: int) -> list[int]:
-    """Those above 1, largest first."""
-    return [size for size in range(number, 1, -1) if number % size == 0]

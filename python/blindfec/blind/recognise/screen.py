@@ -34,7 +34,7 @@ class Screen:
         if len(scores) < entry.n:
             return scores
         # Silence and idle frames raise every offset, and widen the scatter. Chance has quartiles 1 apart.
-        low, high = np.quantile(scores[:: len(scores) // 128], (0.25, 0.75))
+        low, high = np.quantile(scores[:: 1 + len(scores) // 256], (0.25, 0.75))
         return (scores - max(0.0, low - 1)) / max(1.0, high - low - 0.5)
 
     def best_near(self, entry: Entry, peak: int, budget: Budget) -> int:

@@ -1,9 +1,12 @@
 """The root test on frames that are already cut at the words' edges."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blindfec.blind.excerpts import best_first, far_apart
 from blindfec.blind.finding import Finding
@@ -19,10 +22,15 @@ from blindfec.codes.spectra import DEEPEST, SYMBOL_SIZES, shapes
 from blindfec.framing.symbols import Floats
 from blindfec.gf2.bits import Bits
 
+Shape = tuple[int, int]  # the bits of a symbol, and the depth
+Screen = Callable[[Bits, int, Budget], Iterable[Algebraic]]
+
 SHORTEST, LONGEST = 15, 1 << 16
 MOST_FRAMES = 192
 # Frames that differ in fewer bits than this can share their roots without any code.
 LEAST_DISTANCE = 24
+# Shorter words come clean often enough for the quick test, at any noise that they can correct.
+SHORTEST_NOISY_WORD = 100
 
 
 def root_test(frames: Floats, budget: Budget | None = None, deep: bool = False) -> Finding | None:
@@ -35,48 +43,67 @@ def root_test(frames: Floats, budget: Budget | None = None, deep: bool = False) 
     if len(frames) < FEWEST_WORDS or not SHORTEST <= n <= LONGEST:
         return None
     bits = (best_first(frames) > 0).view(np.uint8)
-    bits = bits[far_apart(bits, min(LEAST_DISTANCE, n // 5), MOST_FRAMES)]
+    bits = bits[_distinct(bits)]
     if len(bits) < FEWEST_WORDS:
         return None
-    proof = _best_run(bits, _agreeing(bits, budget), budget)
+    proof = _best_run(bits, shapes(n), screens.by_agreement, budget)
     proof = proof or common_divisor(bits, 0.2 if deep else 0.015, budget)
-    for every_step in (False, True) if deep else ():
-        proof = proof or _best_run(bits, _recurring(bits, every_step, budget), budget)
-    if not proof or not is_one_word(proof.codewords, proof.linear_code.matrix):
+    for screen, tried in _deep_screens(n) if deep else ():
+        proof = proof or _best_run(bits, tried, screen, budget)
+    proof = proof and _deepest_bch(bits, proof, budget)
+    if not proof or budget.stop.is_set() or not is_one_word(proof.codewords, proof.linear_code.matrix):
         return None
     return Finding(with_algebraic(proof.code), false_alarm(proof.bits))
 
 
-def _best_run(frames: Bits, suggestions: Iterator[Algebraic], budget: Budget) -> Proof | None:
-    """The one with the most checks, since a deep interleaving also passes for a shallower one."""
-    proofs = filter(None, (prove_run(frames, facts, budget) for facts in dict.fromkeys(suggestions)))
-    return max(proofs, key=lambda proof: proof.linear_code.check_count, default=None)
+def _deepest_bch(frames: Bits, proof: Proof, budget: Budget) -> Proof:
+    """Decode with a BCH code at each deeper interleaving, of which only a part may have shown."""
+    facts = with_algebraic(proof.linear_code).algebraic
+    if not facts or facts.kind != "bch":
+        return proof
+    deeper = [
+        replace(facts, length=facts.length // times, depth=facts.depth * times, step=times)
+        for times in range(1, DEEPEST // facts.depth + 1)
+        if facts.length % times == 0 and math.gcd(times, (1 << facts.degree) - 1) == 1
+    ]
+    best = _fullest(
+        [proof, *(prove_run(frames, run, budget) for run in deeper if run.word_checks < run.length)]
+    )
+    return replace(best, linear_code=replace(best.linear_code, algebraic=None))  # to be spelled afresh
 
 
-def _first_lane(frames: Bits, symbol_bits: int, depth: int, most: int) -> Bits:
-    words = frames.reshape(len(frames), -1, depth, symbol_bits)[:, :, 0].reshape(len(frames), -1)
-    return words[far_apart(words, min(LEAST_DISTANCE, words.shape[1] // 5), most)]
+def _deep_screens(n: int) -> list[tuple[Screen, list[Shape]]]:
+    depths = range(1, min(DEEPEST, n // SHORTEST_NOISY_WORD) + 1)
+    binary = [(1, depth) for depth in depths if n % depth == 0 and n // depth < 1 << max(SYMBOL_SIZES)]
+    symbolic = [(m, depth) for m, depth in shapes(n) if depth in depths]
+    # Other steps than 1 cost 64 times as much, and are met with in long words of bytes.
+    long_bytes = [(m, depth) for m, depth in symbolic if m == 8 and n // depth > 8 * 127]
+    return [
+        (screens.binary_by_recurrence, binary),
+        (screens.by_recurrence, symbolic),
+        (partial(screens.by_recurrence, every_step=True), long_bytes),
+    ]
 
 
-def _agreeing(frames: Bits, budget: Budget) -> Iterator[Algebraic]:
-    for m, depth in shapes(frames.shape[1]):
-        if not budget.exhausted:
-            words = _first_lane(frames, m, depth, MOST_FRAMES if m == 8 else MOST_FRAMES // 3)
-            yield from (replace(facts, depth=depth) for facts in screens.by_agreement(words, m, budget))
-
-
-def _recurring(frames: Bits, every_step: bool, budget: Budget) -> Iterator[Algebraic]:
+def _best_run(frames: Bits, tried: Iterable[Shape], screen: Screen, budget: Budget) -> Proof | None:
+    """The code of the first shape that has one, or of a deeper interleaving that passed for it."""
     n = frames.shape[1]
-    for depth in range(1, DEEPEST + 1):
-        m = (n // depth).bit_length()
-        if n % depth == 0 and 5 <= m <= max(SYMBOL_SIZES) and not every_step and not budget.exhausted:
-            found = screens.binary_by_recurrence(_first_lane(frames, 1, depth, 32), m, budget)
-            yield from (replace(facts, depth=depth) for facts in found)
-    for m, depth in shapes(n):
-        # Other steps than 1 cost 64 times as much, and are used with whole words of bytes.
-        if not every_step or (m == 8 and n // depth > 8 * 127):
-            words = _first_lane(frames, m, depth, 3 if every_step else 8)
-            if len(words) > 1:
-                yield from (
-                    replace(f, depth=depth) for f in screens.by_recurrence(words, m, every_step, budget)
-                )
+    for bits, depth in tried:
+        if budget.exhausted:
+            break
+        lane = frames.reshape(len(frames), -1, depth, bits)[:, :, 0].reshape(len(frames), -1)
+        lane = lane[_distinct(lane)]
+        for facts in screen(lane, bits, budget) if len(lane) >= FEWEST_WORDS else ():
+            if proof := prove_run(frames, replace(facts, depth=depth), budget):
+                deeper = [(m, d) for m, d in shapes(n) if m == bits and d > depth and d % depth == 0]
+                # Its own budget, since stopping here would pass a part off as the whole.
+                return _fullest([proof, _best_run(frames, deeper, screen, Budget(stop=budget.stop))])
+    return None
+
+
+def _fullest(proofs: list[Proof | None]) -> Proof:
+    return max(filter(None, proofs), key=lambda proof: proof.linear_code.check_count)
+
+
+def _distinct(words: Bits) -> NDArray[np.int64]:
+    return far_apart(words, min(LEAST_DISTANCE, words.shape[1] // 5), MOST_FRAMES)

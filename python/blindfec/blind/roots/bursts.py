@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -84,12 +85,12 @@ def _places(
     pieces = _pieces(bursts, stretches, look)
     roots = primitive_exponents(look.m) if look.binary else np.arange(1, field.order, look.stride)
     for inverted, (alpha, elements) in (
-        product((False, True), _alphabets(look)) if len(pieces.symbols) else ()
+        product((False, True), _alphabets(look.m, look.binary)) if len(pieces.symbols) else ()
     ):
         if budget.exhausted:
             return
         budget.spend(
-            len(roots) * ((4e-9 if look.paired else 2e-8) * len(pieces.symbols) + 3e-11 * field.order**2)
+            len(roots) * ((6e-9 if look.paired else 2e-8) * len(pieces.symbols) + 3e-11 * field.order**2)
         )
         read = pieces._replace(symbols=(elements[::-1] if inverted else elements)[pieces.symbols])
         # With a step of 1, every run longer than the stride holds one of these roots and the next.
@@ -101,12 +102,13 @@ def _places(
             yield from ((size, (start - lane * bits) % size) for lane in range(look.depth))
 
 
-def _alphabets(look: _Look) -> list[tuple[int, Elements]]:
-    """For each reading, its alpha and the element that each pattern of bits stands for, the first bit sent lowest."""
-    if look.binary:
+@cache
+def _alphabets(m: int, binary: bool) -> list[tuple[int, Elements]]:
+    """For each reading, its alpha and the element of each pattern of bits, the first bit sent lowest."""
+    if binary:
         return [(1, np.arange(2, dtype=np.int32))]
-    field = reference_field(look.m)
-    return [(reading.alpha, field.sums_of(field.powers[reading.weights])) for reading in readings(look.m)]
+    field = reference_field(m)
+    return [(reading.alpha, field.sums_of(field.powers[reading.weights])) for reading in readings(m)]
 
 
 def _pieces(bursts: list[Floats], stretches: Stretches | None, look: _Look) -> Pieces:

@@ -13,6 +13,7 @@ from blindfec.gf2.bits import Bits, multiply, pack, unpack
 
 LEAST_DEGREE = 6
 FEWEST_MULTIPLES = 20
+WIDENING_TRIES = 32
 # Dense checks of this many ones are left to the searches for sparse ones.
 LARGEST_MATRIX = 1 << 24
 
@@ -22,7 +23,7 @@ def common_divisor(frames: Bits, work: float, budget: Budget) -> Proof | None:
     count, n = frames.shape
     if count < FEWEST_MULTIPLES:
         return None
-    rng, cost = np.random.default_rng(0), 2e-5 + 1.5e-7 * n + 1e-11 * n * n
+    rng, cost = np.random.default_rng(0), 2e-5 + 2.5e-7 * n + 1e-11 * n * n
     patterns = np.vstack([frames, np.zeros(n, np.uint8), np.ones(n, np.uint8)])
     tried = set()
     for attempt in range(max(9, int(work / cost))):
@@ -31,15 +32,34 @@ def common_divisor(frames: Bits, work: float, budget: Budget) -> Proof | None:
         budget.spend(cost)
         first, second, third = rng.choice(min(count, 4 + attempt // 2), 3, replace=False)
         origin = patterns[(third, third, -2, -1)[attempt % 4]]
-        divisor = gcd(from_bits(frames[first] ^ origin), from_bits(frames[second] ^ origin))
-        divisor //= divisor & -divisor or 1  # a factor x is only a fixed last column
+        divisor = _divisor(frames[first] ^ origin, frames[second] ^ origin)
         key = divisor, origin.tobytes()
         if LEAST_DEGREE <= degree(divisor) <= LARGEST_MATRIX // n and key not in tried:
             tried.add(key)
             budget.spend(cost + 1e-7 * count * degree(divisor))
             if proof := _proven_part(divisor, frames ^ origin, origin):
-                return proof
+                return _widened(proof, frames)
     return None
+
+
+def _divisor(first: Bits, second: Bits) -> int:
+    divisor = gcd(from_bits(first), from_bits(second))
+    return divisor // (divisor & -divisor or 1)  # a factor x is only a fixed last column
+
+
+def _widened(proof: Proof, frames: Bits) -> Proof | None:
+    """A frame with errors shares a part of the generator by chance. The frames that have it show the rest."""
+    words, checks = proof.codewords, proof.linear_code.check_count
+    triples = zip(words[:WIDENING_TRIES], words[1:], words[2:], strict=False)
+    larger = [(_divisor(base ^ one, base ^ other), proof.origin ^ base) for base, one, other in triples]
+    for divisor, origin in sorted(larger, key=lambda pair: -pair[0])[:4]:
+        if checks < degree(divisor) <= LARGEST_MATRIX // frames.shape[1]:
+            wider = _proven_part(divisor, frames ^ origin, origin)
+            if wider and wider.linear_code.check_count > checks:
+                return _widened(wider, frames)
+    # More that too few frames prove would leave a part passing for the whole code.
+    beyond = [divisor for divisor, _ in larger if degree(divisor) >= checks + LEAST_DEGREE]
+    return None if any(beyond.count(divisor) > 2 for divisor in beyond) else proof
 
 
 def _proven_part(divisor: int, words: Bits, origin: Bits) -> Proof | None:

@@ -9,7 +9,7 @@ from blindfec.gf2.bits import Bits
 
 @dataclass(frozen=True)
 class Proof:
-    """`codewords` are some that were received, less the `origin`: a word as sent, which gives the constants."""
+    """`origin` is a word as sent, which gives the constants. `codewords` are received ones, less it."""
 
     linear_code: Code
     origin: Bits

@@ -78,7 +78,7 @@ def _whole_run(lanes: Bits, facts: Algebraic, budget: Budget) -> Algebraic | Non
     for before, after in ((0, 1), (1, 0)):
         while not budget.stop.is_set() and holds(run, moved(run, before, after)):
             run = moved(run, before, after)
-    return run if run.roots > 1 and not budget.stop.is_set() else None
+    return run if run.roots > 1 else None
 
 
 def _trust(facts: Algebraic) -> float:

@@ -25,14 +25,16 @@ from blindfec.gf2.bits import Bits
 from blindfec.jit import kernel
 
 SUGGESTIONS = 2
+# Enough for the rarer symbol sizes, and for a look that needs only one good word.
+FEW_WORDS = 64
 LONGEST_LOOK = 32
 # What a run must leave to spare, in bits, before it is worth decoding with.
-SPARE_BITS = 32
+SPARE_BITS, BINARY_SPARE_BITS = 32, 20
 
 
 def by_agreement(words: Bits, m: int, budget: Budget) -> Iterator[Algebraic]:
     """Clean words all have the same value at a root, whatever fixed pattern was added to them."""
-    values = spectra(words, m)
+    values = spectra(words if m == 8 else words[:FEW_WORDS], m)
     budget.spend(values.size * 1e-8)
     counts, commonest = _commonest(values)
     # Any reading has the root 1, the sum of the symbols, if one does.
@@ -46,32 +48,34 @@ def by_agreement(words: Bits, m: int, budget: Budget) -> Iterator[Algebraic]:
                 yield readings(m)[reading].facts(run, words.shape[1] // m)
 
 
-def by_recurrence(words: Bits, m: int, every_step: bool, budget: Budget) -> Iterator[Algebraic]:
+def by_recurrence(words: Bits, m: int, budget: Budget, every_step: bool = False) -> Iterator[Algebraic]:
     """Along a run of roots, the values of a word with e errors obey a recurrence of e terms."""
-    field, values = reference_field(m), spectra(_with_patterns(words), m)
-    starts = np.arange(0, field.order, 4)
+    field, values = reference_field(m), spectra(_with_patterns(words[: 3 if every_step else 8]), m)
+    starts, look = np.arange(0, field.order, 4), min(LONGEST_LOOK, words.shape[1] // m - 2)
     for reading, spectrum in zip(readings(m), values, strict=True):
         steps = all_steps(field.order) if every_step else np.array([reading.alpha])
         if budget.exhausted:
             return
-        budget.spend(1.5e-6 * len(spectrum) * len(steps) * len(starts))
-        spare, *run = _shortest(spectrum, steps, starts, LONGEST_LOOK, field.powers, field.logs)
+        budget.spend(2e-9 * look**2 * len(spectrum) * len(steps) * len(starts))
+        spare, *run = _shortest(spectrum, steps, starts, look, field.powers, field.logs)
         if spare * m >= SPARE_BITS:
             yield reading.facts(Run(*run), words.shape[1] // m)
 
 
-def binary_by_recurrence(words: Bits, m: int, budget: Budget) -> Iterator[Algebraic]:
-    """The same for BCH codes whose roots start at alpha, in each field."""
-    field, values = reference_field(m), plane_spectra(_with_patterns(words), m)
-    steps = primitive_exponents(m)
+def binary_by_recurrence(words: Bits, symbol_bits: int, budget: Budget) -> Iterator[Algebraic]:
+    """The same for BCH codes whose roots start at alpha, in each field of the smallest size that serves."""
+    m = (words.shape[1] // symbol_bits).bit_length()
+    field, values = reference_field(m), plane_spectra(_with_patterns(words[:FEW_WORDS]), m)
+    # A longer run would leave no message, and any word has a recurrence as long as its weight.
+    steps, look = primitive_exponents(m), min(2 * LONGEST_LOOK, 2 * words.shape[1] // m)
     budget.spend(3e-6 * len(values) * len(steps))
     found = [
-        _shortest(values, steps[i : i + 1], np.ones(1, np.int64), 2 * LONGEST_LOOK, field.powers, field.logs)
+        _shortest(values, steps[i : i + 1], np.ones(1, np.int64), look, field.powers, field.logs)
         for i in range(len(steps))
     ]
     # Half of a binary word's values are squares of the others, and spare nothing.
     for spare, *run in sorted(found, reverse=True)[:SUGGESTIONS]:
-        if spare * m >= SPARE_BITS:
+        if spare * m // 2 >= BINARY_SPARE_BITS:
             yield bch_facts(Run(*run), m, words.shape[1])
 
 
@@ -104,13 +108,12 @@ def _shortest(
     values: Values,
     steps: NDArray[np.int64],
     starts: NDArray[np.int64],
-    longest: int,
+    count: int,
     powers: Elements,
     logs: Elements,
 ) -> tuple[int, int, int, int]:
     """The most values that a recurrence leaves to spare on any word, and the step, start and length there."""
     order = len(logs) - 1
-    count = min(longest, order - 2)
     sequence, scratch = np.empty(order + count, np.uint16), np.zeros((3, count + 2), np.int32)
     best = (0, 1, 0, 0)
     for w in range(len(values)):
