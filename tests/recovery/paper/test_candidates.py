@@ -5,7 +5,7 @@ import plain_gf2 as plain
 from blindfec.channel.simulator import simulate
 from blindfec.codes.constructions import random_code
 from blindfec.gf2.bits import pack, unpack
-from blindfec.recovery.paper.candidates import _run_batch, gev_candidates
+from blindfec.recovery.paper.candidates import _run_batch, eliminate
 from blindfec.recovery.paper.reliability import bias, log_reliability, threshold
 
 
@@ -46,15 +46,19 @@ def test_a_batch_is_the_plain_one(n, k, shuffle):
     assert reliabilities == pytest.approx(best)
 
 
+def candidates(symbols, k, ber):
+    frames, (count, n) = pack(symbols > 0), symbols.shape
+    return eliminate(frames, frames, np.arange(count), np.arange(n), n, k, ber, 100, np.random.default_rng(0))
+
+
 @pytest.mark.parametrize("bound", [40, 50])
 def test_candidates_span_the_dual_of_scrambled_frames_given_a_bound_on_k(bound):
     code, rng = random_code(70, 40), np.random.default_rng(0)
     symbols = simulate(code, 2000, ber=5e-4, seed=2)[0] * rng.choice(np.float32([-1, 1]), 70)
-    words, work = gev_candidates(symbols, bound, 5e-4, 100, rng)
+    words = candidates(symbols, bound, 5e-4)
     assert plain.rank(unpack(words, 70)) == plain.rank(np.vstack([unpack(words, 70), code.matrix])) == 30
-    assert work > 0
 
 
 def test_no_candidates_come_from_k_frames():
     symbols = simulate(random_code(70, 40), 40, ber=0)[0]
-    assert not len(gev_candidates(symbols, 40, 0.0, 10, np.random.default_rng(0))[0])
+    assert not len(candidates(symbols, 40, 0.0))

@@ -15,8 +15,11 @@ if TYPE_CHECKING:
     from blindfec.recovery.search import Search
 
 
-def _with_table(method: Callable[[DualWordTable], None]) -> Callable[["Search"], None]:
-    return lambda search: method(DualWordTable(search))
+def _with_table(method: Callable[[DualWordTable], None]) -> Callable[..., None]:
+    def run(search: "Search", on_improve: Callable[[], None] = lambda: None) -> None:
+        method(DualWordTable(search, on_improve))
+
+    return run
 
 
 METHODS = {

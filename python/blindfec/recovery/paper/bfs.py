@@ -32,7 +32,7 @@ def brute_force(table: DualWordTable) -> None:
             return
         failures = (table.test_count - np.abs(balances[start : start + _CHUNK_WORDS])) // 2
         words = np.arange(start, start + len(failures), dtype=np.uint64)[:, None]
-        table.verify(words[failures <= limits[weights(words)]], len(words))
+        table.verify(words[failures <= limits[weights(words)]])
 
 
 def _butterflies(values: NDArray[np.int32], column: int) -> None:

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.channel.noise import Floats
 from blindfec.gf2.bits import Words, flip_bit, get_bit, pack, popcount, transpose, unpack, word_count
 from blindfec.gf2.elimination import reduce_in_place
 from blindfec.gf2.strips import add_product
@@ -16,18 +15,6 @@ Indices = NDArray[np.int64]
 SPARE_FRAMES = 12
 _FEWEST_TEST_FRAMES, _MOST_TEST_FRAMES = 512, 4096
 _POOL_FRAMES = 8192
-
-
-def gev_candidates(
-    llrs: Floats, k: int, ber: float, eliminations: int, rng: np.random.Generator
-) -> tuple[Words, float]:
-    """The independent words that pass T_h in a batch of eliminations on k frames each, and the work spent.
-
-    An upper bound on k does as well as k, at a lower yield. At most `eliminations * (n - k)` words are tried.
-    """
-    frames, n = pack(llrs > 0), llrs.shape[1]
-    words = eliminate(frames, frames, np.arange(len(frames)), np.arange(n), n, k, ber, eliminations, rng)
-    return words, eliminations * elimination_work(n, k, ber)
 
 
 def eliminate(

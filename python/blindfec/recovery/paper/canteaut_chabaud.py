@@ -6,7 +6,7 @@ import numpy as np
 
 from blindfec.gf2.bits import Words, pack, unpack
 from blindfec.gf2.pivoting import Tableau, eliminate_with_inverse
-from blindfec.recovery.paper.low_weight import iteration_work, light_sums, sums_tried
+from blindfec.recovery.paper.low_weight import iteration_work, light_sums
 from blindfec.recovery.paper.table import DualWordTable
 
 
@@ -21,7 +21,7 @@ def revised_canteaut_chabaud(table: DualWordTable) -> None:
     """Take the words that hold on every frame, then search the n_s dimensions that are left."""
     reduced, transition, pivots = _eliminate_frames(table)
     rank = len(pivots)
-    table.verify(_without_constants(transition[rank:], table.n), table.n)
+    table.verify(_without_constants(transition[rank:], table.n))
     _find_light_syndromes(table, Tableau(reduced[:rank], transition[:rank], pivots))
 
 
@@ -46,4 +46,4 @@ def _find_light_syndromes(table: DualWordTable, tableau: Tableau) -> None:
     for count in table.batches(search.options.eliminations, iteration_work(rows, frames)):
         cosets = table.cosets(_without_constants(tableau.transition, n))
         sums = light_sums(tableau, frames, cosets, heaviest, count, search.rng)
-        table.verify(_without_constants(sums, n), count * sums_tried(rows))
+        table.verify(_without_constants(sums, n))

@@ -24,7 +24,7 @@ def edcsdar(table: DualWordTable) -> None:
     pass. With both, t1 serves the first round and is adapted from then on, as in the paper's last experiment.
     """
     search, options, eliminator = table.search, table.search.options, Eliminator(table)
-    llr_scale = 2 / options.noise_variance if options.noise_variance else search.noise.llr_scale
+    llr_scale = table.noise.llr_scale * table.noise.amplitude  # the 4 / N_0 of the paper
     t1, t2 = (None if t is None else t * llr_scale for t in (options.t1, options.t2))
     stalls = 0
     for number, llrs in enumerate(decoded_rounds(table)):

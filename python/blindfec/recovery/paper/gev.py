@@ -27,7 +27,10 @@ class Eliminator:
 
     def __init__(self, table: DualWordTable) -> None:
         self.table = table
-        self._order = np.arange(table.n)
+        # A fixed column is a field and tells nothing. It is taken to be one of the k, as a header would be.
+        self._varying = self._order = np.flatnonzero(~table.search.observations.columns.fixed)
+        k = table.search.options.k
+        self._k = max(1, k - table.n + len(self._varying)) if k else None
         self._changes = 0
         self._drop_solved_columns()
 
@@ -37,19 +40,19 @@ class Eliminator:
         work = elimination_work(len(self._open), min(self.dimension, len(pool)), table.ber)
         before = search.rank
         for batch, count in enumerate(table.batches(search.options.eliminations or ELIMINATIONS, work)):
-            k = search.options.k or self._guess_dimension(batch, len(pool))
+            k = self._k or self._guess_dimension(batch, len(pool))
             words = eliminate(
                 decided, table.received, pool, self._open, table.n, k, table.ber, count, search.rng
             )
             search.budget.spend(3e-4 + 2e-10 * table.n * min(len(pool), 8192))
-            if table.verify(words, count * len(self._open)):
+            if table.verify(words):
                 self._drop_solved_columns()
         return search.rank - before
 
     @property
     def dimension(self) -> int:
         """k if it is given, and otherwise its upper bound."""
-        return self.table.search.options.k or max(1, len(self._open) - 1)
+        return self._k or max(1, len(self._open) - 1)
 
     @property
     def information_columns(self) -> Indices:
@@ -59,7 +62,7 @@ class Eliminator:
     def change_information_set(self) -> None:
         """Try other systematic words, which may be lighter: parity first, parity last, parity anywhere."""
         self._changes += 1
-        forward = np.arange(self.table.n)
+        forward = self._varying
         self._order = (forward, forward[::-1], self.table.search.rng.permutation(forward))[self._changes % 3]
         self._drop_solved_columns()
 
@@ -70,7 +73,7 @@ class Eliminator:
         """
         backward = self._order[::-1]
         bits = unpack(self.table.words, self.table.n)
-        solved = echelon(pack(bits[:, backward]), self.table.n)[1]
+        solved = echelon(pack(bits[:, backward]), len(backward))[1]
         self._open = np.delete(backward, solved)[::-1]
         held = np.flatnonzero(bits.any(axis=0)[self._open])
         self._least_dimension = int(held[-1]) + 1 if len(held) else 0

@@ -55,11 +55,6 @@ def iteration_work(count: int, length: int) -> float:
     return 2e-6 + _list_size(count) * (1.2e-8 + 4e-12 * length) + count * (5e-8 + 6e-12 * length)
 
 
-def sums_tried(count: int) -> int:
-    """A bound on the sums that one iteration on `count` rows looks at."""
-    return count + _list_size(count) ** 2
-
-
 def _list_size(count: int) -> int:
     half = (count + 1) // 2
     return 1 + (half * (half + 1) // 2 if count <= _MOST_ROWS_FOR_PAIRS else half)
