@@ -13,9 +13,8 @@ from blindfec.codes.constructions import algebraic_code, cyclic
 from blindfec.codes.encoder import encode
 from blindfec.codes.field import field_of
 from blindfec.codes.identify import identify, with_algebraic
-from blindfec.framing.divisors import divisors
+from blindfec.codes.samples import check_sums, divisors
 from blindfec.framing.markers import SHORTEST_FOUND
-from blindfec.framing.parities import syndrome
 from blindfec.framing.scramblers import NAMED
 from blindfec.framing.symbols import signs
 from blindfec.gf2.basis import Basis
@@ -102,7 +101,7 @@ def _by_algebra(lead: Lead, code: Code, sizes: list[int]) -> Code | None:
         else:
             longer = cyclic(code.n + size, int(generator or "", 16))
         for invert in (0, 1):
-            if not syndrome(longer, word[-longer.n :] ^ np.uint8(invert)).any():
+            if not check_sums(longer, word[-longer.n :] ^ np.uint8(invert)).any():
                 return replace(longer, constants=(longer.row_weights & invert).astype(np.uint8))
     return None
 

@@ -49,7 +49,8 @@ def found_outlines(stream: Floats, hints: Hints) -> tuple[list[Outline], list[in
     if marker := find_periodic_marker(stream, periods):
         raw = _marked(stream, hints, marker, False)
         changes = None if marker.exact else as_differential(raw)
-        if changes and (changes.exact or np.mean(np.diff(raw.markers[:, 1]) != 0) > FREQUENT_FLIPS):
+        flips = np.count_nonzero(np.diff(raw.markers[:, 1])) > FREQUENT_FLIPS * len(raw.markers)
+        if changes and (changes.exact or flips or changes.base.period != marker.period):
             return [changes], periods
         return [raw] * bool(len(raw.markers)), periods
     # Random polarity hides a marker from the autocorrelation, but its changes of level stay.
@@ -93,7 +94,12 @@ def as_differential(outline: Outline) -> Outline | None:
     if len(base.marker) <= 8:
         return None
     marker = known_or_whole(spell(undo_differential(signs(base.marker))[1:] > 0), base.period)
-    changes = Outline(outline.stream, replace(base, marker=marker.bits), marker.exact)
+    # The levels may take several frames to come back to the same polarity.
+    period = base.period and marker_period(
+        find_markers(undo_differential(outline.symbols), marker.bits)[:, 0]
+    )
+    base = replace(base, marker=marker.bits, period=period or base.period)
+    changes = Outline(outline.stream, base, marker.exact)
     return changes if len(changes.markers) else None
 
 

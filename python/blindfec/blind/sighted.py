@@ -7,11 +7,13 @@ from blindfec.budget import Budget
 from blindfec.framing.convolutional import LONGEST_SPAN, LONGEST_STEP, convolutional_rate
 from blindfec.framing.outline import Outline
 from blindfec.framing.parities import Places
-from blindfec.framing.repeats import Repeat, confirmed, copies, least_step, own_stride
+from blindfec.framing.repeats import Repeat, confirmed, copies, least_step, own_stride, step_within
 from blindfec.framing.sightings import look, look_cost
+from blindfec.framing.stretches import Stretches
 from blindfec.recovery.result import Recovery
 
-FURTHER_LOOKS = 12
+FURTHER_LOOKS, ENOUGH_CHECKS = 12, 48
+MANY_MARKERS = 128  # enough to test a check at each place of the payload apart
 FOLLOW_UP_WORK = 0.02
 
 
@@ -21,7 +23,7 @@ def follow_up(outline: Outline, sightings: list[Places], stride: int, budget: Bu
     budget.spend(FOLLOW_UP_WORK * (0.1 + bool(checks)))
     if not checks:
         return None
-    return _lead_at(outline, checks, own_stride(outline.stretches, checks[0], stride), budget)
+    return _lead_at(outline, checks, _own_length(outline, checks[0], stride), budget)
 
 
 def shorter_word(lead: Lead, found: Recovery, budget: Budget, any_length: bool) -> Lead | None:
@@ -36,27 +38,54 @@ def shorter_word(lead: Lead, found: Recovery, budget: Budget, any_length: bool) 
         return None
     rows = found.code.rows
     checks = [rows[i].astype(np.int64) + lead.start % lead.n for i in np.argsort(spans)[:16]]
-    step = least_step(lead.outline.stretches, checks[0], lead.n)
-    if step > LONGEST_STEP and (step == lead.n or not any_length):
+    outline = lead.outline
+    step = (
+        _own_length(outline, checks[0], lead.n)
+        if outline.payload
+        else least_step(outline.stretches, checks[0], lead.n)
+    )
+    if step > LONGEST_STEP and (step >= lead.n or not any_length):
         return None
-    shorter = _lead_at(lead.outline, checks, step, budget)
-    return shorter if shorter and (shorter.rate or (any_length and step < lead.n)) else None
+    shorter = _lead_at(outline, checks, step, budget)
+    return shorter if shorter and (shorter.rate or (any_length and shorter.n < lead.n)) else None
+
+
+def _own_length(outline: Outline, check: Places, stride: int) -> int:
+    """A check seen once after each marker says nothing of the stride: only its recurrence does."""
+    stretches, payload = outline.stretches, outline.payload
+    if payload and len(stretches.bounds) > MANY_MARKERS:
+        return step_within(stretches, check, payload)
+    n = own_stride(stretches, check, stride)
+    return n if not outline.base.marker or 3 * n <= stretches.longest else payload or stretches.longest
 
 
 def _lead_at(outline: Outline, checks: list[Places], n: int, budget: Budget) -> Lead | None:
-    stretches = outline.stretches
-    if n < 2:
-        return None
-    rng = np.random.default_rng(n)
-    for _ in range(FURTHER_LOOKS):
-        if len(checks) < 48 and not budget.exhausted:
-            checks = checks + confirmed(stretches, look(stretches, n, rng), n)
-            budget.spend(look_cost(n))
-    repeat = copies(stretches, checks, n)
-    if rate := convolutional_rate(stretches, repeat):
-        return Lead(outline, n, rate=rate)
+    repeat = _gathered(outline.stretches, checks, n, budget)
+    if n <= LONGEST_STEP:
+        if rate := convolutional_rate(outline.stretches, repeat):
+            return Lead(outline, n, rate=rate)
+        if min(map(np.ptp, repeat.checks), default=0) >= n:
+            return _at_longer_step(outline, n, budget)
     repeat = Repeat(n, [check for check in repeat.checks if check[-1] - check[0] < n])
     flush = [outline.payload % n] if outline.payload else []
-    start = outline.first_start(n, repeat.boundary([0, *flush]))
+    start = 0 if n == outline.payload else outline.first_start(n, repeat.boundary([0, *flush]))
     known = code_of(repeat.within(start), n)
     return Lead(outline, n, start, known) if known and outline.fits(n, start) else None
+
+
+def _at_longer_step(outline: Outline, n: int, budget: Budget) -> Lead | None:
+    """Some sums of a convolutional code's checks hold at every shift, and so hide its step."""
+    for step in range(2 * n, LONGEST_STEP + 1, n):
+        if rate := convolutional_rate(outline.stretches, _gathered(outline.stretches, [], step, budget)):
+            return Lead(outline, step, rate=rate)
+    return None
+
+
+def _gathered(stretches: Stretches, checks: list[Places], n: int, budget: Budget) -> Repeat:
+    """The checks, more from further looks, and all their copies."""
+    rng = np.random.default_rng(n)
+    for _ in range(FURTHER_LOOKS):
+        if len(checks) < ENOUGH_CHECKS and not budget.exhausted:
+            checks = checks + confirmed(stretches, look(stretches, n, rng), n)
+            budget.spend(look_cost(n))
+    return copies(stretches, checks, n) if checks else Repeat(n, [])

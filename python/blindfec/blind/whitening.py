@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from blindfec.codes.code import Code
+from blindfec.codes.samples import check_sums
 from blindfec.framing.layout import Framing
 from blindfec.framing.markers import inverse
-from blindfec.framing.parities import syndrome
 from blindfec.framing.scramblers import NAMED, scrambler_bits
 from blindfec.gf2.bits import Bits
 
@@ -41,7 +41,7 @@ def pattern(n: int, scrambler: str | None = None, inverted: bool = False, skippe
 
 def without(code: Code, added: Bits) -> Code:
     """The code once `added` is taken off every word."""
-    return replace(code, constants=code.constants ^ syndrome(code, _widened(code, added)))
+    return replace(code, constants=code.constants ^ check_sums(code, _widened(code, added)))
 
 
 def fit(code: Code, added: Bits) -> float:

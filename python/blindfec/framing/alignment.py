@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from blindfec.codes.catalogue import sent_checks
 from blindfec.codes.code import Code
+from blindfec.codes.samples import check_sums
 from blindfec.framing.layout import Framing
-from blindfec.framing.parities import Places, Windows, syndrome
+from blindfec.framing.parities import Places, Windows
 from blindfec.framing.scramblers import scrambler_bits
 from blindfec.framing.symbols import Floats, undo_differential
 
@@ -49,6 +50,6 @@ def align(stream: Floats, code: Code, framing: Framing) -> Framing:
 def _sent_checks(code: Code, scrambler: str | None) -> tuple[list[Places], NDArray[np.int64]]:
     """The checks on the columns that are sent, and for each the sign of its bias on the air."""
     sent = sent_checks(code) if code.punctured else code
-    constants = sent.constants ^ syndrome(sent, scrambler_bits(scrambler or "0", sent.n))
+    constants = sent.constants ^ check_sums(sent, scrambler_bits(scrambler or "0", sent.n))
     kept = sent.row_weights > 0
     return [row.astype(np.int64) for row in sent.rows if len(row)], 1 - 2 * constants[kept].astype(np.int64)

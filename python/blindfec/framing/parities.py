@@ -3,17 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.codes.code import Code
 from blindfec.gf2.bits import Bits, Words, pack, popcount, transpose
 from blindfec.jit import kernel
 
 Places = NDArray[np.int64]
-
-
-def syndrome(code: Code, word: Bits) -> Bits:
-    """The sum of one word over each check."""
-    sums = np.concatenate([[0], np.cumsum(word[code.columns], dtype=np.int64)])
-    return (np.diff(sums[code.starts]) & 1).astype(np.uint8)
 
 
 class Windows:

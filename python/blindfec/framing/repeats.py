@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.framing.divisors import divisors
+from blindfec.codes.samples import divisors
 from blindfec.framing.parities import Places, Windows
 from blindfec.framing.stretches import Stretches
 
@@ -64,11 +64,30 @@ def least_step(stretches: Stretches, check: Places, stride: int) -> int:
     """The least divisor of `stride` by which a check can be moved without changing how well it holds."""
     (profile,), count = _profiles(stretches, [check], stride)
     bias = abs(profile[check[0] % stride])
-    for step in divisors(stride):
+    for step in [1, *reversed(divisors(stride))]:
         table = profile.reshape(-1, step)
         if np.abs(table - table.mean(axis=0)).max() < max(0.3 * bias, 4.5 / math.sqrt(count + 1)):
             return step if abs(table[:, check[0] % step].mean()) > 0.6 * bias else stride
     return stride
+
+
+def step_within(stretches: Stretches, check: Places, payload: int) -> int:
+    """The least distance at which a check recurs through most of a payload. `payload` if it does not."""
+    (profile,), _ = _profiles(stretches, [check], payload)
+    span = int(check[-1] - check[0])
+    profile = profile[: max(1, payload - span)]
+    bias = profile[np.abs(profile).argmax()]
+    holds = profile * bias > 0.5 * bias**2
+    places = np.flatnonzero(holds)
+    if len(places) < 2:
+        return payload
+    holds = holds[places[0] : places[-1] + 1]
+    for step in (places[1:] - places[0]).tolist()[:LARGEST_FOLD]:
+        covers = len(holds) + max(step, span) > 0.6 * payload and step <= 0.55 * payload
+        # Noise may hide the check at a few places, but a wrong step misses many.
+        if covers and np.count_nonzero(holds[step:] != holds[:-step]) <= len(places) // 50:
+            return step
+    return payload
 
 
 def copies(stretches: Stretches, checks: list[Places], stride: int) -> Repeat:
