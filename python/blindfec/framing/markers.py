@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from blindfec.codes.samples import divisors
+from blindfec.codes.divisors import divisors
 from blindfec.framing.layout import LONGEST_MARKER, parse_marker
 from blindfec.framing.periods import SAMPLE
 from blindfec.framing.symbols import Floats, cut, levelled, spell

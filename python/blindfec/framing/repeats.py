@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.codes.samples import divisors
+from blindfec.codes.divisors import divisors
 from blindfec.framing.parities import Places, Windows
 from blindfec.framing.stretches import Stretches
 
@@ -64,7 +64,7 @@ def least_step(stretches: Stretches, check: Places, stride: int) -> int:
     """The least divisor of `stride` by which a check can be moved without changing how well it holds."""
     (profile,), count = _profiles(stretches, [check], stride)
     bias = abs(profile[check[0] % stride])
-    for step in [1, *reversed(divisors(stride))]:
+    for step in divisors(stride):
         table = profile.reshape(-1, step)
         if np.abs(table - table.mean(axis=0)).max() < max(0.3 * bias, 4.5 / math.sqrt(count + 1)):
             return step if abs(table[:, check[0] % step].mean()) > 0.6 * bias else stride
