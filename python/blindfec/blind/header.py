@@ -10,10 +10,11 @@ from blindfec.blind.trials import Trials
 from blindfec.blind.whitening import FOR_A_SCRAMBLER, fit, pattern
 from blindfec.codes.code import Code
 from blindfec.codes.constructions import algebraic_code, cyclic
+from blindfec.codes.divisors import divisors
 from blindfec.codes.encoder import encode
 from blindfec.codes.field import field_of
 from blindfec.codes.identify import identify, with_algebraic
-from blindfec.codes.samples import check_sums, divisors
+from blindfec.codes.samples import check_sums
 from blindfec.framing.markers import SHORTEST_FOUND
 from blindfec.framing.scramblers import NAMED
 from blindfec.framing.symbols import signs

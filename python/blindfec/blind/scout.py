@@ -12,7 +12,7 @@ from blindfec.blind.outlines import first_guess, found_outlines, plain_outline
 from blindfec.blind.sighted import follow_up
 from blindfec.blind.vetting import vetted
 from blindfec.budget import Budget
-from blindfec.codes.samples import divisors
+from blindfec.codes.divisors import divisors
 from blindfec.framing.convolutional import LONGEST_STEP
 from blindfec.framing.layout import Framing
 from blindfec.framing.outline import Outline
