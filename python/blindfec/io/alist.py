@@ -17,7 +17,7 @@ class _Numbers:
     def __init__(self, rows: list[Row]) -> None:
         self.values = np.concatenate([values for _, values in rows])
         self.lines = np.repeat([number for number, _ in rows], [len(values) for _, values in rows])
-        self._last_line = rows[-1][0]
+        self.first_line, self._last_line = rows[0][0], rows[-1][0]
 
     def take(self, count: int, what: str) -> tuple[Integers, Integers]:
         if count > len(self.values):
@@ -71,7 +71,7 @@ def _weights(numbers: _Numbers, count: int, largest: int, what: str) -> Integers
     if len(wrong := np.flatnonzero((weights < 0) | (weights > largest))):
         raise InputError(f"line {lines[wrong[0]]}: a {what} cannot have weight {weights[wrong[0]]}")
     # Where the weights have a line to themselves, a miscount shows here and not far below.
-    if len(numbers.lines) and lines[0] == lines[-1] == numbers.lines[0]:
+    if len(numbers.lines) and numbers.first_line < lines[0] == lines[-1] == numbers.lines[0]:
         raise InputError(f"line {lines[0]}: more than the {count} {what} weights that the header promises")
     return weights
 

@@ -1,5 +1,6 @@
 """The cells of a line of text, and the numbers or bits that they spell."""
 
+import contextlib
 import csv
 import re
 from collections import Counter
@@ -23,7 +24,7 @@ _WORDS = dict.fromkeys(("", "-", "?", "na", "n/a", "#n/a", "#num!", "#div/0!", "
     "-\u221e": "-inf",
 }
 _DECIMAL_COMMA = re.compile(r"[-+]?(\d+(,\d+)?(e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. ])\d{3}(\1\d{3})*([.,]\d*)?")
 _BITS = re.compile(r"(0b)?[01][01 _]*")
 _HEX = re.compile(r"(0x)?[0-9a-f]+([ :_-](0x)?[0-9a-f]{2,})*", re.IGNORECASE)
 _NOT_DIGITS = re.compile(r"0[xX]|[ :_-]")
@@ -50,7 +51,9 @@ def find_delimiter(lines: list[str]) -> str | None:
 
 
 def split_cells(line: str, delimiter: str | None) -> list[str]:
-    line = line.translate(_BRACKETS) if any(bracket in line for bracket in "[]{}()") else line
+    if any(bracket in line for bracket in "[]{}()"):
+        negative = r"\((\d[\d.]*)\)" if delimiter == "," else r"\((\d[\d.]*|\d+,\d+)\)"  # as in accounts
+        line = re.sub(negative, r"-\1", line).translate(_BRACKETS)
     if '"' in line:
         try:
             spaced = line if delimiter else " ".join(line.split())
@@ -65,7 +68,9 @@ def split_cells(line: str, delimiter: str | None) -> list[str]:
 
 
 def rising(cells: list[str]) -> bool:
-    """Whether these count or time the rows."""
+    """Whether these count or time the rows. A string of bits that does so is a counter within the frame."""
+    if all(_BITS.fullmatch(cell) for cell in cells):
+        return False
     try:
         numbers = [float(cell.replace(",", ".")) for cell in cells]
     except ValueError:
@@ -84,7 +89,7 @@ def is_value(cell: str) -> bool:
     ):
         return True
     try:
-        complex(_plain_complex(cell.replace(",", "").replace(".", "")))
+        complex(_plain_complex(cell.rstrip("-").translate(dict.fromkeys(b",. "))))
     except ValueError:
         return False
     return cell.count(".") < 2
@@ -92,10 +97,14 @@ def is_value(cell: str) -> bool:
 
 @dataclass(frozen=True)
 class Spelling:
-    """How a file writes its values. `digits` is the width to which hex numbers are padded."""
+    """How a file writes its values. `digits` is the width to which hex numbers are padded.
+
+    `grouping` parts thousands. It is told from a decimal mark by the whole numbers of three digits.
+    """
 
     kind: Kind
     decimal_comma: bool = False
+    grouping: str = ""
     digits: int = 0
 
     @classmethod
@@ -117,11 +126,8 @@ class Spelling:
             return cls("hex", digits=max(widths) if widths and 2 * widths[max(widths)] > len(cells) else 0)
         if most(r".*\d ?[ij]"):
             return cls("complex")
-        commas, plain = [c for c in cells if "," in c], [c.lstrip("+-") for c in cells if "," not in c]
-        grouped = all(map(_GROUPED.fullmatch, commas)) and (
-            any("." in cell for cell in cells) or any(len(cell) == 3 and cell.isdigit() for cell in plain)
-        )
-        return cls("numbers", decimal_comma=not grouped and bool(commas))
+        grouping = next((mark for mark in ",. " if _groups_thousands(mark, cells)), "")
+        return cls("numbers", grouping != "," and any("," in cell for cell in cells), grouping)
 
     def parse(self, cells: list[str]) -> NDArray[Any]:
         """Raises ValueError if any cell is something else."""
@@ -129,15 +135,17 @@ class Spelling:
             return self._bits(cells)
         if self.kind == "complex":
             return np.array([complex(_plain_complex(self._plain(cell))) for cell in cells], np.complex128)
-        try:
-            return np.array(list(map(float, cells)))
-        except ValueError:
-            return np.array([float(self._plain(cell)) for cell in cells])
+        if not self.grouping:
+            with contextlib.suppress(ValueError):
+                return np.array(list(map(float, cells)))
+        return np.array([float(self._plain(cell)) for cell in cells])
 
     def _plain(self, cell: str) -> str:
-        if "," in cell and self.decimal_comma:
-            return cell.replace(".", "").replace(",", ".")
-        return cell.replace(",", "") if _GROUPED.fullmatch(cell) else _WORDS.get(cell.lower(), cell)
+        if cell.lower() in _WORDS:
+            return _WORDS[cell.lower()]
+        cell = "-" + cell[:-1] if cell.endswith("-") else cell
+        cell = cell.replace(self.grouping, "") if _GROUPED.fullmatch(cell) else cell
+        return cell.replace(",", ".") if self.decimal_comma else cell
 
     def _bits(self, cells: list[str]) -> NDArray[np.bool_]:
         if self.kind == "bits":
@@ -149,6 +157,18 @@ class Spelling:
             raise ValueError
         bits = digits if self.kind == "bits" else np.unpackbits(digits[:, None], axis=1)[:, 4:].reshape(-1)
         return bits.view(np.bool_)
+
+
+def _groups_thousands(mark: str, cells: list[str]) -> bool:
+    marked = [_GROUPED.fullmatch(cell) for cell in cells if mark in cell]
+    if not marked or not all(match and match[1] == mark for match in marked):
+        return False
+    others = (cell for cell in cells if mark not in cell)
+    return mark == " " or any(re.fullmatch(r"[-+]?[1-9]\d\d([.,]\d*)?", cell) for cell in others)
+
+
+def is_missing(cell: str) -> bool:
+    return _WORDS.get(cell.lower()) == "nan"
 
 
 def _plain_complex(cell: str) -> str:

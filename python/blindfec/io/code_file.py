@@ -1,6 +1,7 @@
 """The code file: versioned JSON with all that `decode` needs. Readers ignore keys that they do not know."""
 
 import json
+import re
 from dataclasses import MISSING, asdict, fields, replace
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
@@ -14,6 +15,7 @@ from blindfec.io.matrix import check_size, from_ones
 
 FORMAT, VERSION = "blindfec-code", 1
 PARTIAL = "the code file holds a partial result, so checks may be missing"
+_REMARK = re.compile(r"^[ \t]*(```|//|#).*", re.MULTILINE)
 Record = TypeVar("Record", Framing, Algebraic)
 
 
@@ -38,7 +40,7 @@ def format_code_file(code: Code, framing: Framing | None = None, status: str | N
 
 def parse_code_file(text: str, notes: list[str]) -> tuple[Code, Framing | None]:
     try:
-        content = json.loads(text)
+        content = json.loads(_REMARK.sub("", text), parse_float=_whole_if_possible)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: broken JSON: {error.msg.lower()}") from None
     except (RecursionError, ValueError):
@@ -58,6 +60,11 @@ def parse_code_file(text: str, notes: list[str]) -> tuple[Code, Framing | None]:
     if content.get("status") == "partial":
         notes.append(PARTIAL)
     return code, framing
+
+
+def _whole_if_possible(text: str) -> int | float:
+    """Some tools write every number again as a decimal."""
+    return int(float(text)) if float(text).is_integer() else float(text)
 
 
 def _code(content: dict[str, Any]) -> Code:

@@ -65,7 +65,7 @@ def parse_code(content: bytes, notes: list[str], z: int | None = None) -> tuple[
         code = sparse.parse_npz(content)
     elif not (encoding := encoding_of(content)):
         raise InputError("it is neither text, .npy nor .npz, so it holds no matrix")
-    elif re.match(r'\s*\{\s*("|/|\}|$)', text := decode_text(content)):
+    elif re.match(r'(?:\s*+(?:```|//|#).*+)*+\s*\{\s*("|/|\}|$)', text := decode_text(content)):
         code, framing = parse_code_file(text, notes)
     else:
         code = _parse_text(content, encoding, text[:1024], notes, z)

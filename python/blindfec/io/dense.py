@@ -10,7 +10,9 @@ from blindfec.io.matrix import check_size, from_ones
 from blindfec.io.table import find_table
 from blindfec.io.text import Line
 
-_ZERO_OR_ONE = r"[01](?:[.,]0+(?:e[-+]0+)?|\.)?|true|false"
+_SIZES = re.compile(r"\W*[1-9]\d*\W+[1-9]\d*\W*")
+_QC_HEADER = re.compile(r"[1-9]\d*\W+[1-9]\d*\W+([2-9]|[1-9]\d+)\W*")
+_ZERO_OR_ONE = r"[01](?:[.,]0+|\.)?(?:e[-+]?0+)?|true|false"
 _ROW = re.compile(
     rf"(?:\d+\b)?(?:[\s,;|\"'\[\]{{}}()]*+(?:{_ZERO_OR_ONE}))++[\s,;|\"'\[\]{{}}()]*", re.IGNORECASE
 )
@@ -19,22 +21,15 @@ _ROW = re.compile(
 def looks_dense(lines: list[Line]) -> bool:
     """Whether most lines hold nothing but several 0 and 1, after any index."""
     rows = [text for _, text in lines[:200] if re.search(r"\d|true|false", text, re.IGNORECASE)]
-    dense = [
-        text
-        for text in rows
-        if _ROW.fullmatch(text) and len(re.findall("[01e]", text[:99], re.IGNORECASE)) > 1
-    ]
-    first = [re.match(r"\D*(\d*)", text)[1] for text in dense]  # type: ignore[index]
-    indexed = len(set(first)) == len(first) or all(set(digits) <= set("01") for digits in first)
-    return (2 * len(dense) > len(rows) and indexed) or (len(dense) == 1 and len(rows) <= 2)
+    dense = [text for text in rows if _ROW.fullmatch(text) and re.search(r"[01eE].*[01eE]", text[:999])]
+    if not dense or _QC_HEADER.fullmatch(rows[0]):
+        return False
+    return 2 * len(dense) > len(rows) or len(rows) == 2
 
 
 def parse_dense(lines: list[Line], notes: list[str]) -> Code:
-    if (
-        len(lines) > 1
-        and re.fullmatch(r"\W*[1-9]\d*\W+[1-9]\d*\W*", lines[0][1])
-        and len(lines[1][1]) > len(lines[0][1])
-    ):
+    lines = [line for line in lines if re.search(r"\w", line[1])]  # a bracket may have a line to itself
+    if len(lines) > 1 and _SIZES.fullmatch(lines[0][1]) and not _ROW.fullmatch("0 " + lines[0][1]):
         notes.append(f"took line {lines[0][0]} as the size of the matrix")
         lines = lines[1:]
     table = find_table(lines, notes)

@@ -8,11 +8,12 @@ from typing import Any
 from numpy.typing import NDArray
 
 from blindfec.errors import InputError
-from blindfec.io.cells import Spelling, find_delimiter, is_value, rising, split_cells
+from blindfec.io.cells import Spelling, find_delimiter, is_missing, is_value, rising, split_cells
 from blindfec.io.text import Line, quote
 
 SAMPLE_LINES, SAMPLE_CHARACTERS = 400, 1 << 18
 EDGE = 4  # columns at each side that may be labels
+_DUMP_ADDRESSES = (("", "10", "20"), ("", "20", "40"))
 _IQ_NAMES = re.compile(r"(i|re|real|in.?phase) (q|im|imag|imaginary|quadrature)")
 _COUNTER_NAMES = re.compile(r"|#|no\.?|n|t|id|row|index|idx|time|timestamp|frame|unnamed: 0")
 
@@ -27,12 +28,15 @@ class Table:
     width: int
     spelling: Spelling
     header: str | None
+    order: list[int] | None = None  # of the columns, where the header numbers them out of turn
 
     def values(self, line: Line) -> NDArray[Any]:
         cells = split_cells(line[1], self.delimiter)[self.columns]
         # Spreadsheets pad rows with empty cells. Within the usual width, an empty cell is a missing value.
         while len(cells) > self.width and not cells[-1]:
             cells.pop()
+        if self.order and len(cells) == self.width:
+            cells = [cells[place] for place in self.order]
         try:
             return self.spelling.parse(cells)
         except ValueError:
@@ -43,7 +47,7 @@ class Table:
     def is_prose(self, line: Line) -> bool:
         """A remark or a total, unlike a row of data with a fault in it."""
         cells = [cell for cell in split_cells(line[1], self.delimiter) if cell]
-        return not cells or bool(re.match(r"\W*[^\W\d_]{3}|[-=_*]{3}", cells[0]) and not is_value(cells[0]))
+        return not cells or bool(re.match(r"\W*[^\W\d_]{3}|[-=_*`~]{3}", cells[0]) and not is_value(cells[0]))
 
 
 def find_table(lines: list[Line], notes: list[str], force_hex: bool = False) -> Table:
@@ -54,29 +58,28 @@ def find_table(lines: list[Line], notes: list[str], force_hex: bool = False) -> 
         raise InputError("it holds no values")
     delimiter = find_delimiter([text for _, text in body if re.search(r"\d", text)] or [body[0][1]])
     rows = [_trimmed(split_cells(_clipped(text, delimiter), delimiter)) for _, text in _sample(lines, 20)]
-    if [row[0].rstrip(":").lstrip("0") for row in rows[:3] if len(row) > 2] in (
-        ["", "10", "20"],
-        ["", "20", "40"],
-    ):
+    if tuple(row[0].rstrip(":").lstrip("0") for row in rows[:3] if len(row) > 2) in _DUMP_ADDRESSES:
         raise InputError("it is a hex dump with addresses; save the bytes alone, as `xxd -p` does")
     usual = Counter(len(row) for row in rows[len(rows) // 2 :]).most_common(1)[0][0]
     regular = [row for row in rows[min(20, len(rows) // 2) :] if len(row) == usual]
     first, stop = _data_columns(regular if len(regular) > 11 else [r for r in rows if len(r) == usual], usual)
     spelling = Spelling.of([cell for row in regular for cell in row[first:stop]][:20_000], force_hex)
-    start = next((i for i, row in enumerate(rows) if _is_data(row[first:stop], spelling, stop - first)), None)
+    start = next((i for i, row in enumerate(rows) if _is_data(row[first:stop], spelling, i > 0)), None)
     if start is None:
         raise InputError(f"line {lines[0][0]}: {quote(lines[0][1])} is not a row of numbers, bits or hex")
     if start:
         notes.append(f"skipped the title or header above line {lines[start][0]}")
+    order = None
     if start and len(rows[start - 1]) == usual:
         first, stop = _named_columns(rows[start - 1], first, stop, lines[start - 1][0])
+        if order := _numbered_order(rows[start - 1][first:stop]):
+            notes.append("put the columns in the order of the numbers in their names")
     if (first, stop) != (0, usual):
         kept = f"column {stop}" if stop - first == 1 else f"columns {first + 1} to {stop}"
         notes.append(f"read only {kept}, and took the others as labels")
     columns = slice(first, stop if stop < usual else None)
-    return Table(
-        lines[start][0], delimiter, columns, stop - first, spelling, lines[start - 1][1] if start else None
-    )
+    header = lines[start - 1][1] if start else None
+    return Table(lines[start][0], delimiter, columns, stop - first, spelling, header, order)
 
 
 def _sample(lines: list[Line], least: int = 2) -> list[Line]:
@@ -112,19 +115,21 @@ def _data_columns(rows: list[list[str]], count: int) -> tuple[int, int]:
     return first, stop
 
 
-def _is_data(cells: list[str], spelling: Spelling, width: int) -> bool:
-    if not any(cells) or not _fits(spelling, cells):
+def _is_data(cells: list[str], spelling: Spelling, below_header: bool) -> bool:
+    """Whether these cells are a row of data, even one with a fault in it, and not a header or its units."""
+    if not any(cells) or (below_header and all(map(is_missing, cells))):
         return False
-    if spelling.kind == "hex":  # a header such as "b0,b1" or "data" may be hex too
-        return not (
-            width > 3
-            and all(re.fullmatch(r"[a-fA-F]\d+", cell) for cell in cells)
-            and rising([c[1:] for c in cells])
-        )
-    return not (
-        len(cells) > 3
-        and cells[0] in ("0", "1")
-        and cells == [str(int(cells[0]) + i) for i in range(len(cells))]
+    if len(cells) > 3 and (numbered := re.fullmatch(r"([a-fA-F]?)([01])", cells[0])):
+        names = [f"{numbered[1]}{int(numbered[2]) + i}" for i in range(len(cells))]
+        if cells == names:
+            return False
+    if _fits(spelling, cells):
+        return True
+    filled = [cell for cell in cells[:99] if cell]
+    return (
+        len(filled) > 2 * EDGE
+        and sum(not _fits(spelling, [cell]) for cell in filled) == 1
+        and not rising(filled[EDGE:])
     )
 
 
@@ -134,6 +139,14 @@ def _fits(spelling: Spelling, cells: list[str]) -> bool:
     except ValueError:
         return False
     return True
+
+
+def _numbered_order(names: list[str]) -> list[int] | None:
+    """Sorting by name puts s10 before s2. Falling numbers are the usual way to name bits as sent."""
+    numbers = [int(match[1]) for name in names if (match := re.fullmatch(r"\D*([0-9]{1,6})\D*", name))]
+    if len(set(numbers)) < len(names) or sorted(numbers) in (numbers, numbers[::-1]):
+        return None
+    return sorted(range(len(names)), key=numbers.__getitem__)
 
 
 def _named_columns(header: list[str], first: int, stop: int, line: int) -> tuple[int, int]:

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 from blindfec.errors import InputError
@@ -67,7 +68,7 @@ def quote(text: str) -> str:
 
 def _clean(text: str, first: int) -> list[Line]:
     if not text.isascii() or "\x1a" in text or "\f" in text:
-        text = text.translate(_TYPOGRAPHY)
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
     if "#" in text or "%" in text or "//" in text:
         text = _COMMENT.sub("", text)
     lines = enumerate(text.split("\n"), first)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.errors import InputError
+from blindfec.io.cells import Spelling
 from blindfec.io.readers.raw import Values
 from blindfec.io.source import Source
 from blindfec.io.table import SAMPLE_CHARACTERS, SAMPLE_LINES, Table, find_table
@@ -19,6 +20,7 @@ Row = tuple[int, NDArray[Any]]  # a line's number and its values
 REGULAR = 0.9  # the share of the rows that must have one length for each to be a frame
 # Values on a line where od, xxd, fold, base conversions and editors break a stream.
 WRAPS = (8, 10, 16, 20, 32, 50, 60, 64, 70, 72, 76, 80, 100, 120, 128, 240, 256, 304, 320)
+_TOTALS = ("total", "sum", "mean", "average")
 
 
 def read_text(source: Source, force_hex: bool, notes: list[str]) -> Values:
@@ -64,7 +66,7 @@ class _Rows:
         self._ending: list[str] = []
         self._short: NDArray[Any] | None = None
         self._single = (
-            table.width == 1 and table.columns == slice(0, None) and table.spelling.kind == "numbers"
+            table.width == 1 and table.columns == slice(0, None) and table.spelling == Spelling("numbers")
         )
 
     def joined(self, lines: list[Line] | None) -> NDArray[Any]:
@@ -122,6 +124,3 @@ class _Rows:
     def _hold(self, error: InputError, note: str) -> None:
         self._fault = self._fault or error
         self._ending = self._ending or [note]
-
-
-_TOTALS = ("total", "sum", "mean", "average")
