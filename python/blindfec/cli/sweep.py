@@ -87,6 +87,8 @@ def run(args: argparse.Namespace) -> int:
     def done() -> int:
         return sum(min(tally.trials, args.trials) for tally in tallies.values())
 
+    total, resumed, saved = args.trials * len(tallies), done(), time.monotonic()
+
     def save() -> None:
         nonlocal saved
         saved = time.monotonic()
@@ -98,7 +100,6 @@ def run(args: argparse.Namespace) -> int:
         if time.monotonic() > saved + SAVE_SECONDS:
             save()
 
-    total, resumed, saved = args.trials * len(tallies), done(), time.monotonic()
     if resumed:
         say(f"resuming from {table}: {resumed:,} of {total:,} searches are done")
     try:

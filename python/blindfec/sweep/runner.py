@@ -5,6 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from blindfec.errors import InputError
 from blindfec.recovery.workers import open_workers
 from blindfec.sweep.points import Point, Setting, Tally
 from blindfec.sweep.trial import Truth, run_trial
@@ -32,7 +33,10 @@ def run_sweep(
 
     def tally_oldest() -> None:
         setting, variants, future = queue.popleft()
-        for variant, outcome in zip(variants, future.result(), strict=True):
+        outcomes = workers.collect(future, lambda: False)
+        if outcomes is None:
+            raise InputError(f"a trial of {setting.code} killed several workers; give them more memory")
+        for variant, outcome in zip(variants, outcomes, strict=True):
             tallies[Point(setting, variant)].add(outcome)
         on_trial()
 
