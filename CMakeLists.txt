@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.22)
 project(gr-blindfec LANGUAGES NONE)
 
 # GNU Radio imports only under the interpreter that it was built for, which may not be first on PATH.
@@ -65,5 +65,5 @@ foreach(suite ${suites})
   add_test(NAME ${suite} COMMAND ${PYTHON_EXECUTABLE} -m pytest -q -p no:cacheprovider tests/${suite}
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${suite} PROPERTIES
-                       ENVIRONMENT "PYTHONPATH=${PROJECT_SOURCE_DIR}/python:$ENV{PYTHONPATH}")
+                       ENVIRONMENT_MODIFICATION "PYTHONPATH=path_list_prepend:${PROJECT_SOURCE_DIR}/python")
 endforeach()

@@ -6,9 +6,9 @@ from numba.core import event
 from blindfec.cli.main import main
 with event.install_recorder("numba:compile") as recorder:
     assert main("simulate --code 802.11n-648-324 --ber 0.001 --frames 1000 -o capture.f32".split()) == 0
-    assert main("recover capture.f32 -n 648 --no-catalog --time-limit 900 -o code.json".split()) == 0
+    assert main("recover capture.f32 -n 648 --jobs 1 --no-catalog --time-limit 900 -o code.json".split()) == 0
     assert main("decode capture.f32 --code code.json -o bits.u8".split()) == 0
-print(sorted({str(entry.data["dispatcher"]) for _, entry in recorder.buffer}))
+print(sorted({entry.data["dispatcher"].py_func.__qualname__ for _, entry in recorder.buffer}))
 """
 
 

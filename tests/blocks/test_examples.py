@@ -34,12 +34,13 @@ graph.wait()
 print("checks", int(totals()[0]))
 """
 
-DECODE_A_FILE = """
+FRAME_A_FILE = """
 import blindfec as core
 from gnuradio import blindfec, blocks, gr
 assert "install" in core.__file__
 graph = gr.top_block()
-chain = blindfec.soft_framer(96), blindfec.decoder(96, "code.alist"), blocks.file_sink(1, "bits.u8")
+blindfec.recovery_sink(), blindfec.decoder()
+chain = blindfec.soft_framer(96, sync="0x1ACFFC1D"), blocks.file_sink(4 * 96, "frames.f32")
 graph.connect(blocks.file_source(4, "capture.f32"), *chain)
 graph.run()
 """
@@ -125,11 +126,10 @@ def test_the_blocks_run_from_a_read_only_install_with_no_writable_home(tmp_path)
     )
     for package in install.rglob("__init__.py"):
         (package.parent / "__pycache__").touch()
-    (tmp_path / "home").touch()
-    symbols, messages = capture(50)
-    symbols.tofile(tmp_path / "capture.f32")
-    blindfec.save_code(CODE, tmp_path / "code.alist")
-    homeless = {name: str(tmp_path / "home") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}
-    run(sys.executable, "-c", DECODE_A_FILE, folder=tmp_path, PYTHONPATH=str(install), **homeless)
-    assert np.array_equal(np.fromfile(tmp_path / "bits.u8", np.uint8), messages.ravel())
+    (tmp_path / ".cache").touch()
+    symbols = capture(50)[0]
+    with_marker(symbols).tofile(tmp_path / "capture.f32")
+    homeless = {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path / ".cache"), "NUMBA_CACHE_DIR": ""}
+    run(sys.executable, "-c", FRAME_A_FILE, folder=tmp_path, PYTHONPATH=str(install), **homeless)
+    assert np.array_equal(np.fromfile(tmp_path / "frames.f32", np.float32), symbols.ravel())
     assert not list(tmp_path.rglob("*.nbi"))
