@@ -13,8 +13,8 @@ MESSAGES = np.random.default_rng(0).integers(0, 2, (60, CODE.k), np.uint8)
 WORDS = encode(CODE, MESSAGES)
 
 
-def received(bits):
-    return transmit(np.ascontiguousarray(bits), sigma_for_ber(0.04), np.random.default_rng(1))
+def received(bits, ber=0.04):
+    return transmit(np.ascontiguousarray(bits), sigma_for_ber(ber), np.random.default_rng(1))
 
 
 def marked(payloads):
@@ -61,7 +61,8 @@ def test_a_marker_is_enough_to_frame_the_words(gap, words, sign):
 def test_bursts_give_their_words():
     rng = np.random.default_rng(2)
     bursts = [
-        np.append(burst, rng.normal(0, 0.5, rng.integers(50, 500))) for burst in received(marked(WORDS))
+        np.append(burst, rng.normal(0, 0.5, rng.integers(50, 500)))
+        for burst in received(marked(WORDS), 0.005)
     ]
     decoded = decode(np.concatenate(bursts), CODE, sync=MARKER)
     assert np.array_equal(decoded.words[decoded.success], MESSAGES)

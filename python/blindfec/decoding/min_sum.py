@@ -53,8 +53,8 @@ def min_sum(
     beliefs, messages, scratch, running = (
         aligned_vectors(size, np.int8) for size in (padded, len(graph.columns), max(heaviest, 2 * LANES), 1)
     )
-    lanes = np.full(LANES, -1), np.zeros(LANES, np.int64), running
-    memory = beliefs, messages, scratch, np.empty(width, np.int64), np.empty(width, np.uint8)
+    lanes: tuple[Any, ...] = np.full(LANES, -1), np.zeros(LANES, np.int64), running
+    memory: tuple[Any, ...] = beliefs, messages, scratch, np.empty(width, np.int64), np.empty(width, np.uint8)
     _decode(graph, tests, steps.reshape(-1), knee, iterations, words, success, counts, *lanes, *memory)
     return words, success, counts
 
@@ -109,7 +109,7 @@ def _decode(
 
 @inline
 def _combine(small: Any, difference: Any, knee: Any) -> Any:
-    """The magnitude of the LLR of a sum of two bits, from the smaller one's and how much more the other's is."""
+    """The LLR magnitude of a sum of two bits whose own are `small` and `small + difference`."""
     offset = smaller(subtract_to_zero(knee, difference), add(small, small))
     return subtract(small, shift_right(offset, bytes_of(2)))
 
@@ -161,10 +161,10 @@ def _iterate(
 
 
 @kernel
-def _decide(graph: Graph, beliefs: Steps, ones: Indices) -> int:
+def _decide(graph: Graph, beliefs: Steps, ones: Indices) -> np.int64:
     """Fill `ones` with each column's decisions. Returns a bit for each lane that is no codeword yet."""
     starts, columns, constants, covered = graph
-    zero, weakest, broken = bytes_of(0), bytes_of(1), 0
+    zero, weakest, broken = bytes_of(0), bytes_of(1), np.int64(0)
     for column in range(len(ones)):
         belief = load(beliefs, column * LANES)
         ones[column], weakest = lanes_less(zero, belief), smaller(weakest, belief)

@@ -30,7 +30,7 @@ def split(code: Code) -> list[Part]:
     rows_of: dict[int, list[NDArray[np.int32]]] = {}
     for row in rows:
         rows_of.setdefault(labels[row[0]], []).append(row)
-    copies: dict[tuple[int, bytes], tuple[Words, list[Indices]]] = {}
+    copies: dict[tuple[int, bytes], tuple[Words, list[NDArray[np.int32]]]] = {}
     for own in rows_of.values():
         columns, local = np.unique(np.concatenate(own), return_inverse=True)
         starts = np.cumsum([0, *map(len, own)]).astype(np.int32)
@@ -51,7 +51,7 @@ def _label(starts: NDArray[np.int32], columns: NDArray[np.int32], width: int) ->
     for check in range(len(starts) - 1):
         root = -1
         for edge in range(starts[check], starts[check + 1]):
-            other = np.int64(columns[edge])
+            other = int(labels[columns[edge]])
             while labels[other] != other:
                 labels[other] = labels[labels[other]]
                 other = labels[other]

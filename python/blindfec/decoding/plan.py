@@ -31,7 +31,7 @@ class Plan:
 def plan_for(code: Code, method: str) -> Plan:
     if method == "adaptive":
         return Plan((method,), code, code)
-    if method == "algebraic" or (method == "auto" and not _is_sparse(code)):
+    if method == "algebraic" or (method == "auto" and not is_sparse(code)):
         from blindfec.codes.identify import with_algebraic
 
         code = with_algebraic(code)
@@ -42,13 +42,13 @@ def plan_for(code: Code, method: str) -> Plan:
     light = _light_form(code)
     if method != "auto":
         return Plan((method,), code, light)
-    if not _is_sparse(light):
+    if not is_sparse(light):
         return Plan(("adaptive",), code, code)
     retried = code.width <= RETRIED_WIDTH and code.width - code.k <= RETRIED_CHECKS
     return Plan(("min-sum", "adaptive") if retried else ("min-sum",), code, _without_heavy_rows(light))
 
 
-def _is_sparse(code: Code) -> bool:
+def is_sparse(code: Code) -> bool:
     if not len(code.columns):
         return True
     width = widest_part(code)

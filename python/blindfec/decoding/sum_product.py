@@ -144,10 +144,10 @@ def _iterate(graph: Graph, beliefs: Floats, messages: Floats, scratch: Floats, r
                 plus(times(even, is_one), times(odd, is_zero)),
             )
         even, odd = one, floats_of(_LEAK)
-        edge = np.int64(starts[check + 1])
+        back = np.int64(starts[check + 1])
         while place:
             place -= 5 * LANES
-            edge -= 1
+            back -= 1
             even_before, odd_before = load(scratch, place + 3 * LANES), load(scratch, place + 4 * LANES)
             message = over(
                 plus(times(even, odd_before), times(odd, even_before)),
@@ -155,8 +155,8 @@ def _iterate(graph: Graph, beliefs: Floats, messages: Floats, scratch: Floats, r
             )
             belief = times(load(scratch, place), message)
             belief = where_less(belief, ceiling, belief, ceiling)
-            store(beliefs, columns[np.uint64(edge)] * LANES, where_less(floor, belief, belief, floor))
-            store(messages, edge * LANES, message)
+            store(beliefs, columns[np.uint64(back)] * LANES, where_less(floor, belief, belief, floor))
+            store(messages, back * LANES, message)
             is_zero, is_one = load(scratch, place + LANES), load(scratch, place + 2 * LANES)
             even, odd = (
                 plus(times(even, is_zero), times(odd, is_one)),
@@ -165,10 +165,10 @@ def _iterate(graph: Graph, beliefs: Floats, messages: Floats, scratch: Floats, r
 
 
 @kernel
-def _broken_lanes(graph: Graph, beliefs: Floats) -> int:
+def _broken_lanes(graph: Graph, beliefs: Floats) -> np.int64:
     """A bit for each lane that fails a check or still has an erasure."""
     starts, columns, constants, covered = graph
-    one, broken = floats_of(1), 0
+    one, broken = floats_of(1), np.int64(0)
     for check in range(len(constants)):
         parity = -np.int64(constants[check])
         for edge in range(starts[check], starts[check + 1]):
