@@ -7,7 +7,7 @@ import numpy as np
 from blindfec.blind.edges import covered, field_columns
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Attempt, Lead
-from blindfec.blind.whitening import unwhiten
+from blindfec.blind.whitening import hidden_scramblers, unwhiten
 from blindfec.codes.code import Code
 from blindfec.framing.framer import frame
 from blindfec.framing.layout import Framing, spell_marker
@@ -16,7 +16,8 @@ from blindfec.framing.outline import Outline
 from blindfec.framing.symbols import Floats
 from blindfec.recovery.result import Identity, Recovery
 
-VOTING_SYMBOLS = 1 << 22
+VOTING_SYMBOLS = 1 << 20
+FEWEST_TELLING_CHECKS = 12  # with fewer, any sequence may be a codeword by chance
 FIRM_VOTE = 0.7
 
 
@@ -25,8 +26,11 @@ def describe(attempt: Attempt, hints: Hints) -> Recovery:
     lead, found, code = attempt.lead, attempt.found, attempt.found.code
     if not code:
         return replace(found, framing=lead.framing)
-    code, framing = unwhiten(code, lead.framing, may_invert=not hints.invert)
-    framing = replace(framing, fixed=_fixed_pattern(lead.outline.stream, framing, found))
+    opening = lead.outline.stream[
+        : lead.framing.offset + max(VOTING_SYMBOLS, 64 * (lead.framing.period or 0))
+    ]
+    code, framing = unwhiten(code, lead.framing, not hints.invert, frame(opening, lead.framing))
+    framing = replace(framing, fixed=_fixed_pattern(opening, framing, found))
     notes = (*found.notes, *lead.notes, *_notes(lead, code, framing, hints))
     return replace(found, code=code, framing=framing, notes=notes)
 
@@ -67,7 +71,7 @@ def _fixed_pattern(stream: Floats, framing: Framing, found: Recovery) -> str | N
     columns = field_columns(found, "fixed") & ~covered(found.code)
     if not columns.any():
         return None
-    values = frame(stream[: framing.offset + VOTING_SYMBOLS], framing)[:, columns].astype(np.float64)
+    values = frame(stream, framing)[:, columns].astype(np.float64)
     votes = values.sum(axis=0) / (np.abs(values).sum(axis=0) + 1e-100)
     characters = np.full(framing.n, ".")
     characters[columns] = np.select([votes > FIRM_VOTE, votes < -FIRM_VOTE], ["1", "0"], ".")
@@ -81,6 +85,11 @@ def _notes(lead: Lead, code: Code, framing: Framing, hints: Hints) -> list[str]:
         notes.append(f"the marker is the {name} one, which settles the polarity")
     elif not settled and not (code.row_weights & 1).any():
         notes.append("every check has even weight, so inverted data would fit as well; --invert gives it")
+    if not framing.scrambler and code.check_count >= FEWEST_TELLING_CHECKS:
+        notes += [
+            f"the {name} scrambler is itself a codeword, so no check shows it; --descramble {name} removes it"
+            for name in hidden_scramblers(code, framing.gap)
+        ]
     if code.constants.any():
         notes.append(
             "some checks equal 1, from a fixed header or an unnamed scrambler;"

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.blind.edges import bare_edges
+from blindfec.blind.edges import bare_edges, field_columns
+from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Attempt, Lead, code_of
 from blindfec.blind.offsets import settle
 from blindfec.blind.outlines import as_differential
@@ -26,7 +27,9 @@ def choose_line_coding(trials: Trials, attempt: Attempt) -> Attempt:
         return attempt
     if trials.hints.n and trials.options.method != "auto":
         return attempt
-    rival = _as_levels(lead, code) if lead.outline.base.differential else _as_changes(lead, code, trials)
+    rival = (
+        _as_levels(lead, code) if lead.outline.base.differential else _as_changes(attempt, code, trials.hints)
+    )
     if rival is None:
         return attempt
     other = trials.run(rival, budget=trials.budget.share(work=max(LEAST_WORK, 2 * trials.budget.spent)))
@@ -34,21 +37,31 @@ def choose_line_coding(trials: Trials, attempt: Attempt) -> Attempt:
         return attempt
     other = settle(trials, other) if other.complete else other
     levels, changes = (other, attempt) if lead.outline.base.differential else (attempt, other)
-    if levels.checks != changes.checks:
-        return levels if levels.checks > changes.checks else changes
+    if _constraints(levels) != _constraints(changes):
+        return max(levels, changes, key=_constraints)
     return changes if _weight(changes) < LIGHTER * _weight(levels) else levels
+
+
+def _constraints(attempt: Attempt) -> int:
+    """What is a fixed column in one reading is a check in the other."""
+    return attempt.checks + int(field_columns(attempt.found, "fixed").sum())
 
 
 def _weight(attempt: Attempt) -> float:
     return float(attempt.found.code.row_weights.mean()) if attempt.found.code else np.inf
 
 
-def _as_changes(lead: Lead, code: Code, trials: Trials) -> Lead | None:
-    """A change is the sum of two levels, so every check on changes holds an even number of levels."""
-    marked = bool(lead.outline.base.marker)  # the marker's last level is fixed, and so is in no check
-    if not marked and (code.row_weights & 1).any():
+def _as_changes(attempt: Attempt, code: Code, hints: Hints) -> Lead | None:
+    """A change is the sum of two levels, so every check on changes holds an even number of levels.
+
+    One may be left out of it: the level between two words, if a marker or an even parity fixes that.
+    """
+    lead, fixed = attempt.lead, field_columns(attempt.found, "fixed")
+    marked = bool(lead.outline.base.marker)
+    if not (marked or fixed[0] or fixed[-1]) and (code.row_weights & 1).any():
         return None
-    rows = code.rows
+    joint = [0 if fixed[0] and not marked else -1]
+    rows = [np.setxor1d(row, joint) if len(row) & 1 else row for row in code.rows]
     sample = rows[:: 1 + len(rows) // SAMPLED_CHECKS]
     lighter = sum(len(_changes_of(row)) for row in sample) < LIGHTER * sum(map(len, sample))
     if not lighter and (marked or code.row_weights.mean() < DENSE * code.n):
@@ -56,17 +69,17 @@ def _as_changes(lead: Lead, code: Code, trials: Trials) -> Lead | None:
     outline = as_differential(lead.outline)
     if outline is None:
         return None
-    n = lead.n if trials.hints.n or lead.n != lead.outline.payload else outline.payload or lead.n
-    known = code_of([row for row in map(_changes_of, rows) if row[-1] < n], n)
+    n = lead.n if hints.n or lead.n != lead.outline.payload else outline.payload or lead.n
+    known = code_of([row for row in map(_changes_of, rows) if len(row) and row[-1] < n], n)
     return Lead(outline, n, lead.start, known) if outline.fits(n, lead.start) else None
 
 
 def _as_levels(lead: Lead, code: Code) -> Lead | None:
     """Plain words read as changes leave a column bare: the change from one word to the next."""
-    left, right = bare_edges(code)
-    if lead.outline.base.marker or not (left or right):
+    if lead.outline.base.marker:
         return None
-    before = int(not left)
+    left, right = bare_edges(code)
+    before = int(right > 0 and not left)
     rows = [np.setxor1d(row - 1, row) + before for row in code.rows]
     known = code_of([row for row in rows if row[0] >= 0 and row[-1] < lead.n], lead.n)
     outline = Outline(lead.outline.stream, replace(lead.outline.base, differential=False))
@@ -74,6 +87,6 @@ def _as_levels(lead: Lead, code: Code) -> Lead | None:
 
 
 def _changes_of(levels: NDArray[np.int32]) -> Places:
-    """The changes that add up to these levels, and to the one before the word if their number is odd."""
-    ends = np.append([-1] * (len(levels) & 1), levels).astype(np.int64).reshape(-1, 2)
-    return np.concatenate([np.arange(first + 1, last + 1) for first, last in ends])
+    """The changes that add up to an even number of levels."""
+    runs = [np.arange(first + 1, last + 1) for first, last in levels.reshape(-1, 2)]
+    return np.concatenate([np.empty(0, np.int64), *runs])

@@ -9,7 +9,7 @@ from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Lead
 from blindfec.blind.recognise import recognise, recognise_frames
 from blindfec.blind.roots import root_search, root_test
-from blindfec.blind.whitening import pattern, unwhiten, without
+from blindfec.blind.whitening import pattern, scrambler_of, without
 from blindfec.budget import Budget
 from blindfec.framing.outline import Outline
 from blindfec.framing.symbols import Floats, cut
@@ -72,7 +72,7 @@ def _placed(outline: Outline, finding: Finding, hints: Hints, header: int = 0) -
         # Plain pieces are the stream as it came, while frames have the user's hints applied.
         known = without(code, pattern(code.n, base.scrambler, base.inverted))
         return replace(lead, known=known) if hints.offset is None or not start else None
-    scrambler = unwhiten(code, lead.framing)[1].scrambler
+    scrambler = scrambler_of(code, max(start, 0))
     if lead.framing.words == 1 or start < 0 or not scrambler or base.scrambler:
         return lead
     # A scrambler runs on from word to word after a marker, so it must come off before they are judged.

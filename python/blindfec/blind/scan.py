@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,7 +13,12 @@ from blindfec.recovery.probe import probe
 
 EVERY_LENGTH_TO = 2400
 ROUND_LENGTHS_TO = 8192
-SHORTEST_RANGE = 75  # it doubles until it holds every length
+BANDS = (
+    (0.3, range(2, 129)),
+    (0.7, range(129, 513)),
+    (1, range(513, 1201)),
+    (2, range(1201, EVERY_LENGTH_TO + 1)),
+)
 BATCH_WORK = 0.02
 PROBE_WORK = 0.25
 PROBED_SYMBOLS = 1 << 23
@@ -55,6 +59,9 @@ class Glance:
         return [row.astype(np.int64) for row in code.rows] if code else []
 
 
+Queue = tuple[float, Iterator[Glance]]  # a weight, and the glances in order
+
+
 def looks(outline: Outline, strides: list[int], passes: int = PASSES) -> Iterator[Glance]:
     """Passes over the strides for which there are enough words, in batches worth handing to a thread."""
     usable = [s for s in strides if outline.stretches.count(s, s) >= FEWEST_FRAMES]
@@ -77,15 +84,9 @@ def probes(outline: Outline, strides: list[int]) -> Iterator[Glance]:
             yield Glance(outline, [stride], PROBE_WORK * 2**doubling * min(1.0, (stride + 32) / 512))
 
 
-def every_length(outline: Outline) -> Iterator[Glance]:
-    """Short lengths come round more often, since their looks cost less."""
-    for _ in range(PASSES // 4):
-        for doubling in count():
-            longest = min(SHORTEST_RANGE << doubling, EVERY_LENGTH_TO)
-            shortest = 2 if longest < EVERY_LENGTH_TO else longest // 2
-            yield from looks(outline, list(range(shortest, longest + 1)), 1)
-            if longest == EVERY_LENGTH_TO:
-                break
+def every_length(outline: Outline, weight: float) -> list[Queue]:
+    """A queue for each band of lengths. The short ones come round more often, since their looks cost less."""
+    return [(weight * share, looks(outline, list(band))) for share, band in BANDS]
 
 
 def round_lengths(longest: int, unit: int) -> list[int]:
@@ -94,7 +95,7 @@ def round_lengths(longest: int, unit: int) -> list[int]:
     return sorted({*powers, *range(unit, longest + 1, unit)})
 
 
-def by_turns(queues: list[tuple[float, Iterator[Glance]]]) -> Iterator[Glance]:
+def by_turns(queues: list[Queue]) -> Iterator[Glance]:
     """Merge queues so that each gets work in proportion to its weight."""
     spent = dict.fromkeys(range(len(queues)), 0.0)
     while spent:

@@ -75,7 +75,7 @@ class Scout:
             self.budget.report("looking for a marker")
             marked, periods = found_outlines(plain.stream, hints)
             self.budget.spend(MARKER_SEARCH_WORK * min(len(plain.stream), SAMPLE))
-            outlines = [*marked, plain, plain_outline(plain.stream, hints, differential=True)]
+            outlines = [*marked, plain] if marked else [plain, plain_outline(plain.stream, hints, True)]
             self.outline = outlines[0]
             yield None
         for outline in outlines:
@@ -129,7 +129,7 @@ class Scout:
             queues.append((0.5 * weight, scan.looks(outline, [*SHORT_STEPS, *likely])))
             queues.append((2 * weight, scan.probes(outline, likely)))
             if not self._hints.n:
-                queues.append((3 * weight, scan.every_length(outline)))
+                queues += scan.every_length(outline, weight)
                 queues.append((weight, scan.looks(outline, scan.round_lengths(scan.EVERY_LENGTH_TO, 8))))
                 queues.append((weight, scan.looks(outline, scan.round_lengths(scan.ROUND_LENGTHS_TO, 24))))
                 queues.append((weight, scan.probes(outline, scan.round_lengths(scan.EVERY_LENGTH_TO, 24))))

@@ -20,6 +20,12 @@ FOLLOW_UP_WORK = 0.02
 def follow_up(outline: Outline, sightings: list[Places], stride: int, budget: Budget) -> Lead | None:
     """The length and start that the sightings point to, or the rate if they are convolutional."""
     checks = confirmed(outline.stretches, sightings, stride)
+    if checks and outline.base.differential and not outline.base.marker:
+        # The changes between two fixed levels add up to a constant, which is no check.
+        levels = Stretches.of([outline.stream[outline.base.offset :]], 1024 * stride)
+        checks = [
+            check for check in checks if confirmed(levels, [np.setxor1d(check - 1, check) + stride], stride)
+        ]
     budget.spend(FOLLOW_UP_WORK * (0.1 + bool(checks)))
     if not checks:
         return None
@@ -31,7 +37,7 @@ def shorter_word(lead: Lead, found: Recovery, budget: Budget, any_length: bool) 
 
     Unless `any_length` will do, only a convolutional code counts.
     """
-    if not found.code or lead.recognised:
+    if not found.code or lead.known or lead.start < 0:
         return None
     spans = found.code.columns[found.code.starts[1:] - 1] - found.code.columns[found.code.starts[:-1]]
     if spans.min() > (max(lead.n // 2, LONGEST_STEP) if any_length else LONGEST_SPAN):

@@ -10,28 +10,63 @@ from blindfec.codes.samples import check_sums
 from blindfec.framing.layout import Framing
 from blindfec.framing.markers import inverse
 from blindfec.framing.scramblers import NAMED, scrambler_bits
+from blindfec.framing.symbols import Floats
 from blindfec.gf2.bits import Bits
 
 # Bits of evidence. Checks that lack a fixed header's ones need not fit, so a good majority will do.
 FOR_A_SCRAMBLER = 12.0
-FOR_POLARITY = 2.0
+CLEARLY_FEWER = 4  # times fewer checks equal 1 in the other polarity
+SHORTEST_FOR_BYTES = 64
+LESS_UNIFORM = 4.0  # times the chi-square of the bytes, once the right scrambler is off
 
 
-def unwhiten(code: Code, framing: Framing, may_invert: bool = True) -> tuple[Code, Framing]:
+def unwhiten(code: Code, framing: Framing, may_invert: bool, frames: Floats) -> tuple[Code, Framing]:
     """Move what the constants share with a known pattern from the code to the framing."""
-    if not code.constants.any():
-        return code, framing
-    best, scrambler, inverted = fit(code, pattern(code.n)), None, False
-    for name in [None, *([] if framing.scrambler else NAMED)]:
-        for invert in (False, True)[: 1 + may_invert]:
-            bits = fit(code, pattern(code.n, name, invert, framing.gap))
-            if bits > max(best + FOR_POLARITY, FOR_A_SCRAMBLER if name else 0):
-                best, scrambler, inverted = bits, name, invert
-    if inverted:
+    scrambler = None if framing.scrambler else scrambler_of(code, framing.gap)
+    if not scrambler and not framing.scrambler and framing.words == 1:
+        scrambler = _by_payload(code, frames, framing.gap)
+    code = without(code, pattern(code.n, scrambler, skipped=framing.gap))
+    flipped = without(code, pattern(code.n, inverted=True))
+    if may_invert and CLEARLY_FEWER * np.count_nonzero(flipped.constants) < np.count_nonzero(code.constants):
         marker = framing.marker and inverse(framing.marker)
-        framing = replace(framing, inverted=not framing.inverted, marker=marker)
-    code = without(code, pattern(code.n, scrambler, inverted, framing.gap))
+        code, framing = flipped, replace(framing, inverted=not framing.inverted, marker=marker)
     return code, replace(framing, scrambler=scrambler or framing.scrambler)
+
+
+def scrambler_of(code: Code, skipped: int) -> str | None:
+    """The named scrambler that explains the constants, in either polarity, much better than none does."""
+    if not code.constants.any():
+        return None
+    fits = {
+        name: max(fit(code, pattern(code.n, name, inverted, skipped)) for inverted in (False, True))
+        for name in (None, *NAMED)
+    }
+    best = max(fits, key=fits.__getitem__)
+    return best if fits[best] > fits[None] + FOR_A_SCRAMBLER else None
+
+
+def hidden_scramblers(code: Code, skipped: int) -> list[str]:
+    """Those that are codewords, as the CCSDS randomiser is of its Reed-Solomon code: no check shows them."""
+    sequences = {name: _widened(code, pattern(code.n, name, skipped=skipped)) for name in NAMED}
+    return [name for name, sequence in sequences.items() if not check_sums(code, sequence).any()]
+
+
+def _by_payload(code: Code, frames: Floats, skipped: int) -> str | None:
+    """Where the constants cannot tell, the scrambler without which the bytes are far from uniform."""
+    names = list(NAMED) if code.constants.any() else hidden_scramblers(code, skipped)
+    if not names or code.n < SHORTEST_FOR_BYTES:
+        return None
+    bits = (frames[:, : code.n // 8 * 8] > 0).view(np.uint8)
+    skews = {
+        name: _byte_skew(bits ^ pattern(bits.shape[1], name, skipped=skipped)) for name in (None, *names)
+    }
+    best = max(skews, key=skews.__getitem__)
+    return best if all(skews[best] > LESS_UNIFORM * skews[name] for name in skews if name != best) else None
+
+
+def _byte_skew(bits: Bits) -> float:
+    counts = np.bincount(np.packbits(bits), minlength=256)
+    return float(counts.var() / (counts.mean() + 1e-9)) + 1
 
 
 def pattern(n: int, scrambler: str | None = None, inverted: bool = False, skipped: int = 0) -> Bits:

@@ -76,12 +76,12 @@ def _grown(sample: Floats, places: NDArray[np.int64], size: int) -> Marker | Non
     loose = np.flatnonzero(~fixed_columns(rows))
     start = loose[loose < LONGEST_MARKER].max(initial=-1) + 1
     stop = loose[loose >= LONGEST_MARKER + size].min(initial=2 * LONGEST_MARKER)
-    bits = _without_preamble(spell(rows[:, start:stop].sum(axis=0) > 0))
+    fixed = spell(rows[:, start:stop].sum(axis=0) > 0)
+    if (marker := known_or_whole(fixed, None)).exact:
+        return marker
+    bits = _without_preamble(fixed)
     if stop == 2 * LONGEST_MARKER or len(bits) < 16:
         return None
-    marker = known_or_whole(bits, None)
-    if marker.exact:
-        return marker
     bits = bits[: len(bits) // 8 * 8][-LONGEST_MARKER:]  # among few bursts a bit or two agree by chance
     polarities = find_markers(sample, bits)[:, 1]
     if len(polarities) < 3:
@@ -97,4 +97,5 @@ def _without_preamble(bits: str) -> str:
         return bits
     run = max(runs, key=lambda run: len(run[0]))
     excess = len(run[0]) % 8  # a neighbour at either end may continue the pattern
-    return bits[run.end() - (excess // 2 if excess <= 4 else 0) :]
+    lacking = (run.end() - len(bits)) % 8
+    return bits[run.end() - (lacking if lacking <= excess else excess // 2 if excess <= 4 else 0) :]

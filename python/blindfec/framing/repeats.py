@@ -55,9 +55,16 @@ def confirmed(stretches: Stretches, sightings: list[Places], stride: int) -> lis
 
 def own_stride(stretches: Stretches, check: Places, stride: int) -> int:
     """The least distance at which a check repeats, given a stride at which it often holds."""
-    while (fold := _fold(stretches, check, stride)) is not None:
-        check, stride = check + stride * fold[1], stride * fold[0]
-    return least_step(stretches, check, stride)
+    while True:
+        # Where it holds in every window by luck, a copy that holds in only some shows the longer period.
+        sizes = np.abs(_profiles(stretches, [check], stride)[0][0])
+        halfway = check - check[0] + int(np.abs(sizes - sizes.max() / 2).argmin())
+        for copy in (check, halfway):
+            if fold := _fold(stretches, copy, stride):
+                check, stride = copy + stride * fold[1], stride * fold[0]
+                break
+        else:
+            return least_step(stretches, check, stride)
 
 
 def least_step(stretches: Stretches, check: Places, stride: int) -> int:
@@ -66,7 +73,7 @@ def least_step(stretches: Stretches, check: Places, stride: int) -> int:
     bias = abs(profile[check[0] % stride])
     for step in divisors(stride):
         table = profile.reshape(-1, step)
-        if np.abs(table - table.mean(axis=0)).max() < max(0.3 * bias, 4.5 / math.sqrt(count + 1)):
+        if np.abs(table - table.mean(axis=0)).max() < max(0.1 * bias, 4.5 / math.sqrt(count + 1)):
             return step if abs(table[:, check[0] % step].mean()) > 0.6 * bias else stride
     return stride
 
