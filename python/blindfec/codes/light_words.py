@@ -39,7 +39,7 @@ def light_words(words: Words, counted: Words, heaviest: int, rounds: int, rng: n
 def round_work(words: Words) -> float:
     """The work of one round of `light_words`."""
     operations = len(words) ** 2 * words.shape[1]
-    return 1e-4 + 2e-8 * words.size + operations * (1.5e-10 if operations <= 2 * _PAIR_OPERATIONS else 3e-11)
+    return 1e-4 + 6e-8 * words.size + operations * (1.5e-10 if operations <= 2 * _PAIR_OPERATIONS else 3e-11)
 
 
 @kernel

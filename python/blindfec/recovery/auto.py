@@ -31,7 +31,7 @@ def run_auto(search: Search, on_improve: Callable[[], None]) -> Outlook | None:
                 continue
             planner = Planner(search)
             # Decoding again is worth it only once the trials have had as much work as it takes.
-            if not trials.run(planner, not_before=2 * budget.spent - started):
+            if not trials.run(planner, preparation=budget.spent - started):
                 return None if search.completion.proven or budget.stop.is_set() else planner.outlook()
 
 
@@ -42,28 +42,30 @@ class _Trials:
         self.search, self.workers = search, workers
         self._shared: tuple[Supply, Any] | None = None
 
-    def run(self, planner: Planner, not_before: float) -> bool:
+    def run(self, planner: Planner, preparation: float) -> bool:
         """Returns whether something was learnt, which calls for a new plan."""
         search, budget = self.search, self.search.budget
         if not self._shared or self._shared[0] is not search.supply:
             self._shared = search.supply, self.workers.share(search.supply)
         queue: deque[tuple[Task, Any]] = deque()
-        examined = search.completion.examined
+        examined, worked = search.completion.examined, 0.0
         while True:
             learnt = search.version != planner.knowledge.version
-            while len(queue) < max(4, 2 * self.workers.count) and not (learnt and budget.spent >= not_before):
+            while len(queue) < max(4, 2 * self.workers.count) and not (
+                learnt and worked >= preparation + planner.pool_work
+            ):
                 if not (task := planner.next_task()):
                     break
+                worked += task.work
                 queue.append((task, self.workers.submit(_run, self._shared[1], planner.knowledge, task)))
             if not queue:
                 return learnt and not budget.stop.is_set()
             task, future = queue.popleft()
             if _is_late(search) and future.cancel():
                 continue
-            if result := self.workers.collect(future, lambda: _is_late(search)):
-                words, done = result
-                budget.spend((done - task.count) * task.trial_work)
-                search.offer(words, guess=task.shape.symmetry)
+            words = self.workers.collect(future, lambda: _is_late(search))
+            if words is not None and len(words):
+                search.offer(words, task.shape.symmetry)
             budget.report("searching", search.rank)
             if planner.decoded_frames > examined and search.version == planner.knowledge.version:
                 examined = planner.decoded_frames
@@ -75,5 +77,5 @@ def _is_late(search: Search) -> bool:
     return search.budget.stop.is_set() or search.budget.seconds_left <= 0
 
 
-def _run(supply: Supply, knowledge: Knowledge, task: Task) -> tuple[Words, int]:
+def _run(supply: Supply, knowledge: Knowledge, task: Task) -> Words:
     return collide(supply.pool(knowledge, task.shape), task.trial, task.count, task.heaviest, task.seed)

@@ -61,9 +61,26 @@ def examine(
 ) -> Completion:
     examination = _Examination(beliefs, table, columns, signatures, budget)
     result = examination.plainly()
-    if result.proven or len(result.vouched) or not (symmetry and table.rank and symmetry.preserves(table)):
+    if result.proven or len(result.vouched) or not (symmetry and _is_built_on(table, symmetry)):
         return result
     return examination.with_images(symmetry) if result.decoded < 2 * result.dimension + 64 else result
+
+
+def _is_built_on(table: Table, symmetry: Symmetry) -> bool:
+    """Whether the checks still missing can be trusted to share the symmetry.
+
+    A plain sum over bytes has many symmetries that the rest of its code lacks. So the table must look like
+    a designed code: large circulants, and every column in use, in two checks on average.
+    """
+    if (
+        symmetry.size < 8
+        or table.rank < 2
+        or (symmetry.size < table.n and table.rank < 2 * symmetry.size - 2)
+    ):
+        return False
+    covered = np.bitwise_or.reduce(table.rows) & table.varying
+    dense_enough = table.row_weights.sum() >= 2 * int(weights(table.varying[None])[0])
+    return bool(dense_enough and (covered == table.varying).all() and symmetry.preserves(table))
 
 
 class _Examination:

@@ -11,7 +11,7 @@ from blindfec.recovery.auto import run_auto
 from blindfec.recovery.judgement import judge_code
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import Recovery
-from blindfec.recovery.search import Search
+from blindfec.recovery.search import FEW_FRAMES, Search
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.verdict import conclude
 from blindfec.recovery.words import from_code
@@ -40,15 +40,20 @@ def search_frames(
         return Recovery("none", reason, advice=(f"Capture a few thousand frames, or at least {2 * n + 64}.",))
     search = Search(frames, options, budget)
     if known and known.width == n:
-        size = circulant_size(known) if count <= 1024 else None
+        size = circulant_size(known) if count <= FEW_FRAMES else None
         search.offer(from_code(known), guess=Symmetry(n, size, n) if size else None)
     outlook = None
+
+    def improved() -> None:
+        if on_improve:
+            on_improve(conclude(search))
+
     if options.method == "auto":
-        outlook = run_auto(search, lambda: on_improve(conclude(search)) if on_improve else None)
+        outlook = run_auto(search, improved)
     else:
         from blindfec.recovery.paper import METHODS
 
-        METHODS[options.method](search)
+        METHODS[options.method](search, improved)
         search.lighten(0.01)
         if search.rank and not budget.stop.is_set():
             search.is_complete(len(frames) if count <= 8192 else 0)

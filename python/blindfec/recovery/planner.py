@@ -14,7 +14,7 @@ from blindfec.recovery.evidence import Doubles
 from blindfec.recovery.hypotheses import guess_symmetries, hypothesise
 from blindfec.recovery.search import Search
 from blindfec.recovery.sources.collision import Trial
-from blindfec.recovery.sources.pool import pool_work
+from blindfec.recovery.sources.pool import pool_work as making_work
 from blindfec.recovery.supply import Shape
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.yields import Menu, survey, survey_work
@@ -34,7 +34,7 @@ class Task:
     count: int
     heaviest: int
     seed: int
-    trial_work: float
+    work: float
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Planner:
         self._exposures = {key: np.zeros_like(self._hypotheses.priors) for key in (None, *self._guesses)}
         self._offers: list[_Offer] = []
         self._waiting = self._shapes() if self._usable > 1 else []
-        self._started, self._pool_work = search.budget.spent, 0.0
+        self._started, self.pool_work = search.budget.spent, 0.0
         self.decoded_frames = 0
 
     def next_task(self) -> Task | None:
@@ -78,7 +78,7 @@ class Planner:
         budget = self.search.budget
         while not budget.exhausted:
             spent = budget.spent - self._started
-            duration = min(max(0.03 * spent, _SHORTEST_TASK), _LONGEST_TASK)
+            duration = min(max(0.03 * spent + 0.005 * budget.spent, _SHORTEST_TASK), _LONGEST_TASK)
             choices = [(*self._best_trial(offer, duration), offer) for offer in self._offers]
             rate, index, offer = max(choices, key=lambda choice: choice[0], default=(0.0, 0, None))
             hopeless = rate * min(budget.work_left, budget.seconds, 1e4) < _HOPELESS
@@ -92,7 +92,7 @@ class Planner:
                 self._exposures[offer.guess] += count * offer.yields[index]
                 budget.spend(count * work)
                 seed = int(self.search.rng.integers(1 << 62))
-                return Task(offer.shape, offer.menu.trial(index), count, offer.heaviest, seed, work)
+                return Task(offer.shape, offer.menu.trial(index), count, offer.heaviest, seed, count * work)
         return None
 
     def outlook(self) -> Outlook:
@@ -161,10 +161,10 @@ class Planner:
 
     def _cost(self, shape: Shape) -> float:
         decoding = self.knowledge.decoding_work(max(0, shape.frames - self.decoded_frames))
-        return decoding + pool_work(shape.rows, self.search.n) + survey_work(shape.rows, self.search.n)
+        return decoding + making_work(shape.rows, self.search.n) + survey_work(shape.rows, self.search.n)
 
     def _affordable(self, shape: Shape, spent: float) -> bool:
-        return self._pool_work + self._cost(shape) <= _POOL_SHARE * spent + 0.02
+        return self.pool_work + self._cost(shape) <= _POOL_SHARE * spent + 0.02
 
     def _open(self, shape: Shape) -> None:
         search = self.search
@@ -172,12 +172,12 @@ class Planner:
         heaviest = search.verifier.heaviest(symmetry.size if symmetry else 1)
         if heaviest < 2:
             return
-        self._pool_work += self._cost(shape)
+        self.pool_work += self._cost(shape)
         if len(search.supply.beliefs(self.knowledge, shape.frames, search.budget).llrs) < shape.frames:
             return
         self.decoded_frames = max(self.decoded_frames, shape.frames)
         menu = survey(search.supply.pool(self.knowledge, shape), self._usable, search.rng)
-        search.budget.spend(pool_work(shape.rows, search.n) + survey_work(shape.rows, search.n))
+        search.budget.spend(making_work(shape.rows, search.n) + survey_work(shape.rows, search.n))
         yields = self._hypotheses.yields(menu, heaviest)
         rates = yields / menu.work[:, None]
         useful = np.flatnonzero((rates > 0.6 * np.maximum(rates.max(axis=0), 1e-9)).any(axis=1))

@@ -19,8 +19,8 @@ def probe(frames: Floats, work: float, seed: int = 0) -> Code | None:
     planner, trials_work = Planner(search, guess=False), 0.0
     while trials_work < work and (task := planner.next_task()):
         pool = search.supply.pool(planner.knowledge, task.shape)
-        words, done = collide(pool, task.trial, task.count, task.heaviest, task.seed)
-        trials_work += done * task.trial_work + 2e-4 * len(words)
+        words = collide(pool, task.trial, task.count, task.heaviest, task.seed)
+        trials_work += task.work + 2e-4 * len(words)
         if search.offer(words) and (code := conclude(search).code):
             return code
         if search.version != planner.knowledge.version:

@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from blindfec.budget import Budget
 from blindfec.codes.light_words import descend, light_words, lightest_basis, round_work
 from blindfec.gf2.basis import Basis
-from blindfec.gf2.bits import Words, multiply, transpose, weights
+from blindfec.gf2.bits import Words, multiply, weights
 from blindfec.gf2.elimination import echelon
-from blindfec.recovery.words import no_words
+from blindfec.recovery.words import column_mask, no_words
 
 
 class Table:
@@ -17,8 +17,10 @@ class Table:
     def __init__(self, n: int, varying: Words) -> None:
         self.n, self.varying = n, varying
         self.span = Basis(n + 1)
-        self._words: dict[bytes, Words] = {}
-        self._rows = no_words(n)
+        self._hash_keys = np.random.default_rng(0).integers(0, 1 << 64, (n + 1, 1), np.uint64)
+        self.words = no_words(n)
+        self._hashes, self._sizes = np.zeros(0, np.uint64), np.zeros(0, np.int64)
+        self._in_basis = np.zeros(0, np.bool_)
         self._lightest = True
 
     @property
@@ -28,68 +30,75 @@ class Table:
     @property
     def rows(self) -> Words:
         """The lightest basis among the words held."""
-        if not self._lightest:
-            words = self.words()
-            self._rows, self._lightest = words[lightest_basis(words, self.varying)], True
-            self._forget_heavy(words)
-        return self._rows
+        self._choose_basis()
+        return self.words[self._in_basis]
 
     @property
     def row_weights(self) -> NDArray[np.int64]:
-        return weights(self.rows & self.varying)
-
-    def words(self) -> Words:
-        return np.array(list(self._words.values())) if self._words else no_words(self.n)
+        self._choose_basis()
+        return self._sizes[self._in_basis]
 
     def decoding_rows(self) -> Words:
-        """The basis, and redundant words about as light as its usual row, which help a decoder."""
+        """The basis, and redundant words as light as its usual row, which help a decoder."""
         usual = np.median(self.row_weights)
-        in_basis = {key.tobytes() for key in self.rows & self.varying}
-        spare = np.array([w for key, w in self._words.items() if key not in in_basis] or no_words(self.n))
-        sizes = weights(spare & self.varying)
-        lightest = np.argsort(sizes, kind="stable")[: min(self.rank, int(np.sum(sizes <= usual)))]
-        return np.concatenate([self.rows, spare[lightest]])
+        spare = np.flatnonzero(~self._in_basis & (self._sizes <= usual))
+        spare = spare[np.argsort(self._sizes[spare], kind="stable")[: self.rank]]
+        return np.concatenate([self.rows, self.words[spare]])
+
+    def hashes(self, words: Words) -> Words:
+        return multiply(words & self.varying, self._hash_keys)[:, 0]
 
     def holds(self, words: Words) -> NDArray[np.bool_]:
         return ~self.span.reduce(words & self.varying).any(axis=1)
 
-    def add(self, words: Words) -> NDArray[np.bool_]:
-        """Take verified words. Returns which of them changed the basis or may do so."""
-        keys = words & self.varying
-        independent = self.span.add(keys)
-        heaviest = weights(self._rows & self.varying).max(initial=0)
-        sizes = weights(keys)
-        fresh = np.zeros(len(words), np.bool_)
-        for i, key in enumerate(map(np.ndarray.tobytes, keys)):
-            if sizes[i] and key not in self._words:
-                self._words[key], fresh[i] = words[i].copy(), True
-        self._rows = np.concatenate([self._rows, words[independent]])
-        lighter = fresh & ~independent & (sizes < max(heaviest, sizes[independent].max(initial=0)))
-        self._lightest &= not lighter.any()
-        return independent | lighter
+    def add(self, words: Words, trusted_entries: bool = False) -> bool:
+        """Take verified words, and say whether they changed the basis or may do so.
+
+        With `trusted_entries` in fixed columns, they replace the words held that differ only there.
+        """
+        hashes, first = np.unique(self.hashes(words), return_index=True)
+        order = np.argsort(first)
+        words, hashes = words[first[order]], hashes[order]
+        if trusted_entries:
+            _, old, new = np.intersect1d(self._hashes, hashes, assume_unique=True, return_indices=True)
+            self.words[old] = words[new]
+        fresh = ~np.isin(hashes, self._hashes, assume_unique=True) & (hashes != 0)
+        if not fresh.any():
+            return False
+        words, sizes = words[fresh], weights(words[fresh] & self.varying)
+        independent = self.span.add(words & self.varying)
+        self.words = np.concatenate([self.words, words])
+        self._hashes, self._sizes = np.append(self._hashes, hashes[fresh]), np.append(self._sizes, sizes)
+        self._in_basis = np.append(self._in_basis, independent)
+        lighter = bool((sizes[~independent] < self._sizes[self._in_basis].max()).any())
+        self._lightest &= not lighter
+        return lighter or bool(independent.any())
 
     def lighten(self, budget: Budget, rng: np.random.Generator, patience: float, once: bool) -> Words:
         """Look for a lighter basis until `patience` units of work find none, or only until it does `once`.
 
         Returns the rows that it gained.
         """
-        before = {row.tobytes() for row in self.rows}
-        if self.rank > 1:
-            rows = self.rows.copy()
+        rows, sizes = self.rows, self.row_weights
+        if self.rank < 2:
+            return rows[:0]
+        before, work = self._hashes[self._in_basis], round_work(rows)
+        # Sums of two dense rows are seldom lighter, and take long to weigh.
+        if sizes.mean() < self.n / 16 or rows.size < 4096:
             descend(rows, self.varying)
             self.add(rows)
-            work = round_work(rows)
-            rounds, wasted = int(np.clip(0.002 / work, 1, 8)), 0
-            while (wasted + 1) * work < patience and wasted < 96 and not budget.exhausted:
-                sizes = self.row_weights
-                if sizes.min() == sizes.max() and wasted >= 8:
-                    break
-                self.add(light_words(self.rows, self.varying, int(sizes.max()), rounds, rng))
-                budget.spend(rounds * work)
-                wasted = wasted + rounds if self.row_weights.sum() == sizes.sum() else 0
-                if once and not wasted:
-                    break
-        return self.rows[np.array([row.tobytes() not in before for row in self.rows], np.bool_)]
+            budget.spend(work)
+        rounds, wasted = int(np.clip(0.002 / work, 1, 8)), 0
+        while not budget.exhausted and not (once and self.row_weights.sum() < sizes.sum()):
+            sizes = self.row_weights
+            # Rows of nearly one weight are what a search for light words leaves; an elimination does not.
+            is_even = sizes.max() < 2 * sizes.min()
+            if wasted >= (16 if is_even else 96) or (wasted + is_even) * work > patience:
+                break
+            self.add(light_words(self.rows, self.varying, int(sizes.max()) - 1, rounds, rng))
+            budget.spend(rounds * work)
+            wasted = wasted + rounds if self.row_weights.sum() == sizes.sum() else 0
+        return self.rows[~np.isin(self._hashes[self._in_basis], before)]
 
     def signatures(self, ignored: NDArray[np.bool_], rng: np.random.Generator) -> Words:
         """64 random bits a column, which sum to 0 over known words and `ignored` columns, and over no other.
@@ -98,14 +107,18 @@ class Table:
         """
         keys = rng.integers(0, 1 << 64, (self.n + 1, 1), np.uint64)
         keys[np.append(ignored, True)] = 0
-        rows = self._rows & transpose((keys != 0).astype(np.uint64), 1)
-        reduced, pivots = echelon(rows, self.n)
+        reduced, pivots = echelon(self.rows & column_mask(~ignored), self.n)
         keys[pivots] = 0
         keys[pivots] = multiply(reduced, keys)
         return keys[:, 0]
 
-    def _forget_heavy(self, words: Words) -> None:
-        """Keep the basis and a bounded number of the lightest other words."""
-        spare = words[np.argsort(weights(words & self.varying), kind="stable")[: 3 * self.rank + 64]]
-        kept = np.concatenate([self._rows, spare])
-        self._words = {key.tobytes(): word for key, word in zip(kept & self.varying, kept, strict=True)}
+    def _choose_basis(self) -> None:
+        """Also forgets all but a bounded number of the lightest other words."""
+        if self._lightest:
+            return
+        self._in_basis[:] = False
+        self._in_basis[lightest_basis(self.words, self.varying)] = True
+        kept = self._in_basis.copy()
+        kept[np.argsort(self._sizes, kind="stable")[: 3 * self.rank + 64]] = True
+        self.words, self._hashes = self.words[kept], self._hashes[kept]
+        self._sizes, self._in_basis, self._lightest = self._sizes[kept], self._in_basis[kept], True

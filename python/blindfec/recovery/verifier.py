@@ -60,12 +60,16 @@ class Verifier:
         provable = hoped >= np.maximum.accumulate(self.needed_bits(sizes))
         return int(sizes[provable].max(initial=0))
 
+    def work(self, words: Words) -> float:
+        polishing = 1 + self.columns.skewed.sum() / 8
+        return 3e-4 + 3e-10 * polishing * (int(weights(words).sum()) + 16 * len(words)) * self.witness.count
+
     def rule(self, words: Words, enough_bits: float = math.inf) -> Ruling:
         """Judge each word alone. `enough_bits` serves where the words come from a smaller family."""
         scores = self.witness.correlations(*supports(words), self.witness.count)
         words = add_constants(words, self.n, scores < 0)
         curves = np.zeros((len(words), len(EXCESSES)))
-        hopeful = np.abs(scores) > 3
+        hopeful = np.abs(scores) > min(3, math.sqrt(self.witness.count) / 2)
         curves[hopeful] = self.witness.curves(words[hopeful])
         settled = np.ones(len(words), np.bool_)
         if self.columns.skewed.any():

@@ -100,9 +100,9 @@ def trial_work(rows: int, n: int, frames: Integers, columns: Integers, passes: I
     elimination = columns * (words + frames / 64) * (2.5e-9 + 2.5e-11 * frames) + 1e-10 * frames * columns
     classes = class_bits(free)
     pairs = free**2 / 2.0 ** (classes + 1)
-    collision = 1e-6 + 1e-8 * free + pairs * 5e-10 + differences(classes) * (1.3e-9 * pairs + 2e-9 * free)
-    exchange = (1 + np.minimum(free, frames) / 3) * free * (1.5e-9 + 1e-10 * words)
-    overhead = 2e-5 + selection_work(rows, n, frames, columns)
+    collision = 1e-6 + 1e-8 * free + pairs * 5e-10 + differences(classes) * (2.5e-9 * pairs + 4e-9 * free)
+    exchange = (1 + np.minimum(free, frames) / 3) * free * (2.2e-9 + 1.4e-10 * words)
+    overhead = 4e-5 + selection_work(rows, n, frames, columns)
     return overhead + gathering + elimination + passes * collision + (passes - 1) * exchange
 
 

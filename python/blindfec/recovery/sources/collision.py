@@ -49,11 +49,8 @@ def differences(classes: NDArray[np.int64]) -> NDArray[np.int64]:
     return np.clip(1 << classes >> 3, 1, 32)
 
 
-def collide(pool: Pool, trial: Trial, count: int, heaviest: int, seed: int) -> tuple[Words, int]:
-    """Run up to `count` trials, until one finds candidates of weight up to `heaviest`.
-
-    Returns them and the number of trials run.
-    """
+def collide(pool: Pool, trial: Trial, count: int, heaviest: int, seed: int) -> Words:
+    """The candidates of weight up to `heaviest` that `count` trials find."""
     rng = np.random.default_rng(seed)
     free = np.array(trial.columns + 1 - trial.frames)
     window, classes = int(window_bits(free)), int(class_bits(free))
@@ -62,16 +59,18 @@ def collide(pool: Pool, trial: Trial, count: int, heaviest: int, seed: int) -> t
     screened = min(SCREEN_FRAMES - window, len(pool.bits) - clean)
     most_failures = max(0, int(screened / 2 - _SCREEN_SIGMAS * math.sqrt(screened) / 2))
     slots = np.zeros(1 << min(window - classes - 1, 16), np.uint64)
-    for done in range(1, count + 1):
+    candidates: list[Words] = []
+    for _ in range(count):
         frames, columns, _ = select(pool, clean, screened, trial.columns, rng)
         rows = _null_rows(pool.bits, frames, trial.frames, columns, pool.signatures)
         state = rng.integers(1, 1 << 63, 1, np.uint64)
         found = _search(
             rows, len(columns), window, classes, rounds, trial.passes, most_failures, heaviest, slots, state
         )
-        if len(found) or done == count:
+        candidates.append(_spread(found, columns, len(pool.signatures)))
+        if sum(map(len, candidates)) >= 4 * _MOST_FOUND:
             break
-    return _spread(found, columns, len(pool.signatures)), done
+    return np.concatenate(candidates)
 
 
 @kernel

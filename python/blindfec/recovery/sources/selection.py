@@ -44,10 +44,12 @@ def select(
 def selection_work(
     rows: int, n: int, frames: NDArray[np.int64], columns: NDArray[np.int64]
 ) -> NDArray[np.float64]:
-    byte = 2.5e-11 if rows * n < 1 << 23 else 4e-11
+    byte = 2.5e-11 if rows * n < 1 << 23 else 5e-11
     passes = _ALTERNATIONS + 1
     return (
-        2e-5 + passes * (byte * (rows * columns + frames * n) + 3e-9 * (rows + n)) + 5e-8 * (frames + columns)
+        2e-5
+        + passes * (byte * (rows * columns + frames * n) + 3e-9 * (rows + n))
+        + 1.2e-7 * (frames + columns)
     )
 
 

@@ -1,0 +1,70 @@
+"""Multiply checks by the code's symmetry: one check reveals the symmetry, and gives all its images."""
+
+import numpy as np
+
+from blindfec.budget import Budget
+from blindfec.gf2.basis import Basis
+from blindfec.gf2.bits import Words, weights
+from blindfec.recovery.symmetry import Symmetry, find_symmetry
+from blindfec.recovery.table import Table
+from blindfec.recovery.verifier import Verifier
+
+
+class Multiplier:
+    """Adds to `table` only images that `verifier` has passed, so a wrong symmetry costs nothing but time."""
+
+    def __init__(self, table: Table, verifier: Verifier, budget: Budget) -> None:
+        self.table, self.verifier, self.budget = table, verifier, budget
+        self.symmetry: Symmetry | None = None
+        self._confirmed = False
+        self._tries = 0
+        self._done = np.zeros(0, np.uint64)
+
+    def multiply(self, words: Words) -> bool:
+        """Add the images of verified words, lightest first. Returns whether the table changed."""
+        table, changed = self.table, False
+        sizes = weights(words & table.varying)
+        # A word far heavier than the rest is a sum of checks, and its images are no use.
+        words = words[
+            np.argsort(sizes, kind="stable")[: int(np.sum(sizes <= 2 * sizes.min(initial=table.n)))]
+        ]
+        hashes = table.hashes(words)
+        while (waiting := ~np.isin(hashes, self._done)).any() and not self.budget.stop.is_set():
+            words, hashes = words[waiting], hashes[waiting]
+            if not self._confirmed:
+                if self._tries >= 4 + 2 * table.rank.bit_length():
+                    break
+                self._tries += 1
+                self.symmetry = find_symmetry(words[0], self.verifier.witness) or self.symmetry
+                self.budget.spend(1e-3 + 2e-6 * table.n)
+            self._done = np.append(self._done, hashes[0])
+            if self.symmetry:
+                confirmed = self._confirmed
+                changed |= self._add_images(words[0], self.symmetry)
+                if self._confirmed and not confirmed:
+                    changed |= self.multiply(table.rows)
+        return changed
+
+    def prove_together(self, word: Words, symmetry: Symmetry) -> bool:
+        """Add a word and its images if their evidence suffices in sum."""
+        if symmetry.split != self.table.n:  # the others may have a false image, which few frames would miss
+            return False
+        images = symmetry.orbit(word)
+        independent = Basis(self.table.n + 1).add(self.table.span.reduce(images & self.table.varying))
+        self.budget.spend(self.verifier.work(images))
+        if not self.table.add(images[self.verifier.rule_together(images, independent)]):
+            return False
+        self.symmetry = self.symmetry or symmetry
+        self._confirmed |= self.symmetry == symmetry
+        return True
+
+    def _add_images(self, word: Words, symmetry: Symmetry) -> bool:
+        images = symmetry.orbit(word)
+        ruling = self.verifier.rule(images)
+        self.budget.spend(self.verifier.work(images))
+        changed = bool(ruling.unproven.any()) and self.prove_together(word, symmetry)
+        # A word that lacks an entry in a fixed column has false images, so a whole orbit vouches for them.
+        whole = bool((ruling.accepted | ruling.unproven).mean() > 0.95)
+        self._confirmed |= whole
+        self._done = np.append(self._done, self.table.hashes(images if whole else images[:0]))
+        return self.table.add(ruling.words[ruling.accepted], trusted_entries=whole) or changed
