@@ -12,14 +12,19 @@ from typing import Any
 from blindfec.budget import Progress
 from blindfec.channel.best_frames import Floats
 from blindfec.cli.arguments import capture_from, search_options
+from blindfec.cli.messages import leftover_notes
 from blindfec.cli.progress import ProgressLine
 from blindfec.cli.supervisor import signals_set, supervise
+from blindfec.codes.code import Code
+from blindfec.framing.symbols import cut
+from blindfec.io.captures import Capture
 from blindfec.io.codes import load_framed_code
 from blindfec.io.excerpt import Excerpt, take_excerpt
 from blindfec.recovery.result import Recovery
 
 READING_SHARE = 0.5  # of the time limit, so that an endless pipe is searched too
 OFFSET_SHARE = 0.2  # of the search's time, to confirm an offset that was only assumed
+FIRST_READING_SHARE = 0.5
 WRITING_SECONDS = 0.2
 # A search that overruns its limit, as one that is still compiling does, is abandoned this much later.
 OVERRUN_SECONDS, OVERRUN_SHARE = 5.0, 0.05
@@ -46,6 +51,7 @@ class CaptureSearch:
         self._deadline = args.started + args.time_limit
         self._line = ProgressLine(self._deadline)
         self._notes: list[str] = []
+        self._hints: dict[str, Any] = {}
 
     def run(self, on_tick: Callable[[], None] = lambda: None) -> Recovery:
         def tick() -> None:
@@ -61,49 +67,77 @@ class CaptureSearch:
         return replace(recovery, notes=(*self._notes, *recovery.notes, *stopped))
 
     def _search(self) -> Recovery:
-        from blindfec.blind.pipeline import recover
-
         args = self._args
         known, framing = load_framed_code(args.resume) if args.resume else (None, None)
+        self._hints = {"n": args.n or (known and known.n), "sync": args.sync or (framing and framing.marker)}
         self._line.update(Progress("reading the capture", 0, 0.0))
-        excerpt, n, offset = self._read(
-            args.n or (known.n if known else None), bool(framing and framing.marker)
+        capture = capture_from(args, None if self._replay else self._read_enough)
+        self._notes, n = capture.notes, self._hints["n"]
+        rows = capture.n if n in (None, capture.n) and not self._hints["sync"] and not args.offset else None
+        excerpt = self._read(capture, rows or n)
+        if excerpt.best is not None:
+            found = self._among_chosen(excerpt, known, 0 if rows else args.offset)
+        elif rows and capture.maybe_wrapped and not n:
+            found = self._as_rows_or_stream(excerpt.stretch, rows)
+        elif rows:
+            found = self._attempt(cut(excerpt.stretch, rows), n=rows, resume=known)
+        else:
+            found = self._attempt(excerpt.stretch, offset=args.offset, resume=known)
+        if rows and not n and found.n == rows:
+            self._notes.append(f"took each row as a frame, so n = {rows}; give -n if it is not")
+        elif rows and not n:
+            self._notes.append("joined the rows into one stream; give -n if they are frames")
+        if found.code and found.framing and not excerpt.note and not self._replay:
+            self._notes += leftover_notes(found.framing, len(excerpt.stretch))
+        return found
+
+    def _as_rows_or_stream(self, stream: Floats, row: int) -> Recovery:
+        """Lines of a length at which tools wrap text may be frames or not. A short last one suggests not."""
+        readings = [(cut(stream, row), row), (stream, None)]
+        (first, n), (second, other_n) = readings[::-1] if len(stream) % row else readings
+        found = self._attempt(first, FIRST_READING_SHARE, n=n)
+        if found.status == "complete" or self.stop.is_set():
+            return found
+        other = self._attempt(
+            second, n=other_n, on_improve=lambda new: self._keep(max(found, new, key=_merit))
         )
-        options = search_options(args) | {"stop": self.stop, "on_progress": self._line.update}
+        return max(found, other, key=_merit)
 
-        def attempt(symbols: Floats, share: float = 1.0, **more: Any) -> Recovery:
-            seconds = share * max(0.05, self._deadline - WRITING_SECONDS - time.monotonic())
-            return recover(symbols, n, time_limit=seconds, **options, **more)
+    def _attempt(self, symbols: Floats, share: float = 1.0, **more: Any) -> Recovery:
+        from blindfec.blind.pipeline import recover
 
-        if excerpt.best is None:
-            return attempt(excerpt.stretch, offset=offset, resume=known, on_improve=self._keep)
+        seconds = share * max(0.05, self._deadline - WRITING_SECONDS - time.monotonic())
+        watchers = {"stop": self.stop, "on_progress": self._line.update, "on_improve": self._keep}
+        return recover(
+            symbols, time_limit=seconds, **search_options(self._args) | self._hints | watchers | more
+        )
 
+    def _among_chosen(self, excerpt: Excerpt, known: Code | None, offset: int | None) -> Recovery:
         def keep(recovery: Recovery) -> None:
             self._keep(_placed(recovery, offset))
 
-        share = 1 - OFFSET_SHARE * (offset is None)
-        found = attempt(excerpt.best, share, resume=known, on_improve=keep)
+        assert excerpt.best is not None
+        found = self._attempt(
+            excerpt.best, 1 - OFFSET_SHARE * (offset is None), resume=known, on_improve=keep
+        )
         keep(found)
         if offset is None and found.code is not None:
             # Chosen frames cannot be cut anew, so only the unbroken stretch can show a better offset.
-            moved = attempt(excerpt.stretch, resume=found.code)
+            moved = self._attempt(excerpt.stretch, resume=found.code, on_improve=None)
             if moved.code is not None and moved.framing and moved.framing.offset:
                 return moved
             if moved.code is None or self.stop.is_set():
                 return _placed(found, None)
         return _placed(found, offset or 0)
 
-    def _read(self, n: int | None, marked: bool) -> tuple[Excerpt, int | None, int | None]:
+    def _read_enough(self) -> bool:
+        return (
+            self.stop.is_set()
+            or time.monotonic() > self._args.started + READING_SHARE * self._args.time_limit
+        )
+
+    def _read(self, capture: Capture, n: int | None) -> Excerpt:
         args = self._args
-        enough = args.started + READING_SHARE * args.time_limit
-
-        def late() -> bool:
-            return self.stop.is_set() or time.monotonic() > enough
-
-        capture = capture_from(args, None if self._replay else late)
-        self._notes, offset = capture.notes, args.offset
-        if capture.n and n in (None, capture.n) and not args.sync and not marked and not offset:
-            n, offset = capture.n, 0
         chunks, taken = capture.chunks(), list[Floats]()
 
         def remembered() -> Iterator[Floats]:
@@ -115,14 +149,21 @@ class CaptureSearch:
             excerpt = take_excerpt(remembered())
             self.chunks = chain(taken, chunks)
         else:
-            back_to_back = None if args.sync or marked else n
-            excerpt = take_excerpt(chunks, back_to_back, offset or 0, args.method, until=late)
+            back_to_back = None if self._hints["sync"] else n
+            excerpt = take_excerpt(
+                chunks, back_to_back, args.offset or 0, args.method, until=self._read_enough
+            )
         if excerpt.note:
             self._notes.append(excerpt.note)
-        return excerpt, n, offset
+        return excerpt
 
     def _keep(self, recovery: Recovery) -> None:
         self.best = recovery
+
+
+def _merit(recovery: Recovery) -> tuple[bool, float]:
+    """Words that straddle the rows give some checks, but fewer for their length."""
+    return recovery.status == "complete", recovery.code.check_count / recovery.code.n if recovery.code else 0
 
 
 def _placed(recovery: Recovery, offset: int | None) -> Recovery:

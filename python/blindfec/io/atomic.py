@@ -85,17 +85,33 @@ def write_text(path: PathLike, text: str) -> None:
 
 def _replace(target: Path) -> Iterator[BinaryIO]:
     draft = _draft_of(target)
+    unnamed = _unnamed_file(target.parent)
     try:
-        with draft.open("xb") as file:
+        with unnamed or draft.open("xb") as file:
             with contextlib.suppress(OSError):
-                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+                os.fchmod(file.fileno(), stat.S_IMODE(target.stat().st_mode))
             yield file
             file.flush()
             if file.tell() <= LARGEST_SYNCED:
                 os.fsync(file.fileno())
+            if unnamed:
+                _name(unnamed, draft)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _unnamed_file(folder: Path) -> BinaryIO | None:
+    """Linux can write a file before it has a name, and then even SIGKILL leaves no draft behind."""
+    with contextlib.suppress(AttributeError, OSError):
+        if Path("/proc/self/fd").is_dir():
+            return os.fdopen(os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb")
+    return None
+
+
+def _name(unnamed: BinaryIO, path: Path) -> None:
+    # Python follows the link only when it is given a folder's descriptor, which an absolute path ignores.
+    os.link(f"/proc/self/fd/{unnamed.fileno()}", path, src_dir_fd=unnamed.fileno())
 
 
 def _is_stream(path: PathLike) -> bool:

@@ -64,8 +64,8 @@ def failure_chart(evidence: Evidence | None) -> Chart | None:
         _axis("frames that fail, %", 1.25 * np.nanmax([measured, predicted])),
     )
     marks = [
-        ("dots", "measured", _dots(x, y, places, measured)),
         ("fit", "predicted from the noise", _line(x, y, *_thinned(places, predicted))),
+        ("dots", "measured", _dots(x, y, places, measured)),
     ]
     caption = "A true check fails as often as the noise predicts. A false one fails in half of the frames."
     return Chart("Failure rate of each check", caption, x, y, marks)

@@ -12,7 +12,7 @@ from blindfec.framing.layout import Framing
 from blindfec.io.matrix import rows_of_ones
 from blindfec.recovery.result import Recovery
 
-LARGEST_PICTURE = 1000  # pixels
+LARGEST_PICTURE = 500  # pixels; any finer, and the ones of a sparse H fade from a page
 LARGEST_BASE = 4096  # blocks
 INK = (23, 74, 139)
 
@@ -37,7 +37,7 @@ def matrix_picture(code: Code) -> str:
     )
     shades = np.where(ones, 1 + (14 * ones) // max(1, ones.max()), 0).astype(np.uint8)
     picture = Image.frombytes("P", (width, height), shades.tobytes())
-    depths = np.r_[0, np.linspace(0.55, 1, 15)][:, None]
+    depths = np.r_[0, np.linspace(0.7, 1, 15)][:, None]
     picture.putpalette((255 + depths * (np.array(INK) - 255)).astype(np.uint8).tobytes())
     file = io.BytesIO()
     picture.save(file, "PNG")

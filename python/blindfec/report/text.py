@@ -29,8 +29,10 @@ def recovery_facts(recovery: Recovery) -> Facts:
     if recovery.code:
         facts += code_facts(recovery.code, exact=recovery.status == "complete")
     facts += identity_facts(recovery.identity)
-    if recovery.framing:
-        facts += framing_facts(recovery.framing)
+    if (framing := recovery.framing) and (recovery.code or framing.marker or not framing.n):
+        facts += framing_facts(framing)
+    elif framing:  # nothing has confirmed where codewords start
+        facts.append(("length tried", str(framing.n)))
     if fields := recovery.fields:
         listed = [f"{field.kind} {_span(field.start, field.stop - 1)}" for field in fields[:LISTED_FIELDS]]
         more = [f"and {len(fields) - LISTED_FIELDS} more"] * (len(fields) > LISTED_FIELDS)
