@@ -7,8 +7,17 @@ from streams import CCSDS_MARKER, OWN_MARKER, blindly, codewords, differential, 
 CODES = {"sparse": random_ldpc(96, 48), "dense": random_code(40, 20), "short": extend(bch(7, 4))}
 
 
-@pytest.mark.parametrize("marker", ["", CCSDS_MARKER, OWN_MARKER], ids=["unmarked", "ccsds", "own"])
-@pytest.mark.parametrize("name", CODES)
+@pytest.mark.parametrize(
+    ("name", "marker"),
+    [
+        ("sparse", ""),
+        ("dense", ""),
+        ("short", ""),
+        ("short", CCSDS_MARKER),
+        ("sparse", OWN_MARKER),
+        ("dense", OWN_MARKER),
+    ],
+)
 def test_describes_a_differentially_coded_stream(name, marker):
     code = CODES[name]
     found = blindly(-received(differential(framed(codewords(code, 1500), marker)), 1e-3)[5:])

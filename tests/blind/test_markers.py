@@ -104,7 +104,10 @@ def test_reports_the_depth_and_the_inner_code_of_an_interleaver():
 
 def test_describes_a_ccsds_reed_solomon_stream_of_depth_4():
     code = lookup("ccsds-rs-255-223-depth4")
-    words = codewords(code, 60)
+    # The randomiser is itself a codeword of this code, so only a payload that is not random can show it.
+    words = encode(
+        code, np.unpackbits(np.random.default_rng(0).integers(32, 127, (60, 892), np.uint8), axis=1)
+    )
     stream = -received(framed(words, CCSDS_MARKER, "ccsds"), 1e-4)[1000:]
     found = blindly(stream, catalog=True)
     assert (found.status, found.identity.name, found.framing.scrambler) == ("complete", code.name, "ccsds")

@@ -39,6 +39,9 @@ def choose_line_coding(trials: Trials, attempt: Attempt) -> Attempt:
     levels, changes = (other, attempt) if lead.outline.base.differential else (attempt, other)
     if _constraints(levels) != _constraints(changes):
         return max(levels, changes, key=_constraints)
+    # A lone fixed column is less likely than a code of even parity, whose last level never changes.
+    if changes.checks > levels.checks and _constraints(levels) == levels.checks + 1:
+        return changes
     return changes if _weight(changes) < LIGHTER * _weight(levels) else levels
 
 
@@ -63,7 +66,7 @@ def _as_changes(attempt: Attempt, code: Code, hints: Hints) -> Lead | None:
     joint = [0 if fixed[0] and not marked else -1]
     rows = [np.setxor1d(row, joint) if len(row) & 1 else row for row in code.rows]
     sample = rows[:: 1 + len(rows) // SAMPLED_CHECKS]
-    lighter = sum(len(_changes_of(row)) for row in sample) < LIGHTER * sum(map(len, sample))
+    lighter = np.median([len(_changes_of(row)) / max(len(row), 1) for row in sample]) < LIGHTER
     if not lighter and (marked or code.row_weights.mean() < DENSE * code.n):
         return None
     outline = as_differential(lead.outline)
