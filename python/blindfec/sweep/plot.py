@@ -18,6 +18,7 @@ _AXIS_TITLES = {"ber": "channel bit error rate"}
 _MEASURE_TITLES = {"failures": "failure probability", "checks": "share of the checks found"}
 # With this many trials the interesting failure probabilities are too small for a linear axis.
 _TRIALS_FOR_LOG_AXIS = 500
+_TICK_SPACING = 0.095  # of the axis, so that labels do not touch
 _COLOURS, _MARKERS = 10, "osD^v<>PX"
 
 
@@ -87,8 +88,11 @@ def _scale_x(axes: Axes, positions: list[float]) -> None:
     if positions and positions[0] > 0 and positions[-1] >= 10 * positions[0]:
         axes.set_xscale("log")
         axes.minorticks_off()
-        if len(positions) <= 12:
-            axes.set_xticks(positions)
-        axes.xaxis.set_major_formatter("{x:g}")
+        ticks, least_ratio = positions[:1], (positions[-1] / positions[0]) ** _TICK_SPACING
+        for position in positions:
+            if position >= ticks[-1] * least_ratio:
+                ticks.append(position)
+        axes.set_xticks(ticks)
+        axes.xaxis.set_major_formatter("{x:,.10g}")
     elif all(position == int(position) for position in positions):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))

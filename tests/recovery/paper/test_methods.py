@@ -7,9 +7,10 @@ import pytest
 
 import plain_gf2 as plain
 from blindfec.budget import Budget
-from blindfec.channel.simulator import sigma_for_ber, simulate
+from blindfec.channel.simulator import sigma_for_ber, simulate, transmit
 from blindfec.codes.catalogue import lookup
 from blindfec.codes.constructions import random_code, random_ldpc
+from blindfec.codes.encoder import encode
 from blindfec.errors import InputError
 from blindfec.recovery.engine import search_frames
 from blindfec.recovery.options import METHODS as NAMES
@@ -81,6 +82,34 @@ def test_only_the_revised_canteaut_chabaud_starts_on_clean_frames():
 def test_brute_force_refuses_a_long_code():
     with pytest.raises(InputError, match="24 at most, not 60"):
         run(frames_of(DENSE, 100, 1e-3), "bfs")
+
+
+def test_a_length_past_the_limit_is_refused():
+    with pytest.raises(InputError, match="up to 8,192, not 9,000"):
+        run(np.random.default_rng(0).normal(size=(20, 9000)).astype(np.float32), "yu")
+
+
+@pytest.mark.parametrize(
+    ("method", "count", "ber", "knobs", "obstacle"),
+    [
+        ("gev", 25, 1e-3, {}, "only 25 are distinct"),
+        ("edcsdar", 500, 1e-2, {"t1": 0.9}, "only 0 pass t1 and t2"),
+        ("canteaut-chabaud", 300, 0, {}, "no n independent"),
+        ("revised-canteaut-chabaud", 70, 3e-2, {}, "fewer than 83 frames"),
+    ],
+)
+def test_a_method_that_cannot_start_says_why(method, count, ber, knobs, obstacle):
+    assert obstacle in run(frames_of(DENSE, count, ber), method, work=0.1, k=30, **knobs).advice[0]
+
+
+@pytest.mark.parametrize("method", ["gev", "edcsdar", "revised-canteaut-chabaud"])
+def test_a_fixed_header_and_idle_frames_do_not_hide_the_code(method):
+    code, rng = random_code(120, 80), np.random.default_rng(0)
+    messages = rng.integers(0, 2, (3000, 80), np.uint8)
+    messages[:, :16], messages[::2] = messages[0, :16], messages[0]
+    frames = transmit(encode(code, messages), sigma_for_ber(5e-4), rng)
+    found = run(frames, method, k=80).code.matrix[:, 16:]
+    assert plain.rank(found) == plain.rank(np.vstack([found, code.matrix[:, 16:]])) == 40
 
 
 def test_more_eliminations_find_more_checks():

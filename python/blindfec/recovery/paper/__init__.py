@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from blindfec.errors import InputError
 from blindfec.recovery.paper.bfs import brute_force
 from blindfec.recovery.paper.canteaut_chabaud import canteaut_chabaud, revised_canteaut_chabaud
 from blindfec.recovery.paper.dar import dar
@@ -14,10 +15,21 @@ from blindfec.recovery.paper.yu import yu
 if TYPE_CHECKING:
     from blindfec.recovery.search import Search
 
+# Past this, one elimination is too long to stop promptly, and a search is not given the k frames anyway.
+LONGEST = 8192
+_TRY_AUTO = "The method auto needs far fewer frames than the paper's methods, and stands more noise."
 
-def _with_table(method: Callable[[DualWordTable], None]) -> Callable[..., None]:
-    def run(search: "Search", on_improve: Callable[[], None] = lambda: None) -> None:
-        method(DualWordTable(search, on_improve))
+
+def _with_table(method: Callable[[DualWordTable], None]) -> Callable[..., tuple[str, ...]]:
+    def run(search: "Search", on_improve: Callable[[], None] = lambda: None) -> tuple[str, ...]:
+        """Returns the advice to give if the code is not complete."""
+        if search.n > LONGEST:
+            raise InputError(
+                f"the paper's methods take n up to {LONGEST:,}, not {search.n:,}; try method auto"
+            )
+        table = DualWordTable(search, on_improve)
+        method(table)
+        return (table.obstacle, _TRY_AUTO) if table.obstacle else (_TRY_AUTO,)
 
     return run
 

@@ -15,6 +15,8 @@ def canteaut_chabaud(table: DualWordTable) -> None:
     tableau = _eliminate_frames(table)
     if len(tableau.pivots) == len(tableau.reduced):
         _find_light_syndromes(table, tableau)
+    else:
+        table.obstacle = "These frames hold no n independent ones. The revised method does not need them."
 
 
 def revised_canteaut_chabaud(table: DualWordTable) -> None:
@@ -41,7 +43,8 @@ def _find_light_syndromes(table: DualWordTable, tableau: Tableau) -> None:
     """Steps 3 to 6, for `options.eliminations` exchanges of one frame."""
     search, n, frames, rows = table.search, table.n, table.test_count, len(tableau.pivots)
     heaviest = frames / 2 - math.sqrt(frames * n * math.log(2) / 2)
-    if heaviest < 0:  # too few frames for any word to pass T
+    if heaviest < 0:
+        table.obstacle = f"No word can pass the threshold T on fewer than {2 * n * math.log(2):.0f} frames."
         return
     for count in table.batches(search.options.eliminations, iteration_work(rows, frames)):
         cosets = table.cosets(_without_constants(tableau.transition, n))

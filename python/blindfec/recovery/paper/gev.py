@@ -37,6 +37,9 @@ class Eliminator:
     def run(self, decided: Words, pool: Indices) -> int:
         """N_GE eliminations on the frames `pool` of `decided`. Returns the rank gained."""
         table, search = self.table, self.table.search
+        if len(pool) <= (self._k or 1):
+            passed = " pass t1 and t2" if len(pool) < len(decided) else " are distinct"
+            table.obstacle = f"An elimination takes more than k frames, and only {len(pool)}{passed}."
         work = elimination_work(len(self._open), min(self.dimension, len(pool)), table.ber)
         before = search.rank
         for batch, count in enumerate(table.batches(search.options.eliminations or ELIMINATIONS, work)):

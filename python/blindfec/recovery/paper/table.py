@@ -39,6 +39,7 @@ class DualWordTable:
         tests = self.received[:: -(-len(self.received) // max(_TEST_FRAMES, 2 * self.n))]
         self.test_count = len(tests)
         self.test_columns = transpose(np.ascontiguousarray(tests), self.n)
+        self.obstacle: str | None = None  # what kept the method from starting, in a sentence
         self._on_improve = on_improve
         self._offered: set[bytes] = set()
         self._spent_at_gain, self._spent_at_news = search.budget.spent, -math.inf
