@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from blindfec.codes.catalogue import lookup
 from blindfec.codes.constructions import (
     bch,
     extend,
@@ -19,11 +20,12 @@ from streams import blindly, codewords, received, same_checks
     [
         (random_ldpc(101, 50), 1500, 37),
         (random_code(53, 30), 1500, 1),
+        (bch(63, 45), 1500, 12),
         (random_quasi_cyclic(192, 96, 16), 1000, 100),
         (extend(bch(7, 4)), 2000, 3),
         (interleave(bch(15, 7), 4), 1500, 22),
     ],
-    ids=["prime", "dense", "quasi-cyclic", "short", "interleaved"],
+    ids=["prime", "dense", "cyclic", "quasi-cyclic", "short", "interleaved"],
 )
 def test_finds_the_length_and_offset(code, count, cut):
     found = blindly(received(codewords(code, count), 2e-3)[cut:])
@@ -41,6 +43,14 @@ def test_a_length_alone_gives_the_offset_with_the_most_checks(code, cut):
     assert {step.status for step in improvements} == {"partial"}
 
 
+@pytest.mark.parametrize("cut", [1, 62])
+def test_roots_that_show_a_symbol_off_do_not_settle_the_offset(cut):
+    code = bch(63, 45)
+    found = blindly(received(codewords(code, 500), 1e-3)[cut:], n=63)
+    assert (found.status, found.framing.offset, found.framing.differential) == ("complete", 63 - cut, False)
+    assert same_checks(found.code, code)
+
+
 def test_a_tie_goes_to_symbol_0():
     code = random_ldpc(96, 48)
     uncoded = np.random.default_rng(1).integers(0, 2, (1000, 4), np.uint8)
@@ -55,8 +65,6 @@ def test_a_given_offset_is_kept():
 
 
 def test_the_catalogue_names_a_code_where_no_search_works():
-    from blindfec.codes.catalogue import lookup
-
     stream = -received(codewords(lookup("802.11n-648-324"), 200), 0.09)[100:]
     found = blindly(stream, catalog=True)
     assert (found.status, found.identity.name) == ("complete", "802.11n-648-324")

@@ -4,7 +4,12 @@ import pytest
 from blindfec.codes.constructions import bch, extend, random_code, random_ldpc
 from streams import CCSDS_MARKER, OWN_MARKER, blindly, codewords, differential, framed, received, same_checks
 
-CODES = {"sparse": random_ldpc(96, 48), "dense": random_code(40, 20), "short": extend(bch(7, 4))}
+CODES = {
+    "sparse": random_ldpc(96, 48),
+    "dense": random_code(40, 20),
+    "cyclic": bch(63, 45),
+    "short": extend(bch(7, 4)),
+}
 
 
 @pytest.mark.parametrize(
@@ -13,6 +18,7 @@ CODES = {"sparse": random_ldpc(96, 48), "dense": random_code(40, 20), "short": e
         ("sparse", ""),
         ("dense", ""),
         ("short", ""),
+        ("cyclic", ""),
         ("short", CCSDS_MARKER),
         ("sparse", OWN_MARKER),
         ("dense", OWN_MARKER),
@@ -30,7 +36,7 @@ def test_describes_a_differentially_coded_stream(name, marker):
     assert same_checks(found.code, code)
 
 
-@pytest.mark.parametrize("name", ["sparse", "dense"])
+@pytest.mark.parametrize("name", ["sparse", "dense", "cyclic"])
 def test_differential_coding_is_found_when_the_length_is_given(name):
     code = CODES[name]
     found = blindly(

@@ -7,14 +7,17 @@ import numpy as np
 from blindfec.blind.finding import Finding
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Lead
+from blindfec.blind.outlines import as_differential
 from blindfec.blind.recognise import recognise, recognise_frames
 from blindfec.blind.roots import root_search, root_test
 from blindfec.blind.whitening import pattern, scrambler_of, without
 from blindfec.budget import Budget
+from blindfec.framing.alignment import best_fit
 from blindfec.framing.outline import Outline
 from blindfec.framing.symbols import Floats, cut
 
 BYTE = 8
+CLEARLY_BETTER = 1.1
 ROOT_SEARCH_WORK = 4.0
 
 
@@ -36,11 +39,13 @@ def from_catalogue(outline: Outline, hints: Hints, budget: Budget) -> Lead | Non
 def from_roots(lead: Lead, hints: Hints, budget: Budget, deep: bool = False) -> Lead | None:
     """An algebraic code in the words of a lead, or in them and the rest of their first byte."""
     budget.report("testing for roots")
-    eaten = -lead.n % BYTE if not hints.n and lead.n == lead.outline.payload and not lead.start else 0
-    for extra in dict.fromkeys((0, eaten if eaten < lead.outline.spare_bits else 0)):
-        grown = replace(lead, n=lead.n + extra, start=lead.start - extra)
-        if finding := root_test(grown.sample(), budget, deep):
-            return replace(grown, known=finding.code, recognised=True, notes=finding.notes)
+    outline = lead.outline
+    if outline.base.differential and not outline.base.marker:
+        return None  # the changes of a plain cyclic word pass for a word with one more root
+    eaten = -lead.n % BYTE if not hints.n and lead.n == outline.payload and not lead.start else 0
+    for extra in dict.fromkeys((0, eaten if eaten < outline.spare_bits else 0)):
+        if rooted := _rooted(replace(lead, n=lead.n + extra, start=lead.start - extra), budget, deep):
+            return _best_placed(rooted, hints, budget)
     return None
 
 
@@ -48,7 +53,29 @@ def from_root_search(outline: Outline, n: int | None, hints: Hints, budget: Budg
     """An algebraic code at any start, and of any length unless `n` is given."""
     budget.report("searching for roots")
     finding = root_search(outline.pieces, budget.share(0.25, ROOT_SEARCH_WORK), n or hints.n)
-    return finding and _placed(outline, finding, hints)
+    lead = finding and _placed(outline, finding, hints)
+    return lead and _best_placed(lead, hints, budget)
+
+
+def _rooted(lead: Lead, budget: Budget, deep: bool) -> Lead | None:
+    finding = root_test(lead.sample(), budget, deep)
+    return finding and replace(lead, known=finding.code, recognised=True, notes=finding.notes)
+
+
+def _best_placed(lead: Lead, hints: Hints, budget: Budget) -> Lead:
+    """Roots show in many frames a few symbols off, or differentially coded: find where they show in all."""
+    outline, code = lead.outline, lead.known
+    if outline.base.marker or hints.aligned or not code:
+        return lead
+    framing, fit = best_fit(outline.stream, code, lead.framing)
+    changes, changes_fit = best_fit(outline.stream, code, replace(lead.framing, differential=True))
+    if changes_fit > CLEARLY_BETTER * fit:
+        framing, outline = changes, as_differential(outline) or outline
+    start = framing.offset if hints.offset is None else lead.start
+    if outline is lead.outline and start == lead.start:
+        return lead
+    moved = replace(lead, outline=outline, start=start)
+    return _rooted(moved, budget, deep=False) or moved
 
 
 def _rows(outline: Outline, header: int) -> Floats:

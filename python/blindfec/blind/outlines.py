@@ -6,6 +6,7 @@ import numpy as np
 
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Lead
+from blindfec.budget import Budget
 from blindfec.framing.alignment import align
 from blindfec.framing.bursts import find_burst_marker
 from blindfec.framing.layout import Framing
@@ -17,6 +18,8 @@ from blindfec.framing.tracker import find_markers
 
 # A differential encoder leaves each marker in either polarity, where a receiver flips only now and then.
 FREQUENT_FLIPS = 0.25
+QUICK_SAMPLE, QUICK_FRAMES = 1 << 18, 48
+WORK_A_SYMBOL = 1.5e-7
 
 
 def plain_outline(stream: Floats, hints: Hints, differential: bool = False) -> Outline:
@@ -43,10 +46,16 @@ def given_outline(stream: Floats, hints: Hints) -> Outline | None:
     return outline if count and len(outline.markers) else None
 
 
-def found_outlines(stream: Floats, hints: Hints) -> tuple[list[Outline], list[int]]:
+def found_outlines(stream: Floats, hints: Hints, budget: Budget) -> tuple[list[Outline], list[int]]:
     """The outlines that have a marker, and the periods at which the stream resembles itself."""
-    periods = find_periods(stream)
-    if marker := find_periodic_marker(stream, periods):
+    # A marker shows in a few dozen frames. More are needed only for long periods and faint fields.
+    sample = stream[: max(QUICK_SAMPLE // 2, QUICK_FRAMES * hints.n) if hints.n else SAMPLE]
+    for size in sorted({min(QUICK_SAMPLE, len(sample)), len(sample)}):
+        budget.spend(WORK_A_SYMBOL * size)
+        periods = find_periods(sample[:size])
+        if marker := find_periodic_marker(sample, periods):
+            break
+    if marker:
         raw = _marked(stream, hints, marker, False)
         changes = None if marker.exact else as_differential(raw)
         flips = np.count_nonzero(np.diff(raw.markers[:, 1])) > FREQUENT_FLIPS * len(raw.markers)
@@ -54,12 +63,13 @@ def found_outlines(stream: Floats, hints: Hints) -> tuple[list[Outline], list[in
             return [changes], periods
         return [raw] * bool(len(raw.markers)), periods
     # Random polarity hides a marker from the autocorrelation, but its changes of level stay.
-    undone = undo_differential(stream[:SAMPLE])
+    undone = undo_differential(sample[: 4 * QUICK_SAMPLE])
+    budget.spend(2 * WORK_A_SYMBOL * len(undone))
     change_periods = find_periods(undone)
     periods = list(dict.fromkeys(periods + change_periods))
     if marker := find_periodic_marker(undone, change_periods):
         return [_undecided(stream, hints, marker)], periods
-    marker = find_burst_marker(stream)
+    marker = find_burst_marker(sample)
     if not marker:
         return [], periods
     raw = _marked(stream, hints, marker, False)

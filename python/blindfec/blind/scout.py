@@ -16,12 +16,10 @@ from blindfec.codes.divisors import divisors
 from blindfec.framing.convolutional import LONGEST_STEP
 from blindfec.framing.layout import Framing
 from blindfec.framing.outline import Outline
-from blindfec.framing.periods import SAMPLE
 from blindfec.framing.scramblers import NAMED
 from blindfec.recovery.options import Options
 from blindfec.recovery.workers import open_workers
 
-MARKER_SEARCH_WORK = 1e-7  # a symbol
 EARLY_SCAN_WORK = 2.0  # enough for short codes, before the slower search for roots
 QUICK_PASSES = 8
 QUICK_WORK = 0.5
@@ -73,8 +71,7 @@ class Scout:
             yield from self._quick_looks(plain, [hints.n])
         if not hints.marker:
             self.budget.report("looking for a marker")
-            marked, periods = found_outlines(plain.stream, hints)
-            self.budget.spend(MARKER_SEARCH_WORK * min(len(plain.stream), SAMPLE))
+            marked, periods = found_outlines(plain.stream, hints, self.budget)
             outlines = [*marked, plain] if marked else [plain, plain_outline(plain.stream, hints, True)]
             self.outline = outlines[0]
             yield None

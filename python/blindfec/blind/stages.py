@@ -19,7 +19,7 @@ from blindfec.framing.symbols import Floats
 from blindfec.recovery.result import Recovery
 
 # Until the engine has a first check, the scout looks elsewhere: a little if the length was given.
-LOOKOUT_AFTER, LOOKOUT_HEAD_START = 1.0, 0.1
+LOOKOUT_AFTER, LOOKOUT_HEAD_START = 2.0, 0.05
 LOOKOUT_SHARE, LOOKOUT_SHARE_AT_GIVEN_LENGTH = 0.3, 0.03
 LAST_LOOK_AT_GIVEN_LENGTH = 3.0
 
@@ -80,5 +80,6 @@ def _finish(attempt: Attempt, trials: Trials) -> Recovery:
         return found
     code = with_algebraic(found.code)
     identity = identify(code, trials.hints.catalog)
-    identity = replace(identity, circulant_size=identity.circulant_size or found.identity.circulant_size)
+    if not identity.circulant_size and not identity.generator_polynomial:
+        identity = replace(identity, circulant_size=found.identity.circulant_size)
     return replace(found, code=code, identity=identity)

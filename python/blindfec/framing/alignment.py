@@ -24,12 +24,17 @@ TIE = 0.005
 
 def align(stream: Floats, code: Code, framing: Framing) -> Framing:
     """`framing` with the offset and polarity at which `code` fits best. A tie, or no fit, changes nothing."""
+    return best_fit(stream, code, framing)[0]
+
+
+def best_fit(stream: Floats, code: Code, framing: Framing) -> tuple[Framing, float]:
+    """As `align`, with the mean bias of the checks there: 1 if all hold, and 0 for no fit."""
     n, period = framing.n, framing.period or framing.n
     first = framing.offset - framing.offset % period
     sample = stream[first : first + (MOST_WORDS + 1) * period + n]
     checks, signs = _sent_checks(code, framing.scrambler)
     if framing.marker or not checks or len(sample) < period + n:
-        return framing
+        return framing, 0.0
     bits = ((undo_differential(sample) if framing.differential else sample) > 0).view(np.uint8)
     windows = Windows(sliding_window_view(bits, period + n - 1)[::period][:MOST_WORDS])
     odd = np.array([len(check) & 1 for check in checks])
@@ -40,11 +45,13 @@ def align(stream: Floats, code: Code, framing: Framing) -> Framing:
     offsets = [framing.offset % period, *np.argsort(-coarse)[:FINALISTS]]
     scores = np.array([weights @ windows.biases(checks, 1, offset)[:, 0] for offset in offsets])
     if scores.max() * math.sqrt(windows.count / len(checks)) < SIGNIFICANT:
-        return framing
+        return framing, 0.0
     tied = scores >= (1 - TIE) * scores.max()
     best = int(tied.any(axis=1).argmax())
     inverted = framing.inverted if tied[best, int(framing.inverted)] else not framing.inverted
-    return replace(framing, offset=first + offsets[best], inverted=inverted)
+    return replace(framing, offset=first + offsets[best], inverted=inverted), float(scores.max()) / len(
+        checks
+    )
 
 
 def _sent_checks(code: Code, scrambler: str | None) -> tuple[list[Places], NDArray[np.int64]]:

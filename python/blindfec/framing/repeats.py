@@ -90,7 +90,7 @@ def step_within(stretches: Stretches, check: Places, payload: int) -> int:
         return payload
     holds = holds[places[0] : places[-1] + 1]
     for step in (places[1:] - places[0]).tolist()[:LARGEST_FOLD]:
-        covers = len(holds) + max(step, span) > 0.6 * payload and step <= 0.55 * payload
+        covers = len(holds) + step > 0.6 * payload and step <= 0.55 * payload
         # Noise may hide the check at a few places, but a wrong step misses many.
         if covers and np.count_nonzero(holds[step:] != holds[:-step]) <= len(places) // 50:
             return step
