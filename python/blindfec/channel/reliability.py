@@ -33,7 +33,7 @@ def frame_noise(frames: Floats, noise: Noise) -> tuple[Floats, Floats]:
     seen = np.maximum(sums[..., 0], 1)
     means = np.maximum(sums[..., 1] / seen, 1e-6 * noise.amplitude)
     variances = np.maximum(sums[..., 2] / seen - means**2, 1e-6 * means**2)
-    mean, spread = np.exp(_shrink(np.log(means))), np.exp(_shrink(np.log(variances)) / 2)
+    mean, spread = np.exp(shrink(np.log(means))), np.exp(shrink(np.log(variances)) / 2)
     ratios = np.interp(mean / spread, _MEAN_SIZES / _SPREADS, _RATIOS)
     sigmas = mean / np.interp(ratios, _RATIOS, _MEAN_SIZES)
     scales = np.minimum(2 * ratios, LARGEST_LLR / ratios) / sigmas
@@ -48,8 +48,8 @@ def error_chances(llrs: Floats) -> Floats:
     return np.divide(odds, odds + 1, out=odds)
 
 
-def _shrink(halves: Doubles) -> Doubles:
-    """Empirical Bayes: what the halves share is the frames' own, and what they do not is chance."""
+def shrink(halves: Doubles) -> Doubles:
+    """Empirical Bayes: from two estimates a row, one. What they share is real, and the rest is chance."""
     own = halves.mean(axis=1)
     chance = np.mean((halves[:, 0] - halves[:, 1]) ** 2) / 4
     total = float(own.var())

@@ -52,7 +52,7 @@ class _Trials:
         while True:
             learnt = search.version != planner.knowledge.version
             while len(queue) < max(4, 2 * self.workers.count) and not (
-                learnt and worked >= preparation + planner.pool_work
+                learnt and worked >= preparation + planner.preparation
             ):
                 if not (task := planner.next_task()):
                     break

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from blindfec.recovery.evidence import Doubles
-from blindfec.recovery.symmetry import Symmetry, block_sizes
 from blindfec.recovery.yields import Integers, Menu
 
 _WEIGHTS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28, 33, 40, 50, 64, 80, 110])
@@ -26,14 +25,16 @@ class Hypotheses:
     noise_factors: tuple[float, ...]
     priors: Doubles
 
-    def yields(self, menu: Menu, heaviest: int, scale: float = 1.0) -> Doubles:
-        """For each trial and hypothesis, the chance of a check light enough to prove."""
+    def yields(self, menu: Menu, heaviest: int, scale: float = 1.0) -> tuple[Doubles, Doubles]:
+        """For each trial and hypothesis, the chance of a check light enough to prove, and the crowding."""
         parts = []
         for factor in self.noise_factors:
-            sparse = menu.sparse_yields(self.n, self.weights, factor * scale) * (self.weights <= heaviest)
-            dense = menu.dense_yields(self.dimensions, factor * scale) * (0.4 * self.dimensions <= heaviest)
-            parts += [-np.expm1(-sparse), dense]
-        return np.hstack(parts)
+            parts.append(menu.sparse_yields(self.n, self.weights, factor * scale))
+            parts.append(menu.dense_yields(self.dimensions, factor * scale))
+        provable = np.tile(
+            np.append(self.weights, 0.4 * self.dimensions) <= heaviest, len(self.noise_factors)
+        )
+        return np.hstack([chance for chance, _ in parts]) * provable, np.hstack([crowd for _, crowd in parts])
 
 
 def hypothesise(n: int, k: int | None, found_weights: Integers, noise_is_hidden: bool) -> Hypotheses:
@@ -43,29 +44,18 @@ def hypothesise(n: int, k: int | None, found_weights: Integers, noise_is_hidden:
     sparse = _normalised(np.exp(-((logs - math.log(10)) ** 2) / 2) * np.diff(logs, append=logs[-1] + 0.25))
     dense_prior = _DENSE_PRIOR
     if len(found_weights):
+        trust = 0.8 * len(found_weights) / (len(found_weights) + 2)
         light = np.log(np.quantile(found_weights, [0.1, 0.3, 0.5, 0.7]))[:, None]
-        sparse = 0.2 * sparse + 0.8 * _normalised(
+        sparse = (1 - trust) * sparse + trust * _normalised(
             np.exp(-(((logs - light - 0.05) / 0.2) ** 2)).sum(axis=0) + 1e-9
         )
-        dense_prior = 0.6 if np.median(found_weights) > n / 10 else 0.05
+        dense_prior = (1 - trust) * dense_prior + trust * (0.7 if np.median(found_weights) > n / 10 else 0)
     left = n - len(found_weights)
     dimensions = np.unique(np.maximum(1, left * np.linspace(0.1, 0.98, 12)).astype(np.int64))
     dimensions = np.array([k]) if k else dimensions
     kinds = np.append((1 - dense_prior) * sparse, np.full(len(dimensions), dense_prior / len(dimensions)))
     noise = _HIDDEN_NOISE if noise_is_hidden else _SOFT_NOISE
     return Hypotheses(n, weights, dimensions, tuple(noise), np.outer(list(noise.values()), kinds).ravel())
-
-
-def guess_symmetries(n: int) -> dict[Symmetry, float]:
-    """Circulant sizes with their chances. Designers keep to a few tens of blocks, or make the code cyclic."""
-    sizes = np.array([size for size in block_sizes(n) if 4 <= size < n])
-    guesses = {Symmetry(n, n, n): 0.1 if n <= 1024 else 0.01}
-    if len(sizes):
-        chances = 0.6 * _normalised(np.exp(-((np.log(n / sizes / 20) / 0.8) ** 2) / 2) + 0.01)
-        guesses |= {
-            Symmetry(n, int(size), n): float(chance) for size, chance in zip(sizes, chances, strict=True)
-        }
-    return guesses
 
 
 def _normalised(values: Doubles) -> Doubles:

@@ -33,6 +33,7 @@ class Trial:
     frames: int
     columns: int
     passes: int
+    blur: float
 
 
 def class_bits(free: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -61,7 +62,7 @@ def collide(pool: Pool, trial: Trial, count: int, heaviest: int, seed: int) -> W
     slots = np.zeros(1 << min(window - classes - 1, 16), np.uint64)
     candidates: list[Words] = []
     for _ in range(count):
-        frames, columns, _ = select(pool, clean, screened, trial.columns, rng)
+        frames, columns = select(pool, clean, screened, trial.columns, trial.blur, rng)
         rows = _null_rows(pool.bits, frames, trial.frames, columns, pool.signatures)
         state = rng.integers(1, 1 << 63, 1, np.uint64)
         found = _search(

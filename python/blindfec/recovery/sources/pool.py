@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.channel.noise import Floats
-from blindfec.channel.reliability import error_chances
+from blindfec.channel.reliability import error_chances, shrink
 from blindfec.gf2.bits import Bits, Words, pack
 from blindfec.jit import kernel
 from blindfec.recovery.symmetry import Symmetry
@@ -16,8 +16,8 @@ from blindfec.recovery.symmetry import Symmetry
 class Pool:
     """A cost of 1 is a chance `unit` of an error, and `floor` is the mean chance lost to rounding.
 
-    Each frame gives `group` rows: itself and its images under `symmetry`. `bonuses` are what each column
-    is worth beyond its cost, in expected errors: minus infinity keeps it out. `signatures` are the table's.
+    Each frame gives `group` rows: itself and its images under a symmetry. `bonuses` are what each column
+    is worth beyond its cost, in expected errors: a large negative one keeps it out. `signatures` are the table's.
     """
 
     bits: Words
@@ -26,8 +26,8 @@ class Pool:
     unit: float
     floor: float
     group: int
-    symmetry: Symmetry | None
     bonuses: Floats
+    column_means: Floats
     signatures: Words
 
 
@@ -37,12 +37,16 @@ def make_pool(llrs: Floats, symmetry: Symmetry | None, bonuses: Floats, signatur
     chances *= np.float32(1 / unit)
     costs = np.rint(chances, out=chances).astype(np.uint8)
     floor = max(0.0, mean - unit * float(chances.mean()))
+    half = max(1, min(len(costs), 4096) // 2)
+    halves = [costs[start : start + half].mean(axis=0) for start in (0, min(half, len(costs) - 1))]
+    means = shrink(np.stack(halves, axis=1)).astype(np.float32)
     bits = (llrs > 0).view(np.uint8)
     if symmetry:
         sources = symmetry.move(np.arange(llrs.shape[1]), np.arange(symmetry.size)).astype(np.uint32)
+        means = means[sources].mean(axis=0)
         costs, bits = _permute(costs, sources), _permute(bits, sources)
     group = symmetry.size if symmetry else 1
-    return Pool(pack(bits), costs, _transpose(costs), unit, floor, group, symmetry, bonuses, signatures)
+    return Pool(pack(bits), costs, _transpose(costs), unit, floor, group, bonuses, means, signatures)
 
 
 def pool_work(rows: int, n: int) -> float:

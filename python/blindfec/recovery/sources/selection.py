@@ -5,40 +5,46 @@ from numpy.typing import NDArray
 
 from blindfec.channel.noise import Floats
 from blindfec.gf2.bits import Bits
-from blindfec.jit import inline, kernel
+from blindfec.jit import kernel
 from blindfec.recovery.sources.pool import Pool
 
 Indices = NDArray[np.int64]
 
 _ALTERNATIONS = 2
 _NOISE_SIZE = 1 << 18
-# Gumbel noise, drawn once: a trial reads it from a random place.
-_NOISE = np.random.default_rng(0).gumbel(size=_NOISE_SIZE).astype(np.float32)
+# Drawn once: a trial reads it from a random place.
+_NOISE = np.random.default_rng(0).random(_NOISE_SIZE, np.float32)
 
 
 def select(
-    pool: Pool, frames: int, spare: int, columns: int, rng: np.random.Generator, steady: bool = False
-) -> tuple[Indices, Indices, float]:
+    pool: Pool, frames: int, spare: int, columns: int, blur: float, rng: np.random.Generator
+) -> tuple[Indices, Indices]:
     """The cleanest `frames` rows and `spare` more, and the cleanest `columns`, each cleanest first.
 
-    Also returns the mean chance of an error where the two cross. The rankings are blurred by a random
-    amount, unless `steady`: the best submatrix may hide an error, and must not be the only one ever tried.
+    The best submatrix may hide an error, and must not be the only one ever tried. So each frame's cost is
+    multiplied by up to 1 + `blur`, uniformly, which gives the least cost for a given overlap of two trials.
     """
-    blur = (0.2, 0.2) if steady else rng.random(2) ** 2
-    rows, chosen, cost = _select(
+    # Decoding cleans the columns of the known checks, but the missing checks lie elsewhere too.
+    uneven = np.float32(frames * (1 - 0.7 * rng.random() ** 3)) * pool.column_means
+    return _select(
         pool.costs,
         pool.costs_by_column,
-        pool.bonuses * np.float32(1 / pool.unit),
+        pool.bonuses * np.float32(1 / pool.unit) + uneven,
         pool.group,
         frames,
         min(frames + spare, len(pool.costs)),
         columns,
-        0.05 + 0.5 * blur[0],
-        (0.03 + 0.25 * blur[1]) / pool.unit,
+        1 + columns * pool.floor / pool.unit,
+        blur,
+        0.3 * blur**0.5 / pool.unit,
         _NOISE,
         rng.integers(0, _NOISE_SIZE // 2, 3),
     )
-    return rows, chosen, pool.floor + pool.unit * cost
+
+
+def error_rates(pool: Pool, columns: Indices) -> Floats:
+    """For each row, the mean chance of an error on `columns`."""
+    return pool.floor + pool.unit / len(columns) * _totals(pool.costs_by_column, columns)
 
 
 def selection_work(
@@ -53,7 +59,7 @@ def selection_work(
     )
 
 
-@inline
+@kernel
 def _sum_rows(matrix: Bits, rows: Indices, totals: Floats, partial: NDArray[np.uint16]) -> None:
     for j in range(len(totals)):
         totals[j] = 0
@@ -110,6 +116,13 @@ def _lowest(scores: Floats, count: int, ordered: bool) -> Indices:
 
 
 @kernel
+def _totals(matrix: Bits, rows: Indices) -> Floats:
+    totals = np.empty(matrix.shape[1], np.float32)
+    _sum_rows(matrix, rows, totals, np.empty(len(totals), np.uint16))
+    return totals
+
+
+@kernel
 def _select(
     costs: Bits,
     costs_by_column: Bits,
@@ -118,36 +131,37 @@ def _select(
     frames: int,
     returned: int,
     columns: int,
+    row_floor: float,
     row_blur: float,
     column_blur: float,
     noise: Floats,
     places: Indices,
-) -> tuple[Indices, Indices, float]:
+) -> tuple[Indices, Indices]:
     height, n = costs.shape
     partial = np.empty(max(height, n), np.uint16)
     row_scores, factors = np.empty(height, np.float32), np.empty(height, np.float32)
-    column_scores, totals = np.empty(n, np.float32), np.empty(n, np.float32)
+    column_scores, offsets = np.empty(n, np.float32), np.empty(n, np.float32)
     row_noise, start_noise, column_noise = noise[places[0] :], noise[places[1] :], noise[places[2] :]
-    # An unseen error spoils every image of its frame, so the images rise and fall together.
-    for frame in range(height // group):
-        factors[frame] = 1 + np.float32(row_blur) * (np.float32(3) + row_noise[frame]) / np.float32(3)
-    for i in range(height - 1 if group > 1 else -1, -1, -1):
-        factors[i] = factors[i // group] + np.float32(0.01) * row_noise[i]
-    lift = np.float32(1) + bonuses.max() + np.float32(16 * column_blur)  # keeps the scores positive
+    for i in range(height):
+        factors[i] = np.float32(1) + np.float32(row_blur) * row_noise[i]
+    # An unseen error is in every image of its frame, so the images also rise and fall together.
+    for frame in range(height // group if group > 1 else 0):
+        images = factors[frame * group : (frame + 1) * group]
+        for i in range(len(images)):
+            images[i] *= np.float32(1 + 0.5 * row_blur * column_noise[n + frame])
+    lift = bonuses.max() + np.float32(1)  # keeps the scores positive
     for j in range(n):
-        column_scores[j] = lift - bonuses[j] - np.float32(column_blur) * start_noise[j]
+        column_scores[j] = start_noise[j] + np.float32(bonuses[j] < 0)
+        offsets[j] = lift - bonuses[j] + np.float32(column_blur) * column_noise[j]
     chosen = _lowest(column_scores, columns, False)
-    for alternation in range(_ALTERNATIONS + 1):
-        last = alternation == _ALTERNATIONS
+    for alternation in range(_ALTERNATIONS + 1 if columns < n else 1):
+        last = alternation == _ALTERNATIONS or columns == n
         _sum_rows(costs_by_column, chosen, row_scores, partial)
         for i in range(height):
-            row_scores[i] = (row_scores[i] + np.float32(1)) * factors[i]
+            row_scores[i] = (row_scores[i] + np.float32(row_floor)) * factors[i]
         rows = _lowest(row_scores, returned if last else frames, last)
-        _sum_rows(costs, rows[:frames], totals, partial)
+        _sum_rows(costs, rows[:frames], column_scores, partial)
         for j in range(n):
-            column_scores[j] = lift + totals[j] - bonuses[j] - np.float32(column_blur) * column_noise[j]
+            column_scores[j] += offsets[j]
         chosen = _lowest(column_scores, columns, last)
-    cost = 0.0
-    for j in chosen:
-        cost += totals[j]
-    return rows, chosen, cost / (frames * columns)
+    return rows, chosen

@@ -1,0 +1,61 @@
+"""Which pools a search could draw from: more frames or fewer, plain or with their images."""
+
+import math
+
+import numpy as np
+
+from blindfec.gf2.bits import supports
+from blindfec.recovery.search import Search
+from blindfec.recovery.supply import Shape
+from blindfec.recovery.symmetry import Symmetry, block_sizes
+
+_FIRST_ROWS, _MOST_ROWS, _MOST_POOL_SYMBOLS = 2048, 1 << 16, 1 << 26
+# The blurs of the selection, and how soon each is worth a survey.
+_BLURS = {0.8: 1.0, 4.0: 0.3, 0.15: 0.2}
+
+
+def plausible_guesses(search: Search) -> dict[Symmetry, float]:
+    """Circulant sizes with their chances. Designers keep to a few tens of blocks, or make the code cyclic."""
+    if search.symmetry:
+        return {}
+    n = search.n
+    guesses = {
+        Symmetry(n, size, n): math.exp(-((math.log(n / size / 20) / 0.8) ** 2) / 2) + 0.01
+        for size in block_sizes(n)
+        if 4 <= size < n
+    }
+    guesses[Symmetry(n, n, n)] = 0.3 if n <= 1024 else 0.03
+    if search.rank:  # a check that is its own image reveals no symmetry, but it rules out the wrong ones
+        guesses = {guess: chance for guess, chance in guesses.items() if _maps_frames(search, guess)}
+    return {guess: 0.7 * chance / max(sum(guesses.values()), 0.5) for guess, chance in guesses.items()}
+
+
+def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[Shape, float]]:
+    """Pools with a blur for each, the most promising for its cost first."""
+    frames = len(search.observations)
+    symmetries: dict[Symmetry | None, float] = {None: 2.0, **guesses}
+    if search.symmetry and _maps_frames(search, search.symmetry):
+        symmetries[search.symmetry] = 4.0 if frames < _FIRST_ROWS else 1.0
+    first = max(_FIRST_ROWS, int(1.25 * search.n))
+    most = max(first, min(_MOST_ROWS, _MOST_POOL_SYMBOLS // search.n))
+    worth: dict[tuple[Shape, float], float] = {}
+    for symmetry, chance in symmetries.items():
+        size = symmetry.size if symmetry else 1
+        for rows in (first, 4 * first, 16 * first, most):
+            count = frames if frames * size <= min(2 * rows, most) else math.ceil(min(rows, most) / size)
+            shape = Shape(min(count, frames), symmetry)
+            # Images are worth their cost only where they outnumber the frames by far.
+            if not symmetry or shape.rows >= (3 if symmetry in guesses else 1.5) * frames:
+                cost = max(shape.rows, _FIRST_ROWS) ** 0.7
+                worth |= {(shape, blur): share * chance / cost for blur, share in _BLURS.items()}
+    return sorted(worth, key=lambda pool: -worth[pool])
+
+
+def _maps_frames(search: Search, symmetry: Symmetry) -> bool:
+    """Whether the images of a frame obey the known checks. Behind a scrambler they do not."""
+    rows, witness = search.table.rows[:16], search.verifier.witness
+    own, *turned = (
+        witness.correlations(*supports(symmetry.images(rows, np.array([turns]))), 1024)
+        for turns in (0, 1, symmetry.size // 2)
+    )
+    return bool((np.array(turned) > own / 2).mean() > 0.8)
