@@ -98,8 +98,8 @@ def test_a_pipe_of_many_batches_comes_out_whole(sent):
 def test_a_signal_keeps_what_a_live_stream_gave(sent, tmp_path):
     command = [*COMMAND, "decode", "-", "--code", NAME, "--jobs", "1", "-o", "message"]
     with subprocess.Popen(command, stdin=subprocess.PIPE) as process:
-        while not any(draft.stat().st_size for draft in tmp_path.glob(".message*")):
-            process.stdin.write((tmp_path / "capture.f32").read_bytes())
+        # A pipe holds little, so this returns only once earlier batches have been decoded.
+        process.stdin.write((tmp_path / "capture.f32").read_bytes() * 100)
         process.send_signal(signal.SIGTERM)
         assert process.wait() == 0
     messages = bits("message", 324)

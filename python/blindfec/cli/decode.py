@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from blindfec.cli.arguments import add_capture_arguments, add_search_arguments, capture_from, whole
 from blindfec.cli.frame_count import counting_frames
 from blindfec.cli.messages import say, say_notes
+from blindfec.cli.recover import EXIT_STATUS
 from blindfec.decoding.options import DECODERS, EMITTED, MOST_ITERATIONS
 from blindfec.errors import InputError
 
@@ -17,8 +18,6 @@ if TYPE_CHECKING:
     from blindfec.codes.code import Code
     from blindfec.framing.layout import Framing
     from blindfec.framing.symbols import Floats
-
-NOTHING_FOUND = 4
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +60,8 @@ def _with_given_code(args: argparse.Namespace) -> int:
     if args.resume:
         raise InputError("--code needs no search, so there is nothing for --resume to do")
     capture = capture_from(args)
-    said = Placement(args.offset, args.sync, args.invert, args.descramble, capture.n == code.n)
+    rows = capture.n == code.n and not capture.maybe_wrapped
+    said = Placement(args.offset, args.sync, args.invert, args.descramble, rows)
     framing, chunks = place_words(capture.chunks(), code, stored, said)
     if not framing.marker and framing.offset != (args.offset or 0):
         notes.append(f"the first whole codeword starts at symbol {framing.offset:,}")
@@ -84,7 +84,7 @@ def _with_recovered_code(args: argparse.Namespace) -> int:
         say(line)
     if recovery.code is None or recovery.framing is None or not recovery.code.check_count:
         say("blindfec: no code was found, so nothing is written")
-        return NOTHING_FOUND
+        return EXIT_STATUS["none"]
     if recovery.status != "complete":
         say("warning: H may be incomplete, so errors can remain and parity bits can pass for message bits")
     return _write(args, recovery.code, recovery.framing, chunks, None)

@@ -5,6 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from blindfec.cli.messages import leftover_notes
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import message_positions
 from blindfec.decoding.decoder import Decoded
@@ -51,10 +52,7 @@ class DecodedOutput:
         self._file.write(np.packbits(self._spare).tobytes())
 
     def notes(self, guessed_framing: bool) -> Iterator[str]:
-        framing = self._framing
-        left = (self._symbols - framing.offset) % (framing.period or framing.n)
-        if not framing.marker and 0 < left < framing.n:
-            yield f"dropped the last {left:,} symbols, which are less than a codeword"
+        yield from leftover_notes(self._framing, self._symbols)
         if guessed_framing and self._failed > 0.95 * self.frames:
             yield (
                 "hardly a frame decodes: the noise is too strong, or the code or the framing is another;"
