@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from blindfec.blind.excerpts import best_first, far_apart
 from blindfec.blind.finding import Finding
+from blindfec.blind.recognise.syndromes import Doubles, Syndromes, soft_syndromes
 from blindfec.channel.noise import estimate_noise, to_llrs
 from blindfec.codes import catalogue
 from blindfec.codes.catalogue import Entry
@@ -18,62 +18,57 @@ from blindfec.codes.samples import check_sums
 from blindfec.framing.scramblers import NAMED, scrambler_bits
 from blindfec.framing.symbols import Floats, levelled, signs
 from blindfec.gf2.bits import Bits
-from blindfec.jit import kernel
-
-Doubles = NDArray[np.float64]
 
 # More than the codes, offsets and patterns that one scan can try.
 HYPOTHESES = 2.0**32
 FALSE_ALARM = 1e-9
-# Repeated or skewed payloads bias any sum of columns. A code's checks must stand this far above those.
-DECOY_MARGIN = 4.0
-# A check, or a block row, is refuted by less than a third of its due, and this many deviations short.
+FEWEST_FRAMES = 4
+# Skewed and padded payloads meet checks by the bias of their columns alone.
+MOST_BIASED = 0.25
+# A check, or a block row, is refuted by less than a third of its share, and this many deviations short.
 REFUTING_SHORTFALL = 5.5
+# The energy of the misfit, beyond chance, that fading and other departures from the model may leave.
+MOST_MISFIT = 0.1
 
 
 def prove_code(frames: Floats, entry: Entry) -> Finding | None:
-    checks = catalogue.sent_checks(catalogue.build(entry))
-    beliefs = _beliefs(frames, entry)
-    sums, squares = _soft_syndromes(beliefs, checks.starts, checks.columns)
-    shuffle = np.random.default_rng(0).permutation(entry.n).astype(np.int32)
-    decoys = _soft_syndromes(beliefs, checks.starts, shuffle[checks.columns])
-    deviations, due = _deviations(sums, squares), np.sqrt(squares)
-    energy, decoy_energy = (np.sum(z**2 - 1) for z in (deviations, _deviations(*decoys)))
-    if decoy_energy > max(energy / DECOY_MARGIN, 6 * math.sqrt(2 * len(sums))):
+    """Plain, inverted or under a named scrambler, the checks vote together. Otherwise each picks its sign."""
+    beliefs, ber = _beliefs(frames, entry)
+    if beliefs.shape[1] < FEWEST_FRAMES:
         return None
+    checks = catalogue.sent_checks(catalogue.build(entry))
+    found = soft_syndromes(beliefs, checks)
 
-    constants = max(_known_patterns(checks), key=lambda constants: -signs(constants) @ sums)
-    agreement, notes = -signs(constants) * deviations, []
-    evidence = max(0.0, agreement @ due) ** 2 / (2 * max(squares.sum(), 1e-30))  # Hoeffding
-    if not _convincing(evidence) or _refuted(agreement, due, checks, entry):
-        constants, agreement = (sums < 0).view(np.uint8), np.sqrt(np.maximum(deviations**2 - 1, 0))
-        evidence = np.sum(deviations**2 / 4 - math.log(2) / 2)  # Chernoff, on squared sub-Gaussians
-        if not _convincing(evidence) or _refuted(agreement, due, checks, entry):
+    def proves(evidence: float, constants: Bits, agreement: Doubles) -> bool:
+        unbiased = -signs(constants) * found.biased @ found.due <= MOST_BIASED * agreement @ found.due
+        enough = evidence >= math.log(HYPOTHESES / FALSE_ALARM)
+        return bool(enough and unbiased and _fits(agreement, found, checks, entry, ber))
+
+    constants = max(_known_patterns(checks), key=lambda constants: -signs(constants) * found.seen @ found.due)
+    agreement, notes = -signs(constants) * found.seen, []
+    evidence = max(0.0, agreement @ found.due) ** 2 / (2 * found.due @ found.due)  # Hoeffding
+    if not proves(evidence, constants, agreement):
+        constants, agreement = (found.seen < 0).view(np.uint8), np.sqrt(np.maximum(found.seen**2 - 1, 0))
+        evidence = np.sum(found.seen**2 / 4 - math.log(2) / 2)  # Chernoff, on squared sub-Gaussians
+        if not proves(evidence, constants, agreement):
             return None
-        doubt = np.exp(-np.logaddexp(0, 2 * _calibrated(agreement, due, checks) * np.abs(deviations))).sum()
-        if doubt > 0.01:
-            notes.append(f"about {doubt:.2g} of the scrambler's constants are wrong; more frames settle them")
+        expected = found.due * _weakening(agreement, found.due, checks) ** checks.row_weights
+        doubt = np.exp(-np.logaddexp(0, 2 * expected * np.abs(found.seen))).sum()
+        if doubt > 0.05:
+            notes.append(f"The scrambler's constants are unsure: {doubt:.1f} are expected to be wrong.")
     false_alarm = HYPOTHESES * math.exp(-min(evidence, 700))
     return Finding(_with_constants(entry, constants), false_alarm, notes=tuple(notes))
 
 
-def _convincing(evidence: float) -> bool:
-    return evidence >= math.log(HYPOTHESES / FALSE_ALARM)
-
-
-def _beliefs(frames: Floats, entry: Entry) -> Floats:
-    """P(0) - P(1) by column and frame, for the frames that are not noisy copies of a better one."""
+def _beliefs(frames: Floats, entry: Entry) -> tuple[Floats, float]:
+    """P(0) - P(1) by column and frame, without noisy copies of a better frame, and the bit error rate."""
     frames = best_first(frames)
     frames = levelled(np.nan_to_num(frames).ravel(), entry.n).reshape(frames.shape)
     noise = estimate_noise(frames)
     kept = (1 - 2 * noise.ber) ** 2
     distance = entry.n * (1 - kept) / 2 + kept * (entry.n - entry.k) / 4
     frames = frames[far_apart(frames > 0, int(distance), len(frames))]
-    return np.ascontiguousarray(-np.tanh(to_llrs(frames, noise) / 2).T)
-
-
-def _deviations(sums: Doubles, squares: Doubles) -> Doubles:
-    return sums / np.sqrt(np.maximum(squares, 1e-30))
+    return np.ascontiguousarray(-np.tanh(to_llrs(frames, noise) / 2).T), noise.ber
 
 
 def _known_patterns(checks: Code) -> Iterator[Bits]:
@@ -82,24 +77,36 @@ def _known_patterns(checks: Code) -> Iterator[Bits]:
         yield from (check_sums(checks, mask ^ np.uint8(inverted)) for inverted in (0, 1))
 
 
-def _calibrated(agreement: Doubles, due: Doubles, checks: Code) -> Doubles:
-    """What each check is due, once hard decisions or junk frames are allowed to weaken every symbol alike."""
-    factors = np.linspace(0.3, 1, 141)[:, None]
+def _weakening(agreement: Doubles, due: Doubles, checks: Code) -> float:
+    """The factor on every belief that explains the checks: hard decisions and junk frames lower it."""
+    factors = np.linspace(0, 1, 201)
     weights, owners = np.unique(checks.row_weights, return_inverse=True)
-    due_by_weight = factors**weights @ np.bincount(owners, due**2)
-    return due * np.interp(agreement @ due, due_by_weight, factors[:, 0]) ** checks.row_weights
+    return float(
+        np.interp(agreement @ due, factors[:, None] ** weights @ np.bincount(owners, due**2), factors)
+    )
 
 
-def _refuted(agreement: Doubles, due: Doubles, checks: Code, entry: Entry) -> bool:
-    """A code that shares only some of its checks with the listed one must not get its name."""
-    expected = _calibrated(agreement, due, checks)
+def _fits(agreement: Doubles, found: Syndromes, checks: Code, entry: Entry, ber: float) -> bool:
+    """Whether one channel explains every check. A code that shares only some must not get the name."""
+    factor = _weakening(agreement, found.due, checks)
+    expected = found.due * factor**checks.row_weights
+    # Where the symbols' own claims fail, as those of hard bits do, the errors that this implies must leave
+    # the code usable, and the average check must still stand a deviation above chance.
+    implied = (1 - factor * (1 - 2 * ber)) / 2
+    entropy = -implied * math.log2(implied + 1e-12) - (1 - implied) * math.log2(1 - implied)
+    usable = entropy < 1 - entry.k / entry.n and expected @ expected > len(expected)
+    if expected @ found.due < found.due @ found.due / 2 and not usable:
+        return False
+    misfit = np.sum((agreement - expected) ** 2 - 1)
+    if misfit > MOST_MISFIT * expected @ expected + 5 * math.sqrt(2 * len(expected)):
+        return False
     for size in (1, entry.circulant_size):
-        groups = np.arange(len(due)) // size
+        groups = np.arange(len(expected)) // size
         promised = np.sqrt(np.bincount(groups, expected**2))
         seen = np.bincount(groups, expected * agreement) / np.maximum(promised, 1e-30)
         if np.any((seen < promised / 3) & (seen < promised - REFUTING_SHORTFALL)):
-            return True
-    return False
+            return False
+    return True
 
 
 def _with_constants(entry: Entry, sent: Bits) -> Code:
@@ -112,25 +119,3 @@ def _with_constants(entry: Entry, sent: Bits) -> Code:
     constants = np.zeros((len(made.rows), made.z), np.uint8)
     constants[[terms[0][0] for terms in made.as_sent()[1]]] = sent.reshape(-1, made.z)
     return replace(code, constants=constants.ravel())
-
-
-@kernel
-def _soft_syndromes(
-    beliefs: Floats, starts: NDArray[np.int32], columns: NDArray[np.int32]
-) -> tuple[Doubles, Doubles]:
-    """For each check: the sum over frames of the product of its beliefs, and the sum of the squares."""
-    sums, squares = np.zeros(len(starts) - 1), np.zeros(len(starts) - 1)
-    products = np.empty(beliefs.shape[1], np.float32)
-    for check in range(len(sums)):
-        for f in range(len(products)):
-            products[f] = 1
-        for edge in range(starts[check], starts[check + 1]):
-            column = beliefs[columns[edge]]
-            for f in range(len(products)):
-                products[f] *= column[f]
-        total = square = 0.0
-        for product in products:
-            total += product
-            square += product * product
-        sums[check], squares[check] = total, square
-    return sums, squares

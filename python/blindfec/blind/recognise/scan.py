@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from blindfec.blind.excerpts import MOST_SYMBOLS, Stretches, best_first
+from blindfec.blind.excerpts import MOST_SYMBOLS, Stretches, best_first, far_apart
 from blindfec.blind.finding import Finding
 from blindfec.blind.recognise.proof import prove_code
 from blindfec.blind.recognise.screen import SCREENED_FRAMES, Screen
@@ -17,10 +17,13 @@ from blindfec.codes.catalogue import Entry
 from blindfec.framing.symbols import Floats, cut
 
 PROVING_FRAMES = 1024
+# Rows that differ in less than one part in this many are the same idle frame.
+IDLE_SHARE = 25
 # The share of the wrong codes that may pass the screen is below this.
 SCREEN_LEAK = 0.02
 # So many deviations are worth a proof before the other codes have had their turn.
 PLAIN_PEAK = 10.0
+FAINT_PEAKS = 8
 
 # Proves an entry at an offset of the screened rows.
 Prover = Callable[[Entry, int], Finding | None]
@@ -55,7 +58,7 @@ def recognise_frames(frames: Floats, budget: Budget | None = None) -> Finding | 
     if not entries or not len(frames):
         return None
     rows = best_first(frames)[:PROVING_FRAMES]
-    screen = Screen(rows > 0)
+    screen = Screen(rows[far_apart(rows > 0, span // IDLE_SHARE, SCREENED_FRAMES)] > 0)
 
     def prove(entry: Entry, offset: int) -> Finding | None:
         def at(place: int) -> Finding | None:
@@ -89,7 +92,7 @@ def _scan(
                 return found
         elif scores[peak] >= math.sqrt(2 * math.log(len(scores) / SCREEN_LEAK)):
             faint.append((float(scores[peak]), peak, entry))
-    for _, peak, entry in sorted(faint, key=lambda candidate: -candidate[0]):
+    for _, peak, entry in sorted(faint, key=lambda candidate: -candidate[0])[:FAINT_PEAKS]:
         if budget.stop.is_set():
             break
         if found := prove(entry, screen_for(entry.n).best_near(entry, peak, budget)):

@@ -42,6 +42,7 @@ class Screen:
         checks, reach = catalogue.sent_checks(catalogue.build(entry)), max(8, entry.circulant_size // 2)
         offsets = np.unique(np.arange(peak - reach, peak + reach + 1) % (self._span - entry.n + 1))
         ranges = np.split(offsets, 1 + np.flatnonzero(np.diff(offsets) > 1))
+        budget.spend(1e-5 * entry.n)  # for the proof that follows
         scores = [self._scores(checks, int(part[0]), len(part), budget) for part in ranges]
         return int(offsets[np.argmax(np.concatenate(scores))])
 

@@ -1,0 +1,60 @@
+"""The soft syndrome of each check over many frames, beside what a true check is due."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.codes.code import Code
+from blindfec.framing.symbols import Floats
+from blindfec.jit import kernel
+
+Doubles = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Syndromes:
+    """In standard deviations of chance, and positive where a check is 0.
+
+    `due` is what a true check shows if the beliefs are right. `biased` is the part of `seen` that is
+    only the bias of the check's liveliest column, times that of its others.
+    """
+
+    seen: Doubles
+    due: Doubles
+    biased: Doubles
+
+
+def soft_syndromes(beliefs: Floats, checks: Code) -> Syndromes:
+    """`beliefs` are P(0) - P(1), by column and frame."""
+    means = beliefs.mean(axis=1, dtype=np.float64)
+    sums, squares, biased = _sums(beliefs, means, checks.starts, checks.columns)
+    due = np.sqrt(np.maximum(squares, 1e-30))
+    return Syndromes(sums / due, due, biased / due)
+
+
+@kernel
+def _sums(beliefs: Floats, means: Doubles, starts: NDArray[np.int32], columns: NDArray[np.int32]) -> Doubles:
+    """Over the frames: each check's product of beliefs, its square, and its biased part."""
+    totals = np.zeros((3, len(starts) - 1))
+    others = np.empty(beliefs.shape[1], np.float32)
+    for check in range(len(starts) - 1):
+        liveliest = columns[starts[check]]
+        for edge in range(starts[check], starts[check + 1]):
+            if abs(means[columns[edge]]) < abs(means[liveliest]):
+                liveliest = columns[edge]
+        for f in range(len(others)):
+            others[f] = 1
+        for edge in range(starts[check], starts[check + 1]):
+            if columns[edge] != liveliest:
+                column = beliefs[columns[edge]]
+                for f in range(len(others)):
+                    others[f] *= column[f]
+        total = square = rest = 0.0
+        for f in range(len(others)):
+            product = others[f] * beliefs[liveliest, f]
+            total += product
+            square += product * product
+            rest += others[f]
+        totals[0, check], totals[1, check], totals[2, check] = total, square, rest * means[liveliest]
+    return totals
