@@ -67,15 +67,15 @@ def _best_placed(lead: Lead, hints: Hints, budget: Budget) -> Lead:
     outline, code = lead.outline, lead.known
     if outline.base.marker or hints.aligned or not code:
         return lead
-    framing, fit = best_fit(outline.stream, code, lead.framing)
-    changes, changes_fit = best_fit(outline.stream, code, replace(lead.framing, differential=True))
+    framing, fit = best_fit(outline.stream, code, lead.framing, any_constants=True)
+    changes, changes_fit = best_fit(outline.stream, code, replace(lead.framing, differential=True), True)
     if changes_fit > CLEARLY_BETTER * fit:
         framing, outline = changes, as_differential(outline) or outline
     start = framing.offset if hints.offset is None else lead.start
     if outline is lead.outline and start == lead.start:
         return lead
     moved = replace(lead, outline=outline, start=start)
-    return _rooted(moved, budget, deep=False) or moved
+    return _rooted(moved, budget, deep=False) or replace(moved, recognised=False)
 
 
 def _rows(outline: Outline, header: int) -> Floats:

@@ -27,7 +27,9 @@ def align(stream: Floats, code: Code, framing: Framing) -> Framing:
     return best_fit(stream, code, framing)[0]
 
 
-def best_fit(stream: Floats, code: Code, framing: Framing) -> tuple[Framing, float]:
+def best_fit(
+    stream: Floats, code: Code, framing: Framing, any_constants: bool = False
+) -> tuple[Framing, float]:
     """As `align`, with the mean bias of the checks there: 1 if all hold, and 0 for no fit."""
     n, period = framing.n, framing.period or framing.n
     first = framing.offset - framing.offset % period
@@ -40,10 +42,16 @@ def best_fit(stream: Floats, code: Code, framing: Framing) -> tuple[Framing, flo
     odd = np.array([len(check) & 1 for check in checks])
     weights = np.array([signs, signs * (1 - 2 * odd)], np.float32)  # upright and inverted
 
+    def fits(step: int, shifts: int, first: int) -> NDArray[np.float32]:
+        biases = windows.biases(checks[::step], shifts, first)
+        if any_constants:  # less the size that chance gives a bias
+            return np.abs(weights[:, ::step]) @ (np.abs(biases) - math.sqrt(2 / math.pi / windows.count))
+        return weights[:, ::step] @ biases
+
     step = 1 + sum(map(len, checks)) * period // COARSE_WORK
-    coarse = (weights[:, ::step] @ windows.biases(checks[::step], period)).max(axis=0)
+    coarse = fits(step, period, 0).max(axis=0)
     offsets = [framing.offset % period, *np.argsort(-coarse)[:FINALISTS]]
-    scores = np.array([weights @ windows.biases(checks, 1, offset)[:, 0] for offset in offsets])
+    scores = np.array([fits(1, 1, offset)[:, 0] for offset in offsets])
     if scores.max() * math.sqrt(windows.count / len(checks)) < SIGNIFICANT:
         return framing, 0.0
     tied = scores >= (1 - TIE) * scores.max()
