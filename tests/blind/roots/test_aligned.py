@@ -29,6 +29,7 @@ def frames_of(words, ber):
         Algebraic("reed-solomon", 0x409, 300, 0, 14),
         Algebraic("bch", 0x43, 63, 1, 6),
         Algebraic("bch", 0x43, 63, 1, 6, depth=4),
+        Algebraic("bch", 0x25, 31, 1, 4, depth=5),  # which lies inside a Reed-Solomon code
         Algebraic("bch", 0x169, 91, 1, 6, depth=2),
     ],
     ids=str,
@@ -63,7 +64,7 @@ def test_the_generator_of_a_crc_with_a_header_and_a_preset(n, generator):
     [
         ("rs-255-223", 6, "0"),
         ("rs-255-223", 3, "ccsds"),
-        ("ccsds-rs-255-223", 6, "1"),
+        ("ccsds-rs-255-239", 3, "1"),
         ("bch-255-131", 8, "0"),
     ],
 )

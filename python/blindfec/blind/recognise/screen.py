@@ -31,11 +31,11 @@ class Screen:
         """In standard deviations, for each offset."""
         checks = _light_checks(entry, LIGHT_CHECK_WORDS // len(self._columns))
         scores = self._scores(checks, 0, self._span - entry.n + 1, budget)
-        if len(scores) < entry.n:
-            return scores
-        # Silence and idle frames raise every offset, and widen the scatter. Chance has quartiles 1 apart.
-        low, high = np.quantile(scores[:: 1 + len(scores) // 256], (0.25, 0.75))
-        return (scores - max(0.0, low - 1)) / max(1.0, high - low - 0.5)
+        if scores.shape[1] >= entry.n:
+            # Silence and idle frames raise every offset, and widen the scatter beyond that of chance.
+            low, high = np.quantile(scores[:, :: 1 + entry.n // 256], (0.25, 0.75), axis=1, keepdims=True)
+            scores = (scores - np.maximum(0, low - 1)) / np.maximum(1, high - low - 0.7)
+        return scores.max(axis=0)
 
     def best_near(self, entry: Entry, peak: int, budget: Budget) -> int:
         """A quasi-cyclic code keeps most checks a few symbols off, so all of them must vote."""
@@ -44,9 +44,10 @@ class Screen:
         ranges = np.split(offsets, 1 + np.flatnonzero(np.diff(offsets) > 1))
         budget.spend(1e-5 * entry.n)  # for the proof that follows
         scores = [self._scores(checks, int(part[0]), len(part), budget) for part in ranges]
-        return int(offsets[np.argmax(np.concatenate(scores))])
+        return int(offsets[np.argmax(np.hstack(scores).max(axis=0))])
 
     def _scores(self, checks: Code, first: int, count: int, budget: Budget) -> NDArray[np.float64]:
+        """With the checks voting together, and with each free to choose its sign."""
         budget.spend(2e-4 + 2e-10 * len(checks.columns) * len(self._columns) * count)
         even, odd, energy = _excesses(
             self._columns, self._frames, checks.starts, checks.columns, first, count
@@ -56,7 +57,7 @@ class Screen:
         # a chi-square, made normal by Wilson and Hilferty's cube root.
         variance = 2 / (9 * checks.check_count)
         scrambled = (np.cbrt(energy / trials) - 1 + variance) / np.sqrt(variance)
-        return np.maximum((even + np.abs(odd)) / np.sqrt(trials), scrambled)
+        return np.array([(even + np.abs(odd)) / np.sqrt(trials), scrambled])
 
 
 @cache

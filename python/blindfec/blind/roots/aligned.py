@@ -57,18 +57,22 @@ def root_test(frames: Floats, budget: Budget | None = None, deep: bool = False) 
 
 
 def _deepest_bch(frames: Bits, proof: Proof, budget: Budget) -> Proof:
-    """Decode with a BCH code at each deeper interleaving, of which only a part may have shown."""
+    """Interleaved BCH words also pass for fewer and longer ones, or for one Reed-Solomon word."""
     facts = with_algebraic(proof.linear_code).algebraic
-    if not facts or facts.kind != "bch":
+    if not facts:
         return proof
-    deeper = [
-        replace(facts, length=facts.length // times, depth=facts.depth * times, step=times)
-        for times in range(1, DEEPEST // facts.depth + 1)
+    depth = facts.depth * facts.symbol_bits
+    planes = Algebraic("bch", facts.field_polynomial, facts.length, facts.first_root, facts.roots, facts.step)
+    runs = [
+        replace(planes, length=facts.length // times, depth=depth * times, step=facts.step * times)
+        for times in range(1, max(1, DEEPEST // depth) + 1)
         if facts.length % times == 0 and math.gcd(times, (1 << facts.degree) - 1) == 1
     ]
     best = _fullest(
-        [proof, *(prove_run(frames, run, budget) for run in deeper if run.word_checks < run.length)]
+        [proof, *(prove_run(frames, run, budget) for run in runs if run.word_checks < run.length)]
     )
+    if best is proof and facts.kind != "bch":
+        return proof
     return replace(best, linear_code=replace(best.linear_code, algebraic=None))  # to be spelled afresh
 
 
