@@ -134,7 +134,8 @@ def test_past_the_spool_the_oldest_frames_go_on_undecoded_and_are_reported():
     symbols, messages = capture(3000)
     graph = Live(memory=0.1, spool=0.2)
     with graph.running():
-        graph.send(symbols)
+        for part in np.split(symbols, 20):
+            graph.send(part)
         graph.announce("complete", CODE)
         wait_for(lambda: graph.decoder.counts["frames"] == 3000)
         passed = graph.decoder.counts["undecoded"]
@@ -175,18 +176,29 @@ def test_with_no_sink_and_no_code_it_still_ends_and_gives_hard_decisions():
     assert block.counts["undecoded"] == 10
 
 
-def test_pdus_keep_their_metadata_through_the_spool():
+@pytest.mark.parametrize("n", [CODE.n, 0])
+def test_pdus_keep_their_metadata_through_the_spool(n):
     symbols, messages = capture(30)
-    graph, block = Flowgraph(), blindfec.decoder(CODE.n, memory=0.002)
+    graph, block = Flowgraph(), blindfec.decoder(n, memory=0.002)
     packets = graph.listen(block, "pdus")
     with graph.running():
         for index in range(15):
             block._post(PDU_PORT, pdu(symbols[2 * index : 2 * index + 2].ravel(), burst=index))
-        wait_for(lambda: block.counts["backlog"] == 30)
+        wait_for(lambda: block.counts["backlog"] == (30 if n else symbols.size))
         block.set_code(CODE)
         wait_for(lambda: len(packets()) == 30)
     assert [facts["burst"] for facts, _ in packets()] == [index // 2 for index in range(30)]
     assert np.array_equal([payload for _, payload in packets()], messages)
+
+
+def test_a_lone_pdu_is_answered_at_once():
+    symbols, messages = capture(1)
+    graph, block = Flowgraph(), blindfec.decoder(code=CODE)
+    packets = graph.listen(block, "pdus")
+    with graph.running():
+        block._post(PDU_PORT, pdu(symbols[0]))
+        wait_for(packets)
+    assert np.array_equal(packets()[0][1], messages[0])
 
 
 @pytest.mark.parametrize("stream_out", [False, True])

@@ -145,7 +145,7 @@ def test_pdus_are_searched_past_a_malformed_one_and_the_flowgraph_ends():
         ({"method": "magic"}, "unknown method"),
         ({"time_limit": 0}, "time limit"),
         ({"t1": -1}, "t1"),
-        ({"output": "code.docx"}, "ends in"),
+        ({"output": "code.docx"}, ".alist"),
         ({"output": "no/such/folder/code.json"}, "no folder"),
     ],
 )

@@ -5,7 +5,7 @@ import pytest
 
 from blindfec import load_code
 from blindfec.codes.constructions import random_ldpc
-from flowgraphs import CODE, Replay, capture, noise, same_code, source, with_marker
+from flowgraphs import CODE, Feed, Replay, capture, noise, same_code, source, wait_for, with_marker
 from gnuradio import blocks, gr
 from gnuradio.blindfec import backlog
 
@@ -51,6 +51,17 @@ def test_with_n_0_the_code_message_frames_the_stream(marked):
     graph.finish()
     assert same_code(graph.sink.recovery.code, CODE)
     assert np.array_equal(graph.bits, messages[1:].ravel())
+
+
+def test_a_live_stream_that_starts_with_noise_is_framed_and_decoded():
+    symbols, messages = capture(1000)
+    graph = Replay(Feed(), 0)
+    with graph.running():
+        graph.origin.send(noise(1, 5000))
+        wait_for(lambda: graph.sink._search._searching)
+        graph.origin.send(with_marker(symbols))
+        wait_for(lambda: np.array_equal(graph.bits[-messages.size :], messages.ravel()))
+    assert same_code(graph.sink.recovery.code, CODE)
 
 
 def test_several_instances_run_at_once():

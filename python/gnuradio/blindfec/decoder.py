@@ -1,5 +1,6 @@
 """The decoder block."""
 
+import math
 import time
 from typing import Any
 
@@ -113,29 +114,38 @@ class decoder(MessageBlock):
 
     @property
     def _has_room(self) -> bool:
-        return not self._backlog.excess and (
-            self._waiting or self._backlog.symbols < self._ceiling + BATCH_SYMBOLS
-        )
+        limit = math.inf if self._waiting else self._ceiling + BATCH_SYMBOLS
+        return not self._backlog.excess and self._backlog.symbols < limit
+
+    @property
+    def _has_stream(self) -> bool:
+        return bool(self._has_stream_input or self.detail().noutputs())
+
+    @property
+    def _paused(self) -> bool:
+        """Whether no more input should be waited for. A PDU is a whole burst."""
+        return self._idle_seconds > PAUSE_SECONDS if self._has_stream_input else not self.nmsgs(PDUS)
+
+    @property
+    def _batch_is_ready(self) -> bool:
+        held = self._backlog.symbols
+        gathered = held >= BATCH_SYMBOLS or time.monotonic() >= self._batch_due
+        return held > 0 and (self._paused or (gathered and held >= self._queue.wanted))
 
     def _advance(self) -> bool:
         """Decode one batch if it is time to, and say whether it was."""
-        queue, waiting, now = self._queue, self._waiting, time.monotonic()
+        queue, backlog, waiting = self._queue, self._backlog, self._waiting
         if waiting:
-            self._ceiling = self._backlog.symbols
-        polled = self._has_stream_input or self.detail().noutputs()
-        paused = self._idle_seconds > PAUSE_SECONDS or (self._input_ended and not self._has_stream_input)
-        due = (
-            now >= self._batch_due if polled else not self.nmsgs(PDUS)
-        ) or self._backlog.symbols >= BATCH_SYMBOLS
+            self._ceiling = backlog.symbols
         with self._guard():
-            if self._backlog.excess:
-                self._send(queue.take(min(self._backlog.excess, BATCH_SYMBOLS) if waiting else BATCH_SYMBOLS))
-            elif self._backlog and not waiting and due and (paused or self._backlog.symbols >= queue.wanted):
+            if backlog.excess:
+                self._send(queue.take(min(backlog.excess, BATCH_SYMBOLS) if waiting else BATCH_SYMBOLS))
+            elif not waiting and self._batch_is_ready:
                 self._send(queue.take())
-            elif not self._backlog and paused and queue.may_hold_words:
+            elif not backlog and queue.may_hold_words and self._paused:
                 self._send(queue.take_held_words())
             else:
-                if now >= self._status_due and self._backlog:
+                if backlog and time.monotonic() >= self._status_due:
                     self._send_status()
                 return False
         return True
@@ -174,7 +184,7 @@ class decoder(MessageBlock):
 
     def _after_message(self) -> None:
         """With no stream at either end, `general_work` is never called, and the handlers do its work."""
-        if not (self._has_stream_input or self.detail().noutputs()):
+        if not self._has_stream:
             while self._advance():
                 pass
             if self._input_ended:

@@ -12,7 +12,7 @@ from blindfec.framing.alignment import align
 from blindfec.framing.layout import Framing
 from blindfec.framing.symbols import Floats, finite
 from blindfec.gf2.bits import Bits
-from gnuradio.blindfec.backlog import Backlog
+from gnuradio.blindfec.backlog import Backlog, Record
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.framers import LiveFramer, shifted
 
@@ -42,7 +42,7 @@ class FrameQueue:
     """`n` is 0 for a stream that the code's framing is to cut."""
 
     def __init__(self, n: int, backlog: Backlog, choices: Choices) -> None:
-        self.backlog = backlog
+        self._backlog = backlog
         self.status = "none"
         self._n, self._choices = n, choices
         self._code: Code | None = None
@@ -78,16 +78,14 @@ class FrameQueue:
 
     def take(self, symbols: int = BATCH_SYMBOLS) -> Packets:
         """The oldest part of the backlog: decoded if there is a code, otherwise as hard decisions."""
-        records = self.backlog.pop(max(symbols, self.wanted))
+        records = self._backlog.pop(max(symbols, self.wanted))
         stream = finite(np.concatenate([record.symbols for record in records]))
         if self._code is None:
             frames = stream.reshape(-1, self._n) if self._n else stream
         else:
             frames = self._framer_for(stream).push(stream)
         self._position += len(stream)
-        metadata = []
-        if self._n and any(record.metadata for record in records):
-            metadata = [r.metadata for r in records for _ in range(len(r.symbols) // self._n)]
+        metadata = _metadata_by_frame(records, frames)
         if self._code is None:
             return Packets(np.atleast_2d(frames > 0).view(np.uint8), None, metadata)
         return self._decode(frames, metadata)
@@ -122,3 +120,13 @@ class FrameQueue:
         good = np.flatnonzero(decoded.success)
         self._failures = len(frames) - 1 - int(good[-1]) if len(good) else self._failures + len(frames)
         return Packets(decoded.words, decoded, metadata)
+
+
+def _metadata_by_frame(records: list[Record], frames: Floats) -> list[bytes]:
+    """Empty unless the frames are just these PDUs, cut into words."""
+    if frames.ndim < 2 or not any(record.metadata for record in records):
+        return []
+    counts, rests = np.divmod([len(record.symbols) for record in records], frames.shape[1])
+    if rests.any() or counts.sum() != len(frames):
+        return []
+    return [record.metadata for record, count in zip(records, counts, strict=True) for _ in range(count)]

@@ -144,7 +144,7 @@ class LiveSearch:
             found = recover(
                 symbols,
                 **self._options | {"seed": self._options["seed"] + self._round},
-                resume=standing.code,
+                resume=standing.code if self._n else None,  # a length guessed from few symbols must not stick
                 stop=self._cancel,
                 on_progress=self._on_progress,
                 on_improve=improve,

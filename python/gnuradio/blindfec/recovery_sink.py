@@ -12,7 +12,7 @@ from blindfec.budget import Progress
 from blindfec.errors import InputError
 from blindfec.framing.layout import Framing
 from blindfec.io.atomic import PathLike, check_writable, write_text
-from blindfec.io.codes import SUFFIXES, save_code
+from blindfec.io.codes import SUFFIXES, check_suffix, save_code, suffix_of
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import Recovery
 from blindfec.report.summary import summarise
@@ -159,7 +159,7 @@ class recovery_sink(MessageBlock):
         self._send_code("waiting")
 
     def _save(self, path: Path) -> None:
-        if path.suffix.lower() == REPORT:
+        if suffix_of(path) == REPORT:
             from blindfec.report.page import render_page
 
             write_text(path, render_page(self.recovery, self.alias()))
@@ -170,7 +170,6 @@ class recovery_sink(MessageBlock):
 def _checked_outputs(output: PathLike | Sequence[PathLike]) -> list[Path]:
     paths = [Path(path) for path in ([output] if isinstance(output, str | os.PathLike) else output) if path]
     for path in paths:
-        if path.suffix.lower() not in (*SUFFIXES, REPORT):
-            raise InputError(f"{path}: an output ends in {', '.join(SUFFIXES)} or {REPORT}")
+        check_suffix(path, (*SUFFIXES, REPORT))
         check_writable(path)
     return paths
