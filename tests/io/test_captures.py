@@ -91,7 +91,7 @@ def test_damage_gives_finite_symbols_or_one_clear_error(tmp_path_factory, form, 
     try:
         assert np.isfinite(read(path, format)[0]).all()
     except InputError as error:
-        assert path.name[0] in str(error)
+        assert str(path.parent) in str(error)
         assert "\n" not in str(error)
 
 

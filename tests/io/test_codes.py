@@ -164,6 +164,11 @@ def test_variations_on_a_matrix(text):
     assert np.array_equal(parsed(text).matrix, HAMMING)
 
 
+def test_an_alist_that_is_mostly_padding():
+    code = parsed("12 2\n2 2\n2 1 1" + " 0" * 9 + "\n2 2\n1 2\n1 0\n2 0\n" + "0 0\n" * 9 + "1 2\n1 3\n")
+    assert (code.width, rows_of(code)) == (12, [(0, 1), (0, 2)])
+
+
 def with_line(number, text):
     lines = ALIST.splitlines()
     return "\n".join([*lines[: number - 1], text, *lines[number:]])

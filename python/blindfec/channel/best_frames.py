@@ -41,7 +41,7 @@ class BestFrames:
 
     def push(self, frames: Floats) -> None:
         """Offer frames, one a row. They are copied."""
-        scores = np.nan_to_num(self._score(frames), nan=-np.finfo(np.float32).max)
+        scores = np.nan_to_num(self._score(frames), nan=float(np.finfo(np.float32).min))
         free = min(len(frames), len(self._frames) - len(self))
         self._store(np.arange(len(self), len(self) + free), np.arange(free), frames, scores)
         if free < len(frames):

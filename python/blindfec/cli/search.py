@@ -107,7 +107,11 @@ class CaptureSearch:
         from blindfec.blind.pipeline import recover
 
         seconds = share * max(0.05, self._deadline - WRITING_SECONDS - time.monotonic())
-        watchers = {"stop": self.stop, "on_progress": self._line.update, "on_improve": self._keep}
+        watchers: dict[str, Any] = {
+            "stop": self.stop,
+            "on_progress": self._line.update,
+            "on_improve": self._keep,
+        }
         return recover(
             symbols, time_limit=seconds, **search_options(self._args) | self._hints | watchers | more
         )

@@ -103,11 +103,13 @@ def _record(kind: type[Record], value: Any) -> Record | None:
     """A dataclass from a JSON object, with each field held to its annotation."""
     if value is None:
         return None
-    label, hints = kind.__name__.lower(), get_type_hints(kind)
+    label = kind.__name__.lower()
+    hints: dict[str, Any] = get_type_hints(kind)
     if type(value) is not dict:
         raise InputError(f'"{label}" must be an object or null')
     for field in fields(kind):
-        item, hint = value.get(field.name, field.default), hints[field.name]
+        item = value.get(field.name, field.default)
+        hint = hints[field.name]
         if item is MISSING:
             raise InputError(f'"{label}" lacks "{field.name}"')
         fits = (

@@ -24,12 +24,18 @@ def looks_dense(lines: list[Line]) -> bool:
     dense = [text for text in rows if _ROW.fullmatch(text) and re.search(r"[01eE].*[01eE]", text[:999])]
     if not dense or _QC_HEADER.fullmatch(rows[0]):
         return False
-    return 2 * len(dense) > len(rows) or len(rows) == 2
+    if len(rows) > 1 and all(map(_is_sizes, rows[:2])):  # an alist, whose padding may be mostly zeros
+        return False
+    return 2 * len(dense) > len(rows) or dense == rows[1:]
+
+
+def _is_sizes(text: str) -> bool:
+    return bool(_SIZES.fullmatch(text)) and re.findall(r"\d+", text) != ["1", "1"]
 
 
 def parse_dense(lines: list[Line], notes: list[str]) -> Code:
     lines = [line for line in lines if re.search(r"\w", line[1])]  # a bracket may have a line to itself
-    if len(lines) > 1 and _SIZES.fullmatch(lines[0][1]) and not _ROW.fullmatch("0 " + lines[0][1]):
+    if len(lines) > 1 and _is_sizes(lines[0][1]):
         notes.append(f"took line {lines[0][0]} as the size of the matrix")
         lines = lines[1:]
     table = find_table(lines, notes)

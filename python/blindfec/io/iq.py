@@ -57,7 +57,7 @@ def looks_complex(values: NDArray[Any]) -> bool:
     """Whether real numbers are I and Q by turns: in real symbols, the size does not depend on the place."""
     with np.errstate(all="ignore"):
         samples = _tamed(values[: len(values) // 2 * 2].astype(np.float64).view(np.complex128))
-    if len(samples) < 32:
+    if len(samples) < 32 or not samples.any():
         return False
     squares = _raised(samples, 2)
     if np.abs(np.fft.rfft(squares.real)).max() > 0.15 + _floor(squares):

@@ -47,7 +47,7 @@ class Levels:
         with np.errstate(all="ignore"):
             shifted = values
             if self._scale != 1 or self._centre:
-                wide = np.float64 if values.itemsize > 2 and not self._bits else np.float32
+                wide: Any = np.float64 if values.itemsize > 2 and not self._bits else np.float32
                 shifted = values.astype(wide) * wide(self._scale) - wide(self._centre)
                 if self._zero_erases:
                     shifted[values == 0] = 0

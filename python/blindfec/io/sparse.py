@@ -32,7 +32,8 @@ def parse_npy(content: bytes) -> Code:
         shape, order="F" if by_columns else "C"
     )
     check_size(*shape, np.count_nonzero(dense))
-    return _from_entries(*np.nonzero(dense), dense[np.nonzero(dense)], *shape)
+    rows, columns = np.nonzero(dense)
+    return _from_entries(rows, columns, dense[rows, columns], *shape)
 
 
 def parse_npz(content: bytes) -> Code:
