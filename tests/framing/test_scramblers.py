@@ -13,6 +13,11 @@ def test_named_sequences_open_as_their_standards_say(name, opening):
     assert np.packbits(scrambler_bits(name, 40)).tobytes().hex() == opening
 
 
+def test_a_long_sequence_follows_its_rule():
+    bits = scrambler_bits("x^9+x^8+x^5+x^4+1:100101101", 5000)
+    assert np.array_equal(bits[9:], bits[8:-1] ^ bits[5:-4] ^ bits[4:-5] ^ bits[:-9])
+
+
 def test_a_polynomial_spells_a_named_sequence():
     spelled = resolve_scrambler("X^8 + x^7 + x^5 + x^3 + 1")
     assert np.array_equal(scrambler_bits(spelled, 600), scrambler_bits("ccsds", 600))

@@ -33,7 +33,7 @@ class Scout:
     """`outline` is the likeliest one so far."""
 
     def __init__(self, outline: Outline, hints: Hints, options: Options, budget: Budget) -> None:
-        self.outline, self.budget = outline, budget.share()
+        self.outline, self.budget, self._whole = outline, budget.share(), budget
         self._hints, self._options, self._auto = hints, options, options.method == "auto"
         self._glances = count()
         self._offered: set[tuple[Framing, bool]] = set()
@@ -49,7 +49,7 @@ class Scout:
 
     def next_lead(self, until: float = math.inf) -> Lead | None:
         """Go on until there is a new lead, or the work of the whole scout has reached `until`."""
-        while self.budget.spent < until and not self.budget.exhausted:
+        while self.budget.spent < until and not (self.budget.exhausted or self._whole.exhausted):
             try:
                 lead = next(self._steps)
             except StopIteration:

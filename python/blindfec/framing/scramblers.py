@@ -51,12 +51,15 @@ def scrambler_bits(scrambler: str, length: int) -> Bits:
             f"a scrambler's polynomial has a term 1, a degree up to {LARGEST_DEGREE},"
             " and as many first bits as its degree"
         )
-    taps, state = sum(1 << power for power in powers - {degree}), int(first[::-1], 2)
-    bits = bytearray(length)
-    for i in range(length):
-        bits[i] = state & 1
-        state = state >> 1 | ((state & taps).bit_count() & 1) << (degree - 1)
-    return np.frombuffer(bytes(bits), np.uint8)
+    bits = np.frombuffer(first.encode(), np.uint8) & 1
+    taps = powers - {degree}
+    while len(bits) < length:
+        # Squaring the polynomial doubles the distances in its rule, so ever longer pieces follow at once.
+        scale = 1 << (len(bits) // degree).bit_length() - 1
+        start, size = len(bits) - degree * scale, (degree - max(taps)) * scale
+        bits = np.append(bits, np.bitwise_xor.reduce([bits[start + tap * scale :][:size] for tap in taps]))
+    bits.flags.writeable = False  # it is cached
+    return bits[:length]
 
 
 def _read_sequence(path: Path) -> str:

@@ -1,0 +1,95 @@
+"""Recovery from a raw stream, beside the engine on the same words already framed.
+
+Run `python tests/bench/blind.py TEXT` for the rows whose name holds TEXT.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import blindfec
+from blindfec.codes.catalogue import lookup
+from blindfec.codes.constructions import bch, interleave, random_code, random_ldpc, random_quasi_cyclic
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from streams import (
+    CCSDS_MARKER,
+    OWN_MARKER,
+    codewords,
+    differential,
+    framed,
+    in_bursts,
+    received,
+    same_checks,
+)
+
+CUT = 11  # symbols missing from the start
+
+
+def plain(words, ber):
+    return received(words, ber)[CUT:]
+
+
+def changes(words, ber):
+    return received(differential(words), ber)[CUT:]
+
+
+def marked(words, ber):
+    return -received(framed(words, CCSDS_MARKER, "ccsds"), ber)[CUT:]
+
+
+def in_fours(words, ber):
+    return received(framed(words, OWN_MARKER, "dvb", per_marker=4), ber)[CUT:]
+
+
+def bursts(words, ber):
+    return in_bursts(framed(words, "01" * 16 + OWN_MARKER), ber)
+
+
+# A name, the code, the BER, the words, how they are sent, and whether the length is given.
+CASES = [
+    ("802.11n (648,324), `-n`, aligned", lambda: lookup("802.11n-648-324"), 1e-2, 2000, received, True),
+    ("802.11n (648,324), `-n`, 11 symbols late", lambda: lookup("802.11n-648-324"), 1e-2, 2000, plain, True),
+    ("Dense (53,30), no marker", lambda: random_code(53, 30), 1e-2, 3000, plain, False),
+    ("BCH (127,106), no marker", lambda: bch(127, 106), 2e-3, 3000, plain, False),
+    ("LDPC (503,251), no marker", lambda: random_ldpc(503, 251), 3e-3, 3000, plain, False),
+    ("802.11n (648,324), no marker", lambda: lookup("802.11n-648-324"), 1e-2, 3000, plain, False),
+    ("LDPC (2297,1148), no marker", lambda: random_ldpc(2297, 1148), 5e-4, 3000, plain, False),
+    ("802.16e (2304,1152), no marker", lambda: lookup("802.16e-2304-1152"), 1e-3, 3000, plain, False),
+    ("Quasi-cyclic (384,192), differential", lambda: random_quasi_cyclic(384, 192, 16), 2e-3, 3000, changes, False),
+    ("802.11n (1944,972), CCSDS marker and randomiser", lambda: lookup("802.11n-1944-972"), 3e-3, 2000, marked, False),
+    ("8 interleaved BCH (63,51), CCSDS marker and randomiser", lambda: interleave(bch(63, 51), 8), 1e-3, 1000, marked, False),
+    ("LDPC (300,150), four to a marker, DVB randomiser", lambda: random_ldpc(300, 150), 5e-3, 3000, in_fours, False),
+    ("CCSDS (256,128), in bursts", lambda: lookup("ccsds-tc-256-128"), 1e-2, 1000, bursts, False),
+]  # fmt: skip
+
+
+def timed(symbols, **hints):
+    started = time.perf_counter()
+    found = blindfec.recover(symbols, catalog=False, **hints)
+    return found, time.perf_counter() - started
+
+
+def main(only=""):
+    timed(marked(codewords(random_ldpc(96, 48), 500), 1e-3))  # loads the kernels
+    print(
+        "| Stream | BER | Words | Result | Seconds | Already framed |\n| --- | --- | --- | --- | --- | --- |"
+    )
+    for name, build, ber, count, send, length_given in CASES:
+        if only in name:
+            code = build()
+            words = codewords(code, count)
+            found, seconds = timed(np.asarray(send(words, ber)), n=code.n if length_given else None)
+            result = (
+                found.status
+                if not found.code or same_checks(found.code, code)
+                else f"{found.status}, not the code"
+            )
+            alone = timed(received(words, ber).reshape(words.shape))[1]
+            print(f"| {name} | {ber:.0e} | {count:,} | {result} | {seconds:.1f} | {alone:.1f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:2])
