@@ -7,8 +7,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import extending
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+intrinsic: Any = extending.intrinsic  # its own annotation counts the typing context as an argument
 
 
 def kernel(function: Function) -> Function:

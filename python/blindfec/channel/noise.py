@@ -64,5 +64,10 @@ def to_llrs(symbols: NDArray[Any], noise: Noise | None = None) -> Floats:
     scale = (noise or estimate_noise(symbols)).llr_scale
     with np.errstate(over="ignore", invalid="ignore"):
         llrs = (symbols * scale).astype(np.float32, copy=False)
+    return limit(llrs, 2 * LARGEST_LLR)
+
+
+def limit(llrs: Floats, largest: float) -> Floats:
+    """Clip in place, and turn NaN into an erasure. `np.clip` is several times slower on NumPy 1."""
     llrs[np.isnan(llrs)] = 0
-    return np.clip(llrs, -2 * LARGEST_LLR, 2 * LARGEST_LLR, out=llrs)
+    return np.minimum(np.maximum(llrs, -largest, out=llrs), largest, out=llrs)

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from blindfec.jit import inline, kernel
+from blindfec.jit import inline, intrinsic, kernel
 
 Words = NDArray[np.uint64]
 Bits = NDArray[np.uint8]

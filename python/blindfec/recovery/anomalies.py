@@ -7,7 +7,6 @@ from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import Words, weights
 from blindfec.recovery.evidence import Witness
 from blindfec.recovery.observations import Observations
-from blindfec.recovery.words import add_constants
 
 # Above these rates of unannounced errors, a bias in the payload is the likelier story.
 _HIGHEST_HARD_RATE, _HIGHEST_SOFT_RATE = 0.06, 0.01
@@ -18,8 +17,8 @@ _RATE_FRAMES = 2048
 
 def flip_rates(observations: Observations, words: Words, varying: Words) -> NDArray[np.float64]:
     """For each word, the rate of unannounced errors that would explain its failures."""
-    witness = Witness(observations.channel[:_RATE_FRAMES])
-    failures, predicted = witness.failure_rates(words & (varying | _constant(observations.n)))
+    witness = Witness(observations.channel[: min(_RATE_FRAMES, len(observations))])
+    failures, predicted = witness.failure_rates(words)
     failures = np.minimum(failures, 1 - failures) + 0.25 / witness.count
     left = np.clip((1 - 2 * failures) / np.maximum(1 - 2 * predicted, 1e-9), 1e-9, 1)
     return (1 - left ** (1 / np.maximum(weights(words & varying), 1))) / 2
@@ -32,7 +31,7 @@ def explain_by_flips(observations: Observations, suspects: Words, varying: Words
     if sizes[agreeing].sum() < _AGREEING_WEIGHT:
         return None
     rate = float(np.median(rates[agreeing]))
-    ones = (observations.channel[:_RATE_FRAMES] > 0).mean(axis=0)
+    ones = (observations.channel[: min(_RATE_FRAMES, len(observations))] > 0).mean(axis=0)
     steadiest = float(np.minimum(ones, 1 - ones).min())
     highest = _HIGHEST_HARD_RATE if observations.noise.hard else _HIGHEST_SOFT_RATE
     return rate if 1.5 * observations.flip_rate < rate <= min(highest, 3 * steadiest) else None
@@ -59,7 +58,3 @@ def explain_by_junk(witness: Witness, words: Words) -> NDArray[np.bool_] | None:
     )
     overall = 1 - held_out.sum() / np.square(held_out).sum()
     return bits.sum(axis=0) < -3 if 0.7 < inside < 1.3 and outside < 0.4 * overall else None
-
-
-def _constant(n: int) -> Words:
-    return add_constants(np.zeros((1, 0), np.uint64), n, 1)[0]

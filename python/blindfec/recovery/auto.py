@@ -67,7 +67,7 @@ class _Trials:
             if words is not None and len(words):
                 search.offer(words, task.shape.symmetry)
             budget.report("searching", search.rank)
-            if planner.decoded_frames > examined and search.version == planner.knowledge.version:
+            if planner.decoded_frames > max(examined, 2048) and search.version == planner.knowledge.version:
                 examined = planner.decoded_frames
                 if search.is_complete(examined):
                     return False

@@ -14,7 +14,6 @@ from blindfec.channel.reliability import error_chances
 from blindfec.codes.light_words import light_words, round_work
 from blindfec.gf2.bits import Words, multiply, pack, transpose, weights
 from blindfec.gf2.elimination import echelon
-from blindfec.recovery.fields import Columns
 from blindfec.recovery.observations import CAUTION
 from blindfec.recovery.repeats import SHORTEST
 from blindfec.recovery.sources.elimination import (
@@ -54,12 +53,11 @@ class Completion:
 def examine(
     beliefs: Beliefs,
     table: Table,
-    columns: Columns,
     signatures: Words,
     symmetry: Symmetry | None,
     budget: Budget,
 ) -> Completion:
-    examination = _Examination(beliefs, table, columns, signatures, budget)
+    examination = _Examination(beliefs, table, signatures, budget)
     result = examination.plainly()
     if result.proven or len(result.vouched) or not (symmetry and _is_built_on(table, symmetry)):
         return result
@@ -80,40 +78,50 @@ def _is_built_on(table: Table, symmetry: Symmetry) -> bool:
         return False
     covered = np.bitwise_or.reduce(table.rows) & table.varying
     dense_enough = table.row_weights.sum() >= 2 * int(weights(table.varying[None])[0])
-    return bool(dense_enough and (covered == table.varying).all() and symmetry.preserves(table))
+    return bool(
+        dense_enough and (covered == table.varying).all() and symmetry.restore_fixed(table) is not None
+    )
 
 
 class _Examination:
-    def __init__(self, beliefs: Beliefs, table: Table, columns: Columns, signatures: Words, budget: Budget):
-        self.table, self.columns, self.signatures, self.budget = table, columns, signatures, budget
+    def __init__(self, beliefs: Beliefs, table: Table, signatures: Words, budget: Budget) -> None:
+        self.table, self.signatures, self.budget = table, signatures, budget
         n = self.n = table.n
-        self.free = np.setdiff1d(np.flatnonzero(~columns.fixed), echelon(table.rows & table.varying, n)[1])
+        self.free = np.setdiff1d(
+            np.flatnonzero(~table.columns.fixed), echelon(table.rows & table.varying, n)[1]
+        )
         llrs = beliefs.llrs if beliefs.success.all() else beliefs.llrs[beliefs.success]
         doubts = error_chances(llrs).sum(axis=1)
-        order = np.argsort(doubts, kind="stable")
-        order = order[doubts[order] < 1][: frames_to_judge(n) + n]
+        order = np.lexsort([doubts, np.flatnonzero(beliefs.success) >= beliefs.distinct])
+        order = order[doubts[order] < 1][: max(frames_to_judge(n), 2 * n)]
         self.llrs, self.doubts = llrs[order], doubts[order]
         self.frames = pack(self.llrs > 0)
         self.nothing = Completion(examined=len(beliefs.llrs), decoded=len(order), dimension=len(self.free))
         budget.spend(3e-4 + 3e-9 * llrs.size + elimination_work(table.rank, n) / 2)
 
     def plainly(self) -> Completion:
-        dimension, miss = len(self.free), 1.0
+        """Disjoint sets of frames must each span what is left, until wrong ones can hardly be the cause."""
+        dimension, start, miss = len(self.free), 0, 1.0
         size = dimension + 1 + SPARE_FRAMES
-        for start in range(0, min(len(self.frames), _MOST_SETS * size), size):
+        for _ in range(_MOST_SETS):
             frames = self.frames[start : start + size]
-            if (len(frames) <= dimension and (start or len(frames) > 2048)) or len(frames) < SAFETY_BITS:
+            spare = len(frames) - dimension - 1
+            if (spare < 0 and (start or len(frames) > 2048)) or len(frames) < SAFETY_BITS:
                 break
             by_column = transpose(add_constants(frames, self.n, 1), self.n + 1)
-            spare = len(frames) - dimension - 1
             found = relations(by_column, len(frames), np.append(self.n, self.free), spare)
             self.budget.spend(elimination_work(dimension, len(frames)))
             if len(found.pivots) == len(frames) and spare < 0:
                 break
             exact, nearly = self._unknown(found.exact), self._unknown(found.nearly)
             if len(exact) or len(nearly):
-                result, explained = self._try(exact, nearly, len(frames) - len(found.pivots))
-                if not explained:
+                # A frame that alone adds a dimension is wrong, or a sign that the span is still growing.
+                settled = found.lone_frames <= 3 * self.doubts[start : start + size].sum() + 2 + size / 200
+                result, explained = self._try(exact, nearly, (len(frames) - len(found.pivots)) * settled)
+                if len(exact) and not len(result.vouched) and start + size < len(self.frames):
+                    self.nothing, size = result, 3 * size
+                    continue
+                if len(exact) or not explained:
                     return result
             wrong = float(self.doubts[start + found.pivots].sum())
             miss *= min(1.0, wrong * wrong / 2 if spare > 63 else wrong)
@@ -121,6 +129,7 @@ class _Examination:
                 return replace(self.nothing, proven=self._varied_enough())
             if wrong > 2 * dimension:
                 break
+            start += size
         return self.nothing
 
     def with_images(self, symmetry: Symmetry) -> Completion:
@@ -150,23 +159,24 @@ class _Examination:
     def _try(self, exact: Words, nearly: Words, surplus: int) -> tuple[Completion, bool]:
         """Judge relations on all the decoded frames. They are explained if none of them can be a check."""
         words = np.concatenate([exact, nearly])
-        verifier = Verifier(self.llrs * np.float32(CAUTION), self.columns)
-        ruling = verifier.rule(words, len(self.free) + verifier.margin)
-        self.budget.spend(1e-3 + 3e-9 * self.llrs.size + 1e-10 * len(self.llrs) * int(weights(words).sum()))
-        vouched = ruling.words[ruling.accepted]
+        verifier = Verifier(self.llrs * np.float32(CAUTION), self.table.columns)
+        ruling = verifier.rule(words, len(self.free) + verifier.margin if surplus else 0.0)
+        self.budget.spend(3e-9 * self.llrs.size + verifier.work(words))
+        vouched = ruling.words[ruling.accepted & (surplus > 0)]
         if not len(vouched) and surplus > SAFETY_BITS + 4 and len(exact):
             # Frames of rank r fall short of their code's span with a chance below 2^-(frames - r).
             lenient = verifier.rule(exact, 0.0)
             flawless = (verifier.witness.agreements(lenient.words) >= 0).all(axis=1)
             vouched = lenient.words[lenient.accepted & flawless]
-        doubtful = ruling.words[~ruling.accepted & (ruling.unproven | ruling.suspect)]
+        if len(vouched):
+            return replace(self.nothing, vouched=vouched), False
         # A word that fails on a tenth of the surest frames is no check, and one that fails less may be.
-        sure = verifier.witness.agreements(ruling.words[ruling.suspect], max(64, len(self.llrs) // 2))
-        explained = not (len(vouched) or ruling.unproven.any() or ((sure < 0).mean(axis=1) < 0.1).any())
-        if surplus <= SAFETY_BITS + 4 and len(exact):
-            explained, doubtful = False, np.concatenate([doubtful, exact])
-        candidates = doubtful if len(vouched) else np.concatenate([self._lightened(doubtful), doubtful[:64]])
-        return replace(self.nothing, vouched=vouched, candidates=candidates), explained
+        sure = verifier.witness.agreements(ruling.words, max(64, len(self.llrs) // 2))
+        doubtful = ruling.words[
+            (ruling.accepted | ruling.unproven | ruling.suspect) & ((sure < 0).mean(axis=1) < 0.1)
+        ]
+        candidates = np.concatenate([self._lightened(doubtful), doubtful[:16]])
+        return replace(self.nothing, candidates=candidates), not len(doubtful)
 
     def _lightened(self, words: Words) -> Words:
         """Heavy words have little evidence on the received frames, so light ones stand in for them."""

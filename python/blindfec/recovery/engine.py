@@ -1,6 +1,7 @@
 """The way in: from aligned frames to a Recovery, by any method."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from blindfec.budget import Budget
 from blindfec.channel.noise import Floats
@@ -43,6 +44,7 @@ def search_frames(
         size = circulant_size(known) if count <= FEW_FRAMES else None
         search.offer(from_code(known), guess=Symmetry(n, size, n) if size else None)
     outlook = None
+    advice: tuple[str, ...] = ()
 
     def improved() -> None:
         if on_improve:
@@ -53,10 +55,11 @@ def search_frames(
     else:
         from blindfec.recovery.paper import METHODS
 
-        METHODS[options.method](search, improved)
+        advice = METHODS[options.method](search, improved)
         search.lighten(0.01)
         if search.rank and not budget.stop.is_set():
             search.is_complete(len(frames) if count <= 8192 else 0)
     if search.completion.proven:
         search.lighten(0.3)
-    return conclude(search, outlook)
+    result = conclude(search, outlook)
+    return result if result.status == "complete" else replace(result, advice=(*advice, *result.advice))

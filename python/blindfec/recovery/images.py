@@ -26,7 +26,9 @@ class Multiplier:
         sizes = weights(words & table.varying)
         # A word far heavier than the rest is a sum of checks, and its images are no use.
         words = words[
-            np.argsort(sizes, kind="stable")[: int(np.sum(sizes <= 2 * sizes.min(initial=table.n)))]
+            np.argsort(sizes, kind="stable")[
+                : int(np.sum(sizes <= min(2 * sizes.min(initial=table.n), 8 * table.lightest)))
+            ]
         ]
         hashes = table.hashes(words)
         while (waiting := ~np.isin(hashes, self._done)).any() and not self.budget.stop.is_set():
@@ -63,8 +65,8 @@ class Multiplier:
         ruling = self.verifier.rule(images)
         self.budget.spend(self.verifier.work(images))
         changed = bool(ruling.unproven.any()) and self.prove_together(word, symmetry)
-        # A word that lacks an entry in a fixed column has false images, so a whole orbit vouches for them.
+        # A word that lacks an entry in a fixed column has false images, though the symmetry is right.
         whole = bool((ruling.accepted | ruling.unproven).mean() > 0.95)
         self._confirmed |= whole
         self._done = np.append(self._done, self.table.hashes(images if whole else images[:0]))
-        return self.table.add(ruling.words[ruling.accepted], trusted_entries=whole) or changed
+        return self.table.add(ruling.words[ruling.accepted]) or changed

@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from blindfec.budget import Budget
 from blindfec.channel.noise import Floats
 from blindfec.codes.catalogue import sent_checks
 from blindfec.codes.code import Code
 from blindfec.decoding.decoder import Decoder
 from blindfec.gf2.basis import Basis
+from blindfec.recovery.completion import Completion
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import Recovery
 from blindfec.recovery.search import Search
@@ -26,7 +25,7 @@ def judge_code(frames: Floats, code: Code) -> Recovery:
     fields = search.observations.columns.fields()
     independent = rows[Basis(search.n + 1).add(rows & search.table.varying)]
     bits = float(search.verifier.witness.curves(independent).sum(axis=0).max(initial=0))
-    best = search.observations.channel[:_DECODED_FRAMES]
+    best = search.observations.channel[: min(_DECODED_FRAMES, len(search.observations))]
     decoded = int(Decoder(code, jobs=1).decode(best).success.sum())
     if bits < 2 * search.verifier.margin and decoded < min(3, len(best)):
         return Recovery(
@@ -41,21 +40,18 @@ def judge_code(frames: Floats, code: Code) -> Recovery:
         measurements=measure(search),
     )
     share = f"{decoded} of the {len(best)} cleanest frames decode"
-    notes: tuple[str, ...] = (OUTER_CODE_NOTE,)
+    completion = Completion()
     if not code.punctured:
         search.table.add(rows)
-        search.options = replace(search.options, method="gev")  # look, and add nothing
-        if search.is_complete():
-            reason = f"The frames obey the code, and leave room for no other check: {share}."
-            return replace(result, status="complete", reason=reason)
-        if (
-            found := int(np.sum(~search.table.holds(search.completion.vouched)))
-            if len(search.completion.vouched)
-            else 0
-        ):
-            notes = (f"The decoded frames obey {found} more checks: an outer code or CRC.",)
-    if code.name or (code.algebraic and (code.algebraic.kind == "reed-solomon" or code.algebraic.roots >= 4)):
-        return replace(
-            result, status="complete", reason=f"The frames obey the whole code: {share}.", notes=notes
-        )
-    return result
+        completion = search.examine()
+    if completion.proven:
+        reason = f"The frames obey the code, and leave room for no other check: {share}."
+        return replace(result, status="complete", reason=reason)
+    more = len(completion.vouched)
+    defined = code.algebraic and (code.algebraic.kind == "reed-solomon" or code.algebraic.roots >= 4)
+    if not code.name and (more or not defined):
+        return result
+    note = f"The decoded frames obey {more} more checks: an outer code or CRC." if more else OUTER_CODE_NOTE
+    return replace(
+        result, status="complete", reason=f"The frames obey the whole code: {share}.", notes=(note,)
+    )

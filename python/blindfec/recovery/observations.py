@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.channel.noise import ASSUMED_BER, LARGEST_LLR, SAMPLE_SIZE, Floats, Noise, estimate_noise
+from blindfec.channel.noise import ASSUMED_BER, LARGEST_LLR, SAMPLE_SIZE, Floats, Noise, estimate_noise, limit
 from blindfec.channel.reliability import error_chances, frame_noise
 from blindfec.gf2.bits import pack
 from blindfec.recovery.fields import Columns, classify_columns
@@ -22,13 +22,16 @@ _FIELD_FRAMES = 8192
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """`channel` holds LLRs that go by the magnitudes alone.
+    """`channel` holds LLRs that go by the magnitudes alone: of `distinct` frames, then of some near copies.
+
+    The copies are no evidence for a check, but they can show that a word is none.
 
     `flip_rate` is the rate of the errors that no magnitude announces, which for hard bits is all of
     them. It is a guess until checks have `measured` it. `arrivals` are the frames' places in the capture.
     """
 
     channel: Floats
+    distinct: int
     arrivals: NDArray[np.int64]
     columns: Columns
     noise: Noise
@@ -41,25 +44,31 @@ class Observations:
         return self.channel.shape[1]
 
     def __len__(self) -> int:
-        return len(self.channel)
+        return self.distinct
 
     @property
     def ber(self) -> float:
         return self.flip_rate + (0.0 if self.noise.hard else self.summary.ber or 0.0)
 
-    def llrs(self, start: int = 0, stop: int | None = None, caution: float = 1.0) -> Floats:
+    def llrs(self, start: int, stop: int, caution: float = 1.0) -> Floats:
         """The LLRs of some frames, with what is known of their columns."""
         llrs = _limit(self.channel[start:stop], self.flip_rate, caution)
         llrs += self.columns.priors
         return llrs
 
+    def best(self, count: int, caution: float = 1.0) -> Floats:
+        return self.llrs(0, min(count, self.distinct), caution)
+
     def revised(
         self, flip_rate: float | None = None, kept: NDArray[np.bool_] | None = None
     ) -> "Observations":
-        """With a measured flip rate, or without the frames that proved to be junk."""
+        """With a measured flip rate, or with only those of the best frames that are `kept`."""
         new = self if flip_rate is None else replace(self, flip_rate=flip_rate, measured=True)
         if kept is not None:
-            new = replace(new, channel=self.channel[kept], arrivals=self.arrivals[kept])
+            chosen = np.flatnonzero(kept)
+            new = replace(
+                new, channel=self.channel[chosen], distinct=len(chosen), arrivals=self.arrivals[chosen]
+            )
         return replace(new, columns=_columns(new.channel, new.arrivals, new.flip_rate))
 
 
@@ -80,7 +89,9 @@ def observe(frames: Floats) -> Observations:
     best = best[: 2 * most]
     distinct = distinct_frames(bits[best], n)
     arrivals = best[distinct[:most]]
-    channel = _scale(frames[arrivals], scales[arrivals])
+    copies = np.delete(best, distinct)[: max(0, max(2048, 4 * n) - len(arrivals))]
+    taken = np.append(arrivals, copies)
+    channel = _scale(frames[taken], scales[taken])
     summary = Measurements(
         frames=count,
         distinct_frames=count - len(best) + len(distinct),
@@ -91,25 +102,30 @@ def observe(frames: Floats) -> Observations:
     )
     flip_rate = ASSUMED_BER if noise.hard else 0.0
     return Observations(
-        channel, arrivals, _columns(channel, arrivals, flip_rate), noise, flip_rate, False, summary
+        channel,
+        len(arrivals),
+        arrivals,
+        _columns(channel, arrivals, flip_rate),
+        noise,
+        flip_rate,
+        False,
+        summary,
     )
 
 
 def _scale(frames: Floats, scales: Floats) -> Floats:
     with np.errstate(over="ignore", invalid="ignore"):
         llrs = frames * scales[:, None]
-    llrs[np.isnan(llrs)] = 0
-    return np.clip(llrs, -LARGEST_LLR, LARGEST_LLR, out=llrs)
+    return limit(llrs, LARGEST_LLR)
 
 
 def _limit(channel: Floats, flip_rate: float, caution: float) -> Floats:
-    largest = math.log((1 - flip_rate) / flip_rate) if flip_rate else LARGEST_LLR
-    llrs = np.clip(channel, -largest, largest)
-    return llrs if caution == 1 else np.multiply(llrs, caution, out=llrs)
+    llrs = channel * np.float32(caution)
+    return limit(llrs, caution * math.log((1 - flip_rate) / flip_rate)) if flip_rate else llrs
 
 
 def _columns(channel: Floats, arrivals: NDArray[np.int64], flip_rate: float) -> Columns:
-    count = max(256, min(_FIELD_FRAMES, (1 << 23) // channel.shape[1]))
+    count = min(len(arrivals), max(256, min(_FIELD_FRAMES, (1 << 23) // channel.shape[1])))
     return classify_columns(_limit(channel[:count], flip_rate, CAUTION), arrivals[:count])
 
 

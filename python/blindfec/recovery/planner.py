@@ -20,7 +20,7 @@ from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.yields import Menu, survey, survey_work
 
 # Making and surveying pools may take this share of the work.
-_PREPARATION_SHARE = 0.3
+_PREPARATION_SHARE = 0.35
 _SHORTEST_TASK, _LONGEST_TASK = 0.003, 0.08
 # A search gives up when all the work left has less than this chance of a check.
 _HOPELESS = 1e-4

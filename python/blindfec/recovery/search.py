@@ -76,18 +76,21 @@ class Search:
             self._knowledge = Knowledge.of(self.version, self.table, self.observations.columns, self.rng)
         return self._knowledge
 
-    def is_complete(self, frames: int = 0) -> bool:
-        """Whether no check is missing. `auto` also takes the checks that this test brings to light."""
-        if self.options.k and self.rank == self.n - self.options.k:
-            self.completion = Completion(proven=True, by_dimension=True)
-            self._examined_rank = self.rank
-            return True
+    def examine(self, frames: int = 0) -> Completion:
+        """Decode at least `frames` frames, and see whether they leave room for another check."""
         self._measure_flips()
         knowledge, self._examined_rank = self.knowledge(), self.rank
-        beliefs = self.supply.beliefs(knowledge, max(frames, 2048, 2 * self.n), self.budget)
-        self.completion = found = examine(
-            beliefs, self.table, self.observations.columns, knowledge.signatures, self.symmetry, self.budget
-        )
+        if self.options.k and self.rank == self.n - self.options.k:
+            self.completion = Completion(proven=True, by_dimension=True)
+        else:
+            frames = max(frames, 2048, (2 if len(self.observations) > 2 * self.n else 4) * self.n)
+            beliefs = self.supply.beliefs(knowledge, frames, self.budget)
+            self.completion = examine(beliefs, self.table, knowledge.signatures, self.symmetry, self.budget)
+        return self.completion
+
+    def is_complete(self, frames: int = 0) -> bool:
+        """Whether no check is missing. `auto` also takes the checks that this test brings to light."""
+        found = self.examine(frames)
         if self.options.method == "auto":
             vouched = add_constants(found.vouched, self.n)
             if self.table.add(vouched[~self.verifier.contradicts(vouched)]):
@@ -97,8 +100,8 @@ class Search:
 
     def _adopt(self, observations: Observations) -> None:
         self.observations, self.supply = observations, Supply(observations)
-        self.verifier = Verifier(observations.llrs(0, frames_to_judge(self.n), CAUTION), observations.columns)
-        self.table = Table(self.n, self.verifier.varying)
+        self.verifier = Verifier(observations.best(frames_to_judge(self.n), CAUTION), observations.columns)
+        self.table = Table(observations.columns)
         self._multiplier = Multiplier(self.table, self.verifier, self.budget)
         self._knowledge: Knowledge | None = None
         self._suspects = no_words(self.n)
@@ -143,8 +146,7 @@ class Search:
         junk = explain_by_junk(self.verifier.witness, words)
         if junk is not None:
             # Frames past those that were judged may be junk too, and they are the noisiest anyway.
-            kept = np.append(~junk, np.zeros(len(self.observations) - len(junk), np.bool_))
-            self._revise(self.observations.revised(kept=kept))
+            self._revise(self.observations.revised(kept=~junk))
         elif rate := explain_by_flips(self.observations, words, varying):
             self._revise(self.observations.revised(rate))
 

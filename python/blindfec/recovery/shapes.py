@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from blindfec.codes.divisors import divisors
 from blindfec.gf2.bits import supports
 from blindfec.recovery.search import Search
 from blindfec.recovery.supply import Shape
-from blindfec.recovery.symmetry import Symmetry, block_sizes
+from blindfec.recovery.symmetry import Symmetry
 
 _FIRST_ROWS, _MOST_ROWS, _MOST_POOL_SYMBOLS = 2048, 1 << 16, 1 << 26
 # The blurs of the selection, and how soon each is worth a survey.
@@ -21,7 +22,7 @@ def plausible_guesses(search: Search) -> dict[Symmetry, float]:
     n = search.n
     guesses = {
         Symmetry(n, size, n): math.exp(-((math.log(n / size / 20) / 0.8) ** 2) / 2) + 0.01
-        for size in block_sizes(n)
+        for size in divisors(n)
         if 4 <= size < n
     }
     guesses[Symmetry(n, n, n)] = 0.3 if n <= 1024 else 0.03

@@ -51,10 +51,14 @@ class Knowledge:
 
 @dataclass(frozen=True)
 class Beliefs:
-    """Posterior LLRs of the cleanest frames, and which of them satisfy every known check."""
+    """Posterior LLRs of the cleanest frames, and which of them satisfy every known check.
+
+    Those from `distinct` on are near copies of others.
+    """
 
     llrs: Floats
     success: NDArray[np.bool_]
+    distinct: int
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,10 @@ class Supply:
         with self._lock:
             if knowledge.version != self._version:
                 self._forget(knowledge.version)
-            frames, step = min(frames, len(self.observations)), max(32, _CHUNK_SYMBOLS // self.observations.n)
+            frames, step = (
+                min(frames, len(self.observations.channel)),
+                max(32, _CHUNK_SYMBOLS // self.observations.n),
+            )
             while self._decoded < frames and not (budget and self._decoded and budget.stop.is_set()):
                 part = slice(self._decoded, min(self._decoded + step, frames))
                 llrs = self.observations.llrs(part.start, part.stop)
@@ -98,7 +105,7 @@ class Supply:
                 if budget:
                     budget.spend(knowledge.decoding_work(len(llrs)))
             frames = min(frames, self._decoded)
-            return Beliefs(self._llrs[:frames], self._success[:frames])
+            return Beliefs(self._llrs[:frames], self._success[:frames], len(self.observations))
 
     def pool(self, knowledge: Knowledge, shape: Shape) -> Pool:
         if knowledge.version == self._version and (pool := self._pools.get(shape)):

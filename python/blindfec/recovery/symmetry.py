@@ -6,9 +6,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, from_supports, supports
+from blindfec.codes.divisors import divisors
+from blindfec.gf2.basis import Basis
+from blindfec.gf2.bits import Words, from_supports, multiply, supports
 from blindfec.recovery.evidence import Witness
 from blindfec.recovery.table import Table
+from blindfec.recovery.words import column_mask
 
 Integers = NDArray[np.int64]
 
@@ -42,14 +45,39 @@ class Symmetry:
     def orbit(self, word: Words) -> Words:
         return self.images(word[None], np.arange(self.size))
 
-    def preserves(self, table: Table) -> bool:
-        """Whether it maps the table to itself. An accumulator's first check is a lone exception."""
-        rows = table.rows[:: max(1, table.rank // 256)]
-        return bool(table.holds(self.images(rows, np.array([1, self.size // 2]))).mean() > 0.9)
+    def restore_fixed(self, table: Table) -> Words | None:
+        """The table's rows, with the entries in fixed columns that make their images checks too.
 
+        None if the table lacks this symmetry. An accumulator's first check is a lone exception to it.
+        """
+        rows, fixed = table.rows, np.flatnonzero(table.columns.fixed)
+        units = from_supports(np.arange(len(fixed) + 1, dtype=np.int32), fixed.astype(np.int32), self.n + 1)
+        turns = np.unique(np.array([1, self.size // 2, *([2, 3, 5, self.size // 3] if len(fixed) else [])]))
+        words = np.concatenate([units, rows])
+        residues = table.span.reduce(self.images(words, turns) & table.varying)
+        # Each word's residues, hashed, beside the word: elimination then finds the units that cancel them.
+        keys = np.random.default_rng(0).integers(0, 1 << 64, (self.n + 1, 1 + len(fixed) // 32), np.uint64)
+        hashed = multiply(residues, keys).reshape(-1, len(words), keys.shape[1])
+        lead = hashed.shape[0] * hashed.shape[2]
+        system = np.hstack([*hashed, np.concatenate([units, np.zeros_like(rows)])])
+        solver = Basis(64 * system.shape[1])
+        solver.add(system[: len(fixed)][Basis(64 * lead).add(system[: len(fixed), :lead])])
+        solved = solver.reduce(system[len(fixed) :])
+        holds = ~solved[:, :lead].any(axis=1)
+        entries = solved[:, lead:] * holds[:, None].astype(np.uint64)
+        return table.toggle_fixed(rows, entries) if holds.mean() > 0.9 else None
 
-def block_sizes(n: int) -> list[int]:
-    return [size for size in range(2, n + 1) if n % size == 0]
+    def in_order(self, rows: Words) -> Words:
+        """The rows orbit by orbit and turn by turn, which shows the circulants. Others come last."""
+        places = {row.tobytes(): i for i, row in enumerate(rows & column_mask(np.ones(self.n, np.bool_)))}
+        order: list[int] = []
+        strays: list[int] = []
+        while places:
+            first = np.frombuffer(next(iter(places)), np.uint64)
+            keys = map(np.ndarray.tobytes, self.orbit(first))
+            found = [places.pop(key) for key in keys if key in places]
+            (order if len(found) > 1 else strays).extend(found)
+        return rows[order + strays]
 
 
 def find_symmetry(word: Words, witness: Witness) -> Symmetry | None:
@@ -72,8 +100,8 @@ def find_symmetry(word: Words, witness: Witness) -> Symmetry | None:
 
 @lru_cache(maxsize=8)
 def _candidates(n: int) -> tuple[Integers, Integers]:
-    pairs = [(size, split) for size in block_sizes(n) for split in (n, 0)]
-    for size in block_sizes(n):
+    pairs = [(size, split) for size in divisors(n)[1:] for split in (n, 0)]
+    for size in divisors(n)[1:]:
         if size >= 8 and n // size <= _MOST_BLOCKS:
             pairs += [(size, split) for split in range(size, n - size, size)]
     sizes, splits = np.array(pairs, np.int64).reshape(-1, 2).T

@@ -8,20 +8,22 @@ from blindfec.codes.light_words import descend, light_words, lightest_basis, rou
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import Words, multiply, weights
 from blindfec.gf2.elimination import echelon
-from blindfec.recovery.words import column_mask, no_words
+from blindfec.recovery.fields import Columns
+from blindfec.recovery.words import add_constants, column_mask, no_words
 
 
 class Table:
-    """Only the columns in the mask `varying` count: a word's fixed columns and constant ride along."""
+    """Its words hold only the columns in the mask `varying`: fixed columns go into their constants."""
 
-    def __init__(self, n: int, varying: Words) -> None:
-        self.n, self.varying = n, varying
+    def __init__(self, columns: Columns) -> None:
+        self.columns, n = columns, len(columns.minority)
+        self.n, self.varying = n, column_mask(~columns.fixed)
         self.span = Basis(n + 1)
         self._hash_keys = np.random.default_rng(0).integers(0, 1 << 64, (n + 1, 1), np.uint64)
         self.words = no_words(n)
         self._hashes, self._sizes = np.zeros(0, np.uint64), np.zeros(0, np.int64)
         self._in_basis = np.zeros(0, np.bool_)
-        self._lightest = True
+        self._basis_chosen = True
 
     @property
     def rank(self) -> int:
@@ -38,6 +40,10 @@ class Table:
         self._choose_basis()
         return self._sizes[self._in_basis]
 
+    @property
+    def lightest(self) -> int:
+        return int(self._sizes.min(initial=self.n))
+
     def decoding_rows(self) -> Words:
         """The basis, and redundant words as light as its usual row, which help a decoder."""
         usual = np.median(self.row_weights)
@@ -51,17 +57,17 @@ class Table:
     def holds(self, words: Words) -> NDArray[np.bool_]:
         return ~self.span.reduce(words & self.varying).any(axis=1)
 
-    def add(self, words: Words, trusted_entries: bool = False) -> bool:
-        """Take verified words, and say whether they changed the basis or may do so.
+    def toggle_fixed(self, words: Words, entries: Words) -> Words:
+        """The same checks, with `entries` in fixed columns added to them."""
+        ones = weights(entries & column_mask(self.columns.fixed & self.columns.usual))
+        return add_constants(words ^ entries, self.n, ones & 1)
 
-        With `trusted_entries` in fixed columns, they replace the words held that differ only there.
-        """
+    def add(self, words: Words) -> bool:
+        """Take verified words, and say whether they changed the basis or may do so."""
+        words = self.toggle_fixed(words, words & column_mask(self.columns.fixed))
         hashes, first = np.unique(self.hashes(words), return_index=True)
         order = np.argsort(first)
         words, hashes = words[first[order]], hashes[order]
-        if trusted_entries:
-            _, old, new = np.intersect1d(self._hashes, hashes, assume_unique=True, return_indices=True)
-            self.words[old] = words[new]
         fresh = ~np.isin(hashes, self._hashes, assume_unique=True) & (hashes != 0)
         if not fresh.any():
             return False
@@ -71,7 +77,7 @@ class Table:
         self._hashes, self._sizes = np.append(self._hashes, hashes[fresh]), np.append(self._sizes, sizes)
         self._in_basis = np.append(self._in_basis, independent)
         lighter = bool((sizes[~independent] < self._sizes[self._in_basis].max()).any())
-        self._lightest &= not lighter
+        self._basis_chosen &= not lighter
         return lighter or bool(independent.any())
 
     def lighten(self, budget: Budget, rng: np.random.Generator, patience: float, once: bool) -> Words:
@@ -114,11 +120,11 @@ class Table:
 
     def _choose_basis(self) -> None:
         """Also forgets all but a bounded number of the lightest other words."""
-        if self._lightest:
+        if self._basis_chosen:
             return
         self._in_basis[:] = False
         self._in_basis[lightest_basis(self.words, self.varying)] = True
         kept = self._in_basis.copy()
         kept[np.argsort(self._sizes, kind="stable")[: 3 * self.rank + 64]] = True
         self.words, self._hashes = self.words[kept], self._hashes[kept]
-        self._sizes, self._in_basis, self._lightest = self._sizes[kept], self._in_basis[kept], True
+        self._sizes, self._in_basis, self._basis_chosen = self._sizes[kept], self._in_basis[kept], True

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from blindfec.gf2.bits import Words, supports, weights
+from blindfec.gf2.bits import Words, supports, unpack, weights
 from blindfec.recovery.evidence import Witness
 from blindfec.recovery.planner import Outlook
 from blindfec.recovery.result import Evidence, Identity, Measurements, Recovery
 from blindfec.recovery.search import Search
+from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.verifier import SAFETY_BITS
 from blindfec.recovery.words import column_mask, to_code
 
@@ -17,7 +18,7 @@ OUTER_CODE_NOTE = "The structure of the code supplied the proof, so an outer cod
 
 
 def conclude(search: Search, outlook: Outlook | None = None) -> Recovery:
-    rows, notes = _checks(search)
+    rows, symmetry, notes = _checks(search)
     completion, n = search.completion, search.n
     result = Recovery(
         "none", "", fields=search.observations.columns.fields(), notes=notes, measurements=measure(search)
@@ -27,12 +28,10 @@ def conclude(search: Search, outlook: Outlook | None = None) -> Recovery:
             reason = f"The frames obey no parity check: at length {n} and this alignment there is no code."
             return replace(result, reason=reason, advice=("Try another length or offset.",))
         return replace(result, reason=_why_none(search), advice=_advice(search, outlook))
-    symmetry = search.symmetry
-    circulant = symmetry and symmetry.split and symmetry.preserves(search.table)
     result = replace(
         result,
         code=to_code(rows, n),
-        identity=Identity(circulant_size=symmetry.size if symmetry and circulant else None),
+        identity=Identity(circulant_size=symmetry.size if symmetry and symmetry.split else None),
         evidence=weigh(search, rows),
     )
     if not completion.proven:
@@ -51,7 +50,7 @@ def conclude(search: Search, outlook: Outlook | None = None) -> Recovery:
 
 
 def weigh(search: Search, rows: Words) -> Evidence:
-    failures, predicted = Witness(search.observations.llrs(0, _RATE_FRAMES)).failure_rates(rows)
+    failures, predicted = Witness(search.observations.best(_RATE_FRAMES)).failure_rates(rows)
     return Evidence(search.verifier.witness.curves(rows).max(axis=1), failures, predicted, 2.0**-SAFETY_BITS)
 
 
@@ -63,26 +62,29 @@ def measure(search: Search) -> Measurements:
     )
 
 
-def _checks(search: Search) -> tuple[Words, tuple[str, ...]]:
-    """The rows of the table that belong to a code and not to its payload, in order of their first column."""
-    columns, table = search.observations.columns, search.table
-    rows, notes = table.rows, []
-    lively = (rows & table.varying & ~column_mask(columns.slow)).any(axis=1)
+def _checks(search: Search) -> tuple[Words, Symmetry | None, tuple[str, ...]]:
+    """The rows of the table that belong to a code and not to its payload, their symmetry, and notes."""
+    columns, table, notes = search.observations.columns, search.table, []
+    lively = (table.rows & table.varying & ~column_mask(columns.slow)).any(axis=1)
     copies = table.row_weights == 2
-    copied = int(weights(np.bitwise_or.reduce(rows[copies] & table.varying)[None])[0])
+    copied = int(weights(np.bitwise_or.reduce(table.rows[copies] & table.varying)[None])[0])
     of_payload = ~lively | (copies & (2 * copied < int((~columns.fixed).sum())))
+    restored = search.symmetry.restore_fixed(table) if search.symmetry and table.rank else None
+    symmetry = None if restored is None else search.symmetry
+    rows = (table.rows if restored is None else restored)[~of_payload]
+    starts, places = supports(rows)
+    rows = rows[np.argsort(places[starts[:-1]], kind="stable")]
     if of_payload.any():
         notes.append(
             f"{of_payload.sum()} relations among copied or slow bits are taken for payload, not code."
         )
     summary = search.observations.summary
     if summary.distinct_frames < 0.95 * summary.frames:
-        notes.append(f"{summary.frames - summary.distinct_frames} frames repeat others, and count only once.")
-    if columns.fixed.any() and not of_payload.all():
+        repeats = summary.frames - summary.distinct_frames
+        notes.append(f"{repeats} frames are much like others, and were not counted as evidence.")
+    if (columns.fixed & ~unpack(np.bitwise_or.reduce(rows), search.n).astype(bool)).any() and len(rows):
         notes.append("The data cannot tell which checks hold a fixed column, so H may lack entries there.")
-    rows = rows[~of_payload]
-    starts, places = supports(rows)
-    return rows[np.argsort(places[starts[:-1]], kind="stable")], tuple(notes)
+    return symmetry.in_order(rows) if symmetry else rows, symmetry, tuple(notes)
 
 
 def _ending(search: Search) -> str:
@@ -102,6 +104,8 @@ def _why_partial(search: Search) -> str:
     completion = search.completion
     if not completion.examined:
         return "the search ended before it could tell whether more are missing"
+    if not completion.decoded:
+        return "no frame decodes surely with them, so more may be missing"
     if completion.decoded <= completion.dimension:
         return (
             f"only {completion.decoded} frames decode surely with them, and it takes over "
@@ -113,18 +117,16 @@ def _why_partial(search: Search) -> str:
 def _advice(search: Search, outlook: Outlook | None) -> tuple[str, ...]:
     observations, completion, advice = search.observations, search.completion, []
     frames = len(observations)
-    if search.rank and 0 < completion.decoded < completion.dimension + 64 and frames == completion.examined:
+    if search.rank and 0 < completion.decoded < completion.dimension + 64 and frames <= completion.examined:
         wanted = frames * (completion.dimension + 128) // completion.decoded
         advice.append(f"About {wanted} frames like these would settle it; there are {frames}.")
     elif not search.rank and frames < 2 * search.n:
         advice.append(
-            f"These {frames} distinct frames can prove a lone check of up to {search.verifier.heaviest()} bits. "
+            f"These {frames} frames can prove a lone check of up to {search.verifier.heaviest()} bits. "
             f"About {2 * search.n + 64} clean ones can prove any."
         )
     if outlook and outlook.covered:
-        advice.append(
-            f"An LDPC code with rows of up to {outlook.covered} bits would very likely have shown more."
-        )
+        advice.append(f"LDPC checks of up to {outlook.covered} bits would very likely have been found.")
     if outlook and outlook.next_weight:
         ways = []
         if outlook.time_factor and outlook.time_factor < 1000:

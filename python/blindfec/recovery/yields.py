@@ -19,12 +19,12 @@ from blindfec.recovery.sources.selection import error_rates, select, selection_w
 Integers = NDArray[np.int64]
 
 _COLUMN_SHARES = np.array([1, 0.9, 0.79, 0.66, 0.52, 0.39, 0.27, 0.17, 0.09, 0.04])
-_FRAME_SHARES = np.append([0.01, 0.03, 0.07, 0.12], np.linspace(0.18, 0.95, 12))
+_FRAME_SHARES = np.append([0.01, 0.03, 0.07, 0.12], np.linspace(0.18, 0.96, 12))
 _PASSES = np.array([1, 3, 10, 32])
 # Passes on nearby information sets overlap: each is worth this much of a fresh one.
 _FRESHNESS = 0.7
 # No trial may keep a stopped search waiting for long.
-_LONGEST_TRIAL = 0.25
+_LONGEST_TRIAL = 0.7
 
 
 @dataclass(frozen=True, eq=False)

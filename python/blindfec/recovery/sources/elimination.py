@@ -15,11 +15,15 @@ SPARE_FRAMES = 128
 
 @dataclass(frozen=True)
 class Relations:
-    """Words that hold on every frame, and on nearly every one. `pivots` are the frames that gave the rank."""
+    """Words that hold on every frame, and on nearly every one.
+
+    `pivots` are the frames that gave the rank, and `lone_frames` counts those that no others could replace.
+    """
 
     exact: Words
     nearly: Words
     pivots: NDArray[np.int64]
+    lone_frames: int
 
 
 def relations(by_column: Words, frames: int, columns: NDArray[np.int64], spare: int) -> Relations:
@@ -36,7 +40,7 @@ def relations(by_column: Words, frames: int, columns: NDArray[np.int64], spare: 
     exact, nearly = (
         _spread(part[:, lead:], columns, width) for part in (matrix[len(pivots) :], matrix[rows])
     )
-    return Relations(exact, nearly, pivots)
+    return Relations(exact, nearly, pivots, int(np.sum(failures == 1)))
 
 
 def elimination_work(columns: int, frames: int) -> float:
