@@ -8,7 +8,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+
+from blindfec.jit import intrinsic
 
 VECTOR_WORDS = 8
 # Sixteen tables of sixteen vectors fill 16 kB, which stays in any first-level cache.
