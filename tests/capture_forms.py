@@ -199,12 +199,20 @@ FLAT = {
     ),
     "one line": _file("c.csv", lambda f: table(f.reshape(1, -1))),
     "python list": _file("c.txt", lambda f: str(bits(f).reshape(-1).tolist())),
+    "indented json": _file("c.dat", lambda f: json.dumps(f.tolist(), indent=1)),
+    "pairs of bytes": _file("c.csv", lambda f: table(RAW["u8"](f).reshape(-1, 2), spell=str)),
     "one string": _file("c.bits", lambda f: _strings(f).replace("\n", "")),
     "I and Q columns": _file("c.csv", lambda f: "I,Q\n" + table(bpsk(f, 30).view("<f4").reshape(-1, 2))),
     "complex text": _file("c.txt", lambda f: table(bpsk(f, 30).reshape(-1, 1), spell=" ({:.4f})".format)),
 }
 WRAPPED = {
     "folded bits": _file("c.txt", lambda f: _wrapped(_strings(f), 76)),
+    "numpy repr": _file(
+        "c.txt",
+        lambda f: np.array2string(f.ravel(), 70, threshold=f.size, separator=", ").join(
+            ["array(", ", dtype=float32)"]
+        ),
+    ),
     "xxd -p": _file("c.hex", lambda f: _wrapped(_hex(f), 60)),
 }
 ROWS = {

@@ -27,7 +27,7 @@ def start(folder, *more):
         "recover",
         "../c.f32",
         "-n",
-        "324",
+        "648",
         "--no-catalog",
         *outputs,
         *more,
@@ -53,10 +53,11 @@ def inspect(folder, truth):
 
 
 def main(kills=KILLS):
-    truth, rng = random_ldpc(324, 162), np.random.default_rng(0)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would hand down "ignore"
+    truth, rng = random_ldpc(648, 324), np.random.default_rng(0)
     left, delays, whole = Counter(), [], truth.n - truth.k
     with tempfile.TemporaryDirectory() as root:
-        blindfec.simulate(truth, 1500, ber=2.5e-2)[0].tofile(Path(root, "c.f32"))
+        blindfec.simulate(truth, 3000, ber=1.6e-2)[0].tofile(Path(root, "c.f32"))
         folders = [Path(root, str(run)) for run in range(kills + 2)]
         for folder in folders:
             folder.mkdir()
@@ -70,7 +71,7 @@ def main(kills=KILLS):
             process.send_signal(number)
             sent = time.monotonic()
             errors = process.communicate()[1]
-            delays.append(time.monotonic() - sent)
+            delays += [time.monotonic() - sent] * (number != signal.SIGKILL)
             inspect(folder, truth)
             saved = checks_in(folder / "h.json", truth) if (folder / "h.json").exists() else 0
             left["nothing yet" if not saved else "a partial H" if saved < whole else "all of H"] += 1
@@ -83,7 +84,7 @@ def main(kills=KILLS):
         f"{kills} kills within a run of {duration:.1f} s: no damaged output, and every resumed run finished"
     )
     print("they left", ", ".join(f"{what}: {count}" for what, count in left.items()))
-    print(f"from signal to exit: at most {max(delays):.2f} s")
+    print(f"from Ctrl-C or SIGTERM to exit: median {np.median(delays):.2f} s, at most {max(delays):.2f} s")
 
 
 if __name__ == "__main__":

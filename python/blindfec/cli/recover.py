@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import threading
 
 from blindfec.cli.arguments import add_capture_arguments, add_generator_argument, add_search_arguments
 from blindfec.cli.messages import printable, say_notes
@@ -27,22 +28,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    # Signals are caught from the first import to the last write, so that none is lost or costs the result.
+    with signals_set(stop := threading.Event()):
+        return _recover(args, stop)
+
+
+def _recover(args: argparse.Namespace, stop: threading.Event) -> int:
     from blindfec.cli.outputs import Outputs
     from blindfec.cli.search import CaptureSearch
     from blindfec.report.summary import summarise
     from blindfec.report.text import describe_recovery
 
-    outputs = Outputs(args)
-    search = CaptureSearch(args)
-    # The signals stay caught while writing, so that a second Ctrl-C cannot cost the result.
-    with signals_set(search.stop):
-        recovery = search.run(lambda: outputs.checkpoint(search.best))
-        try:
-            outputs.write(recovery)
-        finally:
-            if args.json:
-                print(json.dumps(summarise(recovery), allow_nan=False))
-            else:
-                say_notes(recovery.notes)
-                print("\n".join(map(printable, describe_recovery(recovery))))
+    outputs, search = Outputs(args), CaptureSearch(args, stop)
+    recovery = search.run(lambda: outputs.checkpoint(search.best))
+    try:
+        outputs.write(recovery)
+    finally:
+        if args.json:
+            print(json.dumps(summarise(recovery), allow_nan=False))
+        else:
+            say_notes(recovery.notes)
+            print("\n".join(map(printable, describe_recovery(recovery))))
     return EXIT_STATUS[recovery.status]

@@ -32,7 +32,7 @@ OVERRUN_SECONDS, OVERRUN_SHARE = 5.0, 0.05
 
 def recover_capture(args: argparse.Namespace) -> tuple[Recovery, Iterator[Floats]]:
     """Search the start of the capture. Also returns every chunk of it from symbol 0, even of a pipe."""
-    search = CaptureSearch(args, replay=True)
+    search = CaptureSearch(args, threading.Event(), replay=True)
     with signals_set(search.stop):
         recovery = search.run()
     if search.stop.is_set():
@@ -43,8 +43,8 @@ def recover_capture(args: argparse.Namespace) -> tuple[Recovery, Iterator[Floats
 class CaptureSearch:
     """One supervised search. `best` is always sound, and setting `stop` ends `run` promptly."""
 
-    def __init__(self, args: argparse.Namespace, *, replay: bool = False) -> None:
-        self.stop = threading.Event()
+    def __init__(self, args: argparse.Namespace, stop: threading.Event, *, replay: bool = False) -> None:
+        self.stop = stop
         self.best: Recovery | None = None
         self.chunks: Iterator[Floats] = iter(())
         self._args, self._replay = args, replay

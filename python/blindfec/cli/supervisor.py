@@ -32,6 +32,8 @@ def supervise(
 
     The job has a thread of its own because no signal handler runs inside a kernel or a compilation.
     """
+    if stop.is_set():
+        return None
     results: list[Result] = []
     errors: list[BaseException] = []
 

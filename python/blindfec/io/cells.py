@@ -15,6 +15,7 @@ from blindfec.errors import InputError
 Kind = Literal["numbers", "complex", "bits", "hex"]
 
 _BRACKETS = str.maketrans(dict.fromkeys("[]{}()", " "))
+_SOURCE_CODE = re.compile(r"^[A-Za-z_][\w.]*( ?= ?[\w.]*)?\(?(?=[\[{]\W*\d)|dtype=\w+|shape=\([\d, ]{1,40}\)")
 _WORDS = dict.fromkeys(("", "-", "?", "na", "n/a", "#n/a", "#num!", "#div/0!", "#value!"), "nan") | {
     "null": "nan",
     "none": "nan",
@@ -44,16 +45,24 @@ def find_delimiter(lines: list[str]) -> str | None:
     words = [word for line in bare for word in line.translate(_BRACKETS).rstrip(";").split()[:200]]
     if sum(bool(_DECIMAL_COMMA.fullmatch(word)) for word in words) < 0.9 * len(words):
         return ","
-    # Every word is digits, a comma and digits: decimals, unless they are pairs of bits or count the lines.
-    wholes = [word.partition(",")[0] for word in words]
-    counted = len(words) > 3 and len(set(wholes)) == len(wholes) and rising(wholes)
-    return "," if counted or (set("".join(words)) <= set("01,") and max(map(len, words)) <= 3) else None
+    return "," if _are_pairs(words) else None
+
+
+def _are_pairs(words: list[str]) -> bool:
+    """Whether words such as 17,25 are two numbers each, and not decimals."""
+    wholes, _, parts = zip(*(word.partition(",") for word in words), strict=True) if words else ((), (), ())
+    if {*wholes, *parts} <= {"0", "1", ""}:
+        return True
+    if len(words) > 3 and len(set(wholes)) == len(wholes) and rising(list(wholes)):
+        return True
+    # One decimal in ten starts with a zero, which no whole number does.
+    return len(set(parts)) > 30 and not any(re.match(r"0\d", part) for part in parts)
 
 
 def split_cells(line: str, delimiter: str | None) -> list[str]:
     if any(bracket in line for bracket in "[]{}()"):
         negative = r"\((\d[\d.]*)\)" if delimiter == "," else r"\((\d[\d.]*|\d+,\d+)\)"  # as in accounts
-        line = re.sub(negative, r"-\1", line).translate(_BRACKETS)
+        line = re.sub(negative, r"-\1", _SOURCE_CODE.sub("", line)).translate(_BRACKETS)
     if '"' in line:
         try:
             spaced = line if delimiter else " ".join(line.split())

@@ -34,7 +34,6 @@ def _is_sizes(text: str) -> bool:
 
 
 def parse_dense(lines: list[Line], notes: list[str]) -> Code:
-    lines = [line for line in lines if re.search(r"\w", line[1])]  # a bracket may have a line to itself
     if len(lines) > 1 and _is_sizes(lines[0][1]):
         notes.append(f"took line {lines[0][0]} as the size of the matrix")
         lines = lines[1:]

@@ -78,6 +78,6 @@ def _by_content(path: PathLike, head: bytes, named: str | None) -> str:
 
 def _mostly_digits(text: str, share: float) -> bool:
     """Soft bytes can all be printable too."""
-    return len(re.findall(r"[\s\da-fA-Fx.,;|+\"-]", text)) >= share * len(text) and bool(
+    return len(re.findall(r"[\s\da-fA-Fx.,;|+\"\[\]()-]", text)) >= share * len(text) and bool(
         re.search(r"\d", text)
     )

@@ -72,4 +72,4 @@ def _clean(text: str, first: int) -> list[Line]:
     if "#" in text or "%" in text or "//" in text:
         text = _COMMENT.sub("", text)
     lines = enumerate(text.split("\n"), first)
-    return [(number, line.strip(" ")) for number, line in lines if line.strip(" \t,;\"'")]
+    return [(number, line.strip(" ")) for number, line in lines if line.strip(" \t,;\"'[]{}()")]

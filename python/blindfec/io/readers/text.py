@@ -18,8 +18,8 @@ from blindfec.io.text import Line, encoding_of, read_lines
 Row = tuple[int, NDArray[Any]]  # a line's number and its values
 
 REGULAR = 0.9  # the share of the rows that must have one length for each to be a frame
-# Values on a line where od, xxd, fold, base conversions and editors break a stream.
-WRAPS = (8, 10, 16, 20, 32, 50, 60, 64, 70, 72, 76, 80, 100, 120, 128, 240, 256, 304, 320)
+# Values on a line where NumPy, od, xxd, fold and editors break a stream.
+WRAPS = (*range(3, 13), 16, 20, 32, 50, 60, 64, 70, 72, 76, 80, 100, 120, 128, 240, 256, 304, 320)
 _TOTALS = ("total", "sum", "mean", "average")
 
 
