@@ -13,6 +13,7 @@ from blindfec import Code, simulate
 from blindfec.codes.constructions import random_ldpc
 from blindfec.codes.encoder import message_positions
 from gnuradio import blindfec, blocks, gr
+from gnuradio.blindfec.code_message import CodeMessage
 
 # Turns a hang into a failure. It is long enough to compile every kernel on a slow machine.
 HANG_SECONDS = 600
@@ -137,4 +138,32 @@ class Replay(Flowgraph):
 
     @property
     def bits(self):
+        return np.array(self.output.data(), np.uint8)
+
+
+class LiveDecoder(Flowgraph):
+    """A decoder on a stream that never ends, to which a sink has promised a code."""
+
+    def __init__(self, **options):
+        super().__init__()
+        self.feed, self.decoder = Feed(CODE.n), blindfec.decoder(CODE.n, **options)
+        self.connect(self.feed, self.decoder)
+        self.output, self.complaints = self.collect(self.decoder), self.errors(self.decoder)
+        self.announce("none")
+
+    def announce(self, status, code=None):
+        self.decoder._post(pmt.intern("code"), CodeMessage(status, code, sink="sink").to_pmt())
+
+    def send(self, symbols):
+        """Returns once the decoder has taken every frame."""
+        total = self.taken + len(symbols)
+        self.feed.send(symbols)
+        wait_for(lambda: self.taken == total)
+
+    @property
+    def taken(self):
+        return self.decoder.counts["frames"] + self.decoder.counts["backlog"]
+
+    def bits(self, count):
+        wait_for(lambda: len(self.output.data()) >= count)
         return np.array(self.output.data(), np.uint8)

@@ -4,7 +4,7 @@ import numpy as np
 import pmt
 import pytest
 
-from blindfec import Code, InputError, Recovery, load_code
+from blindfec import InputError, load_code
 from flowgraphs import CODE, Feed, Flowgraph, capture, noise, pdu, same_code, source, wait_for
 from gnuradio import blindfec, blocks, gr
 from gnuradio import pdu as pdus
@@ -21,22 +21,6 @@ class Live(Flowgraph):
 
     def wait_until_complete(self):
         wait_for(lambda: any(code["status"] == "complete" for code in self.codes()))
-
-
-@pytest.fixture
-def endless_search(monkeypatch):
-    """Puts a search that finds ten checks and never ends in the engine's place. Lists its inputs."""
-    inputs = []
-
-    def search(symbols, stop, on_improve, **_):
-        found = Recovery("partial", "Ten checks.", Code.from_rows(CODE.rows[:10], CODE.n))
-        on_improve(found)
-        inputs.append(symbols)
-        stop.wait()
-        return found
-
-    monkeypatch.setattr(live_search, "recover", search)
-    return inputs
 
 
 def test_the_code_is_published_and_saved(tmp_path):

@@ -84,3 +84,13 @@ def test_a_radiosonde_off_the_air_gives_its_hamming_code(shared):
     words, received = graph.bits.reshape(-1, 8), np.fromfile(path, np.float32).reshape(-1, 8) > 0
     assert not (words @ truth.matrix.T % 2).any()
     assert np.array_equal(words, received)  # the recording is strong enough to hold no error
+
+
+def test_lock_and_unlock_after_the_last_symbol_lose_no_waiting_frame(endless_search):
+    graph = Replay(source(capture(300)[0].ravel()), decoder={"emit": "codewords"})
+    with graph.running():
+        wait_for(lambda: endless_search and graph.decoder.counts["backlog"] == 300)
+        graph.lock()
+        graph.unlock()
+        graph.wait_for_end()
+    assert len(graph.bits) == 300 * CODE.n

@@ -17,7 +17,7 @@ from gnuradio.blindfec.framers import PAUSE_SECONDS, shifted
 
 # A search starts at a pause in the input, which is how a file ends, or after this long without one.
 GATHER_SECONDS = 2.0
-# It starts afresh when the input has grown by this factor: while it flows, and once it has paused.
+# It starts again when the input has grown by this factor; at a pause sooner, if it keeps its checks.
 OUTGROWN, OUTGROWN_AT_PAUSE = 2.0, 1.1
 JOIN_SECONDS = 3.0
 STATUS_ORDER = ("none", "partial", "complete")
@@ -115,7 +115,7 @@ class LiveSearch:
             due = time.monotonic() - self._first_unsearched > GATHER_SECONDS
             if self._worker and self._worker.is_alive():
                 grown = self.seen / max(1, self._searching)
-                if (paused and grown > OUTGROWN_AT_PAUSE) or (due and grown > OUTGROWN):
+                if (paused or due) and grown > (OUTGROWN_AT_PAUSE if paused and self._n else OUTGROWN):
                     self._cancel.set()
             elif self.busy and (paused or due):
                 self._cancel, self._searching = threading.Event(), self.seen
@@ -123,12 +123,28 @@ class LiveSearch:
                 self._worker.start()
 
     def _search(self) -> None:
+        failure = None
+        try:
+            self._search_kept()
+        except Exception as error:
+            failure = error
+            self.recovery = max(Recovery("none", "The search failed."), self.recovery, key=_worth)
+        self._round += 1
+        self._on_verdict(failure)
+        with self._lock:
+            if self.recovery.status == "complete":
+                self._kept = None
+            elif not self._cancel.is_set():
+                self._searched = self._searching
+        if not self.busy:
+            self._on_idle()
+
+    def _search_kept(self) -> None:
         assert self._kept is not None
         with self._lock:
             symbols, self._searching = self._kept.frames(), self.seen
         self._first_unsearched = time.monotonic()
-        skipped = 0 if self._n else self._searching - len(symbols)
-        standing, failure = self.recovery, None
+        standing, skipped = self.recovery, 0 if self._n else self._searching - len(symbols)
 
         def placed(found: Recovery) -> Recovery:
             return replace(found, framing=found.framing and shifted(found.framing, skipped))
@@ -140,27 +156,15 @@ class LiveSearch:
                 self.recovery = placed(found)
                 self._on_improve()
 
-        try:
-            found = recover(
-                symbols,
-                **self._options | {"seed": self._options["seed"] + self._round},
-                resume=standing.code if self._n else None,  # a length guessed from few symbols must not stick
-                stop=self._cancel,
-                on_progress=self._on_progress,
-                on_improve=improve,
-            )
-            self.recovery = max(placed(found), standing, key=_worth)
-        except Exception as error:
-            failure = error
-            self.recovery = max(Recovery("none", "The search failed."), self.recovery, key=_worth)
-        self._round += 1
-        self._on_verdict(failure)
-        if self.recovery.status == "complete":
-            self._kept = None
-        elif not self._cancel.is_set():
-            self._searched = self._searching
-        if not self.busy:
-            self._on_idle()
+        found = recover(
+            symbols,
+            **self._options | {"seed": self._options["seed"] + self._round},
+            resume=standing.code if self._n else None,  # a length guessed from few symbols must not stick
+            stop=self._cancel,
+            on_progress=self._on_progress,
+            on_improve=improve,
+        )
+        self.recovery = max(placed(found), standing, key=_worth)
 
 
 def _worth(recovery: Recovery) -> tuple[int, int]:
