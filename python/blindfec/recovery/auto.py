@@ -7,7 +7,6 @@ from typing import Any
 from blindfec.gf2.bits import Words
 from blindfec.recovery.planner import Outlook, Planner, Task
 from blindfec.recovery.search import Search
-from blindfec.recovery.sources.collision import collide
 from blindfec.recovery.supply import Knowledge, Supply
 from blindfec.recovery.workers import Workers, open_workers
 
@@ -78,4 +77,4 @@ def _is_late(search: Search) -> bool:
 
 
 def _run(supply: Supply, knowledge: Knowledge, task: Task) -> Words:
-    return collide(supply.pool(knowledge, task.shape), task.trial, task.count, task.heaviest, task.seed)
+    return task.trial.run(supply.pool(knowledge, task.shape), task.count, task.heaviest, task.seed)

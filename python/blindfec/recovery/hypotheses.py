@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from blindfec.recovery.evidence import Doubles
-from blindfec.recovery.yields import Integers, Menu
+from blindfec.recovery.menus import Menu
+from blindfec.recovery.submatrices import Integers
 
-_WEIGHTS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28, 33, 40, 50, 64, 80, 110])
+_WEIGHTS = np.array([2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 17, 20, 24, 28, 33, 40, 50, 64, 80, 110])
 _DENSE_PRIOR = 0.25
 # How much noisier than it seems the channel may be, with the chance of each. Hard bits hide their noise.
 _SOFT_NOISE = {1.0: 0.85, 2.0: 0.15}

@@ -11,13 +11,12 @@ import numpy as np
 
 from blindfec.recovery.evidence import Doubles
 from blindfec.recovery.hypotheses import hypothesise
+from blindfec.recovery.menus import Menu, Trial, survey, survey_work
 from blindfec.recovery.search import Search
 from blindfec.recovery.shapes import plausible_guesses, ranked_pools
-from blindfec.recovery.sources.collision import Trial
 from blindfec.recovery.sources.pool import pool_work
 from blindfec.recovery.supply import Shape
 from blindfec.recovery.symmetry import Symmetry
-from blindfec.recovery.yields import Menu, survey, survey_work
 
 # Making and surveying pools may take this share of the work.
 _PREPARATION_SHARE = 0.35
@@ -177,9 +176,12 @@ class Planner:
         if len(search.supply.beliefs(self.knowledge, shape.frames, search.budget).llrs) < shape.frames:
             return
         self.decoded_frames = max(self.decoded_frames, shape.frames)
-        menu = survey(search.supply.pool(self.knowledge, shape), self._usable, blur, search.rng)
+        menus = survey(search.supply.pool(self.knowledge, shape), self._usable, blur, search.rng)
         search.budget.spend(self._making_work(shape))
         self._efforts.setdefault(shape, np.zeros_like(self._hypotheses.priors))
+        self._offers += [self._offer(shape, menu, heaviest) for menu in menus]
+
+    def _offer(self, shape: Shape, menu: Menu, heaviest: int) -> _Offer:
         yields, crowding = self._hypotheses.yields(menu, heaviest)
         # Only the trials that are best for some hypothesis, after some effort, need ever be rated.
         places = np.unique(
@@ -189,4 +191,4 @@ class Planner:
             ]
         )
         guess = shape.symmetry if shape.symmetry in self._guesses else None
-        self._offers.append(_Offer(shape, guess, heaviest, menu, places, yields[places], crowding[places]))
+        return _Offer(shape, guess, heaviest, menu, places, yields[places], crowding[places])

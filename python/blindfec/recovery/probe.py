@@ -6,7 +6,6 @@ from blindfec.codes.code import Code
 from blindfec.recovery.options import Options
 from blindfec.recovery.planner import Planner
 from blindfec.recovery.search import Search
-from blindfec.recovery.sources.collision import collide
 from blindfec.recovery.verdict import conclude
 
 
@@ -19,7 +18,7 @@ def probe(frames: Floats, work: float, seed: int = 0) -> Code | None:
     planner, trials_work = Planner(search, guess=False), 0.0
     while trials_work < work and (task := planner.next_task()):
         pool = search.supply.pool(planner.knowledge, task.shape)
-        words = collide(pool, task.trial, task.count, task.heaviest, task.seed)
+        words = task.trial.run(pool, task.count, task.heaviest, task.seed)
         trials_work += task.work + 2e-4 * len(words)
         if search.offer(words) and (code := conclude(search).code):
             return code

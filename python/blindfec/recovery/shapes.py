@@ -12,7 +12,7 @@ from blindfec.recovery.symmetry import Symmetry
 
 _FIRST_ROWS, _MOST_ROWS, _MOST_POOL_SYMBOLS = 2048, 1 << 16, 1 << 26
 # The blurs of the selection, and how soon each is worth a survey.
-_BLURS = {0.8: 1.0, 4.0: 0.3, 0.15: 0.2}
+_BLURS = {0.8: 1.0, 4.0: 0.3, 0.1: 0.5}
 
 
 def plausible_guesses(search: Search) -> dict[Symmetry, float]:
@@ -37,7 +37,7 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[S
     symmetries: dict[Symmetry | None, float] = {None: 2.0, **guesses}
     if search.symmetry and _maps_frames(search, search.symmetry):
         symmetries[search.symmetry] = 4.0 if frames < _FIRST_ROWS else 1.0
-    first = max(_FIRST_ROWS, int(1.25 * search.n))
+    first = max(_FIRST_ROWS, 2 * search.n)
     most = max(first, min(_MOST_ROWS, _MOST_POOL_SYMBOLS // search.n))
     worth: dict[tuple[Shape, float], float] = {}
     for symmetry, chance in symmetries.items():

@@ -25,7 +25,7 @@ from blindfec.recovery.words import to_code
 
 _ITERATIONS, _SETTLING = 12, 2
 _CHUNK_SYMBOLS = 1 << 19
-_MOST_POOL_BYTES = 1 << 29
+_MOST_POOL_BYTES = 1 << 30
 # What a column in no check, or in one, is worth to a trial, in errors. A missing check is likely to hold it.
 _BONUSES = np.array([0.4, 0.2, 0], np.float32)
 

@@ -1,8 +1,8 @@
 """Partial elimination and collision, after Stern and Dumer, on a clean submatrix.
 
 Eliminating a few frames leaves a basis of the words that hold on them. A check is found when it is the sum
-of at most four of those: two pairs that agree on a window of further frames. With few frames eliminated
-this is pure collision, for light checks in heavy noise. With k or more it is the paper's GEV.
+of at most four of those: two pairs that agree on a window of further frames.
+With k frames or more eliminated, a single basis word is enough, and this is the paper's GEV.
 """
 
 import math
@@ -27,13 +27,45 @@ _SCREEN_SIGMAS = 5.2
 
 
 @dataclass(frozen=True)
-class Trial:
+class CollisionTrial:
     """Eliminate `frames` frames on `columns` columns, then collide on `passes` information sets."""
 
     frames: int
     columns: int
     passes: int
     blur: float
+
+    def run(self, pool: Pool, count: int, heaviest: int, seed: int) -> Words:
+        """The candidates of weight up to `heaviest` that `count` such trials find."""
+        rng = np.random.default_rng(seed)
+        free = np.array(self.columns + 1 - self.frames)
+        window, classes = int(window_bits(free)), int(class_bits(free))
+        rounds = int(differences(np.array(classes)))
+        clean = min(self.frames + window, len(pool.bits))
+        screened = min(SCREEN_FRAMES - window, len(pool.bits) - clean)
+        most_failures = max(0, int(screened / 2 - _SCREEN_SIGMAS * math.sqrt(screened) / 2))
+        slots = np.zeros(1 << min(window - classes - 1, 16), np.uint64)
+        candidates: list[Words] = []
+        for _ in range(count):
+            frames, columns = select(pool, clean, screened, self.columns, self.blur, rng)
+            rows = _null_rows(pool.bits, frames, self.frames, columns, pool.signatures)
+            state = rng.integers(1, 1 << 63, 1, np.uint64)
+            found = _search(
+                rows,
+                len(columns),
+                window,
+                classes,
+                rounds,
+                self.passes,
+                most_failures,
+                heaviest,
+                slots,
+                state,
+            )
+            candidates.append(_spread(found, columns, len(pool.signatures)))
+            if sum(map(len, candidates)) >= 4 * _MOST_FOUND:
+                break
+        return np.concatenate(candidates)
 
 
 def class_bits(free: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -48,30 +80,6 @@ def window_bits(free: NDArray[np.int64]) -> NDArray[np.int64]:
 def differences(classes: NDArray[np.int64]) -> NDArray[np.int64]:
     """How many of those differences a pass tries."""
     return np.clip(1 << classes >> 3, 1, 32)
-
-
-def collide(pool: Pool, trial: Trial, count: int, heaviest: int, seed: int) -> Words:
-    """The candidates of weight up to `heaviest` that `count` trials find."""
-    rng = np.random.default_rng(seed)
-    free = np.array(trial.columns + 1 - trial.frames)
-    window, classes = int(window_bits(free)), int(class_bits(free))
-    rounds = int(differences(np.array(classes)))
-    clean = min(trial.frames + window, len(pool.bits))
-    screened = min(SCREEN_FRAMES - window, len(pool.bits) - clean)
-    most_failures = max(0, int(screened / 2 - _SCREEN_SIGMAS * math.sqrt(screened) / 2))
-    slots = np.zeros(1 << min(window - classes - 1, 16), np.uint64)
-    candidates: list[Words] = []
-    for _ in range(count):
-        frames, columns = select(pool, clean, screened, trial.columns, trial.blur, rng)
-        rows = _null_rows(pool.bits, frames, trial.frames, columns, pool.signatures)
-        state = rng.integers(1, 1 << 63, 1, np.uint64)
-        found = _search(
-            rows, len(columns), window, classes, rounds, trial.passes, most_failures, heaviest, slots, state
-        )
-        candidates.append(_spread(found, columns, len(pool.signatures)))
-        if sum(map(len, candidates)) >= 4 * _MOST_FOUND:
-            break
-    return np.concatenate(candidates)
 
 
 @kernel

@@ -10,7 +10,8 @@ from blindfec.recovery.sources.pool import Pool
 
 Indices = NDArray[np.int64]
 
-_ALTERNATIONS = 2
+# Further rounds of frames and columns in turn leave the submatrix no cleaner.
+_ALTERNATIONS = 1
 _NOISE_SIZE = 1 << 18
 # Drawn once: a trial reads it from a random place.
 _NOISE = np.random.default_rng(0).random(_NOISE_SIZE, np.float32)

@@ -1,0 +1,90 @@
+"""How clean the submatrices of a pool come out, and how much successive ones have in common.
+
+Trials on one pool share their cleanest frames and columns, and so their errors. However often a trial is
+repeated it finds only so many checks, and its crowding is one over that number.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.recovery.evidence import Doubles
+from blindfec.recovery.sources.pool import Pool
+from blindfec.recovery.sources.selection import error_rates, select
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Submatrices:
+    """One a row. A column of each holds `errors`, of which `shared_errors` are in the next trial's too.
+
+    Images of one frame carry its errors to other checks: two checks of one trial have `kin_errors` in
+    common, and two of different trials `shared_kin_errors`. `shared_columns` is the share of a trial's
+    columns that the next one holds.
+    """
+
+    frames: Integers
+    columns: Integers
+    errors: Doubles
+    shared_errors: Doubles
+    kin_errors: Doubles
+    shared_kin_errors: Doubles
+    shared_columns: Doubles
+
+    @classmethod
+    def of(cls, frames: Integers, columns: Integers, rates: Doubles) -> "Submatrices":
+        """From one result of `measure` a row."""
+        return cls(frames, columns, *(rates.T[:4, :, None] * frames), rates[:, 4:])
+
+    def sparse_yields(
+        self, n: int, w: Integers, met: Doubles, noise_factor: float
+    ) -> tuple[Doubles, Doubles]:
+        """For each row weight of an LDPC code: the chance of a check, and the crowding.
+
+        `met` is the chance that a trial meets a check that is clean and within its columns.
+        """
+        checks, scale = np.minimum(n / 2, 3.2 * n / w), w * noise_factor
+        inside = np.exp(log_choose(self.columns, w) - log_choose(np.array(n), w) - scale * self.errors)
+        expected = checks * inside * met * screened(scale * self.errors / self.frames)
+        shared = scale * self.shared_errors + w * np.log(
+            np.maximum(1, self.shared_columns * n / self.columns)
+        )
+        crowding = bounded_exp(shared) / checks + bounded_exp(scale * self.shared_kin_errors) - 1
+        return expected / (1 + expected * bounded_exp(scale * self.kin_errors)), crowding
+
+
+def measure(pool: Pool, frames: int, columns: int, blur: float, rng: np.random.Generator) -> list[float]:
+    """From two trials, the figures of `Submatrices` from `errors` on, for one frame."""
+    (rows, chosen), (next_rows, next_chosen) = (select(pool, frames, 0, columns, blur, rng) for _ in range(2))
+    rates = error_rates(pool, chosen)[rows]
+    in_next, columns_in_next = np.zeros(len(pool.bits), np.bool_), np.zeros(pool.costs.shape[1], np.bool_)
+    in_next[next_rows] = columns_in_next[next_chosen] = True
+    kin = [0.0, 0.0]
+    if pool.group > 1:
+        images = (np.bincount(r // pool.group, minlength=len(in_next)) for r in (rows, next_rows))
+        kin = [rates @ counts[rows // pool.group] / pool.group / frames for counts in images]
+    return [rates.mean(), rates @ in_next[rows] / frames, *kin, columns_in_next[chosen].mean()]
+
+
+def screened(errors: Doubles) -> Doubles:
+    """The chance that a check with so many errors a frame still stands out on the spare frames."""
+    return 1 / (1 + bounded_exp(30 * (errors - 0.35)))
+
+
+def bounded_exp(exponents: Doubles) -> Doubles:
+    return np.exp(np.minimum(exponents, 60))
+
+
+def log_choose(total: Integers, count: Integers | int) -> Doubles:
+    table, rest = _log_factorials(), total - count
+    valid = (rest >= 0) & (np.asarray(count) >= 0)
+    return np.where(valid, table[total] - table[np.maximum(count, 0)] - table[np.maximum(rest, 0)], -math.inf)
+
+
+@lru_cache(maxsize=1)
+def _log_factorials() -> Doubles:
+    return np.append(0, np.cumsum(np.log(np.arange(1, 1 << 17))))
