@@ -17,7 +17,7 @@ from blindfec.codes import catalogue
 from blindfec.decoding.decoder import Decoder
 
 FRAMES = 200
-UNCODED_RUNS = 180
+UNCODED_RUNS = 90
 
 
 def chosen(entry):

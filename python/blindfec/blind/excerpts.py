@@ -10,7 +10,7 @@ from blindfec.jit import kernel
 
 BLOCK = 512
 MOST_SYMBOLS = 1 << 23
-MOST_RANKED = 2048
+FEWEST_RANKED, MOST_RANKED = 256, 2048
 
 
 class Stretches:
@@ -29,13 +29,13 @@ class Stretches:
 
 def best_first(frames: Floats) -> Floats:
     """An even selection of the frames, the most reliable first."""
-    count = max(64, min(MOST_RANKED, MOST_SYMBOLS // 4 // frames.shape[1]))
+    count = max(FEWEST_RANKED, min(MOST_RANKED, MOST_SYMBOLS // 4 // frames.shape[1]))
     if len(frames) > count:
         frames = frames[np.linspace(0, len(frames) - 1, count).astype(int)]
     return frames[np.argsort(-np.nan_to_num(soft_reliability(frames), nan=-np.inf), kind="stable")]
 
 
-def far_apart(bits: Bits, distance: int, most: int) -> NDArray[np.int64]:
+def far_apart(bits: Bits | NDArray[np.bool_], distance: int, most: int) -> NDArray[np.int64]:
     """The first rows that differ from all taken before them in `distance` bits: idle frames count once."""
     return _far_apart(pack(bits), distance, most)
 

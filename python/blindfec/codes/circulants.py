@@ -41,7 +41,8 @@ def base_matrix(code: Code, z: int) -> NDArray[np.int64] | None:
 
 def _one_row_an_orbit(code: Code, z: int) -> list[list[int]]:
     """The first row of H among each set of rows that are turns of one another."""
-    firsts, seen = [], set()
+    firsts = []
+    seen: set[bytes] = set()
     for row in code.rows:
         if len(row) and row.tobytes() not in seen:
             firsts.append(row.tolist())

@@ -4,11 +4,16 @@ A sample holds one 64-bit word for each column, and one codeword in each bit. A 
 code lacks shows in a random codeword at least half the time, so a sample errs once in 2 ** 64.
 """
 
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode
 from blindfec.gf2.bits import Bits, Words, pack, unpack
+
+Column = TypeVar("Column", np.uint8, np.uint64)
 
 
 def sample_of(code: Code) -> Words:
@@ -22,7 +27,7 @@ def sampled_words(sample: Words) -> Bits:
     return unpack(sample[:, None], 64).T
 
 
-def check_sums(code: Code, columns: Words | Bits) -> Words:
+def check_sums(code: Code, columns: NDArray[Column]) -> NDArray[Column]:
     """What each check adds up to, on one word or on a sample."""
     running = np.bitwise_xor.accumulate(np.append(columns[:1], columns[code.columns]))
     return running[code.starts[1:]] ^ running[code.starts[:-1]]

@@ -11,7 +11,7 @@ from blindfec.codes.code import Code
 from blindfec.codes.constructions import root_terms
 from blindfec.codes.encoder import encode
 from blindfec.codes.field import field_of
-from blindfec.decoding.berlekamp import Roots, Values, locate, workspace
+from blindfec.decoding.berlekamp import Tables, Values, locate, workspace
 from blindfec.gf2.bits import Bits, lowest_one, multiply, pack
 from blindfec.jit import kernel
 
@@ -31,7 +31,7 @@ class Corrector:
         spellings = np.full(field.order + 1, -1, np.int32)
         spellings[field.sums_of(values)] = np.arange(1 << bits)
         run = facts.first_root % field.order, facts.roots, facts.step % field.order
-        self.roots = Roots(field.powers, field.logs, spellings, facts.length, bits, *run)
+        self.tables = Tables(field.powers, field.logs, spellings, facts.length, bits, *run)
         self.terms = np.zeros((facts.length * bits, -(-facts.roots // 4) * 4), np.uint16)
         self.terms[:, : facts.roots] = root_terms(facts).T
         choices = (math.comb(facts.length, e) * ((1 << bits) - 1) ** e for e in range(facts.roots // 2 + 1))
@@ -44,7 +44,7 @@ class Corrector:
     def correct(self, words: Bits) -> tuple[Bits, NDArray[np.int64]]:
         """The corrected words, and the wrong symbols of each: -1 where there are too many."""
         corrected = np.array(words, np.uint8, order="C")
-        return corrected, _correct(corrected, self.syndromes(corrected), self.roots)
+        return corrected, _correct(corrected, self.syndromes(corrected), self.tables)
 
 
 def decode_algebraic(code: Code, llrs: NDArray[np.float32]) -> tuple[Bits, NDArray[np.bool_]]:
@@ -62,7 +62,7 @@ def decode_algebraic(code: Code, llrs: NDArray[np.float32]) -> tuple[Bits, NDArr
         limits = np.where(success[doubtful], hard_costs, limits).astype(np.float64)
         weakest = np.argpartition(sizes, min(CHASE_BITS, sizes.shape[1] - 1), axis=1)[:, :CHASE_BITS].copy()
         syndromes = corrector.syndromes(received[doubtful])
-        flips = _chase(sizes, weakest, limits, syndromes, corrector.terms, corrector.roots)
+        flips = _chase(sizes, weakest, limits, syndromes, corrector.terms, corrector.tables)
         better = flips.any(axis=1)
         words[doubtful[better]] = received[doubtful[better]] ^ flips[better]
         success[doubtful[better]] = True
@@ -80,7 +80,7 @@ def _prepared(code: Code) -> tuple[Algebraic, Corrector, Bits]:
 
 
 @kernel
-def _correct(words: Bits, syndromes: Values, code: Roots) -> NDArray[np.int64]:
+def _correct(words: Bits, syndromes: Values, code: Tables) -> NDArray[np.int64]:
     errors = np.zeros(len(words), np.int64)
     scratch, flips = workspace(code)
     for w in range(len(words)):
@@ -97,7 +97,7 @@ def _chase(
     limits: NDArray[np.float64],
     syndromes: Values,
     terms: Values,
-    code: Roots,
+    code: Tables,
 ) -> Bits:
     """For each word, the cheapest bits to flip that any trial finds, if they cost less than its limit."""
     best = np.zeros(sizes.shape, np.uint8)
@@ -109,7 +109,7 @@ def _chase(
             column = weakest[w, lowest_one(np.uint64(trial))]
             tried[column] ^= 1
             trial_cost += sizes[w, column] if tried[column] else -sizes[w, column]
-            for i in range(code.count):
+            for i in range(code.roots):
                 syndromes[w, i] ^= terms[column, i]
             if trial_cost >= least:
                 continue

@@ -11,7 +11,7 @@ from blindfec.jit import inline, kernel
 Values = NDArray[np.uint16]
 
 
-class Roots(NamedTuple):
+class Tables(NamedTuple):
     """A code as the kernels take it. `spellings` holds each element's bits, the first sent lowest, or -1."""
 
     powers: Elements
@@ -20,7 +20,7 @@ class Roots(NamedTuple):
     length: int
     symbol_bits: int
     first: int
-    count: int
+    roots: int
     step: int
 
 
@@ -70,12 +70,12 @@ def shortest_recurrence(
 
 
 @kernel
-def locate(syndrome: Values, code: Roots, scratch: Elements, flips: Elements) -> tuple[int, int]:
+def locate(syndrome: Values, code: Tables, scratch: Elements, flips: Elements) -> tuple[int, int]:
     """How many symbols and bits are wrong, or -1 symbols if too many are. `flips` gets the bits' columns."""
     powers, logs = code.powers, code.logs
     order = len(logs) - 1
-    errors = shortest_recurrence(syndrome, code.count, powers, logs, scratch)[0]
-    if 2 * errors > code.count:
+    errors = shortest_recurrence(syndrome, code.roots, powers, logs, scratch)[0]
+    if 2 * errors > code.roots:
         return -1, 0
     locator, evaluator, terms = scratch[0], scratch[1], scratch[2]
     for i in range(errors):
@@ -113,6 +113,6 @@ def locate(syndrome: Values, code: Roots, scratch: Elements, flips: Elements) ->
 
 
 @inline
-def workspace(code: Roots) -> tuple[Elements, Elements]:
+def workspace(code: Tables) -> tuple[Elements, Elements]:
     """The `scratch` and `flips` that `locate` needs."""
-    return np.zeros((4, code.count + 2), np.int32), np.zeros(code.count * code.symbol_bits, np.int32)
+    return np.zeros((4, code.roots + 2), np.int32), np.zeros(code.roots * code.symbol_bits, np.int32)

@@ -8,6 +8,7 @@ import numpy as np
 
 from blindfec.blind.excerpts import best_first, far_apart
 from blindfec.blind.finding import Finding
+from blindfec.blind.recognise.screen import hard_limit
 from blindfec.blind.recognise.syndromes import Doubles, Syndromes, soft_syndromes
 from blindfec.channel.noise import estimate_noise, to_llrs
 from blindfec.codes import catalogue
@@ -31,8 +32,11 @@ REFUTING_SHORTFALL = 5.5
 MOST_MISFIT = 0.1
 
 
-def prove_code(frames: Floats, entry: Entry) -> Finding | None:
-    """Plain, inverted or under a named scrambler, the checks vote together. Otherwise each picks its sign."""
+def prove_code(frames: Floats, entry: Entry) -> tuple[float, Finding] | None:
+    """The finding and its evidence, as a natural logarithm.
+
+    Plain, inverted or under a named scrambler, the checks vote together. Otherwise each picks its sign.
+    """
     beliefs, ber = _beliefs(frames, entry)
     if beliefs.shape[1] < FEWEST_FRAMES:
         return None
@@ -46,10 +50,10 @@ def prove_code(frames: Floats, entry: Entry) -> Finding | None:
 
     constants = max(_known_patterns(checks), key=lambda constants: -signs(constants) * found.seen @ found.due)
     agreement, notes = -signs(constants) * found.seen, []
-    evidence = max(0.0, agreement @ found.due) ** 2 / (2 * found.due @ found.due)  # Hoeffding
+    evidence = max(0.0, float(agreement @ found.due)) ** 2 / float(2 * found.due @ found.due)  # Hoeffding
     if not proves(evidence, constants, agreement):
         constants, agreement = (found.seen < 0).view(np.uint8), np.sqrt(np.maximum(found.seen**2 - 1, 0))
-        evidence = np.sum(found.seen**2 / 4 - math.log(2) / 2)  # Chernoff, on squared sub-Gaussians
+        evidence = float(np.sum(found.seen**2 / 4 - math.log(2) / 2))  # Chernoff, for sub-Gaussians
         if not proves(evidence, constants, agreement):
             return None
         expected = found.due * _weakening(agreement, found.due, checks) ** checks.row_weights
@@ -57,7 +61,7 @@ def prove_code(frames: Floats, entry: Entry) -> Finding | None:
         if doubt > 0.05:
             notes.append(f"The scrambler's constants are unsure: {doubt:.1f} are expected to be wrong.")
     false_alarm = HYPOTHESES * math.exp(-min(evidence, 700))
-    return Finding(_with_constants(entry, constants), false_alarm, notes=tuple(notes))
+    return evidence, Finding(_with_constants(entry, constants), false_alarm, notes=tuple(notes))
 
 
 def _beliefs(frames: Floats, entry: Entry) -> tuple[Floats, float]:
@@ -93,8 +97,7 @@ def _fits(agreement: Doubles, found: Syndromes, checks: Code, entry: Entry, ber:
     # Where the symbols' own claims fail, as those of hard bits do, the errors that this implies must leave
     # the code usable, and the average check must still stand a deviation above chance.
     implied = (1 - factor * (1 - 2 * ber)) / 2
-    entropy = -implied * math.log2(implied + 1e-12) - (1 - implied) * math.log2(1 - implied)
-    usable = entropy < 1 - entry.k / entry.n and expected @ expected > len(expected)
+    usable = implied < hard_limit(entry) and expected @ expected > len(expected)
     if expected @ found.due < found.due @ found.due / 2 and not usable:
         return False
     misfit = np.sum((agreement - expected) ** 2 - 1)

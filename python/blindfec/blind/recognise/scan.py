@@ -14,7 +14,7 @@ from blindfec.blind.recognise.screen import SCREENED_FRAMES, Screen
 from blindfec.budget import Budget
 from blindfec.codes import catalogue
 from blindfec.codes.catalogue import Entry
-from blindfec.framing.symbols import Floats, cut
+from blindfec.framing.symbols import Floats
 
 PROVING_FRAMES = 1024
 # Rows that differ in less than one part in this many are the same idle frame.
@@ -24,9 +24,11 @@ SCREEN_LEAK = 0.02
 # So many deviations are worth a proof before the other codes have had their turn.
 PLAIN_PEAK = 10.0
 FAINT_PEAKS = 8
+# The log-likelihood by which the best offset must lead, since a wrong one makes some checks false.
+CLEAR_LEAD = 7.0
 
-# Proves an entry at an offset of the screened rows.
-Prover = Callable[[Entry, int], Finding | None]
+# For a length: rows that would each hold a word of it at one offset, and their screen.
+Rows = Callable[[int], tuple[Floats, Screen]]
 
 
 def recognise(stream: Floats, budget: Budget | None = None, n: int | None = None) -> Finding | None:
@@ -37,64 +39,67 @@ def recognise(stream: Floats, budget: Budget | None = None, n: int | None = None
         return None
     stretches, bits = Stretches(stream), stream[:MOST_SYMBOLS] > 0
 
-    def start_of(n: int) -> int:
-        return stretches.cleanest((SCREENED_FRAMES + 1) * n) // n * n
+    def rows_for(n: int) -> tuple[Floats, Screen]:
+        start = stretches.cleanest((SCREENED_FRAMES + 1) * n) // n * n
+        soft, hard = (sliding_window_view(symbols[start:], 2 * n - 1)[::n] for symbols in (stream, bits))
+        return soft[:PROVING_FRAMES], Screen(hard)
 
-    def screen_for(n: int) -> Screen:
-        return Screen(sliding_window_view(bits[start_of(n) :], 2 * n - 1)[::n])
-
-    def prove(entry: Entry, offset: int) -> Finding | None:
-        found = prove_code(cut(stream, entry.n, start_of(entry.n) + offset)[:PROVING_FRAMES], entry)
-        return found and replace(found, offset=offset, words=None)
-
-    return _scan(entries, screen_for, prove, budget or Budget())
+    found = _scan(entries, rows_for, budget or Budget())
+    return found and replace(found, words=None)
 
 
 def recognise_frames(frames: Floats, budget: Budget | None = None) -> Finding | None:
     """The listed LDPC code whose words lie at one place in each row, which may hold more than them."""
     span = frames.shape[1]
     listed = dict.fromkeys([*catalogue.entries(), *catalogue.entries_of_length(span)])
-    entries = [entry for entry in listed if entry.ldpc and entry.n <= span]
+    entries = {entry.name: entry for entry in listed if entry.ldpc and entry.n <= span}
     if not entries or not len(frames):
         return None
     rows = best_first(frames)[:PROVING_FRAMES]
     screen = Screen(rows[far_apart(rows > 0, span // IDLE_SHARE, SCREENED_FRAMES)] > 0)
-
-    def prove(entry: Entry, offset: int) -> Finding | None:
-        def at(place: int) -> Finding | None:
-            return (
-                prove_code(rows[:, place : place + entry.n], entry) if 0 <= place <= span - entry.n else None
-            )
-
-        found, words = at(offset), 1
-        while found and (earlier := at(offset - entry.n)):
-            found, offset, words = earlier, offset - entry.n, words + 1
-        while found and at(offset + words * entry.n):
-            words += 1
-        return found and replace(found, offset=offset, words=words)
-
-    return _scan(entries, lambda n: screen, prove, budget or Budget())
+    found = _scan(entries.values(), lambda n: (rows, screen), budget or Budget())
+    if not found:
+        return None
+    entry, words = entries[found.code.name or ""], 1
+    while earlier := _best_of(rows, entry, [found.offset - entry.n]):
+        found, words = earlier, words + 1
+    while _best_of(rows, entry, [found.offset + words * entry.n]):
+        words += 1
+    return replace(found, words=words)
 
 
-def _scan(
-    entries: Iterable[Entry], screen_for: Callable[[int], Screen], prove: Prover, budget: Budget
-) -> Finding | None:
+def _scan(entries: Iterable[Entry], rows_for: Rows, budget: Budget) -> Finding | None:
     faint, length = [], 0
     for entry in sorted(entries, key=lambda entry: entry.n):
         if budget.exhausted:
             break
         if entry.n != length:
-            screen, length = screen_for(entry.n), entry.n
+            (rows, screen), length = rows_for(entry.n), entry.n
         scores = screen.by_light_checks(entry, budget)
         peak = int(np.argmax(scores))
         if scores[peak] >= PLAIN_PEAK:
-            if found := prove(entry, screen.best_near(entry, peak, budget)):
+            if found := _best_of(rows, entry, screen.best_near(entry, peak, budget)):
                 return found
         elif scores[peak] >= math.sqrt(2 * math.log(len(scores) / SCREEN_LEAK)):
             faint.append((float(scores[peak]), peak, entry))
     for _, peak, entry in sorted(faint, key=lambda candidate: -candidate[0])[:FAINT_PEAKS]:
         if budget.stop.is_set():
             break
-        if found := prove(entry, screen_for(entry.n).best_near(entry, peak, budget)):
+        rows, screen = rows_for(entry.n)
+        if found := _best_of(rows, entry, screen.best_near(entry, peak, budget)):
             return found
     return None
+
+
+def _best_of(rows: Floats, entry: Entry, offsets: list[int]) -> Finding | None:
+    """Of offsets that the screen could not tell apart, the one with the most evidence."""
+    proven = []
+    for offset in offsets:
+        if 0 <= offset <= rows.shape[1] - entry.n and (
+            proof := prove_code(rows[:, offset:][:, : entry.n], entry)
+        ):
+            proven.append((proof[0], replace(proof[1], offset=offset)))
+        elif not proven:
+            return None
+    (most, best), *others = sorted(proven, key=lambda proof: -proof[0])
+    return None if others and most - others[0][0] < CLEAR_LEAD else best

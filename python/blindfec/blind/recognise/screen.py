@@ -16,6 +16,11 @@ from blindfec.jit import kernel
 SCREENED_FRAMES = 256
 # Checks times words of 64 frames: fewer frames get more checks.
 LIGHT_CHECK_WORDS = 256
+MOST_CHECKS = 384
+WANTED_ENERGY = 100  # squared deviations
+SOFT_GAIN = 1.4  # how far past the limit for hard bits a soft decoder works
+MOST_RIVALS = 10
+RIVAL_LAG = 15.0  # in log-likelihood
 TILE = 512
 
 
@@ -37,14 +42,16 @@ class Screen:
             scores = (scores - np.maximum(0, low - 1)) / np.maximum(1, high - low - 0.7)
         return scores.max(axis=0)
 
-    def best_near(self, entry: Entry, peak: int, budget: Budget) -> int:
-        """A quasi-cyclic code keeps most checks a few symbols off, so all of them must vote."""
+    def best_near(self, entry: Entry, peak: int, budget: Budget) -> list[int]:
+        """The likeliest offsets. Most checks of a quasi-cyclic code hold a little off, so all must vote."""
         checks, reach = catalogue.sent_checks(catalogue.build(entry)), max(8, entry.circulant_size // 2)
         offsets = np.unique(np.arange(peak - reach, peak + reach + 1) % (self._span - entry.n + 1))
         ranges = np.split(offsets, 1 + np.flatnonzero(np.diff(offsets) > 1))
         budget.spend(1e-5 * entry.n)  # for the proof that follows
         scores = [self._scores(checks, int(part[0]), len(part), budget) for part in ranges]
-        return int(offsets[np.argmax(np.hstack(scores).max(axis=0))])
+        likelihoods = np.hstack(scores).max(axis=0).clip(0) ** 2 / 2
+        best = np.argsort(-likelihoods, kind="stable")[:MOST_RIVALS]
+        return offsets[best[likelihoods[best] >= likelihoods.max() - RIVAL_LAG]].tolist()
 
     def _scores(self, checks: Code, first: int, count: int, budget: Budget) -> NDArray[np.float64]:
         """With the checks voting together, and with each free to choose its sign."""
@@ -64,12 +71,27 @@ class Screen:
 def _light_checks(entry: Entry, count: int) -> Code:
     made = entry.make()
     if not isinstance(made, Lifting):
-        rows = made.rows
-        return Code.from_rows([rows[i] for i in np.argsort(made.row_weights, kind="stable")[:count]], made.n)
+        return Code.from_rows(sorted(made.rows, key=len)[:count], made.n)
     sent = made.as_sent()[0]
+    rows = sorted(sent.rows, key=len)
+    # Puncturing leaves heavy checks, so that more are needed at the noise where the code still decodes.
+    energy = SCREENED_FRAMES * (1 - 2 * SOFT_GAIN * hard_limit(entry)) ** (2 * len(rows[0]))
+    count = max(
+        count,
+        min(MOST_CHECKS, sent.z * sum(len(row) == len(rows[0]) for row in rows), int(WANTED_ENERGY / energy)),
+    )
     turns = np.unique(np.linspace(0, sent.z, count, endpoint=False).astype(int))
-    lightest = sorted(sent.rows, key=len)[: -(-count // sent.z)]
-    return Lifting(lightest, sent.z, sent.width).code(turns)
+    return Lifting(rows[: -(-count // sent.z)], sent.z, sent.width).code(turns)
+
+
+def hard_limit(entry: Entry) -> float:
+    """The bit error rate beyond which no code of this rate decodes hard bits: Shannon's limit."""
+    bers = np.linspace(1e-6, 0.5, 500)
+    return float(
+        np.interp(
+            entry.k / entry.n - 1, (bers * np.log2(bers) + (1 - bers) * np.log2(1 - bers))[::-1], bers[::-1]
+        )
+    )
 
 
 @kernel

@@ -81,7 +81,7 @@ def _collide(
                 term = np.int64(powers[np.uint32(logs[symbol] + exponent)])
                 if partner:
                     term += powers[np.uint32(logs[symbol] + other_exponent)] * (order + 1)
-                sums, zeros = (sums ^ term, 0) if symbol else (sums, zeros + 1)
+                sums, zeros = (sums ^ int(term), 0) if symbol else (sums, zeros + 1)
                 exponent += order - root if exponent < root else -root
                 other_exponent += order - other_root if other_exponent < other_root else -other_root
                 length = gaps[np.uint32(end)] = clock - latest[np.uint32(sums)]
@@ -89,7 +89,7 @@ def _collide(
                 while length <= order and zeros < shortest:
                     start = end - length
                     if length >= shortest:
-                        offset = np.int64(np.uint32(pieces.place + start - first) % np.uint32(length))
+                        offset = int(np.int64(np.uint32(pieces.place + start - first) % np.uint32(length)))
                         cell = length * (length - 1) // 2 + offset
                         checksum, hits = (checksums[end] - checksums[start]) & 255, cells[cell] & 255
                         # A header or an idle word would score each time that it came.
