@@ -1,6 +1,6 @@
 """Share the search for a length among strides: every one gets looks, and likely ones get more."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,15 +13,16 @@ from blindfec.recovery.probe import probe
 
 EVERY_LENGTH_TO = 2400
 ROUND_LENGTHS_TO = 8192
+SHORT_LENGTHS_TO = 128
 BANDS = (
-    (0.3, range(2, 129)),
-    (0.7, range(129, 513)),
+    (0.3, range(2, SHORT_LENGTHS_TO + 1)),
+    (0.7, range(SHORT_LENGTHS_TO + 1, 513)),
     (1, range(513, 1201)),
     (2, range(1201, EVERY_LENGTH_TO + 1)),
 )
 BATCH_WORK = 0.02
-PROBE_WORK = 0.25
-PROBED_SYMBOLS = 1 << 23
+PROBE_WORK, PROBE_SETUP_WORK = 0.15, 0.05
+PROBED_SYMBOLS = 1 << 22
 PASSES, PROBE_PASSES = 64, 6
 
 
@@ -32,10 +33,13 @@ class Glance:
     outline: Outline
     strides: list[int]
     probe_work: float = 0.0
+    light: bool = False
 
     @property
     def work(self) -> float:
-        return self.probe_work or sum(map(look_cost, self.strides))
+        if self.probe_work:
+            return self.probe_work + PROBE_SETUP_WORK
+        return sum(look_cost(stride, self.light) for stride in self.strides)
 
     def take(self, seed: tuple[int, int]) -> list[tuple[int, list[Places]]]:
         """Each stride at which something was seen, with the checks."""
@@ -43,7 +47,9 @@ class Glance:
         if self.probe_work:
             seen = [(stride, self._probe(stride, rng)) for stride in self.strides]
         else:
-            seen = [(stride, look(self.outline.stretches, stride, rng)) for stride in self.strides]
+            seen = [
+                (stride, look(self.outline.stretches, stride, rng, self.light)) for stride in self.strides
+            ]
         return [(stride, checks) for stride, checks in seen if checks]
 
     def _probe(self, stride: int, rng: np.random.Generator) -> list[Places]:
@@ -62,31 +68,54 @@ class Glance:
 Queue = tuple[float, Iterator[Glance]]  # a weight, and the glances in order
 
 
-def looks(outline: Outline, strides: list[int], passes: int = PASSES) -> Iterator[Glance]:
-    """Passes over the strides for which there are enough words, in batches worth handing to a thread."""
-    usable = [s for s in strides if outline.stretches.count(s, s) >= FEWEST_FRAMES]
+def looks(
+    outline: Outline, strides: Iterable[int], passes: int = PASSES, light: bool = False
+) -> Iterator[Glance]:
+    """Passes over the strides, in batches worth handing to a thread."""
     batch, work = list[int](), 0.0
-    for stride in usable * passes:
+    for stride in _usable(outline, strides) * passes:
         batch.append(stride)
-        work += look_cost(stride)
+        work += look_cost(stride, light)
         if work >= BATCH_WORK:
-            yield Glance(outline, batch)
+            yield Glance(outline, batch, light=light)
             batch, work = [], 0.0
     if batch:
-        yield Glance(outline, batch)
+        yield Glance(outline, batch, light=light)
 
 
 def probes(outline: Outline, strides: list[int]) -> Iterator[Glance]:
     """The engine's own search, far stronger than a look, for twice as long on each pass."""
-    usable = [s for s in strides if outline.stretches.count(s, s) >= FEWEST_FRAMES]
+    usable = _usable(outline, strides)
     for doubling in range(PROBE_PASSES):
         for stride in usable:
             yield Glance(outline, [stride], PROBE_WORK * 2**doubling * min(1.0, (stride + 32) / 512))
 
 
+def first_sweep(outline: Outline) -> list[Queue]:
+    """What a clean stream needs: a light look at every length, and full ones at short and round lengths."""
+    return [
+        (1, looks(outline, range(2, SHORT_LENGTHS_TO + 1), 4)),
+        (1, looks(outline, round_lengths(EVERY_LENGTH_TO, 24), 2)),
+        (3, looks(outline, range(SHORT_LENGTHS_TO + 1, EVERY_LENGTH_TO + 1), 1, light=True)),
+    ]
+
+
 def every_length(outline: Outline, weight: float) -> list[Queue]:
-    """A queue for each band of lengths. The short ones come round more often, since their looks cost less."""
-    return [(weight * share, looks(outline, list(band))) for share, band in BANDS]
+    """Short lengths come round more often, since their looks cost less, and so do round ones."""
+    queues = [(share, looks(outline, band)) for share, band in BANDS]
+    queues += [
+        (1, looks(outline, range(SHORT_LENGTHS_TO + 1, EVERY_LENGTH_TO + 1), light=True)),
+        (1, looks(outline, round_lengths(EVERY_LENGTH_TO, 8))),
+        (0.5, looks(outline, round_lengths(ROUND_LENGTHS_TO, 24), light=True)),
+        (3, probes(outline, round_lengths(EVERY_LENGTH_TO, 24))),
+    ]
+    return [(weight * share, queue) for share, queue in queues]
+
+
+def _usable(outline: Outline, strides: Iterable[int]) -> list[int]:
+    """Those for which there are enough words."""
+    stretches = outline.stretches
+    return [s for s in strides if s <= stretches.longest and stretches.count(s, s) >= FEWEST_FRAMES]
 
 
 def round_lengths(longest: int, unit: int) -> list[int]:

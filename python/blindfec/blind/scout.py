@@ -20,7 +20,7 @@ from blindfec.framing.scramblers import NAMED
 from blindfec.recovery.options import Options
 from blindfec.recovery.workers import open_workers
 
-EARLY_SCAN_WORK = 2.0  # enough for short codes, before the slower search for roots
+EARLY_PROBES = 6
 QUICK_PASSES = 8
 QUICK_WORK = 0.5
 GLANCES_AT_ONCE = 4  # fixed, so that the number of threads does not change the answer
@@ -78,12 +78,13 @@ class Scout:
         for outline in outlines:
             if outline is not plain or not hints.n or hints.marker:
                 yield from self._cheap_stages(outline, periods)
-        schedule = self._schedule(outlines, periods)
         yield from self._deep_roots(outlines[0])
-        yield from self._take(schedule, self.budget.spent + (0 if hints.n else EARLY_SCAN_WORK))
+        if not hints.n:
+            probes = islice(scan.probes(outlines[0], self._likely(outlines[0], periods)[::-1]), EARLY_PROBES)
+            yield from self._take(scan.by_turns([*scan.first_sweep(outlines[0]), (2, probes)]))
         for outline in outlines if self._auto else ():
             yield from_root_search(outline, None, hints, self.budget)
-        yield from self._take(schedule)
+        yield from self._take(self._schedule(outlines, periods))
 
     def _cheap_stages(self, outline: Outline, periods: list[int]) -> Steps:
         if self._auto:
@@ -122,14 +123,11 @@ class Scout:
     def _schedule(self, outlines: list[Outline], periods: list[int]) -> Iterator[scan.Glance]:
         queues = []
         for rank, outline in enumerate(outlines):
-            weight, likely = 0.25**rank, self._likely(outline, periods)
+            weight, likely = 0.2**rank, self._likely(outline, periods)
             queues.append((0.5 * weight, scan.looks(outline, [*SHORT_STEPS, *likely])))
             queues.append((2 * weight, scan.probes(outline, likely)))
             if not self._hints.n:
                 queues += scan.every_length(outline, weight)
-                queues.append((weight, scan.looks(outline, scan.round_lengths(scan.EVERY_LENGTH_TO, 8))))
-                queues.append((weight, scan.looks(outline, scan.round_lengths(scan.ROUND_LENGTHS_TO, 24))))
-                queues.append((weight, scan.probes(outline, scan.round_lengths(scan.EVERY_LENGTH_TO, 24))))
         return scan.by_turns(queues)
 
     def _take(self, glances: Iterator[scan.Glance], until: float = math.inf) -> Steps:

@@ -23,6 +23,7 @@ FEWEST_FRAMES = 8 + KEY_FRAMES + TESTS[-1][0]
 MOST_FRAMES = 4096
 MOST_TRIPLED = 900
 MOST_SIGHTINGS = 96
+LIGHT_SHARE = 10  # a light look eliminates one frame for this many columns
 MOST_SKEW = 0.45
 # A convolutional or short code needs a window of several strides.
 SHORTEST_OVERLAP = 80
@@ -85,22 +86,24 @@ def _match(keys: Places, low: Words, high: Words, allowed: int, tripled: int, mo
     return found[:count]
 
 
-def look_cost(stride: int) -> float:
+def look_cost(stride: int, light: bool = False) -> float:
     """About the seconds that one look takes."""
     width = stride + max(stride, SHORTEST_OVERLAP)
-    return 5e-4 + 1e-6 * width + 3e-10 * width**2
+    return 5e-4 + 5e-7 * width if light else 5e-4 + 1e-6 * width + 3e-10 * width**2
 
 
-def look(stretches: Stretches, stride: int, rng: np.random.Generator, aligned: bool = False) -> list[Places]:
-    """Checks seen at this stride, as places in a stretch. `aligned` words start where stretches do."""
-    overlap = 0 if aligned else int(max(stride, SHORTEST_OVERLAP) * rng.uniform(0.3, 1))
+def look(stretches: Stretches, stride: int, rng: np.random.Generator, light: bool = False) -> list[Places]:
+    """Checks seen at this stride, as places in a stretch. A `light` look finds only sparse ones."""
+    overlap = int(max(stride, SHORTEST_OVERLAP) * rng.uniform(0.3, 1))
     width = min(stride + overlap, stretches.longest)
-    phase = int(rng.integers(min(stride, stretches.longest - width + 1))) if overlap else 0
+    phase = int(rng.integers(min(stride, stretches.longest - width + 1)))
     starts = stretches.windows(stride, phase, width, MOST_FRAMES)
     if len(starts) < FEWEST_FRAMES or width < 2:
         return []
     tests, allowed = next((t for t in TESTS if 3 * t[0] <= len(starts)), TESTS[-1])
-    starts, columns, m = _select(stretches, starts, width, KEY_FRAMES + tests, rng)
+    starts, columns, m = _select(
+        stretches, starts, width, KEY_FRAMES + tests, width // LIGHT_SHARE + 64 if light else width, rng
+    )
     by_column = transpose(pack(stretches.rows(starts, width)), width)[columns]
     # Fixed columns would fill the list of sightings, and say nothing of a code.
     varied = np.abs(weights(by_column) / len(starts) - 0.5) < MOST_SKEW
@@ -116,7 +119,7 @@ def look(stretches: Stretches, stride: int, rng: np.random.Generator, aligned: b
 
 
 def _select(
-    stretches: Stretches, starts: Places, width: int, spare: int, rng: np.random.Generator
+    stretches: Stretches, starts: Places, width: int, spare: int, most: int, rng: np.random.Generator
 ) -> tuple[Places, Places, int]:
     """Frames and columns, cleanest first, and how many of the frames to eliminate."""
     totals = stretches.doubt_before[starts + width] - stretches.doubt_before[starts]
@@ -126,7 +129,7 @@ def _select(
     m = int(np.searchsorted(errors_a_column, math.exp(rng.uniform(-1.0, 0.4))))
     if rng.random() < 0.25 or np.ptp(totals) < 2:  # hard bits show no errors, and a heavy check bears few
         m = int(min(m, width) * math.exp(rng.uniform(-2, 0.3)))
-    m = min(max(m, 8), width + 1, len(starts) - spare)
+    m = min(max(m, 8), most + 1, len(starts) - spare)
     starts, kept = starts[order[: 4 * m + spare]], min(width, 10 * m + 64)
     for last in (kept == width, True):
         doubts = _column_doubts(stretches.doubts, starts[: m + KEY_FRAMES], width)
@@ -146,4 +149,5 @@ def _sums(by_column: Words, m: int, tests: int, allowed: int) -> tuple[Words, Pl
     keys, tested = pack(later[:, :KEY_FRAMES])[:, 0], pack(later[:, KEY_FRAMES:])
     high = tested[:, 1].copy() if tests > 64 else np.zeros(len(rows), np.uint64)
     low = tested[:, 0].copy()
-    return rows, _match(keys.astype(np.int64), low, high, allowed, MOST_TRIPLED, MOST_SIGHTINGS)
+    tripled = MOST_TRIPLED * (len(rows) < 2 * MOST_TRIPLED)  # among more rows, few triples would be tried
+    return rows, _match(keys.astype(np.int64), low, high, allowed, tripled, MOST_SIGHTINGS)
