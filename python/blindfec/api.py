@@ -49,7 +49,8 @@ def decode(
         raise InputError(f"the code has {known.n} symbols, but each row holds {array.shape[1]}")
     stream = array.reshape(-1)
     chunks = np.split(stream, range(CHUNK_SYMBOLS, len(stream), CHUNK_SYMBOLS))
-    framing, replayed = place_words(chunks, known, stored, Placement(offset, sync, invert, descramble, rows))
+    said = Placement(offset, sync, invert, descramble, rows)
+    framing, replayed = place_words(chunks, known, stored, said, engine)
     return engine.join(engine.decode_stream(words_of(replayed, framing)))
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from blindfec.codes.code import Code
+    from blindfec.decoding.decoder import Decoder
     from blindfec.framing.layout import Framing
     from blindfec.framing.symbols import Floats
 
@@ -59,17 +60,17 @@ def _with_given_code(args: argparse.Namespace) -> int:
         raise InputError(f"-k is {args.k}, but the code has {code.k} message bits")
     if args.resume:
         raise InputError("--code needs no search, so there is nothing for --resume to do")
-    capture = capture_from(args)
+    decoder, capture = _decoder(args, code), capture_from(args)
     rows = capture.n == code.n and not capture.maybe_wrapped
     said = Placement(args.offset, args.sync, args.invert, args.descramble, rows)
-    framing, chunks = place_words(capture.chunks(), code, stored, said)
+    framing, chunks = place_words(capture.chunks(), code, stored, said, decoder)
     if not framing.marker and framing.offset != (args.offset or 0):
         notes.append(f"the first whole codeword starts at symbol {framing.offset:,}")
     if not framing.marker and framing.inverted and not args.invert:
         notes.append("the symbols are inverted")
     say_notes(notes)
     try:
-        return _write(args, code, framing, chunks, capture.size)
+        return _write(args, decoder, framing, chunks, capture.size)
     finally:
         say_notes(capture.notes)
 
@@ -87,23 +88,31 @@ def _with_recovered_code(args: argparse.Namespace) -> int:
         return EXIT_STATUS["none"]
     if recovery.status != "complete":
         say("warning: H may be incomplete, so errors can remain and parity bits can pass for message bits")
-    return _write(args, recovery.code, recovery.framing, chunks, None)
+    return _write(args, _decoder(args, recovery.code), recovery.framing, chunks, None)
 
 
-def _write(
-    args: argparse.Namespace, code: "Code", framing: "Framing", chunks: "Iterator[Floats]", size: int | None
-) -> int:
-    from blindfec.cli.decoded_output import DecodedOutput, assumed_message
+def _decoder(args: argparse.Namespace, code: "Code") -> "Decoder":
     from blindfec.codes.encoder import with_message_positions
     from blindfec.decoding.decoder import Decoder
-    from blindfec.decoding.stream import words_of
-    from blindfec.io.atomic import open_output
 
     if args.info_positions:
         code = with_message_positions(code, args.info_positions)
-    decoder = Decoder(code, args.decoder, args.iterations, args.jobs, args.emit)
-    if args.emit == "message" and code.message_positions is None:
-        say_notes([assumed_message(code)])
+    return Decoder(code, args.decoder, args.iterations, args.jobs, args.emit)
+
+
+def _write(
+    args: argparse.Namespace,
+    decoder: "Decoder",
+    framing: "Framing",
+    chunks: "Iterator[Floats]",
+    size: int | None,
+) -> int:
+    from blindfec.cli.decoded_output import DecodedOutput, assumed_message
+    from blindfec.decoding.stream import words_of
+    from blindfec.io.atomic import open_output
+
+    if args.emit == "message" and decoder.code.message_positions is None:
+        say_notes([assumed_message(decoder.code)])
     expected = size // framing.period * (framing.words or 1) if size and framing.period else None
     with open_output(args.output) as file, counting_frames("decoding", expected) as count:
         output = DecodedOutput(file, framing, args.packed)

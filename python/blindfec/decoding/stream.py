@@ -7,8 +7,10 @@ from itertools import chain
 import numpy as np
 
 from blindfec.codes.code import Code
+from blindfec.decoding.decoder import Decoder
+from blindfec.decoding.offsets import find_offset
 from blindfec.errors import InputError
-from blindfec.framing.alignment import MOST_WORDS, align
+from blindfec.framing.alignment import MOST_WORDS
 from blindfec.framing.framer import Framer, frame
 from blindfec.framing.layout import Framing, parse_marker
 from blindfec.framing.markers import inverse
@@ -32,9 +34,16 @@ class Placement:
 
 
 def place_words(
-    chunks: Iterable[Floats], code: Code, stored: Framing | None, said: Placement
+    chunks: Iterable[Floats],
+    code: Code,
+    stored: Framing | None,
+    said: Placement,
+    decoder: Decoder | None = None,
 ) -> tuple[Framing, Iterator[Floats]]:
-    """The framing of this stream, and all its chunks. What is `said` overrules what was `stored`."""
+    """The framing of this stream, and all its chunks. What is `said` overrules what was `stored`.
+
+    Without the code's `decoder`, nothing is looked for in the stream.
+    """
     framing = stored or Framing(code.n, code.n)
     if framing.n != code.n:
         raise InputError(f"the framing is for words of {framing.n} symbols, but the code has {code.n}")
@@ -51,15 +60,15 @@ def place_words(
     if not isinstance(said.sync, str | None):
         raise InputError("give the marker as text, such as '0x1ACFFC1D', so that its length is clear")
     marker = parse_marker(said.sync) if said.sync else framing.marker
-    if marker and marker == framing.marker:
-        return framing, iter(chunks)
+    if decoder is None or (marker and marker == framing.marker):
+        return replace(framing, marker=marker), iter(chunks)
 
-    wanted = (MOST_WORDS + 2) * (framing.period or code.n)
+    wanted = (MOST_WORDS + 3) * (framing.period or code.n)
     if marker:
         head, chunks = _with_head(chunks, max(wanted, MARKER_SAMPLE))
-        return _after_marker(head, code, replace(framing, marker=marker)), chunks
+        return _after_marker(head, decoder, replace(framing, marker=marker)), chunks
     head, chunks = _with_head(chunks, min(framing.offset, MARKER_SAMPLE) + wanted)
-    aligned = align(head, code, framing)
+    aligned = find_offset(head, decoder, framing)
     return aligned if offset in (None, aligned.offset) else framing, chunks
 
 
@@ -81,16 +90,16 @@ def _with_head(chunks: Iterable[Floats], size: int) -> tuple[Floats, Iterator[Fl
     return head, chain(held, rest)
 
 
-def _after_marker(head: Floats, code: Code, framing: Framing) -> Framing:
+def _after_marker(head: Floats, decoder: Decoder, framing: Framing) -> Framing:
     """The marker's period, and the gap and polarity at which the code fits behind it."""
     assert framing.marker
-    marker, n = framing.marker, code.n
+    marker, n = framing.marker, framing.n
     period = marker_period(find_markers(head, marker)[:, 0])
     if period and period < len(marker) + n:
         period = None
     span = period - len(marker) if period else 2 * n
     rows = frame(head, replace(framing, n=span, period=period, gap=0, words=1, fixed=None))
-    fit = align(rows.reshape(-1), code, Framing(n, span))
+    fit = find_offset(rows.reshape(-1), decoder, Framing(n, span))
     gap = fit.offset % n if fit.offset + n <= span else 0
     words = (span - gap) // n if period else None
     return replace(

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import extending, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 from numpy.typing import DTypeLike, NDArray
 
-intrinsic: Any = extending.intrinsic  # its own annotation counts the typing context as an argument
+from blindfec.jit import intrinsic
 
 VECTOR_BYTES = 64
 INDEX = ir.IntType(32)
