@@ -23,6 +23,7 @@ _PREPARATION_SHARE = 0.35
 _SHORTEST_TASK, _LONGEST_TASK = 0.003, 0.08
 # A search gives up when all the work left has less than this chance of a check.
 _HOPELESS = 1e-4
+_RESURVEY = 15
 _EFFORTS = (0, 0.01, 0.3, 3, 30)
 
 
@@ -57,7 +58,9 @@ class _Offer:
     places: np.ndarray
     yields: Doubles
     crowding: Doubles
+    blur: float
     rate: float = math.inf
+    spent: float = 0.0
 
 
 class Planner:
@@ -152,6 +155,11 @@ class Planner:
         self._efforts[offer.shape] += np.sqrt(gains * count * offer.yields[index])
         work, seed = count * float(offer.menu.work[place]), int(self.search.rng.integers(1 << 62))
         self.search.budget.spend(work)
+        offer.spent += work
+        # A survey that came out lucky would otherwise hold the search for good.
+        if offer.spent > _RESURVEY * survey_work(offer.shape.rows, self.search.n):
+            self._offers = [o for o in self._offers if (o.shape, o.blur) != (offer.shape, offer.blur)]
+            self._open(offer.shape, offer.blur)
         return Task(offer.shape, offer.menu.trial(place), count, offer.heaviest, seed, work)
 
     def _making_work(self, shape: Shape) -> float:
@@ -179,9 +187,9 @@ class Planner:
         menus = survey(search.supply.pool(self.knowledge, shape), self._usable, blur, search.rng)
         search.budget.spend(self._making_work(shape))
         self._efforts.setdefault(shape, np.zeros_like(self._hypotheses.priors))
-        self._offers += [self._offer(shape, menu, heaviest) for menu in menus]
+        self._offers += [self._offer(shape, blur, menu, heaviest) for menu in menus]
 
-    def _offer(self, shape: Shape, menu: Menu, heaviest: int) -> _Offer:
+    def _offer(self, shape: Shape, blur: float, menu: Menu, heaviest: int) -> _Offer:
         yields, crowding = self._hypotheses.yields(menu, heaviest)
         # Only the trials that are best for some hypothesis, after some effort, need ever be rated.
         places = np.unique(
@@ -191,4 +199,4 @@ class Planner:
             ]
         )
         guess = shape.symmetry if shape.symmetry in self._guesses else None
-        return _Offer(shape, guess, heaviest, menu, places, yields[places], crowding[places])
+        return _Offer(shape, guess, heaviest, menu, places, yields[places], crowding[places], blur)

@@ -24,7 +24,7 @@ class Submatrices:
 
     Images of one frame carry its errors to other checks: two checks of one trial have `kin_errors` in
     common, and two of different trials `shared_kin_errors`. `shared_columns` is the share of a trial's
-    columns that the next one holds.
+    columns that the next one holds. `typical` falls below 1 where they are only those that decoding cleaned.
     """
 
     frames: Integers
@@ -34,11 +34,12 @@ class Submatrices:
     kin_errors: Doubles
     shared_kin_errors: Doubles
     shared_columns: Doubles
+    typical: Doubles
 
     @classmethod
     def of(cls, frames: Integers, columns: Integers, rates: Doubles) -> "Submatrices":
         """From one result of `measure` a row."""
-        return cls(frames, columns, *(rates.T[:4, :, None] * frames), rates[:, 4:])
+        return cls(frames, columns, *(rates.T[:4, :, None] * frames), *rates.T[4:, :, None])
 
     def sparse_yields(
         self, n: int, w: Integers, met: Doubles, noise_factor: float
@@ -49,7 +50,7 @@ class Submatrices:
         """
         checks, scale = np.minimum(n / 2, 3.2 * n / w), w * noise_factor
         inside = np.exp(log_choose(self.columns, w) - log_choose(np.array(n), w) - scale * self.errors)
-        expected = checks * inside * met * screened(scale * self.errors / self.frames)
+        expected = checks * self.typical**w * inside * met * screened(scale * self.errors / self.frames)
         shared = scale * self.shared_errors + w * np.log(
             np.maximum(1, self.shared_columns * n / self.columns)
         )
@@ -63,11 +64,13 @@ def measure(pool: Pool, frames: int, columns: int, blur: float, rng: np.random.G
     rates = error_rates(pool, chosen)[rows]
     in_next, columns_in_next = np.zeros(len(pool.bits), np.bool_), np.zeros(pool.costs.shape[1], np.bool_)
     in_next[next_rows] = columns_in_next[next_chosen] = True
+    means = pool.column_means + np.float32(1e-6)
+    typical = min(1.0, float(means[chosen].mean() / means.mean()) / 0.7)
     kin = [0.0, 0.0]
     if pool.group > 1:
         images = (np.bincount(r // pool.group, minlength=len(in_next)) for r in (rows, next_rows))
         kin = [rates @ counts[rows // pool.group] / pool.group / frames for counts in images]
-    return [rates.mean(), rates @ in_next[rows] / frames, *kin, columns_in_next[chosen].mean()]
+    return [rates.mean(), rates @ in_next[rows] / frames, *kin, columns_in_next[chosen].mean(), typical]
 
 
 def screened(errors: Doubles) -> Doubles:

@@ -27,7 +27,7 @@ _ITERATIONS, _SETTLING = 12, 2
 _CHUNK_SYMBOLS = 1 << 19
 _MOST_POOL_BYTES = 1 << 30
 # What a column in no check, or in one, is worth to a trial, in errors. A missing check is likely to hold it.
-_BONUSES = np.array([0.4, 0.2, 0], np.float32)
+_BONUSES = np.array([0.5, 0.2, 0], np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,8 @@ class Knowledge:
     def of(cls, version: int, table: Table, columns: Columns, rng: np.random.Generator) -> "Knowledge":
         code = to_code(table.decoding_rows(), table.n) if table.rank else None
         degrees = np.bincount(to_code(table.rows, table.n).columns, minlength=table.n)
-        bonuses = np.where(columns.fixed, np.float32(-1e4), _BONUSES[np.minimum(degrees, 2)])
+        rarity = np.float32(np.mean(degrees > 0) ** 2)
+        bonuses = np.where(columns.fixed, np.float32(-1e4), _BONUSES[np.minimum(degrees, 2)] * rarity)
         return cls(version, code, bonuses, table.signatures(columns.nearly_constant, rng))
 
     def decoding_work(self, frames: int) -> float:

@@ -25,8 +25,10 @@ def select(
     The best submatrix may hide an error, and must not be the only one ever tried. So each frame's cost is
     multiplied by up to 1 + `blur`, uniformly, which gives the least cost for a given overlap of two trials.
     """
-    # Decoding cleans the columns of the known checks, but the missing checks lie elsewhere too.
-    uneven = np.float32(frames * (1 - 0.7 * rng.random() ** 3)) * pool.column_means
+    # Decoding cleans the columns of the known checks, but the missing checks lie elsewhere too. So a
+    # column that is noisy in every frame is held back only so far.
+    excess = frames * (pool.column_means - pool.column_means.min())
+    uneven = np.maximum(0, excess - np.float32((0.4 + 0.6 * rng.random()) / pool.unit))
     return _select(
         pool.costs,
         pool.costs_by_column,
