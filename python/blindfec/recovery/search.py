@@ -33,6 +33,7 @@ class Search:
         self.history: list[tuple[float, int]] = []
         self.version = 0  # counts the changes to the table and to the channel model
         self._revisions = 0
+        self._knowledge: Knowledge | None = None
         self._adopt(observe(frames))
         self.noise = self.observations.noise
         budget.spend(1e-3 + 1e-8 * frames.size)
@@ -103,7 +104,6 @@ class Search:
         self.verifier = Verifier(observations.best(frames_to_judge(self.n), CAUTION), observations.columns)
         self.table = Table(observations.columns)
         self._multiplier = Multiplier(self.table, self.verifier, self.budget)
-        self._knowledge: Knowledge | None = None
         self._suspects = no_words(self.n)
         self._examined_rank = -1
         self._note_change()

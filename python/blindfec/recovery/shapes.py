@@ -34,7 +34,8 @@ def plausible_guesses(search: Search) -> dict[Symmetry, float]:
 def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[Shape, float]]:
     """Pools with a blur for each, the most promising for its cost first."""
     frames = len(search.observations)
-    symmetries: dict[Symmetry | None, float] = {None: 2.0, **guesses}
+    symmetries: dict[Symmetry | None, float] = {None: 2.0}
+    symmetries.update(guesses.items())
     if search.symmetry and _maps_frames(search, search.symmetry):
         symmetries[search.symmetry] = 4.0 if frames < _FIRST_ROWS else 1.0
     first = max(_FIRST_ROWS, 2 * search.n)

@@ -70,7 +70,8 @@ def measure(pool: Pool, frames: int, columns: int, blur: float, rng: np.random.G
     if pool.group > 1:
         images = (np.bincount(r // pool.group, minlength=len(in_next)) for r in (rows, next_rows))
         kin = [rates @ counts[rows // pool.group] / pool.group / frames for counts in images]
-    return [rates.mean(), rates @ in_next[rows] / frames, *kin, columns_in_next[chosen].mean(), typical]
+    shared = float(rates @ in_next[rows]) / frames
+    return [rates.mean(), shared, *kin, columns_in_next[chosen].mean(), typical]
 
 
 def screened(errors: Doubles) -> Doubles:

@@ -80,6 +80,7 @@ class Supply:
     def __init__(self, observations: Observations) -> None:
         self.observations = observations
         self._lock = threading.RLock()
+        self._decoded = 0
         self._forget(-1)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -7,6 +7,7 @@ With k frames or more eliminated, a single basis word is enough, and this is the
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,8 @@ _SIGNATURE, _WORD = _SCREEN_WORDS, _SCREEN_WORDS + 1
 _MOST_FOUND, _MOST_HITS = 96, 4096
 _PAIRS_A_ROUND = 8192
 _SCREEN_SIGMAS = 5.2
+
+Row = Any  # a kernel's integer, of whichever NumPy type
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,7 @@ def differences(classes: NDArray[np.int64]) -> NDArray[np.int64]:
 
 @kernel
 def _null_rows(bits: Words, frames: Indices, eliminated: int, columns: Indices, signatures: Words) -> Words:
-    """A basis of the words on `columns` that are constant on the first `eliminated` frames, and a zero row."""
+    """A basis of the words on `columns` that are constant on the `eliminated` frames, and a zero row."""
     lead = (eliminated + 63) >> 6
     gathered = np.zeros((64 * (lead + _SCREEN_WORDS), bits.shape[1]), np.uint64)
     matrix = np.zeros((len(columns) + 1, lead + _WORD + ((len(columns) + 64) >> 6)), np.uint64)
@@ -109,7 +112,7 @@ def _null_rows(bits: Words, frames: Indices, eliminated: int, columns: Indices, 
 
 
 @inline
-def _random(state: Words, bound: int) -> int:
+def _random(state: Words, bound: int) -> Row:
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64((state[0] >> np.uint64(32)) * np.uint64(bound) >> np.uint64(32))
 
@@ -137,7 +140,7 @@ def _exchange(rows: Words, columns: int, count: int, state: Words) -> None:
 
 
 @kernel
-def _keep(rows: Words, a: int, b: int, c: int, d: int, heaviest: int, found: Words, count: int) -> int:
+def _keep(rows: Words, a: Row, b: Row, c: Row, d: Row, heaviest: int, found: Words, count: int) -> int:
     """Keep a sum of four rows if it is the lightest of its coset. Word 0 of a kept row is its weight."""
     weight = np.uint64(0)
     for w in range(_WORD, rows.shape[1]):
@@ -157,7 +160,7 @@ def _keep(rows: Words, a: int, b: int, c: int, d: int, heaviest: int, found: Wor
 
 
 @inline
-def _passes_screen(rows: Words, a: int, b: int, c: int, d: int, most_failures: int) -> bool:
+def _passes_screen(rows: Words, a: Row, b: Row, c: Row, d: Row, most_failures: int) -> bool:
     failures = 0
     for w in range(_SCREEN_WORDS):
         failures += popcount(rows[a, w] ^ rows[b, w] ^ rows[c, w] ^ rows[d, w])
@@ -194,9 +197,9 @@ def _search(
         for c in range(class_count):
             starts[c + 2] += starts[c + 1]
         for i in range(size):
-            c = 1 + np.int64(rows[i, 0] & np.uint64(class_count - 1))
-            entries[starts[c]] = (rows[i, 0] >> np.uint64(classes) & key_mask) << half | np.uint64(i)
-            starts[c] += 1
+            after = 1 + np.int64(rows[i, 0] & np.uint64(class_count - 1))
+            entries[starts[after]] = (rows[i, 0] >> np.uint64(classes) & key_mask) << half | np.uint64(i)
+            starts[after] += 1
         for i in range(zero):  # one row or two need no window
             if _passes_screen(rows, i, zero, zero, zero, most_failures):
                 count, hits = _keep(rows, i, zero, zero, zero, heaviest, found, count), hits + 1
@@ -229,9 +232,9 @@ def _search(
                         matched += (entry ^ earlier) >> half == 0
             for i in range(matched):
                 a, b = np.int64(matches[i, 0] & low), np.int64(matches[i, 0] >> np.uint64(16) & low)
-                c, d = np.int64(matches[i, 1] & low), np.int64(matches[i, 1] >> np.uint64(16) & low)
-                if max(c, d) < size and hits < _MOST_HITS and _passes_screen(rows, a, b, c, d, most_failures):
-                    count, hits = _keep(rows, a, b, c, d, heaviest, found, count), hits + 1
+                x, y = np.int64(matches[i, 1] & low), np.int64(matches[i, 1] >> np.uint64(16) & low)
+                if x < size > y and hits < _MOST_HITS and _passes_screen(rows, a, b, x, y, most_failures):
+                    count, hits = _keep(rows, a, b, x, y, heaviest, found, count), hits + 1
         if hits >= _MOST_HITS:
             break
     return found[:count]

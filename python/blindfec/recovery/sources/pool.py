@@ -17,7 +17,8 @@ class Pool:
     """A cost of 1 is a chance `unit` of an error, and `floor` is the mean chance lost to rounding.
 
     Each frame gives `group` rows: itself and its images under a symmetry. `bonuses` are what each column
-    is worth beyond its cost, in expected errors: a large negative one keeps it out. `signatures` are the table's.
+    is worth beyond its cost, in expected errors: a large negative one keeps it out. `column_means` are
+    their usual costs, and `signatures` the table's.
     """
 
     bits: Words

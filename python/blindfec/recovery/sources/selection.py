@@ -50,16 +50,10 @@ def error_rates(pool: Pool, columns: Indices) -> Floats:
     return pool.floor + pool.unit / len(columns) * _totals(pool.costs_by_column, columns)
 
 
-def selection_work(
-    rows: int, n: int, frames: NDArray[np.int64], columns: NDArray[np.int64]
-) -> NDArray[np.float64]:
+def selection_work(rows: int, n: int, frames: Indices, columns: Indices) -> NDArray[np.float64]:
     byte = 2.5e-11 if rows * n < 1 << 23 else 5e-11
-    passes = _ALTERNATIONS + 1
-    return (
-        2e-5
-        + passes * (byte * (rows * columns + frames * n) + 3e-9 * (rows + n))
-        + 1.2e-7 * (frames + columns)
-    )
+    sums = np.multiply(byte, rows * columns + frames * n)
+    return 2e-5 + (_ALTERNATIONS + 1) * (sums + 3e-9 * (rows + n)) + 1.2e-7 * (frames + columns)
 
 
 @kernel

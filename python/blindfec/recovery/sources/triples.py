@@ -140,7 +140,7 @@ def _fill(rows: Words, table: Words, names: NDArray[np.uint32], wanted: int) -> 
 
 
 @kernel
-def _near_buckets(table: Words, step: int, offset: np.uint64, near: Indices) -> int:
+def _near_buckets(table: Words, step: Any, offset: np.uint64, near: Indices) -> int:
     """List the buckets that hold an entry near one of the bucket `step` away. Returns how many."""
     count, top = 0, BUCKET
     while 2 * top <= step:
