@@ -57,8 +57,10 @@ def convolved(count, generators, seed=0):
 
 
 def same_checks(found, code):
+    if found.width != code.width:
+        return False
     ranks = [rank(words, code.width) for words in (found.words, np.vstack([found.words, code.words]))]
-    return found.width == code.width and ranks == [code.width - code.k] * 2
+    return ranks == [code.width - code.k] * 2
 
 
 def blindly(stream, **hints):

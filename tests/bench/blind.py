@@ -7,8 +7,6 @@ import sys
 import time
 from pathlib import Path
 
-import numpy as np
-
 import blindfec
 from blindfec.codes.catalogue import lookup
 from blindfec.codes.constructions import bch, interleave, random_code, random_ldpc, random_quasi_cyclic
@@ -48,22 +46,22 @@ def bursts(words, ber):
     return in_bursts(framed(words, "01" * 16 + OWN_MARKER), ber)
 
 
-# A name, the code, the BER, the words, how they are sent, and whether the length is given.
-CASES = [
-    ("802.11n (648,324), `-n`, aligned", lambda: lookup("802.11n-648-324"), 1e-2, 2000, received, True),
-    ("802.11n (648,324), `-n`, 11 symbols late", lambda: lookup("802.11n-648-324"), 1e-2, 2000, plain, True),
-    ("Dense (53,30), no marker", lambda: random_code(53, 30), 1e-2, 3000, plain, False),
-    ("BCH (127,106), no marker", lambda: bch(127, 106), 2e-3, 3000, plain, False),
-    ("LDPC (503,251), no marker", lambda: random_ldpc(503, 251), 3e-3, 3000, plain, False),
-    ("802.11n (648,324), no marker", lambda: lookup("802.11n-648-324"), 1e-2, 3000, plain, False),
-    ("LDPC (2297,1148), no marker", lambda: random_ldpc(2297, 1148), 5e-4, 3000, plain, False),
-    ("802.16e (2304,1152), no marker", lambda: lookup("802.16e-2304-1152"), 1e-3, 3000, plain, False),
-    ("Quasi-cyclic (384,192), differential", lambda: random_quasi_cyclic(384, 192, 16), 2e-3, 3000, changes, False),
-    ("802.11n (1944,972), CCSDS marker and randomiser", lambda: lookup("802.11n-1944-972"), 3e-3, 2000, marked, False),
-    ("8 interleaved BCH (63,51), CCSDS marker and randomiser", lambda: interleave(bch(63, 51), 8), 1e-3, 1000, marked, False),
-    ("LDPC (300,150), four to a marker, DVB randomiser", lambda: random_ldpc(300, 150), 5e-3, 3000, in_fours, False),
-    ("CCSDS (256,128), in bursts", lambda: lookup("ccsds-tc-256-128"), 1e-2, 1000, bursts, False),
-]  # fmt: skip
+# For each row: the code, the BER, the words, and how they are sent. `-n` in a name gives the length.
+CASES = {
+    "802.11n (648,324), `-n`, aligned": (lookup("802.11n-648-324"), 1e-2, 2000, received),
+    "802.11n (648,324), `-n`, 11 symbols late": (lookup("802.11n-648-324"), 1e-2, 2000, plain),
+    "Dense (53,30), no marker": (random_code(53, 30), 1e-2, 3000, plain),
+    "BCH (127,106), no marker": (bch(127, 106), 2e-3, 3000, plain),
+    "LDPC (503,251), no marker": (random_ldpc(503, 251), 3e-3, 3000, plain),
+    "802.11n (648,324), no marker": (lookup("802.11n-648-324"), 1e-2, 3000, plain),
+    "LDPC (2297,1148), no marker": (random_ldpc(2297, 1148), 5e-4, 3000, plain),
+    "802.16e (2304,1152), no marker": (lookup("802.16e-2304-1152"), 1e-3, 3000, plain),
+    "Quasi-cyclic (384,192), differential": (random_quasi_cyclic(384, 192, 16), 2e-3, 3000, changes),
+    "802.11n (1944,972), marker, randomiser": (lookup("802.11n-1944-972"), 3e-3, 2000, marked),
+    "BCH (63,51) at depth 8, marker, randomiser": (interleave(bch(63, 51), 8), 1e-3, 1000, marked),
+    "LDPC (300,150), four to a marker, randomiser": (random_ldpc(300, 150), 5e-3, 3000, in_fours),
+    "CCSDS (256,128), in bursts": (lookup("ccsds-tc-256-128"), 1e-2, 1000, bursts),
+}
 
 
 def timed(symbols, **hints):
@@ -74,21 +72,16 @@ def timed(symbols, **hints):
 
 def main(only=""):
     timed(marked(codewords(random_ldpc(96, 48), 500), 1e-3))  # loads the kernels
-    print(
-        "| Stream | BER | Words | Result | Seconds | Already framed |\n| --- | --- | --- | --- | --- | --- |"
-    )
-    for name, build, ber, count, send, length_given in CASES:
+    print("| Stream | BER | Words | Result | Seconds | Already framed |\n" + "| --- " * 6 + "|")
+    for name, (code, ber, count, send) in CASES.items():
         if only in name:
-            code = build()
             words = codewords(code, count)
-            found, seconds = timed(np.asarray(send(words, ber)), n=code.n if length_given else None)
-            result = (
-                found.status
-                if not found.code or same_checks(found.code, code)
-                else f"{found.status}, not the code"
+            found, seconds = timed(send(words, ber), n=code.n if "`-n`" in name else None)
+            verdict = (
+                "WRONG" if found.status == "complete" and not same_checks(found.code, code) else found.status
             )
             alone = timed(received(words, ber).reshape(words.shape))[1]
-            print(f"| {name} | {ber:.0e} | {count:,} | {result} | {seconds:.1f} | {alone:.1f} |", flush=True)
+            print(f"| {name} | {ber:.0e} | {count:,} | {verdict} | {seconds:.1f} | {alone:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from blindfec.codes.constructions import bch, extend, random_code, random_ldpc
+from blindfec.codes.constructions import bch, extend, random_code, random_ldpc, random_quasi_cyclic
 from streams import CCSDS_MARKER, OWN_MARKER, blindly, codewords, differential, framed, received, same_checks
 
 CODES = {
     "sparse": random_ldpc(96, 48),
     "dense": random_code(40, 20),
+    "quasi-cyclic": random_quasi_cyclic(192, 96, 16),
     "cyclic": bch(63, 45),
     "short": extend(bch(7, 4)),
 }
@@ -36,7 +37,7 @@ def test_describes_a_differentially_coded_stream(name, marker):
     assert same_checks(found.code, code)
 
 
-@pytest.mark.parametrize("name", ["sparse", "dense", "cyclic"])
+@pytest.mark.parametrize("name", ["sparse", "dense", "cyclic", "quasi-cyclic"])
 def test_differential_coding_is_found_when_the_length_is_given(name):
     code = CODES[name]
     found = blindly(

@@ -89,6 +89,12 @@ def test_several_words_follow_each_marker(scrambler, hints):
     assert np.array_equal(decoded(stream, found), words[2:])
 
 
+@pytest.mark.parametrize(("scrambler", "n"), [("dvb", 128), ("x^9+x^5+1", 256)])
+def test_a_scrambler_across_two_words_costs_no_check(scrambler, n):
+    found = blindly(received(framed(codewords(LDPC, 1600), OWN_MARKER, scrambler, per_marker=2), 2e-3))
+    assert (found.status, found.n, found.k) == ("complete", n, LDPC.k * n // 128)
+
+
 def test_bursts_in_either_polarity():
     words = codewords(LDPC, 600)
     stream = in_bursts(framed(words, "01" * 16 + CCSDS_MARKER), 2e-3)

@@ -18,7 +18,8 @@ from blindfec.framing.parities import Places
 LIGHTER = 0.75
 DENSE = 0.1  # checks that hold this share of the columns are no lighter in either reading
 LEAST_WORK = 2.0
-SAMPLED_CHECKS = 64
+SAMPLED_CHECKS = 256
+SHORTEST_WEIGHED = 64  # in shorter words any check may be lighter on changes by chance
 
 
 def choose_line_coding(trials: Trials, attempt: Attempt) -> Attempt:
@@ -42,7 +43,8 @@ def choose_line_coding(trials: Trials, attempt: Attempt) -> Attempt:
     # A lone fixed column is less likely than a code of even parity, whose last level never changes.
     if changes.checks > levels.checks and _constraints(levels) == levels.checks + 1:
         return changes
-    return changes if _weight(changes) < LIGHTER * _weight(levels) else levels
+    lighter = _weight(changes) < LIGHTER * _weight(levels)
+    return changes if lighter and lead.n >= SHORTEST_WEIGHED else levels
 
 
 def _constraints(attempt: Attempt) -> int:
@@ -66,8 +68,13 @@ def _as_changes(attempt: Attempt, code: Code, hints: Hints) -> Lead | None:
     joint = [0 if fixed[0] and not marked else -1]
     rows = [np.setxor1d(row, joint) if len(row) & 1 else row for row in code.rows]
     sample = rows[:: 1 + len(rows) // SAMPLED_CHECKS]
-    lighter = np.median([len(_changes_of(row)) / max(len(row), 1) for row in sample]) < LIGHTER
-    if not lighter and (marked or code.row_weights.mean() < DENSE * code.n):
+    # Checks on changes show as pairs of near levels. A dense code's do not, but it is quickly tried.
+    paired = any(len(_changes_of(row)) <= len(row) for row in sample if len(row) >= 4)
+    dense, lone_fixed = (
+        code.row_weights.mean() >= DENSE * code.n,
+        fixed.sum() == 1 and (fixed[0] or fixed[-1]),
+    )
+    if not (paired and code.n >= SHORTEST_WEIGHED) and (marked or not (dense or lone_fixed)):
         return None
     outline = as_differential(lead.outline)
     if outline is None:

@@ -8,6 +8,7 @@ from blindfec.framing.convolutional import LONGEST_SPAN, LONGEST_STEP, convoluti
 from blindfec.framing.outline import Outline
 from blindfec.framing.parities import Places
 from blindfec.framing.repeats import Repeat, confirmed, copies, least_step, own_stride, step_within
+from blindfec.framing.scramblers import NAMED
 from blindfec.framing.sightings import look, look_cost
 from blindfec.framing.stretches import Stretches
 from blindfec.recovery.result import Recovery
@@ -29,7 +30,8 @@ def follow_up(outline: Outline, sightings: list[Places], stride: int, budget: Bu
     budget.spend(FOLLOW_UP_WORK * (0.1 + bool(checks)))
     if not checks:
         return None
-    return _lead_at(outline, checks, _own_length(outline, checks[0], stride), budget)
+    outline, n = _own_length(outline, checks[0], stride)
+    return _lead_at(outline, checks, n, budget)
 
 
 def shorter_word(lead: Lead, found: Recovery, budget: Budget, any_length: bool) -> Lead | None:
@@ -44,25 +46,30 @@ def shorter_word(lead: Lead, found: Recovery, budget: Budget, any_length: bool) 
         return None
     rows = found.code.rows
     checks = [rows[i].astype(np.int64) + lead.start % lead.n for i in np.argsort(spans)[:16]]
-    outline = lead.outline
-    step = (
-        _own_length(outline, checks[0], lead.n)
-        if outline.payload
-        else least_step(outline.stretches, checks[0], lead.n)
-    )
+    if lead.outline.payload:
+        outline, step = _own_length(lead.outline, checks[0], lead.n)
+    else:
+        outline, step = lead.outline, least_step(lead.outline.stretches, checks[0], lead.n)
     if step > LONGEST_STEP and (step >= lead.n or not any_length):
         return None
     shorter = _lead_at(outline, checks, step, budget)
     return shorter if shorter and (shorter.rate or (any_length and shorter.n < lead.n)) else None
 
 
-def _own_length(outline: Outline, check: Places, stride: int) -> int:
+def _own_length(outline: Outline, check: Places, stride: int) -> tuple[Outline, int]:
     """A check seen once after each marker says nothing of the stride: only its recurrence does."""
     stretches, payload = outline.stretches, outline.payload
-    if payload and len(stretches.bounds) > MANY_MARKERS:
-        return step_within(stretches, check, payload)
-    n = own_stride(stretches, check, stride)
-    return n if not outline.base.marker or 3 * n <= stretches.longest else payload or stretches.longest
+    if not payload or len(stretches.bounds) <= MANY_MARKERS:
+        n = own_stride(stretches, check, stride)
+        recurs = not outline.base.marker or 3 * n <= stretches.longest
+        return outline, n if recurs else payload or stretches.longest
+    n, any_sign = (step_within(stretches, check, payload, any_sign) for any_sign in (False, True))
+    # A scrambler that runs on across the words gives the check another constant in each.
+    if any_sign < n and not outline.base.scrambler:
+        for descrambled in map(outline.descrambled, NAMED):
+            if step_within(descrambled.stretches, check, payload) == any_sign:
+                return descrambled, any_sign
+    return outline, n
 
 
 def _lead_at(outline: Outline, checks: list[Places], n: int, budget: Budget) -> Lead | None:

@@ -13,6 +13,7 @@ from blindfec.blind.offsets import header_first, settle
 from blindfec.blind.outlines import given_outline, plain_outline
 from blindfec.blind.scout import Scout
 from blindfec.blind.trials import Trials
+from blindfec.blind.word_runs import across_words
 from blindfec.codes.identify import identify, with_algebraic
 from blindfec.framing.layout import spell_marker
 from blindfec.framing.symbols import Floats
@@ -72,7 +73,7 @@ def _attempt(lead: Lead, scout: Scout, trials: Trials) -> Attempt:
 def _finish(attempt: Attempt, trials: Trials) -> Recovery:
     if trials.hints.offset is None or attempt.broken_off:
         attempt = settle(trials, attempt)
-    for step in (choose_line_coding, fit_word, header_first):
+    for step in (across_words, choose_line_coding, fit_word, header_first):
         attempt = step(trials, attempt)
     found = describe(attempt, trials.hints)
     assert found.code

@@ -73,7 +73,7 @@ class Outline:
     def stretches(self) -> Stretches:
         return Stretches.of(self.pieces)
 
-    def descrambled(self, scrambler: str) -> "Outline":
+    def descrambled(self, scrambler: str | None) -> "Outline":
         outline = replace(self, base=replace(self.base, scrambler=scrambler))
         outline.__dict__.update(symbols=self.symbols, markers=self.markers)  # neither depends on it
         return outline

@@ -78,11 +78,11 @@ def least_step(stretches: Stretches, check: Places, stride: int) -> int:
     return stride
 
 
-def step_within(stretches: Stretches, check: Places, payload: int) -> int:
+def step_within(stretches: Stretches, check: Places, payload: int, any_sign: bool = False) -> int:
     """The least distance at which a check recurs through most of a payload. `payload` if it does not."""
     (profile,), _ = _profiles(stretches, [check], payload)
     span = int(check[-1] - check[0])
-    profile = profile[: max(1, payload - span)]
+    profile = (np.abs(profile) if any_sign else profile)[: max(1, payload - span)]
     bias = profile[np.abs(profile).argmax()]
     holds = profile * bias > 0.5 * bias**2
     places = np.flatnonzero(holds)
