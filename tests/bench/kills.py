@@ -67,7 +67,10 @@ def main(kills=KILLS):
             duration = time.monotonic() - began
         for run, folder in enumerate(folders[:kills]):
             process, number = start(folder), SIGNALS[run % 3]
-            time.sleep(rng.uniform(0.05, 1) * duration)
+            # Most of a short run passes before the first check, so half of the kills wait for that.
+            while run % 2 and process.poll() is None and not (folder / "h.json").exists():
+                time.sleep(0.01)
+            time.sleep(rng.uniform(0.05, 1) * duration / (4 if run % 2 else 1))
             process.send_signal(number)
             sent = time.monotonic()
             errors = process.communicate()[1]

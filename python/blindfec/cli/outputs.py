@@ -5,6 +5,7 @@ import contextlib
 import os
 import time
 from collections.abc import Sequence
+from importlib import import_module
 from itertools import count
 from pathlib import Path
 
@@ -32,6 +33,12 @@ def check_outputs(
             raise InputError(f"{args.generator} is named for both H and the generator")
 
 
+def _page(recovery: Recovery, capture: str) -> str:
+    from blindfec.report.page import render_page
+
+    return render_page(recovery, capture)
+
+
 class Outputs:
     def __init__(self, args: argparse.Namespace) -> None:
         check_outputs(args, (*codes.SUFFIXES, *REPORTS), [*files_of(args.capture), args.descramble])
@@ -45,6 +52,11 @@ class Outputs:
             for path in self._codes
             if args.resume and same_file(path, args.resume)
         }
+        # Loaded now, the writers' libraries cannot delay the answer to Ctrl-C.
+        if self._reports:
+            _page(Recovery("none", ""), self._capture)
+        if ".npz" in map(codes.suffix_of, self._codes):
+            import_module("scipy.sparse")
         self._checkpoint: Recovery | None = None
         self._checkpoint_due = time.monotonic()
 
@@ -74,9 +86,7 @@ class Outputs:
 
     def _write(self, path: str, recovery: Recovery) -> None:
         if path in self._reports:
-            from blindfec.report.page import render_page
-
-            write_text(path, render_page(recovery, self._capture))
+            write_text(path, _page(recovery, self._capture))
         elif (objection := self._objection(path, recovery)) or recovery.code is None:
             say(f"{path} is {'unchanged' if Path(path).exists() else 'not written'}: {objection}")
         elif path == self._generator:

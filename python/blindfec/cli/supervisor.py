@@ -9,7 +9,7 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 
-SIGNAL_GRACE = 0.4  # seconds for the search to wind up; writing must fit in the rest of one second
+SIGNAL_GRACE = 0.3  # seconds for the search to wind up; writing must fit in the rest of one second
 TICK = 0.05
 
 

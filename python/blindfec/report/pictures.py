@@ -5,6 +5,7 @@ import io
 from dataclasses import dataclass
 
 import numpy as np
+from PIL import Image
 
 from blindfec.codes.circulants import base_matrix
 from blindfec.codes.code import Code
@@ -13,6 +14,7 @@ from blindfec.io.matrix import rows_of_ones
 from blindfec.recovery.result import Recovery
 
 LARGEST_PICTURE = 500  # pixels; any finer, and the ones of a sparse H fade from a page
+FEW_ROWS = 48  # which are never merged
 LARGEST_BASE = 4096  # blocks
 INK = (23, 74, 139)
 
@@ -28,13 +30,10 @@ class Strip:
 
 def matrix_picture(code: Code) -> str:
     """A PNG data address. Where a pixel stands for many entries, it is darker the more ones they hold."""
-    from PIL import Image
-
     shrink = -(-max(code.width, code.check_count) // LARGEST_PICTURE)
-    height, width = -(-code.check_count // shrink), -(-code.width // shrink)
-    ones = np.bincount(
-        rows_of_ones(code) // shrink * width + code.columns // shrink, minlength=height * width
-    )
+    down = min(shrink, -(-code.check_count // FEW_ROWS))
+    height, width = -(-code.check_count // down), -(-code.width // shrink)
+    ones = np.bincount(rows_of_ones(code) // down * width + code.columns // shrink, minlength=height * width)
     shades = np.where(ones, 1 + (14 * ones) // max(1, ones.max()), 0).astype(np.uint8)
     picture = Image.frombytes("P", (width, height), shades.tobytes())
     depths = np.r_[0, np.linspace(0.7, 1, 15)][:, None]
