@@ -22,12 +22,11 @@ def send(code, count, ber, seed=0, payload=None):
 
 
 def telemetry(bits, rng):
-    """A fixed header, a counter, rarely set flags, a sign extension, and idle frames."""
+    """A fixed header, a counter, rarely set flags, and idle frames."""
     count = len(bits)
     bits[:, :12] = bits[0, :12]
     bits[:, 12:24] = np.arange(count)[:, None] >> np.arange(12) & 1
     bits[:, 24:40] = rng.random((count, 16)) < np.geomspace(0.01, 0.2, 16)
-    bits[:, 41] = bits[:, 40]
     bits[rng.random(count) < 0.4, 24:] = bits[0, 24:]
 
 

@@ -38,6 +38,7 @@ def test_uncoded_telemetry_has_no_checks(hard):
     rng = np.random.default_rng(0)
     bits = rng.integers(0, 2, (3000, 160), np.uint8)
     telemetry(bits, rng)
+    bits[:, 41] = bits[:, 40]  # a sign extension
     frames = transmit(bits, sigma_for_ber(2e-3), rng)
     assert search(np.sign(frames) if hard else frames, work=1).status == "none"
 

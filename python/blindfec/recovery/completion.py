@@ -14,6 +14,7 @@ from blindfec.channel.reliability import error_chances
 from blindfec.codes.light_words import light_words, round_work
 from blindfec.gf2.bits import Words, multiply, pack, transpose, weights
 from blindfec.gf2.elimination import echelon
+from blindfec.recovery.evidence import Witness
 from blindfec.recovery.observations import CAUTION
 from blindfec.recovery.repeats import SHORTEST
 from blindfec.recovery.sources.elimination import (
@@ -78,9 +79,7 @@ def _is_built_on(table: Table, symmetry: Symmetry) -> bool:
         return False
     covered = np.bitwise_or.reduce(table.rows) & table.varying
     dense_enough = table.row_weights.sum() >= 2 * int(weights(table.varying[None])[0])
-    return bool(
-        dense_enough and (covered == table.varying).all() and symmetry.restore_fixed(table) is not None
-    )
+    return bool(dense_enough and (covered == table.varying).all() and symmetry.closes(table))
 
 
 class _Examination:
@@ -95,6 +94,7 @@ class _Examination:
         order = np.lexsort([doubts, np.flatnonzero(beliefs.success) >= beliefs.distinct])
         order = order[doubts[order] < 1][: max(frames_to_judge(n), 2 * n)]
         self.llrs, self.doubts = llrs[order], doubts[order]
+        self.distinct = int(np.sum(np.flatnonzero(beliefs.success)[order] < beliefs.distinct))
         self.frames = pack(self.llrs > 0)
         self.nothing = Completion(examined=len(beliefs.llrs), decoded=len(order), dimension=len(self.free))
         budget.spend(3e-4 + 3e-9 * llrs.size + elimination_work(table.rank, n) / 2)
@@ -106,7 +106,7 @@ class _Examination:
         for _ in range(_MOST_SETS):
             frames = self.frames[start : start + size]
             spare = len(frames) - dimension - 1
-            if (spare < 0 and (start or len(frames) > 2048)) or len(frames) < SAFETY_BITS:
+            if (spare < 0 and (start or len(frames) > 2048)) or self.distinct < SAFETY_BITS:
                 break
             by_column = transpose(add_constants(frames, self.n, 1), self.n + 1)
             found = relations(by_column, len(frames), np.append(self.n, self.free), spare)
@@ -117,7 +117,8 @@ class _Examination:
             if len(exact) or len(nearly):
                 # A frame that alone adds a dimension is wrong, or a sign that the span is still growing.
                 settled = found.lone_frames <= 3 * self.doubts[start : start + size].sum() + 2 + size / 200
-                result, explained = self._try(exact, nearly, (len(frames) - len(found.pivots)) * settled)
+                surplus = min(len(frames), self.distinct - start) - len(found.pivots)
+                result, explained = self._try(exact, nearly, max(0, surplus) * settled)
                 if len(exact) and not len(result.vouched) and start + size < len(self.frames):
                     self.nothing, size = result, 3 * size
                     continue
@@ -159,7 +160,7 @@ class _Examination:
     def _try(self, exact: Words, nearly: Words, surplus: int) -> tuple[Completion, bool]:
         """Judge relations on all the decoded frames. They are explained if none of them can be a check."""
         words = np.concatenate([exact, nearly])
-        verifier = Verifier(self.llrs * np.float32(CAUTION), self.table.columns)
+        verifier = Verifier(self.llrs[: self.distinct] * np.float32(CAUTION), self.table.columns)
         ruling = verifier.rule(words, len(self.free) + verifier.margin if surplus else 0.0)
         self.budget.spend(3e-9 * self.llrs.size + verifier.work(words))
         vouched = ruling.words[ruling.accepted & (surplus > 0)]
@@ -168,10 +169,13 @@ class _Examination:
             lenient = verifier.rule(exact, 0.0)
             flawless = (verifier.witness.agreements(lenient.words) >= 0).all(axis=1)
             vouched = lenient.words[lenient.accepted & flawless]
+        if len(vouched) and self.distinct < len(self.llrs):
+            failures = Witness(self.llrs[self.distinct :]).failure_rates(vouched)[0]
+            vouched = vouched[failures <= 2 * self.doubts[self.distinct :].mean() + 2e-3]
         if len(vouched):
             return replace(self.nothing, vouched=vouched), False
         # A word that fails on a tenth of the surest frames is no check, and one that fails less may be.
-        sure = verifier.witness.agreements(ruling.words, max(64, len(self.llrs) // 2))
+        sure = verifier.witness.agreements(ruling.words, max(64, self.distinct // 2))
         doubtful = ruling.words[
             (ruling.accepted | ruling.unproven | ruling.suspect) & ((sure < 0).mean(axis=1) < 0.1)
         ]

@@ -7,34 +7,34 @@ import numpy as np
 
 from blindfec.recovery.evidence import Doubles
 from blindfec.recovery.menus import Menu
-from blindfec.recovery.submatrices import Integers
+from blindfec.recovery.submatrices import Integers, Scenario
 
 _WEIGHTS = np.array([2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 17, 20, 24, 28, 33, 40, 50, 64, 80, 110])
 _DENSE_PRIOR = 0.25
-# How much noisier than it seems the channel may be, with the chance of each. Hard bits hide their noise.
-_SOFT_NOISE = {1.0: 0.85, 2.0: 0.15}
-_HIDDEN_NOISE = {0.1: 0.2, 0.4: 0.3, 1.5: 0.25, 5.0: 0.17, 16.0: 0.08}
+# What the channel may really be, with the chance of each, the likeliest first. Hard bits hide their noise.
+_JUNK = {Scenario(1, 0.04): 0.04, Scenario(1, 0.22): 0.02}
+_SOFT_NOISE = {Scenario(1): 0.82, Scenario(2): 0.12, **_JUNK}
+_HIDDEN_NOISE = {Scenario(1): 0.4, Scenario(0.2): 0.3, Scenario(5): 0.16, Scenario(16): 0.08, **_JUNK}
 
 
 @dataclass(frozen=True, eq=False)
 class Hypotheses:
-    """Sparse codes by row weight and dense ones by dimension, at each noise factor in turn."""
+    """Sparse codes by row weight and dense ones by dimension, in each scenario in turn."""
 
     n: int
     weights: Integers
     dimensions: Integers
-    noise_factors: tuple[float, ...]
+    scenarios: tuple[Scenario, ...]
     priors: Doubles
 
     def yields(self, menu: Menu, heaviest: int, scale: float = 1.0) -> tuple[Doubles, Doubles]:
         """For each trial and hypothesis, the chance of a check light enough to prove, and the crowding."""
         parts = []
-        for factor in self.noise_factors:
-            parts.append(menu.sparse_yields(self.n, self.weights, factor * scale))
-            parts.append(menu.dense_yields(self.dimensions, factor * scale))
-        provable = np.tile(
-            np.append(self.weights, 0.4 * self.dimensions) <= heaviest, len(self.noise_factors)
-        )
+        for factor, spoilt in self.scenarios:
+            noise = Scenario(factor * scale, spoilt)
+            parts.append(menu.sparse_yields(self.n, self.weights, noise))
+            parts.append(menu.dense_yields(self.dimensions, noise))
+        provable = np.tile(np.append(self.weights, 0.4 * self.dimensions) <= heaviest, len(self.scenarios))
         return np.hstack([chance for chance, _ in parts]) * provable, np.hstack([crowd for _, crowd in parts])
 
 

@@ -4,10 +4,11 @@ import numpy as np
 
 from blindfec.budget import Budget
 from blindfec.gf2.basis import Basis
-from blindfec.gf2.bits import Words, weights
+from blindfec.gf2.bits import Words, supports, weights
 from blindfec.recovery.symmetry import Symmetry, find_symmetry
 from blindfec.recovery.table import Table
 from blindfec.recovery.verifier import Verifier
+from blindfec.recovery.words import units
 
 
 class Multiplier:
@@ -69,4 +70,10 @@ class Multiplier:
         whole = bool((ruling.accepted | ruling.unproven).mean() > 0.95)
         self._confirmed |= whole
         self._done = np.append(self._done, self.table.hashes(images if whole else images[:0]))
-        return self.table.add(ruling.words[ruling.accepted]) or changed
+        changed |= self.table.add(ruling.words[ruling.accepted])
+        # An accumulator's first check is its image less the column that wrapped round.
+        for image in images[~ruling.accepted & ~ruling.unproven & whole][:2]:
+            columns = supports(image[None] & self.table.varying)[1]
+            shortened = self.verifier.rule(image ^ units(columns, self.table.n))
+            changed |= self.table.add(shortened.words[shortened.accepted])
+        return changed

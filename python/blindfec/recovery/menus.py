@@ -12,7 +12,15 @@ from blindfec.recovery.sources.collision import CollisionTrial, class_bits, diff
 from blindfec.recovery.sources.pool import Pool
 from blindfec.recovery.sources.selection import selection_work
 from blindfec.recovery.sources.triples import TriplesTrial
-from blindfec.recovery.submatrices import Integers, Submatrices, bounded_exp, log_choose, measure, screened
+from blindfec.recovery.submatrices import (
+    Integers,
+    Scenario,
+    Submatrices,
+    bounded_exp,
+    log_choose,
+    measure,
+    screened,
+)
 
 _COLUMN_SHARES = np.array([1, 0.9, 0.79, 0.66, 0.52, 0.39, 0.27, 0.17, 0.09, 0.04])
 _FRAME_SHARES = np.append([0.01, 0.03, 0.07, 0.12], np.linspace(0.18, 0.96, 12))
@@ -36,9 +44,9 @@ class Menu(Protocol):
 
     def trial(self, index: int) -> Trial: ...
 
-    def sparse_yields(self, n: int, weights: Integers, noise_factor: float) -> tuple[Doubles, Doubles]: ...
+    def sparse_yields(self, n: int, weights: Integers, noise: Scenario) -> tuple[Doubles, Doubles]: ...
 
-    def dense_yields(self, dimensions: Integers, noise_factor: float) -> tuple[Doubles, Doubles]: ...
+    def dense_yields(self, dimensions: Integers, noise: Scenario) -> tuple[Doubles, Doubles]: ...
 
 
 def survey(pool: Pool, usable_columns: int, blur: float, rng: np.random.Generator) -> list[Menu]:
@@ -83,7 +91,7 @@ class _CollisionMenu:
         frames, columns, passes = (int(size[index, 0]) for size in (self.frames, self.columns, self.passes))
         return CollisionTrial(frames, columns, passes, self.blur)
 
-    def sparse_yields(self, n: int, weights: Integers, noise_factor: float) -> tuple[Doubles, Doubles]:
+    def sparse_yields(self, n: int, weights: Integers, noise: Scenario) -> tuple[Doubles, Doubles]:
         m, s = self.frames, self.columns
         ways = np.maximum(log_choose(s, weights), 0)
         met = sum(
@@ -91,15 +99,16 @@ class _CollisionMenu:
             for p, share in self._coverage.items()
         )
         met = 1 - (1 - np.minimum(met, 1)) ** (1 + _FRESHNESS * (self.passes - 1))
-        return self.submatrices.sparse_yields(n, weights, met, noise_factor)
+        return self.submatrices.sparse_yields(n, weights, met, noise)
 
-    def dense_yields(self, dimensions: Integers, noise_factor: float) -> tuple[Doubles, Doubles]:
+    def dense_yields(self, dimensions: Integers, noise: Scenario) -> tuple[Doubles, Doubles]:
         """In a random code, each error in the submatrix halves the checks that hold there."""
         m, s, k, seen = self.frames, self.columns, dimensions, self.submatrices
         errors, shared, kin = (
-            count * noise_factor * (m + 4)
+            count * noise.factor * (m + 4)
             for count in (seen.errors, seen.shared_errors, seen.shared_kin_errors)
         )
+        errors = errors + 2 * noise.spoilt * m
         sums = sum(share * np.exp(log_choose(s - m, p)) for p, share in self._coverage.items())
         met = np.minimum(
             np.minimum(np.log2(1 + sums * self.passes), s - m) + np.minimum(m - k, errors), s - k
@@ -139,12 +148,10 @@ class _TriplesMenu:
     def trial(self, index: int) -> Trial:
         return self.trials[index]
 
-    def sparse_yields(self, n: int, weights: Integers, noise_factor: float) -> tuple[Doubles, Doubles]:
-        return self.submatrices.sparse_yields(
-            n, weights, self._met * (self._weights == weights), noise_factor
-        )
+    def sparse_yields(self, n: int, weights: Integers, noise: Scenario) -> tuple[Doubles, Doubles]:
+        return self.submatrices.sparse_yields(n, weights, self._met * (self._weights == weights), noise)
 
-    def dense_yields(self, dimensions: Integers, noise_factor: float) -> tuple[Doubles, Doubles]:
+    def dense_yields(self, dimensions: Integers, noise: Scenario) -> tuple[Doubles, Doubles]:
         nothing = np.zeros((len(self.trials), len(dimensions)))
         return nothing, nothing
 

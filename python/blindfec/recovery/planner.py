@@ -98,9 +98,7 @@ class Planner:
 
     def outlook(self) -> Outlook:
         hypotheses, spent = self._hypotheses, max(self.search.budget.spent - self._started, 1e-3)
-        likeliest = int(hypotheses.priors.reshape(len(hypotheses.noise_factors), -1).sum(axis=1).argmax())
-        first = likeliest * (len(hypotheses.weights) + len(hypotheses.dimensions))
-        exposed = self._exposures[None][first : first + len(hypotheses.weights)] > 5
+        exposed = self._exposures[None][: len(hypotheses.weights)] > 5
         place = int(np.flatnonzero(exposed).max(initial=-1)) + 1
         covered = int(hypotheses.weights[place - 1]) if place else 0
         plain = [offer for offer in self._offers if offer.guess is None]
@@ -110,7 +108,7 @@ class Planner:
         place = min(place + 1, len(exposed) - 1)
 
         def expected(scale: float) -> float:
-            yields = ((hypotheses.yields(o.menu, o.heaviest, scale)[0][:, first + place], o) for o in plain)
+            yields = ((hypotheses.yields(o.menu, o.heaviest, scale)[0][:, place], o) for o in plain)
             return 0.2 * spent * max(float((chances / o.menu.work).max()) for chances, o in yields)
 
         now = expected(1.0)

@@ -12,14 +12,17 @@ from blindfec.jit import kernel
 # Below this length, different codewords lie too close to be told from repeats.
 SHORTEST = 32
 _PAIRS = 2048
+_MOST_VARIANTS = 1024
 _SIGMAS = 5.0
 
 
 def distinct_frames(bits: Words, n: int) -> NDArray[np.int64]:
     """The frames that are no near copy of an earlier one."""
     kept = np.arange(len(bits))
-    if n < SHORTEST or len(bits) < 2:
+    if len(bits) < 2:
         return kept
+    if n < SHORTEST:
+        return _distinct_short_frames(bits, n)
     # Where most frames are idle the usual distance is underestimated, until some of them are gone.
     for _ in range(4):
         frames = np.ascontiguousarray(bits[kept])
@@ -31,6 +34,21 @@ def distinct_frames(bits: Words, n: int) -> NDArray[np.int64]:
         if is_first.mean() > 0.9:
             break
     return kept
+
+
+def _distinct_short_frames(bits: Words, n: int) -> NDArray[np.int64]:
+    """All of them, as short words repeat by nature, unless they are just a few messages sent often."""
+    _, firsts, counts = np.unique(bits[:, 0], return_index=True, return_counts=True)
+    if len(firsts) > _MOST_VARIANTS:
+        return np.arange(len(bits))
+    words = bits[firsts]
+    distances = weights((words[:, None] ^ words).reshape(-1, 1)).reshape(len(words), -1)
+    is_sent = ~((distances <= 2) & (counts >= 3 ** distances.clip(1, 2) * counts[:, None])).any(
+        axis=1
+    )  # the others are its errors
+    count, dimension = int(is_sent.sum()), rank(words[is_sent] ^ words[counts.argmax()], n)
+    varied = count >= min(0.75 * 2**dimension, dimension + 20) and dimension
+    return np.arange(len(bits)) if varied or len(bits) < 4 * count else np.sort(firsts[is_sent])
 
 
 def _near(bits: Words) -> int:

@@ -7,6 +7,7 @@ repeated it finds only so many checks, and its crowding is one over that number.
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,13 @@ from blindfec.recovery.sources.pool import Pool
 from blindfec.recovery.sources.selection import error_rates, select
 
 Integers = NDArray[np.int64]
+
+
+class Scenario(NamedTuple):
+    """The noise is `factor` times what it seems, and a share `spoilt` of the frames fail any check."""
+
+    factor: float
+    spoilt: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,16 +49,15 @@ class Submatrices:
         """From one result of `measure` a row."""
         return cls(frames, columns, *(rates.T[:4, :, None] * frames), *rates.T[4:, :, None])
 
-    def sparse_yields(
-        self, n: int, w: Integers, met: Doubles, noise_factor: float
-    ) -> tuple[Doubles, Doubles]:
+    def sparse_yields(self, n: int, w: Integers, met: Doubles, noise: Scenario) -> tuple[Doubles, Doubles]:
         """For each row weight of an LDPC code: the chance of a check, and the crowding.
 
         `met` is the chance that a trial meets a check that is clean and within its columns.
         """
-        checks, scale = np.minimum(n / 2, 3.2 * n / w), w * noise_factor
-        inside = np.exp(log_choose(self.columns, w) - log_choose(np.array(n), w) - scale * self.errors)
-        expected = checks * self.typical**w * inside * met * screened(scale * self.errors / self.frames)
+        checks, scale = np.minimum(n / 2, 3.2 * n / w), w * noise.factor
+        errors = scale * self.errors + noise.spoilt * self.frames
+        inside = np.exp(log_choose(self.columns, w) - log_choose(np.array(n), w) - errors)
+        expected = checks * self.typical**w * inside * met * screened(errors / self.frames)
         shared = scale * self.shared_errors + w * np.log(
             np.maximum(1, self.shared_columns * n / self.columns)
         )

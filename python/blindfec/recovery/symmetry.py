@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from blindfec.codes.divisors import divisors
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import Words, from_supports, multiply, supports
+from blindfec.gf2.elimination import identity
 from blindfec.recovery.evidence import Witness
 from blindfec.recovery.table import Table
-from blindfec.recovery.words import column_mask
+from blindfec.recovery.words import column_mask, units
 
 Integers = NDArray[np.int64]
 
@@ -51,21 +52,30 @@ class Symmetry:
         None if the table lacks this symmetry. An accumulator's first check is a lone exception to it.
         """
         rows, fixed = table.rows, np.flatnonzero(table.columns.fixed)
-        units = from_supports(np.arange(len(fixed) + 1, dtype=np.int32), fixed.astype(np.int32), self.n + 1)
+        singles = units(fixed, self.n)
         turns = np.unique(np.array([1, self.size // 2, *([2, 3, 5, self.size // 3] if len(fixed) else [])]))
-        words = np.concatenate([units, rows])
+        words = np.concatenate([singles, rows])
         residues = table.span.reduce(self.images(words, turns) & table.varying)
         # Each word's residues, hashed, beside the word: elimination then finds the units that cancel them.
         keys = np.random.default_rng(0).integers(0, 1 << 64, (self.n + 1, 1 + len(fixed) // 32), np.uint64)
         hashed = multiply(residues, keys).reshape(-1, len(words), keys.shape[1])
         lead = hashed.shape[0] * hashed.shape[2]
-        system = np.hstack([*hashed, np.concatenate([units, np.zeros_like(rows)])])
+        system = np.hstack([*hashed, np.concatenate([singles, np.zeros_like(rows)])])
         solver = Basis(64 * system.shape[1])
         solver.add(system[: len(fixed)][Basis(64 * lead).add(system[: len(fixed), :lead])])
         solved = solver.reduce(system[len(fixed) :])
         holds = ~solved[:, :lead].any(axis=1)
         entries = solved[:, lead:] * holds[:, None].astype(np.uint64)
         return table.toggle_fixed(rows, entries) if holds.mean() > 0.9 else None
+
+    def closes(self, table: Table) -> bool:
+        """Whether the image of every check is in the table, or is so but for one column."""
+        residues = table.span.reduce(self.images(table.rows, np.array([1])) & table.varying)
+        residues = residues[residues.any(axis=1)]
+        if not 0 < len(residues) <= table.rank // 10:
+            return not len(residues)
+        single = table.hashes(table.span.reduce(identity(self.n + 1)))
+        return bool(np.isin(table.hashes(residues), single).all())
 
     def in_order(self, rows: Words) -> Words:
         """The rows orbit by orbit and turn by turn, which shows the circulants. Others come last."""

@@ -76,7 +76,8 @@ def _checks(search: Search) -> tuple[Words, Symmetry | None, tuple[str, ...]]:
     rows = rows[np.argsort(places[starts[:-1]], kind="stable")]
     if of_payload.any():
         notes.append(
-            f"{of_payload.sum()} relations among copied or slow bits are taken for payload, not code."
+            f"{of_payload.sum()} relations among copied or slow bits are taken for payload, not code. "
+            "The data cannot tell which of two copies a check holds."
         )
     summary = search.observations.summary
     if summary.distinct_frames < 0.95 * summary.frames:

@@ -92,7 +92,9 @@ class Verifier:
         needed = self.needed_bits(weights(words[:1] & self.varying))[0] + math.log2(self.n)
         holds = curves[:, :TOLERATED].max(axis=1) > -_DECISIVE_BITS
         touches_field = (words & self.varying & ~self._plain).any()
-        return holds & bool(total.max() >= needed and _fits(total)[0] and not touches_field)
+        return holds & bool(
+            total.max() >= needed and _fits(total)[0] and not touches_field and self.witness.count >= 8
+        )
 
     def contradicts(self, words: Words) -> Flags:
         """Which words, proven elsewhere, fail too often here."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.codes.code import Code
-from blindfec.gf2.bits import Bits, Words, pack, word_count
+from blindfec.gf2.bits import Bits, Words, from_supports, pack, word_count
 
 
 def no_words(n: int) -> Words:
@@ -14,6 +14,11 @@ def no_words(n: int) -> Words:
 def column_mask(chosen: NDArray[np.bool_]) -> Words:
     """One word that holds the chosen columns and not the constant."""
     return pack(np.append(chosen, False))
+
+
+def units(columns: NDArray[np.integer], n: int) -> Words:
+    """A word for each of `columns`, which holds that column alone."""
+    return from_supports(np.arange(len(columns) + 1, dtype=np.int32), columns.astype(np.int32), n + 1)
 
 
 def constants_of(words: Words, n: int) -> Bits:
