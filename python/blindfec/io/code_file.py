@@ -109,7 +109,7 @@ def _record(kind: type[Record], value: Any) -> Record | None:
         raise InputError(f'"{label}" must be an object or null')
     for field in fields(kind):
         item = value.get(field.name, field.default)
-        hint = hints[field.name]
+        hint: Any = hints[field.name]
         if item is MISSING:
             raise InputError(f'"{label}" lacks "{field.name}"')
         fits = (
