@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from blindfec.blind.excerpts import MOST_SYMBOLS, Stretches, best_first, far_apart
 from blindfec.blind.finding import Finding
-from blindfec.blind.recognise.proof import prove_code
+from blindfec.blind.recognise.proof import FEWEST_FRAMES, prove_code
 from blindfec.blind.recognise.screen import SCREENED_FRAMES, Screen
 from blindfec.budget import Budget
 from blindfec.codes import catalogue
@@ -34,7 +34,7 @@ Rows = Callable[[int], tuple[Floats, Screen]]
 def recognise(stream: Floats, budget: Budget | None = None, n: int | None = None) -> Finding | None:
     """The listed LDPC code whose words lie back to back in the stream, from any offset."""
     listed = catalogue.entries_of_length(n) if n else catalogue.entries()
-    entries = [entry for entry in listed if entry.ldpc and 2 * entry.n - 1 <= len(stream)]
+    entries = [entry for entry in listed if entry.ldpc and (FEWEST_FRAMES + 1) * entry.n <= len(stream) + 1]
     if not entries:
         return None
     stretches, bits = Stretches(stream), stream[:MOST_SYMBOLS] > 0
@@ -53,7 +53,7 @@ def recognise_frames(frames: Floats, budget: Budget | None = None) -> Finding | 
     span = frames.shape[1]
     listed = dict.fromkeys([*catalogue.entries(), *catalogue.entries_of_length(span)])
     entries = {entry.name: entry for entry in listed if entry.ldpc and entry.n <= span}
-    if not entries or not len(frames):
+    if not entries or len(frames) < FEWEST_FRAMES:
         return None
     rows = best_first(frames)[:PROVING_FRAMES]
     screen = Screen(rows[far_apart(rows > 0, span // IDLE_SHARE, SCREENED_FRAMES)] > 0)

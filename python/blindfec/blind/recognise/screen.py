@@ -21,6 +21,7 @@ WANTED_ENERGY = 100  # squared deviations
 SOFT_GAIN = 1.4  # how far past the limit for hard bits a soft decoder works
 MOST_RIVALS = 10
 RIVAL_LAG = 15.0  # in log-likelihood
+LONGEST_HEADER = 4096
 TILE = 512
 
 
@@ -35,7 +36,7 @@ class Screen:
     def by_light_checks(self, entry: Entry, budget: Budget) -> NDArray[np.float64]:
         """In standard deviations, for each offset."""
         checks = _light_checks(entry, LIGHT_CHECK_WORDS // len(self._columns))
-        scores = self._scores(checks, 0, self._span - entry.n + 1, budget)
+        scores = self._scores(checks, 0, self._offsets(entry), budget)
         if scores.shape[1] >= entry.n:
             # Silence and idle frames raise every offset, and widen the scatter beyond that of chance.
             low, high = np.quantile(scores[:, :: 1 + entry.n // 256], (0.25, 0.75), axis=1, keepdims=True)
@@ -45,13 +46,16 @@ class Screen:
     def best_near(self, entry: Entry, peak: int, budget: Budget) -> list[int]:
         """The likeliest offsets. Most checks of a quasi-cyclic code hold a little off, so all must vote."""
         checks, reach = catalogue.sent_checks(catalogue.build(entry)), max(8, entry.circulant_size // 2)
-        offsets = np.unique(np.arange(peak - reach, peak + reach + 1) % (self._span - entry.n + 1))
+        offsets = np.unique(np.arange(peak - reach, peak + reach + 1) % self._offsets(entry))
         ranges = np.split(offsets, 1 + np.flatnonzero(np.diff(offsets) > 1))
         budget.spend(1e-5 * entry.n)  # for the proof that follows
         scores = [self._scores(checks, int(part[0]), len(part), budget) for part in ranges]
         likelihoods = np.hstack(scores).max(axis=0).clip(0) ** 2 / 2
         best = np.argsort(-likelihoods, kind="stable")[:MOST_RIVALS]
         return offsets[best[likelihoods[best] >= likelihoods.max() - RIVAL_LAG]].tolist()
+
+    def _offsets(self, entry: Entry) -> int:
+        return min(self._span - entry.n + 1, max(entry.n, LONGEST_HEADER))
 
     def _scores(self, checks: Code, first: int, count: int, budget: Budget) -> NDArray[np.float64]:
         """With the checks voting together, and with each free to choose its sign."""
