@@ -124,7 +124,7 @@ def test_describes_a_ccsds_reed_solomon_stream_of_depth_4():
 def test_a_marker_is_reported_even_with_no_code_after_it():
     payloads = np.random.default_rng(0).integers(0, 2, (300, 100), np.uint8)
     found = blindly(received(framed(payloads, OWN_MARKER), 1e-3), work_limit=1)
-    assert (found.status, found.n, found.framing.marker, found.framing.period) == (
+    assert (found.status, found.code, found.framing.marker, found.framing.period) == (
         "none",
         None,
         OWN_MARKER,

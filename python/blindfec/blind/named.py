@@ -17,6 +17,7 @@ from blindfec.framing.outline import Outline
 from blindfec.framing.symbols import Floats, cut
 
 BYTE = 8
+FEWEST_ROWS = 4
 CLEARLY_BETTER = 1.1
 ROOT_SEARCH_WORK = 4.0
 
@@ -27,7 +28,9 @@ def from_catalogue(outline: Outline, hints: Hints, budget: Budget) -> Lead | Non
         return None
     budget.report("trying the catalogue")
     header = 0 if outline.base.scrambler else outline.spare_bits
-    if outline.base.marker:
+    if outline.base.marker and len(outline.pieces) < FEWEST_ROWS:
+        header, finding = 0, recognise(max(outline.pieces, key=len), budget, hints.n)
+    elif outline.base.marker:
         finding = recognise_frames(_rows(outline, header), budget)
     elif hints.n and hints.offset is not None:
         finding = recognise_frames(cut(outline.pieces[0], hints.n), budget)

@@ -20,6 +20,7 @@ from blindfec.framing.scramblers import NAMED
 from blindfec.recovery.options import Options
 from blindfec.recovery.workers import open_workers
 
+FEW_MARKERS = 24
 EARLY_PROBES = 6
 QUICK_PASSES = 8
 QUICK_WORK = 0.5
@@ -89,7 +90,9 @@ class Scout:
     def _cheap_stages(self, outline: Outline, periods: list[int]) -> Steps:
         if self._auto:
             yield from_catalogue(outline, self._hints, self.budget)
-        if self._auto and periods and not outline.payload and not outline.base.differential:
+        if self._auto and outline.base.marker and (not outline.payload or len(outline.markers) < FEW_MARKERS):
+            yield from_root_search(outline, None, self._hints, self.budget)  # the words are many to a marker
+        elif self._auto and periods and not outline.payload and not outline.base.differential:
             yield from_root_search(outline, self._hints.n or periods[0], self._hints, self.budget)
         yield from self._quick_looks(outline, self._likely(outline, periods))
         n, period = self._hints.n, outline.base.period

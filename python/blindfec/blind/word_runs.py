@@ -6,7 +6,7 @@ checks whose constants agree, and that may be all but a few.
 
 from dataclasses import replace
 
-from blindfec.blind.lead import Attempt, code_of
+from blindfec.blind.lead import Attempt, Lead, code_of
 from blindfec.blind.trials import Trials
 from blindfec.blind.whitening import pattern, scrambler_of, without
 
@@ -31,6 +31,6 @@ def across_words(trials: Trials, attempt: Attempt) -> Attempt:
     if name or not words or trials.hints.n or code.punctured or words * code.n > LONGEST_JOINED:
         return attempt
     known_rows = code_of([row + i * code.n for i in range(words) for row in code.rows], words * code.n)
-    whole = replace(attempt.lead, n=words * code.n, known=known_rows, words=1, recognised=False)
+    whole = Lead(lead.outline.descrambled(None), words * code.n, lead.start, known_rows, words=1)
     other = trials.run(whole, patient=False)
     return other if other.checks > words * attempt.checks else attempt
