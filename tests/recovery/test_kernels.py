@@ -17,6 +17,7 @@ from blindfec.recovery.symmetry import Symmetry
 from links import send
 
 CODE = random_ldpc(120, 60)
+BLUR = selection.Blur(0.5, 0.0)
 
 
 @pytest.fixture
@@ -73,7 +74,9 @@ def test_selection_finds_a_planted_clean_submatrix(rng):
     llrs = rng.uniform(0, 3, (400, 90))
     rows, columns = rng.permutation(400)[:30], rng.permutation(90)[:50]
     llrs[np.ix_(rows, columns)] = 20
-    chosen_rows, chosen_columns = selection.select(pool_of(llrs, rng), 30, 10, 50, 0.01, rng)
+    chosen_rows, chosen_columns = selection.select(
+        pool_of(llrs, rng), 30, 10, 50, selection.Blur(0.01, 0.0), rng
+    )
     assert (set(chosen_rows[:30]), set(chosen_columns), len(chosen_rows)) == (set(rows), set(columns), 40)
 
 
@@ -129,7 +132,7 @@ def test_buckets_are_filled_and_compared(rng):
 
 
 @pytest.mark.parametrize(
-    "trial", [collision.CollisionTrial(30, 100, 3, 0.5), triples.TriplesTrial(117, 12, 0, 1, 0.5)]
+    "trial", [collision.CollisionTrial(30, 100, 3, BLUR), triples.TriplesTrial(117, 12, 0, 1, BLUR)]
 )
 def test_sources_propose_true_checks(rng, trial):
     frames, words = send(CODE, 1000, 5e-3)

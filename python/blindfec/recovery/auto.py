@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from blindfec.gf2.bits import Words
+from blindfec.recovery.folding import find_by_folding, folding_work, folds
 from blindfec.recovery.planner import Outlook, Planner, Task
 from blindfec.recovery.search import Search
 from blindfec.recovery.supply import Knowledge, Supply
@@ -39,6 +40,7 @@ class _Trials:
 
     def __init__(self, search: Search, workers: Workers) -> None:
         self.search, self.workers = search, workers
+        self._folds = folds(search)
         self._shared: tuple[Supply, Any] | None = None
 
     def run(self, planner: Planner, preparation: float) -> bool:
@@ -48,10 +50,11 @@ class _Trials:
             self._shared = search.supply, self.workers.share(search.supply)
         queue: deque[tuple[Task, Any]] = deque()
         examined, worked = search.completion.examined, 0.0
+        hinted = False
         while True:
-            learnt = search.version != planner.knowledge.version
+            learnt = hinted or search.version != planner.knowledge.version
             while len(queue) < max(4, 2 * self.workers.count) and not (
-                learnt and worked >= preparation + planner.preparation
+                learnt and (hinted or worked >= preparation + planner.preparation)
             ):
                 if not (task := planner.next_task()):
                     break
@@ -64,12 +67,23 @@ class _Trials:
                 continue
             words = self.workers.collect(future, lambda: _is_late(search))
             if words is not None and len(words):
+                suspects = len(search.suspects)
                 search.offer(words, task.shape.symmetry)
+                if len(search.suspects) > suspects:
+                    planner.doubt_channel()
             budget.report("searching", search.rank)
+            if self._folding_is_due():
+                search.likely_symmetry, self._folds = find_by_folding(search, self._folds), []
+                hinted = search.likely_symmetry is not None
             if planner.decoded_frames > max(examined, 2048) and search.version == planner.knowledge.version:
                 examined = planner.decoded_frames
                 if search.is_complete(examined):
                     return False
+
+    def _folding_is_due(self) -> bool:
+        search = self.search
+        work = len(self._folds) * folding_work(search)
+        return not search.symmetry and 0 < work < search.budget.spent
 
 
 def _is_late(search: Search) -> bool:

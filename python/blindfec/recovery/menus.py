@@ -10,7 +10,7 @@ from blindfec.recovery.evidence import Doubles
 from blindfec.recovery.sources import collision, triples
 from blindfec.recovery.sources.collision import CollisionTrial, class_bits, differences, window_bits
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import selection_work
+from blindfec.recovery.sources.selection import Blur, selection_work
 from blindfec.recovery.sources.triples import TriplesTrial
 from blindfec.recovery.submatrices import (
     Integers,
@@ -49,7 +49,7 @@ class Menu(Protocol):
     def dense_yields(self, dimensions: Integers, noise: Scenario) -> tuple[Doubles, Doubles]: ...
 
 
-def survey(pool: Pool, usable_columns: int, blur: float, rng: np.random.Generator) -> list[Menu]:
+def survey(pool: Pool, usable_columns: int, blur: Blur, rng: np.random.Generator) -> list[Menu]:
     menus: list[Menu] = [_CollisionMenu(pool, usable_columns, blur, rng)]
     noisy = pool.floor + pool.unit * pool.column_means.mean() > _TRIPLES_FROM
     if noisy and usable_columns >= _triples_columns(8) and len(pool.bits) > triples.SPARE_FRAMES + 32:
@@ -64,7 +64,7 @@ def survey_work(rows: int, n: int) -> float:
 
 
 class _CollisionMenu:
-    def __init__(self, pool: Pool, usable_columns: int, blur: float, rng: np.random.Generator) -> None:
+    def __init__(self, pool: Pool, usable_columns: int, blur: Blur, rng: np.random.Generator) -> None:
         """Measures the submatrices of a few sizes, and fills in the rest."""
         rows, n = pool.costs.shape
         parts = []
@@ -118,7 +118,7 @@ class _CollisionMenu:
 
 
 class _TriplesMenu:
-    def __init__(self, pool: Pool, usable_columns: int, blur: float, rng: np.random.Generator) -> None:
+    def __init__(self, pool: Pool, usable_columns: int, blur: Blur, rng: np.random.Generator) -> None:
         self.trials, rates = [], []
         for bits in range(8, 17):
             if (columns := _triples_columns(bits)) <= usable_columns:

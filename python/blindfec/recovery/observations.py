@@ -72,11 +72,14 @@ class Observations:
         return replace(new, columns=_columns(new.channel, new.arrivals, new.flip_rate))
 
 
-def observe(frames: Floats) -> Observations:
+def observe(frames: Floats, calibrated: bool = False) -> Observations:
+    """From soft symbols at any scale, or from LLRs that are `calibrated` already."""
     count, n = frames.shape
     noise = estimate_noise(frames)
     scales, frame_bers = frame_noise(frames, noise)
-    if noise.hard:
+    if calibrated:
+        scales[:] = 1
+    elif noise.hard:
         scales *= LARGEST_LLR / math.log(1 / ASSUMED_BER)
     step = max(1, _CHUNK_SYMBOLS // n)
     chunks = [slice(start, start + step) for start in range(0, count, step)]

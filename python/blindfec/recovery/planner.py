@@ -15,6 +15,7 @@ from blindfec.recovery.menus import Menu, Trial, survey, survey_work
 from blindfec.recovery.search import Search
 from blindfec.recovery.shapes import plausible_guesses, ranked_pools
 from blindfec.recovery.sources.pool import pool_work
+from blindfec.recovery.sources.selection import Blur
 from blindfec.recovery.supply import Shape
 from blindfec.recovery.symmetry import Symmetry
 
@@ -58,7 +59,7 @@ class _Offer:
     places: np.ndarray
     yields: Doubles
     crowding: Doubles
-    blur: float
+    blur: Blur
     rate: float = math.inf
     spent: float = 0.0
 
@@ -95,6 +96,14 @@ class Planner:
             else:
                 return None if hopeless or not offer else self._take(offer, index, duration)
         return None
+
+    def doubt_channel(self) -> None:
+        """A suspect has turned up, so the channel may well be worse than it seems, whatever was tried."""
+        kinds = len(self._hypotheses.priors) // len(self._hypotheses.scenarios)
+        for counts in (*self._exposures.values(), *self._efforts.values()):
+            counts[kinds:] = 0
+        for offer in self._offers:
+            offer.rate = math.inf
 
     def outlook(self) -> Outlook:
         hypotheses, spent = self._hypotheses, max(self.search.budget.spent - self._started, 1e-3)
@@ -172,7 +181,7 @@ class Planner:
     def _affordable(self, shape: Shape, spent: float) -> bool:
         return self.preparation + self._cost(shape) <= _PREPARATION_SHARE * spent + 0.02
 
-    def _open(self, shape: Shape, blur: float) -> None:
+    def _open(self, shape: Shape, blur: Blur) -> None:
         search = self.search
         symmetry = shape.symmetry or search.symmetry
         heaviest = search.verifier.heaviest(symmetry.size if symmetry else 1)
@@ -187,7 +196,7 @@ class Planner:
         self._efforts.setdefault(shape, np.zeros_like(self._hypotheses.priors))
         self._offers += [self._offer(shape, blur, menu, heaviest) for menu in menus]
 
-    def _offer(self, shape: Shape, blur: float, menu: Menu, heaviest: int) -> _Offer:
+    def _offer(self, shape: Shape, blur: Blur, menu: Menu, heaviest: int) -> _Offer:
         yields, crowding = self._hypotheses.yields(menu, heaviest)
         # Only the trials that are best for some hypothesis, after some effort, need ever be rated.
         places = np.unique(

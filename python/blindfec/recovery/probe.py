@@ -9,11 +9,11 @@ from blindfec.recovery.search import Search
 from blindfec.recovery.verdict import conclude
 
 
-def probe(frames: Floats, work: float, seed: int = 0) -> Code | None:
+def probe(frames: Floats, work: float, seed: int = 0, calibrated: bool = False) -> Code | None:
     """The first verified checks that about `work` finds, on the caller's thread."""
     if min(frames.shape) < 2:
         return None
-    search = Search(frames, Options(seed=seed), Budget())
+    search = Search(frames, Options(seed=seed), Budget(), calibrated)
     search.budget = Budget()
     planner, trials_work = Planner(search, guess=False), 0.0
     while trials_work < work and (task := planner.next_task()):

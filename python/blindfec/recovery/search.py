@@ -25,16 +25,17 @@ FEW_FRAMES = 1024
 class Search:
     """Only the method `auto` adds checks of its own making: the paper's methods stay the paper's."""
 
-    def __init__(self, frames: Floats, options: Options, budget: Budget) -> None:
+    def __init__(self, frames: Floats, options: Options, budget: Budget, calibrated: bool = False) -> None:
         self.frames, self.options, self.budget = frames, options, budget
         self.n = frames.shape[1]
         self.rng = np.random.default_rng(options.seed)
         self.completion = Completion()
         self.history: list[tuple[float, int]] = []
         self.version = 0  # counts the changes to the table and to the channel model
+        self.likely_symmetry: Symmetry | None = None
         self._revisions = 0
         self._knowledge: Knowledge | None = None
-        self._adopt(observe(frames))
+        self._adopt(observe(frames, calibrated))
         self.noise = self.observations.noise
         budget.spend(1e-3 + 1e-8 * frames.size)
 
@@ -104,7 +105,7 @@ class Search:
         self.verifier = Verifier(observations.best(frames_to_judge(self.n), CAUTION), observations.columns)
         self.table = Table(observations.columns)
         self._multiplier = Multiplier(self.table, self.verifier, self.budget)
-        self._suspects = no_words(self.n)
+        self.suspects = no_words(self.n)
         self._examined_rank = -1
         self._note_change()
 
@@ -136,12 +137,12 @@ class Search:
             self._suspect(ruling.words[ruling.suspect])
 
     def _suspect(self, words: Words) -> None:
-        varying, count = self.table.varying, len(self._suspects)
-        merged = np.unique(np.concatenate([self._suspects, words]), axis=0)
-        self._suspects = merged[np.argsort(weights(merged & varying), kind="stable")[:_MOST_SUSPECTS]]
-        if len(self._suspects) == count or self._revisions >= _MOST_REVISIONS:
+        varying, count = self.table.varying, len(self.suspects)
+        merged = np.unique(np.concatenate([self.suspects, words]), axis=0)
+        self.suspects = merged[np.argsort(weights(merged & varying), kind="stable")[:_MOST_SUSPECTS]]
+        if len(self.suspects) == count or self._revisions >= _MOST_REVISIONS:
             return
-        words = np.concatenate([self.table.rows[:16], self._suspects])
+        words = np.concatenate([self.table.rows[:16], self.suspects])
         self.budget.spend(1e-3 + 1e-8 * self.n * min(len(self.observations), 2048))
         junk = explain_by_junk(self.verifier.witness, words)
         if junk is not None:
@@ -161,7 +162,7 @@ class Search:
 
     def _revise(self, observations: Observations) -> None:
         """Go on with a better channel model. What was accepted must still fit, and suspects get a retrial."""
-        known, suspects, columns = self.table.words, self._suspects, self.observations.columns
+        known, suspects, columns = self.table.words, self.suspects, self.observations.columns
         self._revisions += 1
         self._adopt(observations)
         self.budget.spend(1e-3 + 5e-9 * self.n * self.verifier.witness.count)

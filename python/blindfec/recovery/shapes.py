@@ -7,12 +7,14 @@ import numpy as np
 from blindfec.codes.divisors import divisors
 from blindfec.gf2.bits import supports
 from blindfec.recovery.search import Search
+from blindfec.recovery.sources.selection import Blur
 from blindfec.recovery.supply import Shape
 from blindfec.recovery.symmetry import Symmetry
 
 _FIRST_ROWS, _MOST_ROWS, _MOST_POOL_SYMBOLS = 2048, 1 << 16, 1 << 26
 # The blurs of the selection, and how soon each is worth a survey.
-_BLURS = {0.8: 1.0, 4.0: 0.3, 0.1: 0.5}
+_BLURS = {Blur(0.8, 0.4): 1.0, Blur(4.0, 2.0): 0.3, Blur(0.1, 0.05): 0.5}
+_BLURS_OF_IMAGES = _BLURS | {Blur(0.3, 4.0): 0.8}
 
 
 def plausible_guesses(search: Search) -> dict[Symmetry, float]:
@@ -26,12 +28,14 @@ def plausible_guesses(search: Search) -> dict[Symmetry, float]:
         if 4 <= size < n
     }
     guesses[Symmetry(n, n, n)] = 0.3 if n <= 1024 else 0.03
+    if search.likely_symmetry:
+        guesses[search.likely_symmetry] = 100.0
     if search.rank:  # a check that is its own image reveals no symmetry, but it rules out the wrong ones
         guesses = {guess: chance for guess, chance in guesses.items() if _maps_frames(search, guess)}
     return {guess: 0.7 * chance / max(sum(guesses.values()), 0.5) for guess, chance in guesses.items()}
 
 
-def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[Shape, float]]:
+def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[Shape, Blur]]:
     """Pools with a blur for each, the most promising for its cost first."""
     frames = len(search.observations)
     symmetries: dict[Symmetry | None, float] = {None: 2.0}
@@ -40,7 +44,7 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[S
         symmetries[search.symmetry] = 4.0 if frames < _FIRST_ROWS else 1.0
     first = max(_FIRST_ROWS, 2 * search.n)
     most = max(first, min(_MOST_ROWS, _MOST_POOL_SYMBOLS // search.n))
-    worth: dict[tuple[Shape, float], float] = {}
+    worth: dict[tuple[Shape, Blur], float] = {}
     for symmetry, chance in symmetries.items():
         size = symmetry.size if symmetry else 1
         for rows in (first, 4 * first, 16 * first, most):
@@ -49,7 +53,8 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[S
             # Images are worth their cost only where they outnumber the frames by far.
             if not symmetry or shape.rows >= (3 if symmetry in guesses else 1.5) * frames:
                 cost = max(shape.rows, _FIRST_ROWS) ** 0.7
-                worth |= {(shape, blur): share * chance / cost for blur, share in _BLURS.items()}
+                blurs = _BLURS_OF_IMAGES if symmetry and shape.frames < 200 else _BLURS
+                worth |= {(shape, blur): share * chance / cost for blur, share in blurs.items()}
     return sorted(worth, key=lambda pool: -worth[pool])
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from blindfec.recovery.evidence import Doubles
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import error_rates, select
+from blindfec.recovery.sources.selection import Blur, error_rates, select
 
 Integers = NDArray[np.int64]
 
@@ -65,7 +65,7 @@ class Submatrices:
         return expected / (1 + expected * bounded_exp(scale * self.kin_errors)), crowding
 
 
-def measure(pool: Pool, frames: int, columns: int, blur: float, rng: np.random.Generator) -> list[float]:
+def measure(pool: Pool, frames: int, columns: int, blur: Blur, rng: np.random.Generator) -> list[float]:
     """From two trials, the figures of `Submatrices` from `errors` on, for one frame."""
     (rows, chosen), (next_rows, next_chosen) = (select(pool, frames, 0, columns, blur, rng) for _ in range(2))
     rates = error_rates(pool, chosen)[rows]

@@ -16,7 +16,7 @@ from blindfec.gf2.bits import Words, flip_bit, get_bit, lowest_one, popcount, tr
 from blindfec.gf2.elimination import reduce_in_place
 from blindfec.jit import inline, kernel
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import Indices, select
+from blindfec.recovery.sources.selection import Blur, Indices, select
 
 # A row is its syndromes on this many further frames, then its signature, then the word itself.
 _SCREEN_WORDS = 4
@@ -36,7 +36,7 @@ class CollisionTrial:
     frames: int
     columns: int
     passes: int
-    blur: float
+    blur: Blur
 
     def run(self, pool: Pool, count: int, heaviest: int, seed: int) -> Words:
         """The candidates of weight up to `heaviest` that `count` such trials find."""

@@ -1,5 +1,7 @@
 """Clean-submatrix selection: frames and columns chosen in turn, so that few errors lie where they cross."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,14 +19,21 @@ _NOISE_SIZE = 1 << 18
 _NOISE = np.random.default_rng(0).random(_NOISE_SIZE, np.float32)
 
 
-def select(
-    pool: Pool, frames: int, spare: int, columns: int, blur: float, rng: np.random.Generator
-) -> tuple[Indices, Indices]:
-    """The cleanest `frames` rows and `spare` more, and the cleanest `columns`, each cleanest first.
+class Blur(NamedTuple):
+    """Each row's cost is multiplied by up to 1 + `rows`, and all images of a frame by up to 1 + `frames`.
 
-    The best submatrix may hide an error, and must not be the only one ever tried. So each frame's cost is
-    multiplied by up to 1 + `blur`, uniformly, which gives the least cost for a given overlap of two trials.
+    The best submatrix may hide an error, and must not be the only one ever tried. Uniform factors give
+    the least cost for a given overlap of two trials.
     """
+
+    rows: float
+    frames: float
+
+
+def select(
+    pool: Pool, frames: int, spare: int, columns: int, blur: Blur, rng: np.random.Generator
+) -> tuple[Indices, Indices]:
+    """The cleanest `frames` rows and `spare` more, and the cleanest `columns`, each cleanest first."""
     # Decoding cleans the columns of the known checks, but the missing checks lie elsewhere too. So a
     # column that is noisy in every frame is held back only so far.
     excess = frames * (pool.column_means - pool.column_means.min())
@@ -38,8 +47,8 @@ def select(
         min(frames + spare, len(pool.costs)),
         columns,
         1 + columns * pool.floor / pool.unit,
-        blur,
-        0.3 * blur**0.5 / pool.unit,
+        *blur,
+        0.3 * blur.rows**0.5 / pool.unit,
         _NOISE,
         rng.integers(0, _NOISE_SIZE // 2, 3),
     )
@@ -130,6 +139,7 @@ def _select(
     columns: int,
     row_floor: float,
     row_blur: float,
+    frame_blur: float,
     column_blur: float,
     noise: Floats,
     places: Indices,
@@ -145,7 +155,7 @@ def _select(
     for frame in range(height // group if group > 1 else 0):
         images = factors[frame * group : (frame + 1) * group]
         for i in range(len(images)):
-            images[i] *= np.float32(1 + 0.5 * row_blur * column_noise[n + frame])
+            images[i] *= np.float32(1 + frame_blur * column_noise[n + frame])
     lift = bonuses.max() + np.float32(1)  # keeps the scores positive
     for j in range(n):
         column_scores[j] = start_noise[j] + np.float32(bonuses[j] < 0)

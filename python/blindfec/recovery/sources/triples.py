@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from blindfec.gf2.bits import Words, flip_bit, popcount, transpose
 from blindfec.jit import intrinsic, kernel
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import Indices, select
+from blindfec.recovery.sources.selection import Blur, Indices, select
 
 # A check splits into two triples in ten ways, so one class of triples in eight is enough to meet it.
 CLASS_BITS = 3
@@ -38,7 +38,7 @@ class TriplesTrial:
     bucket_bits: int
     anchor_weight: int
     anchors: int
-    blur: float
+    blur: Blur
 
     def run(self, pool: Pool, count: int, heaviest: int, seed: int) -> Words:
         """The candidates that `count` such trials find."""
