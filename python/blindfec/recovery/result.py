@@ -69,7 +69,7 @@ class Recovery:
 
     @property
     def n(self) -> int | None:
-        return self.code.n if self.code else self.framing.n if self.framing else None
+        return self.code.n if self.code else (self.framing.n or None) if self.framing else None
 
     @property
     def k(self) -> int | None:
