@@ -36,7 +36,7 @@ def from_catalogue(outline: Outline, hints: Hints, budget: Budget) -> Lead | Non
         finding = recognise_frames(cut(outline.pieces[0], hints.n), budget)
     else:
         finding = recognise(outline.pieces[0], budget, hints.n)
-    return finding and _placed(outline, finding, hints, header)
+    return _placed(outline, finding, hints, header) if finding else None
 
 
 def from_roots(lead: Lead, hints: Hints, budget: Budget, deep: bool = False) -> Lead | None:
@@ -56,13 +56,13 @@ def from_root_search(outline: Outline, n: int | None, hints: Hints, budget: Budg
     """An algebraic code at any start, and of any length unless `n` is given."""
     budget.report("searching for roots")
     finding = root_search(outline.pieces, budget.share(0.25, ROOT_SEARCH_WORK), n or hints.n)
-    lead = finding and _placed(outline, finding, hints)
+    lead = _placed(outline, finding, hints) if finding else None
     return lead and _best_placed(lead, hints, budget)
 
 
 def _rooted(lead: Lead, budget: Budget, deep: bool) -> Lead | None:
     finding = root_test(lead.sample(), budget, deep)
-    return finding and replace(lead, known=finding.code, recognised=True, notes=finding.notes)
+    return replace(lead, known=finding.code, recognised=True, notes=finding.notes) if finding else None
 
 
 def _best_placed(lead: Lead, hints: Hints, budget: Budget) -> Lead:

@@ -31,7 +31,8 @@ def follow_up(outline: Outline, sightings: list[Places], stride: int, budget: Bu
     if not checks:
         return None
     outline, n = _own_length(outline, checks[0], stride)
-    return _lead_at(outline, checks, n, budget)
+    lead = _lead_at(outline, checks, n, budget)
+    return _lead_at(outline, checks, outline.payload, budget) if outline.payload and _alone(lead) else lead
 
 
 def shorter_word(lead: Lead, found: Recovery, budget: Budget, any_length: bool) -> Lead | None:
@@ -53,7 +54,16 @@ def shorter_word(lead: Lead, found: Recovery, budget: Budget, any_length: bool) 
     if step > LONGEST_STEP and (step >= lead.n or not any_length):
         return None
     shorter = _lead_at(outline, checks, step, budget)
-    return shorter if shorter and (shorter.rate or (any_length and shorter.n < lead.n)) else None
+    return (
+        shorter
+        if shorter and (shorter.rate or (any_length and shorter.n < lead.n and not _alone(shorter)))
+        else None
+    )
+
+
+def _alone(lead: Lead | None) -> bool:
+    """Whether a word is only a window in the payload, with no second one to bear out its length."""
+    return bool(lead and not lead.rate and lead.framing.words == 1 and lead.n < (lead.outline.payload or 0))
 
 
 def _own_length(outline: Outline, check: Places, stride: int) -> tuple[Outline, int]:

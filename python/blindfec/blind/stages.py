@@ -10,10 +10,10 @@ from blindfec.blind.lead import Attempt, Lead
 from blindfec.blind.line_coding import choose_line_coding
 from blindfec.blind.named import from_roots
 from blindfec.blind.offsets import header_first, settle
-from blindfec.blind.outlines import given_outline, plain_outline
+from blindfec.blind.outlines import first_guess, given_outline, plain_outline
 from blindfec.blind.scout import Scout
 from blindfec.blind.trials import Trials
-from blindfec.blind.word_runs import across_words
+from blindfec.blind.word_runs import LONGEST_JOINED, across_words
 from blindfec.codes.identify import identify, with_algebraic
 from blindfec.framing.layout import spell_marker
 from blindfec.framing.symbols import Floats
@@ -67,7 +67,19 @@ def _attempt(lead: Lead, scout: Scout, trials: Trials) -> Attempt:
 
     if trials.options.method == "auto" and not lead.recognised:
         lead = from_roots(lead, hints, trials.budget) or lead
-    return trials.run(lead, lookout)
+    whole = (
+        None if hints.n or lead.recognised else first_guess(lead.outline.descrambled(hints.scrambler), hints)
+    )
+    if whole is None or not lead.n < whole.n <= LONGEST_JOINED:
+        return trials.run(lead, lookout)
+    # A pattern in the payload can pass for short words. If they lead nowhere, the whole may be the word.
+    short = trials.run(lead, lookout, patient=False)
+    if short.complete or short.better:
+        return short
+    joined = trials.run(whole, budget=trials.budget.share(0.5))
+    if joined.better or joined.checks <= short.checks * whole.n // lead.n:
+        return short
+    return replace(joined, broken_off=not joined.complete)
 
 
 def _finish(attempt: Attempt, trials: Trials) -> Recovery:

@@ -1,5 +1,7 @@
 """A sighting becomes a lead only if it suits the hints and the verifier accepts one of its checks."""
 
+from dataclasses import replace
+
 from blindfec.blind import scan
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Lead
@@ -25,6 +27,9 @@ def vetted(lead: Lead, hints: Hints, budget: Budget) -> Lead | None:
         lead = lead.resized(lead.known, 0, hints.n)
     if not lead.outline.fits(lead.n, lead.start):
         return None
+    if lead.framing.words == 1 and lead.outline.base.scrambler != hints.scrambler:
+        # A lone word shows its checks under any scrambler, so the one that was tried is no finding.
+        lead = replace(lead, outline=lead.outline.descrambled(hints.scrambler))
     watched = Watched(budget.share(work=VERIFYING_WORK), lambda spent: False)
     found = search_frames(lead.sample(), Options(jobs=1), watched, lead.known, lambda _: watched.call_off())
     return lead if found.code else None

@@ -74,6 +74,8 @@ class Outline:
         return Stretches.of(self.pieces)
 
     def descrambled(self, scrambler: str | None) -> "Outline":
+        if scrambler == self.base.scrambler:
+            return self
         outline = replace(self, base=replace(self.base, scrambler=scrambler))
         outline.__dict__.update(symbols=self.symbols, markers=self.markers)  # neither depends on it
         return outline

@@ -51,7 +51,7 @@ def scrambler_bits(scrambler: str, length: int) -> Bits:
             f"a scrambler's polynomial has a term 1, a degree up to {LARGEST_DEGREE},"
             " and as many first bits as its degree"
         )
-    bits = np.frombuffer(first.encode(), np.uint8) & 1
+    bits = np.array(list(first), np.uint8)
     taps = powers - {degree}
     while len(bits) < length:
         # Squaring the polynomial doubles the distances in its rule, so ever longer pieces follow at once.
