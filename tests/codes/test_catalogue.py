@@ -41,7 +41,8 @@ def test_names_are_distinct_and_state_the_true_size():
 @pytest.mark.parametrize(
     "name",
     ["802.16e-672-448a", "ccsds-tc-128-64", "ccsds-ar4ja-1280-1024", "5g-nr-bg1-330-110", "5g-nr-bg2-140-70",
-     "ft8-174-91", "golay-24-12", "bch-50-32", "rs-40-30", "ccsds-rs-255-239-depth2"],
+     "ft8-174-91", "golay-24-12", "bch-50-32", "rs-40-30", "ccsds-rs-255-239-depth2",
+     "random-100-50", "cyclic-256-0x11021"],
 )  # fmt: skip
 def test_the_message_comes_first(name):
     code = catalogue.lookup(name)
@@ -88,7 +89,8 @@ def test_spelling_is_forgiven():
 @pytest.mark.parametrize(
     ("name", "hint"),
     [("wifi-648-324", "802.11n-648-324"), ("ft8", "ft8-174-91"), ("bch-63-46", "57, 51, 45"), ("", "lists"),
-     ("rs-10-20", "no code"), ("rs-0-0", "no code"), ("bch-0-0", "no BCH"), ("bch-999999-9", "no code")],
+     ("rs-10-20", "no code"), ("rs-0-0", "no code"), ("bch-0-0", "no BCH"), ("bch-999999-9", "no code"),
+     ("random-9-9", "0 < k < n"), ("cyclic-8-0x11d", "degree"), ("cyclic-8-0x0", "degree")],
 )  # fmt: skip
 def test_a_wrong_name_gets_a_hint(name, hint):
     with pytest.raises(InputError, match=hint):

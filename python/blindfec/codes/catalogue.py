@@ -11,15 +11,19 @@ import numpy as np
 from blindfec.codes import standards
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
-from blindfec.codes.constructions import bch, bch_redundancies, cyclic, extend, reed_solomon
+from blindfec.codes.constructions import bch, bch_redundancies, cyclic, extend, random_code, reed_solomon
 from blindfec.codes.field import CCSDS_FIELD
 from blindfec.codes.lifting import Lifting
 from blindfec.errors import InputError
 
 GOLAY_GENERATORS = {"": 0xC75, "-reciprocal": 0xAE3}
 CCSDS_DEPTHS = (1, 2, 3, 4, 5, 8)
-LONGEST_NAMED_BCH = 16383
-LONGEST_NAMED_REED_SOLOMON = 1023
+# What makes FAMILY-N-K for any N and K, and the largest N.
+SPELLED_FAMILIES: dict[str, tuple[Callable[[int, int], Code], int]] = {
+    "bch": (bch, 16383),
+    "rs": (reed_solomon, 1023),
+    "random": (random_code, 9999),
+}
 
 
 @dataclass(frozen=True)
@@ -62,17 +66,17 @@ def entries_of_length(n: int) -> list[Entry]:
 
 
 def lookup(name: str) -> Code:
-    """The code of this name, in any letter case. Any bch-N-K or rs-N-K that exists is a name too."""
+    """The code of this name, in any letter case: a listed one, or one that the name spells out."""
     spelled = name.strip().lower().replace("_", "-")
     numbers = re.fullmatch(r"(.+?)-([0-9]{1,6})-([0-9]{1,6})", spelled)
     family, n, k = (numbers[1], int(numbers[2]), int(numbers[3])) if numbers else ("", 0, 0)
     for entry in (*entries(), *entries_of_length(n)):
         if entry.name == spelled:
             return build(entry)
-    if family == "bch" and n <= LONGEST_NAMED_BCH:
-        return replace(bch(n, k), name=spelled)
-    if family == "rs" and n <= LONGEST_NAMED_REED_SOLOMON:
-        return replace(reed_solomon(n, k), name=spelled)
+    if family in SPELLED_FAMILIES and n <= SPELLED_FAMILIES[family][1]:
+        return replace(SPELLED_FAMILIES[family][0](n, k), name=spelled)
+    if polynomial := re.fullmatch(r"cyclic-([0-9]{1,4})-(0x[0-9a-f]+)", spelled):
+        return replace(cyclic(int(polynomial[1]), int(polynomial[2], 16)), name=spelled)
     close = suggestions(spelled)
     hint = f"did you mean {' or '.join(close)}?" if close else "`blindfec info` lists the names"
     raise InputError(f"no code is named {name!r}; {hint}")
