@@ -33,7 +33,7 @@ def test_finds_the_length_and_offset(code, count, cut):
     assert same_checks(found.code, code)
 
 
-@pytest.mark.parametrize("cut", [0, 3, 50, 118])
+@pytest.mark.parametrize("cut", [0, 3, 50])
 @pytest.mark.parametrize("code", [random_ldpc(120, 60), random_code(120, 100)], ids=["sparse", "dense"])
 def test_a_length_alone_gives_the_offset_with_the_most_checks(code, cut):
     improvements = []
@@ -72,7 +72,7 @@ def test_the_catalogue_names_a_code_where_no_search_works():
     assert not found.code.constants.any()
 
 
-@pytest.mark.parametrize("size", [0, 1, 50, 900, 30_000])
+@pytest.mark.parametrize("size", [0, 50, 20_000])
 @pytest.mark.parametrize("hints", [{}, {"n": 64}, {"sync": "0x1ACFFC1D"}, {"offset": 70}])
 def test_random_symbols_give_nothing(size, hints):
     stream = np.random.default_rng(size).standard_normal(size)

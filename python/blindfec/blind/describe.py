@@ -8,13 +8,15 @@ from blindfec.blind.edges import covered, field_columns
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Attempt, Lead
 from blindfec.blind.whitening import hidden_scramblers, unwhiten
+from blindfec.channel.noise import estimate_noise
 from blindfec.codes.code import Code
 from blindfec.framing.framer import frame
 from blindfec.framing.layout import Framing, spell_marker
 from blindfec.framing.markers import KNOWN_MARKERS
 from blindfec.framing.outline import Outline
 from blindfec.framing.symbols import Floats
-from blindfec.recovery.result import Identity, Recovery
+from blindfec.recovery.observations import _histogram
+from blindfec.recovery.result import Identity, Measurements, Recovery
 
 VOTING_SYMBOLS = 1 << 20
 FEWEST_TELLING_CHECKS = 12  # with fewer, any sequence may be a codeword by chance
@@ -59,7 +61,18 @@ def nothing(outline: Outline, searched: Recovery | None) -> Recovery:
     if searched:
         return replace(searched, reason=reason, framing=framing, advice=(*searched.advice, *advice))
     advice.append("A longer or cleaner capture, or a longer time limit, would help.")
-    return Recovery("none", reason, framing=framing, advice=tuple(advice))
+    return Recovery("none", reason, framing=framing, advice=tuple(advice), measurements=_of_symbols(outline))
+
+
+def _of_symbols(outline: Outline) -> Measurements:
+    """What can be measured without frames."""
+    symbols = outline.stream[:VOTING_SYMBOLS]
+    if not symbols.any():
+        return Measurements()
+    noise = estimate_noise(symbols)
+    return Measurements(
+        ber=None if noise.hard else noise.ber, noise=noise, histogram=_histogram(symbols, noise)
+    )
 
 
 def _marker_alone(outline: Outline) -> Framing | None:

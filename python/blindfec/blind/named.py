@@ -12,13 +12,18 @@ from blindfec.blind.recognise import recognise, recognise_frames
 from blindfec.blind.roots import root_search, root_test
 from blindfec.blind.whitening import pattern, scrambler_of, without
 from blindfec.budget import Budget
+from blindfec.codes.code import Code
+from blindfec.codes.identify import with_algebraic
+from blindfec.decoding.decoder import Decoder
+from blindfec.decoding.offsets import find_offset
 from blindfec.framing.alignment import best_fit
+from blindfec.framing.layout import Framing
 from blindfec.framing.outline import Outline
 from blindfec.framing.symbols import Floats, cut
 
 BYTE = 8
 FEWEST_ROWS = 4
-CLEARLY_BETTER = 1.1
+CLEARLY_BETTER, NEARLY_AS_GOOD = 1.15, 0.7
 ROOT_SEARCH_WORK = 4.0
 
 
@@ -74,11 +79,21 @@ def _best_placed(lead: Lead, hints: Hints, budget: Budget) -> Lead:
     changes, changes_fit = best_fit(outline.stream, code, replace(lead.framing, differential=True), True)
     if changes_fit > CLEARLY_BETTER * fit:
         framing, outline = changes, as_differential(outline) or outline
-    start = framing.offset if hints.offset is None else lead.start
+    start = _confirmed_offset(outline.stream, code, framing, fit) if hints.offset is None else lead.start
     if outline is lead.outline and start == lead.start:
         return lead
     moved = replace(lead, outline=outline, start=start)
     return _rooted(moved, budget, deep=False) or replace(moved, recognised=False)
+
+
+def _confirmed_offset(stream: Floats, code: Code, framing: Framing, fit: float) -> int:
+    """Heavy checks hardly show a slip of one symbol in noise, but the decoder does."""
+    # Constants that were measured a symbol off are wrong, so do without them where that fits as well.
+    linear = replace(code, constants=np.zeros_like(code.constants))
+    plain, plain_fit = best_fit(stream, linear, framing)
+    if plain_fit >= NEARLY_AS_GOOD * fit:
+        code, framing = linear, plain
+    return find_offset(stream, Decoder(with_algebraic(code), jobs=1), framing).offset
 
 
 def _rows(outline: Outline, header: int) -> Floats:

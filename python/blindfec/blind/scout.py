@@ -79,11 +79,13 @@ class Scout:
         for outline in outlines:
             if outline is not plain or not hints.n or hints.marker:
                 yield from self._cheap_stages(outline, periods)
+        if hints.n and self._auto:
+            yield from_root_search(outlines[0], None, hints, self.budget)
         yield from self._deep_roots(outlines[0])
         if not hints.n:
             probes = islice(scan.probes(outlines[0], self._likely(outlines[0], periods)[::-1]), EARLY_PROBES)
             yield from self._take(scan.by_turns([*scan.first_sweep(outlines[0]), (2, probes)]))
-        for outline in outlines if self._auto else ():
+        for outline in outlines[bool(hints.n) :] if self._auto else ():
             yield from_root_search(outline, None, hints, self.budget)
         yield from self._take(self._schedule(outlines, periods))
 

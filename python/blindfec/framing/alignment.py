@@ -16,6 +16,7 @@ from blindfec.framing.scramblers import scrambler_bits
 from blindfec.framing.symbols import Floats, undo_differential
 
 MOST_WORDS = 128
+SHORT_WORD_SYMBOLS = 1 << 17  # short words have few checks, so more of them are taken
 COARSE_WORK = 1 << 25  # ones of H times offsets, for the pass over every offset
 FINALISTS = 8  # a quasi-cyclic code fits nearly as well a few symbols off, so all checks judge these
 SIGNIFICANT = 6.0  # standard deviations
@@ -33,12 +34,13 @@ def best_fit(
     """As `align`, with the mean bias of the checks there: 1 if all hold, and 0 for no fit."""
     n, period = framing.n, framing.period or framing.n
     first = framing.offset - framing.offset % period
-    sample = stream[first : first + (MOST_WORDS + 1) * period + n]
+    words = max(MOST_WORDS, SHORT_WORD_SYMBOLS // period)
+    sample = stream[first : first + (words + 1) * period + n]
     checks, signs = _sent_checks(code, framing.scrambler)
     if framing.marker or not checks or len(sample) < period + n:
         return framing, 0.0
     bits = ((undo_differential(sample) if framing.differential else sample) > 0).view(np.uint8)
-    windows = Windows(sliding_window_view(bits, period + n - 1)[::period][:MOST_WORDS])
+    windows = Windows(sliding_window_view(bits, period + n - 1)[::period][:words])
     odd = np.array([len(check) & 1 for check in checks])
     weights = np.array([signs, signs * (1 - 2 * odd)], np.float32)  # upright and inverted
 
