@@ -7,8 +7,8 @@ import numpy as np
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import with_message_positions
 from blindfec.decoding.decoder import Decoded, Decoder
+from blindfec.decoding.offsets import find_offset
 from blindfec.decoding.stream import Placement, place_words
-from blindfec.framing.alignment import align
 from blindfec.framing.layout import Framing
 from blindfec.framing.symbols import Floats, finite
 from blindfec.gf2.bits import Bits
@@ -46,7 +46,7 @@ class FrameQueue:
         self.status = "none"
         self._n, self._choices = n, choices
         self._code: Code | None = None
-        self._decoder: Decoder | None = None
+        self._built: Decoder | None = None
         self._framer: LiveFramer | None = None
         self._told: Framing | None = None
         self._position = self._failures = 0
@@ -65,7 +65,7 @@ class FrameQueue:
             self._framer = None
             # A sink has seen this stream, but a given code says nothing of where its words start.
             self._failures = 0 if message.sink else LOST_AFTER
-        self._code, self._decoder, self.status = code, None, message.status
+        self._code, self._built, self.status = code, None, message.status
 
     @property
     def may_hold_words(self) -> bool:
@@ -95,27 +95,29 @@ class FrameQueue:
         return self._decode(self._framer.pause(), [])
 
     @property
+    def _decoder(self) -> Decoder:
+        """Built at first use, since most partial codes are replaced before any frame is decoded."""
+        assert self._code is not None
+        if self._built is None:
+            choices = self._choices
+            self._built = Decoder(self._code, "auto", choices.iterations, choices.jobs, choices.emit)
+        return self._built
+
+    @property
     def _is_lost(self) -> bool:
         """Whether the words of a stream with no marker must be looked for."""
         return self._failures >= LOST_AFTER and not (self._n or self._framing.marker)
 
     def _framer_for(self, stream: Floats) -> LiveFramer:
-        assert self._code is not None
         expected = shifted(self._framing, -self._position)
-        found = align(stream, self._code, expected) if self._is_lost else expected
+        found = find_offset(stream, self._decoder, expected) if self._is_lost else expected
         if self._framer is None or found != expected:
             self._framer, self._framing = LiveFramer(found), shifted(found, self._position)
         return self._framer
 
     def _decode(self, frames: Floats, metadata: list[bytes]) -> Packets:
-        assert self._code is not None
         if not len(frames):
             return Packets(np.empty((0, 0), np.uint8), None, [])
-        if self._decoder is None:
-            choices = self._choices
-            self._decoder = Decoder(
-                self._code, iterations=choices.iterations, jobs=choices.jobs, emit=choices.emit
-            )
         decoded = self._decoder.decode(frames)
         good = np.flatnonzero(decoded.success)
         self._failures = len(frames) - 1 - int(good[-1]) if len(good) else self._failures + len(frames)
