@@ -52,9 +52,7 @@ def main():
             print(f"| {name} | {ber:g} | {count:,} | {figures} |", flush=True)
     frames = simulate(load_code("802.11n-648-540"), 10_000, ber=1e-2)[0]  # too noisy to finish
     search_frames(frames, Options(), Budget(work=1))
-    print(
-        f"\nTwo threads run {work_a_second(frames, 2) / work_a_second(frames, 1):.2f} times the trials of one."
-    )
+    print(f"\nTwo threads over one: {work_a_second(frames, 2) / work_a_second(frames, 1):.2f}")
 
 
 if __name__ == "__main__":

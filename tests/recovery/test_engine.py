@@ -7,8 +7,10 @@ from blindfec import Code, InputError
 from blindfec.budget import Budget
 from blindfec.codes import constructions as make
 from blindfec.recovery.engine import judge_code, search_frames
+from blindfec.recovery.folding import find_by_folding, folds
 from blindfec.recovery.options import Options
 from blindfec.recovery.probe import probe
+from blindfec.recovery.search import Search
 from blindfec.recovery.verdict import OUTER_CODE_NOTE
 from links import assert_recovered, compare, search, send
 
@@ -126,3 +128,9 @@ def test_frames_with_nothing_in_them_give_nothing(shape, value):
 def test_k_must_be_below_n():
     with pytest.raises(InputError, match="k must be below n"):
         search(np.ones((9, 8), np.float32), k=8)
+
+
+def test_folding_tells_the_circulant_size():
+    code = make.random_quasi_cyclic(1470, 1225, 49)
+    state = Search(send(code, 1000, 3e-4)[0], Options(), Budget())
+    assert find_by_folding(state, folds(state)).size == 49

@@ -97,3 +97,9 @@ def test_too_much_noise_gets_advice_in_figures():
 def test_ft8_off_the_air(shared):
     frames = np.fromfile(shared / "captures/ft8_words_n174.f32", "<f4").reshape(-1, 174)
     assert_recovered(search(frames), load_code(shared / "captures/ft8_174_77.alist"))
+
+
+def test_a_run_of_flags_in_few_frames_is_no_circulant():
+    rng = np.random.default_rng(0)
+    bits = (rng.random((22, 192)) < np.where(np.arange(192) < 64, 0.02, 0.5)).astype(np.uint8)
+    assert search(transmit(bits, sigma_for_ber(1e-3), rng), work=0.5).status == "none"

@@ -15,7 +15,7 @@ from blindfec.framing.layout import Framing, spell_marker
 from blindfec.framing.markers import KNOWN_MARKERS
 from blindfec.framing.outline import Outline
 from blindfec.framing.symbols import Floats
-from blindfec.recovery.observations import _histogram
+from blindfec.recovery.observations import histogram
 from blindfec.recovery.result import Identity, Measurements, Recovery
 
 VOTING_SYMBOLS = 1 << 20
@@ -71,7 +71,7 @@ def _of_symbols(outline: Outline) -> Measurements:
         return Measurements()
     noise = estimate_noise(symbols)
     return Measurements(
-        ber=None if noise.hard else noise.ber, noise=noise, histogram=_histogram(symbols, noise)
+        ber=None if noise.hard else noise.ber, noise=noise, histogram=histogram(symbols, noise)
     )
 
 

@@ -66,7 +66,7 @@ def _half_sums(frames: Floats) -> Doubles:
         for half in range(2):
             seen = first = second = 0.0
             for j in range(half, frames.shape[1], 2):
-                size = np.float64(abs(frames[i, j]))
+                size = 1.0 * abs(frames[i, j])
                 size = size if size < np.inf else 0.0
                 seen += size > 0
                 first += size

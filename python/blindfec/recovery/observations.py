@@ -100,7 +100,7 @@ def observe(frames: Floats, calibrated: bool = False) -> Observations:
         distinct_frames=count - len(best) + len(distinct),
         ber=None if noise.hard else float(frame_bers.mean()),
         noise=noise,
-        histogram=_histogram(frames, noise),
+        histogram=histogram(frames, noise),
         frame_bers=frame_bers,
     )
     flip_rate = ASSUMED_BER if noise.hard else 0.0
@@ -132,6 +132,6 @@ def _columns(channel: Floats, arrivals: NDArray[np.int64], flip_rate: float) -> 
     return classify_columns(_limit(channel[:count], flip_rate, CAUTION), arrivals[:count])
 
 
-def _histogram(frames: Floats, noise: Noise) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+def histogram(frames: Floats, noise: Noise) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     reach = 1.5 * noise.amplitude + 3 * min(noise.sigma, 3 * noise.amplitude)
     return np.histogram(frames[:: max(1, frames.size // SAMPLE_SIZE)], 80, (-reach, reach))

@@ -7,6 +7,7 @@ import numpy as np
 from blindfec.gf2.bits import Words, supports, unpack, weights
 from blindfec.recovery.evidence import Witness
 from blindfec.recovery.planner import Outlook
+from blindfec.recovery.repeats import SHORTEST
 from blindfec.recovery.result import Evidence, Identity, Measurements, Recovery
 from blindfec.recovery.search import Search
 from blindfec.recovery.symmetry import Symmetry
@@ -66,7 +67,7 @@ def _checks(search: Search) -> tuple[Words, Symmetry | None, tuple[str, ...]]:
     """The rows of the table that belong to a code and not to its payload, their symmetry, and notes."""
     columns, table, notes = search.observations.columns, search.table, []
     lively = (table.rows & table.varying & ~column_mask(columns.slow)).any(axis=1)
-    copies = table.row_weights == 2
+    copies = (table.row_weights == 2) & (search.n >= SHORTEST or table.row_weights.max(initial=0) == 2)
     copied = int(weights(np.bitwise_or.reduce(table.rows[copies] & table.varying)[None])[0])
     of_payload = ~lively | (copies & (2 * copied < int((~columns.fixed).sum())))
     restored = search.symmetry.restore_fixed(table) if search.symmetry and table.rank else None

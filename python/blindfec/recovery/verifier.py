@@ -15,7 +15,7 @@ from blindfec.channel.noise import Floats
 from blindfec.gf2.bits import Words, pack, supports, weights
 from blindfec.recovery.evidence import EXCESSES, TOLERATED, Doubles, Witness, log2_choose
 from blindfec.recovery.fields import Columns
-from blindfec.recovery.words import add_constants, column_mask
+from blindfec.recovery.words import add_constants, column_mask, units
 
 Flags = NDArray[np.bool_]
 
@@ -91,10 +91,19 @@ class Verifier:
         total = curves[independent].sum(axis=0, keepdims=True)
         needed = self.needed_bits(weights(words[:1] & self.varying))[0] + math.log2(self.n)
         holds = curves[:, :TOLERATED].max(axis=1) > -_DECISIVE_BITS
-        touches_field = (words & self.varying & ~self._plain).any()
-        return holds & bool(
-            total.max() >= needed and _fits(total)[0] and not touches_field and self.witness.count >= 8
+        return holds & bool(total.max() >= needed and _fits(total)[0] and self._is_balanced(words))
+
+    def _is_balanced(self, words: Words) -> bool:
+        """Whether the words' columns, taken together, look like those of codewords.
+
+        Few frames cannot show that one column is a flag or a copy, and a run of such columns is symmetric.
+        """
+        columns = supports((np.bitwise_or.reduce(words) & self.varying)[None])[1]
+        scores = self.witness.correlations(*supports(units(columns, self.n)), self.witness.count)
+        skewed = (
+            np.mean(scores**2) > 1.1 + 5 * math.sqrt(2 / len(columns)) or self.columns.skewed[columns].any()
         )
+        return self.witness.count >= 8 and weights(words[:1] & self.varying)[0] > 2 and not skewed
 
     def contradicts(self, words: Words) -> Flags:
         """Which words, proven elsewhere, fail too often here."""

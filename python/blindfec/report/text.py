@@ -44,7 +44,9 @@ def recovery_facts(recovery: Recovery) -> Facts:
         facts.append(("channel BER", f"{seen.ber:.1e}" if seen.ber > 1e-12 else "0"))
     if recovery.evidence and len(recovery.evidence.bits):
         chance = f"chance of any false check at most {recovery.evidence.false_check_bound:.1e}"
-        facts.append(("evidence", f"{recovery.evidence.bits.min():,.0f} bits or more a check; {chance}"))
+        least = recovery.evidence.bits.min()
+        proof = f"{least:,.0f} bits or more a check" if least >= 1 else "heavy checks rest on decoded frames"
+        facts.append(("evidence", f"{proof}; {chance}"))
     if seen.seconds:
         facts.append(("search time", f"{seen.seconds:.1f} s"))
     return facts

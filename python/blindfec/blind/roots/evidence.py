@@ -46,6 +46,7 @@ def extra_checks_hold(kept: int, words: int, checks: int) -> bool:
     """Whether `kept` of the `words` of a code also meeting more `checks` is beyond chance, by Chernoff."""
     if not words or kept < LEAST_SHARE * words:
         return False
+    kept = min(kept, words)  # a decoder may mend more words than the smaller code had
     share, chance = kept / words, 2.0 ** -min(checks, 64)
     outcomes = (kept, share / chance), (words - kept, (1 - share) / (1 - chance))
     return sum(count * math.log2(ratio) for count, ratio in outcomes if count) >= EXTRA_CHECK_BITS
