@@ -9,7 +9,7 @@ from blindfec.codes.constructions import random_ldpc
 from blindfec.gf2.bits import pack, supports, transpose, unpack
 from blindfec.gf2.elimination import rank
 from blindfec.recovery import repeats
-from blindfec.recovery.evidence import EXCESSES, Witness
+from blindfec.recovery.proof.evidence import EXCESSES, Witness
 from blindfec.recovery.sources import collision, selection, triples
 from blindfec.recovery.sources.elimination import relations
 from blindfec.recovery.sources.pool import make_pool

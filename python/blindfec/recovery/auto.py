@@ -6,8 +6,8 @@ from typing import Any
 
 from blindfec.gf2.bits import Words
 from blindfec.recovery.folding import find_by_folding, folding_work, folds
-from blindfec.recovery.planner import Outlook, Planner, Task
-from blindfec.recovery.search import Search
+from blindfec.recovery.planning.planner import Outlook, Planner, Task
+from blindfec.recovery.search import FIRST_FRAMES, Search
 from blindfec.recovery.supply import Knowledge, Supply
 from blindfec.recovery.workers import Workers, open_workers
 
@@ -30,7 +30,6 @@ def run_auto(search: Search, on_improve: Callable[[], None]) -> Outlook | None:
             if search.version != version and not budget.exhausted:
                 continue
             planner = Planner(search)
-            # Decoding again is worth it only once the trials have had as much work as it takes.
             if not trials.run(planner, preparation=budget.spent - started):
                 return None if search.completion.proven or budget.stop.is_set() else planner.outlook()
 
@@ -44,41 +43,45 @@ class _Trials:
         self._shared: tuple[Supply, Any] | None = None
 
     def run(self, planner: Planner, preparation: float) -> bool:
-        """Returns whether something was learnt, which calls for a new plan."""
-        search, budget = self.search, self.search.budget
+        """Returns whether something was learnt, which calls for a new plan.
+
+        Decoding and planning again are worth it only once the trials have had as much work as they take.
+        """
+        search, likely_symmetry = self.search, self.search.likely_symmetry
         if not self._shared or self._shared[0] is not search.supply:
             self._shared = search.supply, self.workers.share(search.supply)
         queue: deque[tuple[Task, Any]] = deque()
-        examined, worked = search.completion.examined, 0.0
-        hinted = False
+        examined, worked = max(search.completion.examined, FIRST_FRAMES), 0.0
         while True:
-            learnt = hinted or search.version != planner.knowledge.version
-            while len(queue) < max(4, 2 * self.workers.count) and not (
-                learnt and (hinted or worked >= preparation + planner.preparation)
-            ):
-                if not (task := planner.next_task()):
+            hinted = search.likely_symmetry != likely_symmetry
+            changed = search.version != planner.knowledge.version
+            while len(queue) < max(4, 2 * self.workers.count):
+                is_over = hinted or (changed and worked >= preparation + planner.preparation)
+                if is_over or not (task := planner.next_task()):
                     break
                 worked += task.work
                 queue.append((task, self.workers.submit(_run, self._shared[1], planner.knowledge, task)))
             if not queue:
-                return learnt and not budget.stop.is_set()
-            task, future = queue.popleft()
-            if _is_late(search) and future.cancel():
-                continue
-            words = self.workers.collect(future, lambda: _is_late(search))
-            if words is not None and len(words):
-                suspects = len(search.suspects)
-                search.offer(words, task.shape.symmetry)
-                if len(search.suspects) > suspects:
-                    planner.doubt_channel()
-            budget.report("searching", search.rank)
+                return (hinted or changed) and not search.budget.stop.is_set()
+            self._collect(*queue.popleft(), planner)
             if self._folding_is_due():
                 search.likely_symmetry, self._folds = find_by_folding(search, self._folds), []
-                hinted = search.likely_symmetry is not None
-            if planner.decoded_frames > max(examined, 2048) and search.version == planner.knowledge.version:
+            if planner.decoded_frames > examined and search.version == planner.knowledge.version:
                 examined = planner.decoded_frames
                 if search.is_complete(examined):
                     return False
+
+    def _collect(self, task: Task, future: Any, planner: Planner) -> None:
+        search = self.search
+        if _is_late(search) and future.cancel():
+            return
+        words = self.workers.collect(future, lambda: _is_late(search))
+        if words is not None and len(words):
+            suspects = len(search.suspects)
+            search.offer(words, task.shape.symmetry)
+            if len(search.suspects) > suspects:
+                planner.doubt_channel()
+        search.budget.report("searching", search.rank)
 
     def _folding_is_due(self) -> bool:
         search = self.search

@@ -8,9 +8,9 @@ import numpy as np
 
 from blindfec.channel.noise import Floats
 from blindfec.codes.divisors import divisors
+from blindfec.recovery.planning.shapes import plausible_guesses
 from blindfec.recovery.probe import probe
 from blindfec.recovery.search import Search
-from blindfec.recovery.shapes import plausible_guesses
 from blindfec.recovery.symmetry import Symmetry
 
 _FRAMES = 2048

@@ -8,8 +8,8 @@ from blindfec.codes.catalogue import sent_checks
 from blindfec.codes.code import Code
 from blindfec.decoding.decoder import Decoder
 from blindfec.gf2.basis import Basis
-from blindfec.recovery.completion import Completion
 from blindfec.recovery.options import Options
+from blindfec.recovery.proof.completion import Completion
 from blindfec.recovery.result import Recovery
 from blindfec.recovery.search import Search
 from blindfec.recovery.verdict import OUTER_CODE_NOTE, measure, weigh

@@ -4,7 +4,7 @@ from blindfec.budget import Budget
 from blindfec.channel.noise import Floats
 from blindfec.codes.code import Code
 from blindfec.recovery.options import Options
-from blindfec.recovery.planner import Planner
+from blindfec.recovery.planning.planner import Planner
 from blindfec.recovery.search import Search
 from blindfec.recovery.verdict import conclude
 

@@ -5,21 +5,23 @@ import numpy as np
 from blindfec.budget import Budget
 from blindfec.channel.noise import Floats
 from blindfec.gf2.bits import Words, weights
-from blindfec.recovery.anomalies import explain_by_flips, explain_by_junk, flip_rates
-from blindfec.recovery.completion import Completion, examine
 from blindfec.recovery.images import Multiplier
 from blindfec.recovery.observations import CAUTION, Observations, observe
 from blindfec.recovery.options import Options
+from blindfec.recovery.proof.anomalies import explain_by_flips, explain_by_junk, flip_rates
+from blindfec.recovery.proof.completion import Completion, examine
+from blindfec.recovery.proof.verifier import Verifier, frames_to_judge
 from blindfec.recovery.supply import Knowledge, Supply
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.table import Table
-from blindfec.recovery.verifier import Verifier, frames_to_judge
 from blindfec.recovery.words import add_constants, no_words
 
 _MOST_SUSPECTS = 64
 _MOST_REVISIONS = 8
 # With more frames than this, a check can prove itself without its images.
 FEW_FRAMES = 1024
+# So many of the cleanest frames are decoded after each gain, and more only when the search stalls.
+FIRST_FRAMES = 2048
 
 
 class Search:
@@ -85,7 +87,7 @@ class Search:
         if self.options.k and self.rank == self.n - self.options.k:
             self.completion = Completion(proven=True, by_dimension=True)
         else:
-            frames = max(frames, 2048, (2 if len(self.observations) > 2 * self.n else 4) * self.n)
+            frames = max(frames, FIRST_FRAMES, (2 if len(self.observations) > 2 * self.n else 4) * self.n)
             beliefs = self.supply.beliefs(knowledge, frames, self.budget)
             self.completion = examine(beliefs, self.table, knowledge.signatures, self.symmetry, self.budget)
         return self.completion

@@ -10,7 +10,7 @@ from blindfec.codes.divisors import divisors
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import Words, from_supports, multiply, supports
 from blindfec.gf2.elimination import identity
-from blindfec.recovery.evidence import Witness
+from blindfec.recovery.proof.evidence import Witness
 from blindfec.recovery.table import Table
 from blindfec.recovery.words import column_mask, units
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from blindfec.gf2.bits import Words, supports, unpack, weights
-from blindfec.recovery.evidence import Witness
-from blindfec.recovery.planner import Outlook
+from blindfec.recovery.planning.planner import Outlook
+from blindfec.recovery.proof.evidence import Witness
+from blindfec.recovery.proof.verifier import SAFETY_BITS
 from blindfec.recovery.repeats import SHORTEST
 from blindfec.recovery.result import Evidence, Identity, Measurements, Recovery
 from blindfec.recovery.search import Search
 from blindfec.recovery.symmetry import Symmetry
-from blindfec.recovery.verifier import SAFETY_BITS
 from blindfec.recovery.words import column_mask, to_code
 
 _RATE_FRAMES = 2048

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 from blindfec.budget import usable_cores
@@ -28,6 +30,13 @@ class Workers:
     def collect(self, future: Any, budget_is_over: Callable[[], bool]) -> Any:
         """The result, or None if it was lost or came too late."""
         return future.result()
+
+
+class _Alone(Workers):
+    """One job means one core, so a task runs on the caller's thread when its result is asked for."""
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return SimpleNamespace(result=partial(function, *arguments), cancel=lambda: True)
 
 
 class _Cluster(Workers):
@@ -70,7 +79,7 @@ def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
         count = jobs or usable_cores()
         executor = ThreadPoolExecutor(count, "blindfec")
         try:
-            yield Workers(executor, count)
+            yield (Workers if count > 1 else _Alone)(executor, count)
         finally:
             executor.shutdown(cancel_futures=True)
         return

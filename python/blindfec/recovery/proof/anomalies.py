@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import Words, weights
-from blindfec.recovery.evidence import Witness
 from blindfec.recovery.observations import Observations
+from blindfec.recovery.proof.evidence import Witness
 
 # Above these rates of unannounced errors, a bias in the payload is the likelier story.
 _HIGHEST_HARD_RATE, _HIGHEST_SOFT_RATE = 0.06, 0.01

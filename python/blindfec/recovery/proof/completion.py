@@ -14,8 +14,9 @@ from blindfec.channel.reliability import error_chances
 from blindfec.codes.light_words import light_words, round_work
 from blindfec.gf2.bits import Words, multiply, pack, transpose, weights
 from blindfec.gf2.elimination import echelon
-from blindfec.recovery.evidence import Witness
 from blindfec.recovery.observations import CAUTION
+from blindfec.recovery.proof.evidence import Witness
+from blindfec.recovery.proof.verifier import SAFETY_BITS, Verifier, frames_to_judge
 from blindfec.recovery.repeats import SHORTEST
 from blindfec.recovery.sources.elimination import (
     SPARE_FRAMES,
@@ -26,7 +27,6 @@ from blindfec.recovery.sources.elimination import (
 from blindfec.recovery.supply import Beliefs
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.table import Table
-from blindfec.recovery.verifier import SAFETY_BITS, Verifier, frames_to_judge
 from blindfec.recovery.words import add_constants
 
 # The highest chance, given the posteriors, that wrong frames hide a check from a result called complete.

@@ -6,13 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from blindfec.gf2.bits import Words
-from blindfec.recovery.evidence import Doubles
-from blindfec.recovery.sources import collision, triples
-from blindfec.recovery.sources.collision import CollisionTrial, class_bits, differences, window_bits
-from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import Blur, selection_work
-from blindfec.recovery.sources.triples import TriplesTrial
-from blindfec.recovery.submatrices import (
+from blindfec.recovery.planning.submatrices import (
     Integers,
     Scenario,
     Submatrices,
@@ -21,6 +15,12 @@ from blindfec.recovery.submatrices import (
     measure,
     screened,
 )
+from blindfec.recovery.proof.evidence import Doubles
+from blindfec.recovery.sources import collision, triples
+from blindfec.recovery.sources.collision import CollisionTrial, class_bits, differences, window_bits
+from blindfec.recovery.sources.pool import Pool
+from blindfec.recovery.sources.selection import Blur, selection_work
+from blindfec.recovery.sources.triples import TriplesTrial
 
 _COLUMN_SHARES = np.array([1, 0.9, 0.79, 0.66, 0.52, 0.39, 0.27, 0.17, 0.09, 0.04])
 _FRAME_SHARES = np.append([0.01, 0.03, 0.07, 0.12], np.linspace(0.18, 0.96, 12))

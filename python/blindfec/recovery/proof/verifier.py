@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from blindfec.channel.noise import Floats
 from blindfec.gf2.bits import Words, pack, supports, weights
-from blindfec.recovery.evidence import EXCESSES, TOLERATED, Doubles, Witness, log2_choose
 from blindfec.recovery.fields import Columns
+from blindfec.recovery.proof.evidence import EXCESSES, TOLERATED, Doubles, Witness, log2_choose
 from blindfec.recovery.words import add_constants, column_mask, units
 
 Flags = NDArray[np.bool_]

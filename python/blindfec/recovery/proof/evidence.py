@@ -1,6 +1,6 @@
 """How well words fit the received symbols.
 
-Within `recovery`, a word has n + 1 columns, and the last is the constant that it equals. With
+A word has n + 1 columns, and the last is the constant that it equals. With
 t = tanh(LLR / 2) signed positive for bit 0, a frame's agreement with a word is the product of its t.
 If the word holds on all but a share d of the frames as sent, its likelihood ratio against chance is the
 product of 1 + (1 - 2 d) * agreement. For a word that is no check that product has mean 1, so by

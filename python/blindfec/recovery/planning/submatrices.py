@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.recovery.evidence import Doubles
+from blindfec.recovery.proof.evidence import Doubles
 from blindfec.recovery.sources.pool import Pool
 from blindfec.recovery.sources.selection import Blur, error_rates, select
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blindfec.recovery.evidence import Doubles
-from blindfec.recovery.hypotheses import hypothesise
-from blindfec.recovery.menus import Menu, Trial, survey, survey_work
+from blindfec.recovery.planning.hypotheses import hypothesise
+from blindfec.recovery.planning.menus import Menu, Trial, survey, survey_work
+from blindfec.recovery.planning.shapes import plausible_guesses, ranked_pools
+from blindfec.recovery.proof.evidence import Doubles
 from blindfec.recovery.search import Search
-from blindfec.recovery.shapes import plausible_guesses, ranked_pools
 from blindfec.recovery.sources.pool import pool_work
 from blindfec.recovery.sources.selection import Blur
 from blindfec.recovery.supply import Shape
@@ -24,6 +24,7 @@ _PREPARATION_SHARE = 0.35
 _SHORTEST_TASK, _LONGEST_TASK = 0.003, 0.08
 # A search gives up when all the work left has less than this chance of a check.
 _HOPELESS = 1e-4
+# A pool is surveyed again once its trials have had this many times the work of a survey.
 _RESURVEY = 15
 _EFFORTS = (0, 0.01, 0.3, 3, 30)
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from blindfec.codes.divisors import divisors
 from blindfec.gf2.bits import supports
-from blindfec.recovery.search import Search
+from blindfec.recovery.search import FIRST_FRAMES, Search
 from blindfec.recovery.sources.selection import Blur
 from blindfec.recovery.supply import Shape
 from blindfec.recovery.symmetry import Symmetry
 
-_FIRST_ROWS, _MOST_ROWS, _MOST_POOL_SYMBOLS = 2048, 1 << 16, 1 << 26
+_MOST_ROWS, _MOST_POOL_SYMBOLS = 1 << 16, 1 << 26
 # The blurs of the selection, and how soon each is worth a survey.
 _BLURS = {Blur(0.8, 0.4): 1.0, Blur(4.0, 2.0): 0.3, Blur(0.1, 0.05): 0.5}
 _BLURS_OF_IMAGES = _BLURS | {Blur(0.3, 4.0): 0.8}
@@ -41,8 +41,8 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[S
     symmetries: dict[Symmetry | None, float] = {None: 2.0}
     symmetries.update(guesses.items())
     if search.symmetry and _maps_frames(search, search.symmetry):
-        symmetries[search.symmetry] = 4.0 if frames < _FIRST_ROWS else 1.0
-    first = max(_FIRST_ROWS, 2 * search.n)
+        symmetries[search.symmetry] = 4.0 if frames < FIRST_FRAMES else 1.0
+    first = max(FIRST_FRAMES, 2 * search.n)
     most = max(first, min(_MOST_ROWS, _MOST_POOL_SYMBOLS // search.n))
     worth: dict[tuple[Shape, Blur], float] = {}
     for symmetry, chance in symmetries.items():
@@ -52,7 +52,7 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[S
             shape = Shape(min(count, frames), symmetry)
             # Images are worth their cost only where they outnumber the frames by far.
             if not symmetry or shape.rows >= (3 if symmetry in guesses else 1.5) * frames:
-                cost = max(shape.rows, _FIRST_ROWS) ** 0.7
+                cost = max(shape.rows, FIRST_FRAMES) ** 0.7
                 blurs = _BLURS_OF_IMAGES if symmetry and shape.frames < 200 else _BLURS
                 worth |= {(shape, blur): share * chance / cost for blur, share in blurs.items()}
     return sorted(worth, key=lambda pool: -worth[pool])

@@ -1,0 +1,1 @@
+"""What makes a word a check, and a table complete."""
