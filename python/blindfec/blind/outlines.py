@@ -75,6 +75,9 @@ def found_outlines(stream: Floats, hints: Hints, budget: Budget) -> tuple[list[O
     raw = _marked(stream, hints, marker, False)
     if not marker.exact and any(_on_grid(raw, period) for period in [*periods[:1], hints.n] if period):
         return [], periods  # a payload that recurs in an unbroken run of words
+    # Frequent slips can hide a period from the search above, but not from the markers themselves.
+    if (period := marker_period(raw.markers[:, 0])) and period > len(marker.bits):
+        raw = _marked(stream, hints, replace(marker, period=period), False)
     changes = None if marker.exact else as_differential(raw)
     return [changes if changes and changes.exact else raw] * bool(len(raw.markers)), periods
 
