@@ -14,19 +14,22 @@ from blindfec.recovery.search import Search
 from blindfec.recovery.symmetry import Symmetry
 
 _FRAMES = 2048
-_HIGHEST_BER = 0.015
+_MOST_GUESSES = 12
+# A probe is quick on a folded word that is short or clean: no noisier than this, and with so few errors.
+_HIGHEST_BER, _MOST_ERRORS = 0.25, 6.0
 _PROBE_WORK = 0.15
 
 
 def folds(search: Search) -> list[tuple[Symmetry, int]]:
     """The likeliest sizes first, each with the shortest piece that the noise and the frames allow."""
     guesses, frames, result = plausible_guesses(search), len(search.observations), []
-    for guess in sorted(guesses, key=lambda guess: -guesses[guess])[: 12 * (frames < 2 * search.n)]:
+    for guess in sorted(guesses, key=lambda guess: -guesses[guess])[:_MOST_GUESSES]:
         blocks = search.n // guess.size
         pieces = [
             piece
             for piece in divisors(guess.size)[:-1]
-            if 12 <= piece * blocks <= frames / 2 and search.ber * guess.size / piece <= _HIGHEST_BER
+            if 12 <= piece * blocks <= frames / 2
+            and search.ber * guess.size / piece <= min(_HIGHEST_BER, _MOST_ERRORS / (piece * blocks))
         ]
         # Blocks that hold an even number of circulants cancel when folded to a single bit.
         result += [(guess, piece) for piece in pieces[: 1 + (1 in pieces)]]
@@ -38,14 +41,16 @@ def folding_work(search: Search) -> float:
 
 
 def find_by_folding(search: Search, candidates: list[tuple[Symmetry, int]]) -> Symmetry | None:
-    llrs = search.observations.best(_FRAMES)
+    """The size whose folded code shows most checks: a wrong one may share a lone sum of whole blocks."""
+    llrs, best, most = search.observations.best(_FRAMES), None, 0
     for guess, piece in candidates:
-        if search.budget.exhausted:
+        if search.budget.exhausted or most > 2:
             break
         search.budget.spend(folding_work(search))
-        if probe(fold(llrs, guess.size, piece), _PROBE_WORK, search.options.seed, calibrated=True):
-            return guess
-    return None
+        found = probe(fold(llrs, guess.size, piece), _PROBE_WORK, search.options.seed, calibrated=True)
+        if found and found.check_count > most:
+            best, most = guess, found.check_count
+    return best
 
 
 def fold(llrs: Floats, size: int, piece: int) -> Floats:

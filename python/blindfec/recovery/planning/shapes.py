@@ -7,7 +7,7 @@ import numpy as np
 from blindfec.codes.divisors import divisors
 from blindfec.gf2.bits import supports
 from blindfec.recovery.search import FIRST_FRAMES, Search
-from blindfec.recovery.sources.selection import Blur
+from blindfec.recovery.sources.selection import MOST_ROWS, Blur
 from blindfec.recovery.supply import Shape
 from blindfec.recovery.symmetry import Symmetry
 
@@ -50,9 +50,10 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[S
         for rows in (first, 4 * first, 16 * first, most):
             count = frames if frames * size <= min(2 * rows, most) else math.ceil(min(rows, most) / size)
             shape = Shape(min(count, frames), symmetry)
-            # Images are worth their cost only where they outnumber the frames by far.
-            if not symmetry or shape.rows >= (3 if symmetry in guesses else 1.5) * frames:
-                cost = max(shape.rows, FIRST_FRAMES) ** 0.7
+            if not symmetry or (shape.rows * search.n <= 4 * _MOST_POOL_SYMBOLS and shape.rows <= MOST_ROWS):
+                # Among many frames, a guess at the size promises little that the plain pools lack.
+                plenty = symmetry in guesses and chance < 0.5 and shape.rows < 3 * frames
+                cost = max(shape.rows, FIRST_FRAMES) ** 0.7 * (10 if plenty else 1)
                 blurs = _BLURS_OF_IMAGES if symmetry and shape.frames < 200 else _BLURS
                 worth |= {(shape, blur): share * chance / cost for blur, share in blurs.items()}
     return sorted(worth, key=lambda pool: -worth[pool])

@@ -14,7 +14,8 @@ Indices = NDArray[np.int64]
 
 # Further rounds of frames and columns in turn leave the submatrix no cleaner.
 _ALTERNATIONS = 1
-_NOISE_SIZE = 1 << 18
+MOST_ROWS = 1 << 17
+_NOISE_SIZE = 2 * MOST_ROWS
 # Drawn once: a trial reads it from a random place.
 _NOISE = np.random.default_rng(0).random(_NOISE_SIZE, np.float32)
 
