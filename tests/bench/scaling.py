@@ -13,8 +13,11 @@ from blindfec import load_code, simulate
 from blindfec.budget import Budget
 from blindfec.recovery.engine import search_frames
 from blindfec.recovery.options import Options
+from blindfec.recovery.planning.planner import Planner
+from blindfec.recovery.search import Search
+from blindfec.recovery.workers import open_workers
 
-SEEDS = range(5)
+SEEDS = range(3)
 CASES = (("802.11n-648-540", 1.5e-3, (2000, 20_000, 200_000)), ("802.11n-648-324", 1e-2, (500, 5000, 50_000)))
 
 
@@ -40,6 +43,30 @@ def work_a_second(frames, jobs):
     return budget.spent / budget.elapsed
 
 
+def trials_a_second(frames, jobs):
+    """The planner's tasks, planned beforehand and then run by the workers."""
+    search = Search(frames, Options(), Budget(work=8))
+    planner = Planner(search, guess=False)
+    tasks = list(iter(planner.next_task, None))
+    pools = [search.supply.pool(planner.knowledge, task.shape) for task in tasks]
+    with open_workers(jobs, None) as workers:
+        started = time.perf_counter()
+        futures = [
+            workers.submit(task.trial.run, pool, task.count, task.heaviest, task.seed)
+            for task, pool in zip(tasks, pools, strict=True)
+        ]
+        for future in futures:
+            future.result()
+    return sum(task.count for task in tasks) / (time.perf_counter() - started)
+
+
+def threads():
+    frames = simulate(load_code("802.11n-648-540"), 10_000, ber=1e-2)[0]  # too noisy to finish
+    search_frames(frames, Options(), Budget(work=1))
+    for name, rate in (("trials", trials_a_second), ("a whole search", work_a_second)):
+        print(f"Two threads over one, {name}: {rate(frames, 2) / rate(frames, 1):.2f}")
+
+
 def main():
     print("| Code | BER | Frames | Median seconds | Peak MB | Complete |\n" + "| --- " * 6 + "|")
     for name, ber, counts in CASES:
@@ -50,9 +77,7 @@ def main():
                 f"{statistics.median(seconds):.1f} | {max(megabytes):.0f} | {sum(complete)} of {len(runs)}"
             )
             print(f"| {name} | {ber:g} | {count:,} | {figures} |", flush=True)
-    frames = simulate(load_code("802.11n-648-540"), 10_000, ber=1e-2)[0]  # too noisy to finish
-    search_frames(frames, Options(), Budget(work=1))
-    print(f"\nTwo threads over one: {work_a_second(frames, 2) / work_a_second(frames, 1):.2f}")
+    threads()
 
 
 if __name__ == "__main__":

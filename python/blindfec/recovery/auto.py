@@ -11,6 +11,8 @@ from blindfec.recovery.search import FIRST_FRAMES, Search
 from blindfec.recovery.supply import Knowledge, Supply
 from blindfec.recovery.workers import Workers, open_workers
 
+_LONG_WAIT = 0.5
+
 
 def run_auto(search: Search, on_improve: Callable[[], None]) -> Outlook | None:
     """Search until the table is complete, the budget spent, or no trial is worth its work."""
@@ -55,7 +57,9 @@ class _Trials:
         while True:
             hinted = search.likely_symmetry != likely_symmetry
             changed = search.version != planner.knowledge.version
-            while len(queue) < max(4, 2 * self.workers.count):
+            # In a long wait for a check, a deep queue keeps the workers busy while pools are surveyed.
+            depth = max(4, 2 * self.workers.count) * (1 if worked < _LONG_WAIT else 3)
+            while len(queue) < depth:
                 is_over = hinted or (changed and worked >= preparation + planner.preparation)
                 if is_over or not (task := planner.next_task()):
                     break

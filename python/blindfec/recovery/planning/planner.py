@@ -142,7 +142,7 @@ class Planner:
             work = offer.menu.work[offer.places]
             counts = np.ceil(duration / work)
             gains = self._gains(offer, slice(None), counts[:, None])
-            rates = (gains / (1 + gains / (1 + worlds[0][1]))) @ belief / (counts * work)
+            rates = (belief * gains / (1 + gains / (1 + worlds[0][1]))).sum(axis=1) / (counts * work)
             offer.rate, rated[offer] = float(rates.max()), int(rates.argmax())
         return None, 0
 
