@@ -50,10 +50,11 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[S
         for rows in (first, 4 * first, 16 * first, most):
             count = frames if frames * size <= min(2 * rows, most) else math.ceil(min(rows, most) / size)
             shape = Shape(min(count, frames), symmetry)
-            if not symmetry or (shape.rows * search.n <= 4 * _MOST_POOL_SYMBOLS and shape.rows <= MOST_ROWS):
-                # Among many frames, a guess at the size promises little that the plain pools lack.
-                plenty = symmetry in guesses and chance < 0.5 and shape.rows < 3 * frames
-                cost = max(shape.rows, FIRST_FRAMES) ** 0.7 * (10 if plenty else 1)
+            fits = shape.rows * search.n <= 4 * _MOST_POOL_SYMBOLS and shape.rows <= MOST_ROWS
+            # Among many frames, a mere guess at the size promises little that the plain pools lack.
+            plenty = symmetry in guesses and chance < 0.5 and shape.rows < 3 * frames
+            if not symmetry or (fits and not plenty):
+                cost = max(shape.rows, FIRST_FRAMES) ** 0.7
                 blurs = _BLURS_OF_IMAGES if symmetry and shape.frames < 200 else _BLURS
                 worth |= {(shape, blur): share * chance / cost for blur, share in blurs.items()}
     return sorted(worth, key=lambda pool: -worth[pool])
