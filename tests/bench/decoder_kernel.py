@@ -1,6 +1,7 @@
 """The min-sum kernel on one core, against gr-fec's decoder and AFF3CT's.
 
-AFF3CT is a library, so it needs a program around it, named by the variable AFF3CT_DECODER and run as
+AFF3CT is a library, so each of its decoders needs a program around it. The variable AFF3CT_DECODERS lists
+their paths, with colons between. Each is run as
 `PROGRAM ALIST LLRS WORDS ITERATIONS STOP_EARLY`. That reads float32 LLRs, positive for bit 1, writes one
 byte a decoded bit, and prints the seconds that the decoding alone took.
 """
@@ -10,6 +11,7 @@ import os
 import subprocess
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,10 +20,10 @@ from blindfec import Code, load_code, save_code, simulate
 from blindfec.channel.simulator import sigma_for_ber
 from blindfec.decoding.graph import graph_of
 from blindfec.decoding.levels import Levels
-from blindfec.decoding.min_sum import min_sum
+from blindfec.decoding.min_sum.schedule import by_one_rule
 
-AFF3CT = os.environ.get("AFF3CT_DECODER")
-SYMBOLS, REPEATS = 1 << 22, 15
+AFF3CT = [program for program in os.environ.get("AFF3CT_DECODERS", "").split(os.pathsep) if program]
+SYMBOLS, REPEATS = 1 << 22, 30
 SCHEDULES = ((10, False), (50, True))  # iterations, and whether a codeword stops them
 
 
@@ -31,16 +33,16 @@ def ours(code, symbols, iterations, stop_early):
     graph, tests = graph_of(code), graph_of(code if stop_early else never)
     levels = Levels(code.k / code.n)
     steps, started = levels.steps(symbols), time.perf_counter()
-    words, _, _ = min_sum(graph, tests, steps, code.width, levels.steps_an_llr, iterations)
+    words, _, _ = by_one_rule(graph, tests, steps, code.width, levels.steps_an_llr, iterations, fine=False)
     return time.perf_counter() - started, words
 
 
-def aff3ct(code, llrs, iterations, stop_early):
+def aff3ct(program, code, llrs, iterations, stop_early):
     with tempfile.TemporaryDirectory() as folder:
         alist, received, words = (Path(folder) / name for name in ("h.alist", "llrs.f32", "words.u8"))
         save_code(code, alist)
         llrs.tofile(received)
-        command = [AFF3CT, alist, received, words, str(iterations), str(int(stop_early))]
+        command = [program, alist, received, words, str(iterations), str(int(stop_early))]
         return float(subprocess.check_output(command)), np.fromfile(words, np.uint8).reshape(llrs.shape)
 
 
@@ -72,26 +74,28 @@ def gr_fec():
 
 
 def main():
-    decoders, stock = [ours, aff3ct] if AFF3CT else [ours], gr_fec()
+    stock = gr_fec()
+    decoders = {"blindfec": ours} | {Path(program).name: partial(aff3ct, program) for program in AFF3CT}
     cases = [(load_code("802.11n-648-324"), 0.104, None)]
     if stock:
         cases.append((load_code(stock[0]), *stock[1:]))
-    print("| Code, BER | Iterations | Mb/s | FER | AFF3CT Mb/s | Its FER | Times AFF3CT | Times gr-fec |")
-    print("| --- " * 8 + "|")
+    headings = [f"{name} Mb/s (FER)" for name in decoders] + [f"Times {name}" for name in list(decoders)[1:]]
+    print(f"| Code, BER | Iterations | {' | '.join(headings)} | Times gr-fec |")
+    print("| --- " * (len(headings) + 3) + "|")
     for code, ber, stock_rate in cases:
         symbols, sent = simulate(code, SYMBOLS // code.n // 64 * 64, ber=ber)
         llrs = symbols * np.float32(2 / sigma_for_ber(ber) ** 2)
         for iterations, early in SCHEDULES:
-            (rate, errors), *peers = measure(decoders, code, llrs, sent, (iterations, early))
-            cells = [f"({code.n},{code.k}), {ber}", f"{'up to ' * early}{iterations}", f"{rate:.0f}"]
-            cells += [f"{errors:.2g}", "", "", ""]
-            for their_rate, their_errors in peers:
-                cells[4:] = f"{their_rate:.0f}", f"{their_errors:.2g}", f"{rate / their_rate:.1f}"
-            cells.append(f"{rate / stock_rate:.0f}" if stock_rate else "")
+            results = measure(decoders.values(), code, llrs, sent, (iterations, early))
+            (our_rate, _), *peers = results
+            cells = [f"({code.n},{code.k}), {ber}", f"{'up to ' * early}{iterations}"]
+            cells += [f"{rate:.0f} ({errors:.2g})" for rate, errors in results]
+            cells += [f"{our_rate / rate:.2f}" for rate, _ in peers]
+            cells.append(f"{our_rate / stock_rate:.0f}" if stock_rate else "")
             print(f"| {' | '.join(cells)} |")
     print(f"\ngr-fec: {stock[2]:.2f} Mb/s." if stock else "\ngr-fec is not installed.")
     if not AFF3CT:
-        print("AFF3CT_DECODER is not set.")
+        print("AFF3CT_DECODERS is not set.")
 
 
 if __name__ == "__main__":

@@ -1,10 +1,14 @@
 """What int8 min-sum loses against floating-point sum-product that is told the true noise."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from blindfec import load_code, simulate
 from blindfec.channel.simulator import sigma_for_ebn0
-from blindfec.decoding.decoder import Decoder
+from blindfec.decoding.graph import graph_of
+from blindfec.decoding.levels import Levels
+from blindfec.decoding.min_sum.schedule import by_one_rule, min_sum
 from blindfec.decoding.options import DEFAULT_ITERATIONS
 from blindfec.decoding.sum_product import posteriors
 
@@ -13,14 +17,19 @@ EBN0S, FRAMES = (1.6, 1.8, 2.0), 30_000
 
 
 def main():
-    code, rates = load_code(CODE), {"min-sum": [], "sum-product": []}
-    decoder = Decoder(code, "min-sum")
+    code, rates = load_code(CODE), defaultdict(list)
+    graph, levels = graph_of(code), Levels(code.k / code.n)
     for ebn0 in EBN0S:
         symbols, sent = simulate(code, FRAMES, ebn0=ebn0)
         llrs = symbols * np.float32(2 / sigma_for_ebn0(ebn0, code.k / code.n) ** 2)
-        rates["min-sum"].append((decoder.decode(symbols).words != sent).any(axis=1).mean())
-        decided = posteriors(code, llrs, DEFAULT_ITERATIONS)[0] > 0
-        rates["sum-product"].append((decided != sent).any(axis=1).mean())
+        job = graph, graph, levels.steps(symbols), code.width, levels.steps_an_llr, DEFAULT_ITERATIONS
+        decisions = {
+            "min-sum, the quick rule alone": by_one_rule(*job, fine=False).words,
+            "min-sum, both rules": min_sum(*job).words,
+            "sum-product": posteriors(code, llrs, DEFAULT_ITERATIONS)[0] > 0,
+        }
+        for name, words in decisions.items():
+            rates[name].append((words != sent).any(axis=1).mean())
     print(f"| Decoder | {' | '.join(f'FER at {ebn0} dB' for ebn0 in EBN0S)} | Eb/N0 for FER {TARGET} |")
     print("| --- " * (len(EBN0S) + 2) + "|")
     for name, errors in rates.items():

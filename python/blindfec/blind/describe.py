@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from blindfec.arrays import Floats
 from blindfec.blind.edges import covered, field_columns
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Attempt, Lead
@@ -14,7 +15,6 @@ from blindfec.framing.framer import frame
 from blindfec.framing.layout import Framing, spell_marker
 from blindfec.framing.markers import KNOWN_MARKERS
 from blindfec.framing.outline import Outline
-from blindfec.framing.symbols import Floats
 from blindfec.recovery.observations import histogram
 from blindfec.recovery.result import Identity, Measurements, Recovery
 

@@ -1,8 +1,8 @@
 """What the checks that were found say about where words begin and end."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Flags
 from blindfec.codes.code import Code
 from blindfec.recovery.result import Recovery
 
@@ -10,12 +10,12 @@ MOST_CUTS = 4
 STANDS_OUT = 1e-3
 
 
-def covered(code: Code) -> NDArray[np.bool_]:
+def covered(code: Code) -> Flags:
     """The sent columns that lie in some check."""
     return np.delete(np.bincount(code.columns, minlength=code.width) > 0, np.array(code.punctured, int))
 
 
-def field_columns(found: Recovery, *kinds: str) -> NDArray[np.bool_]:
+def field_columns(found: Recovery, *kinds: str) -> Flags:
     columns = np.zeros(found.n or 0, np.bool_)
     for field in found.fields:
         columns[field.start : field.stop] |= field.kind in kinds

@@ -1,11 +1,11 @@
 """The parts of a capture that are worth a close look: the cleanest stretch, and frames that differ."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Flags, Floats, Integers, Words
 from blindfec.channel.best_frames import soft_reliability
-from blindfec.framing.symbols import Floats, cut, spread
-from blindfec.gf2.bits import Bits, Words, pack, popcount
+from blindfec.framing.symbols import cut, spread
+from blindfec.gf2.bits import pack, popcount
 from blindfec.jit import kernel
 
 BLOCK = 512
@@ -35,13 +35,13 @@ def best_first(frames: Floats) -> Floats:
     return frames[np.argsort(-np.nan_to_num(soft_reliability(frames), nan=-np.inf), kind="stable")]
 
 
-def far_apart(bits: Bits | NDArray[np.bool_], distance: int, most: int) -> NDArray[np.int64]:
+def far_apart(bits: Bits | Flags, distance: int, most: int) -> Integers:
     """The first rows that differ from all taken before them in `distance` bits: idle frames count once."""
     return _far_apart(pack(bits), distance, most)
 
 
 @kernel
-def _far_apart(rows: Words, distance: int, most: int) -> NDArray[np.int64]:
+def _far_apart(rows: Words, distance: int, most: int) -> Integers:
     taken = np.empty(most, np.int64)
     count = 0
     for i in range(len(rows)):

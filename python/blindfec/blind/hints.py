@@ -5,11 +5,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from blindfec.arrays import Floats
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
 from blindfec.framing.layout import parse_marker
 from blindfec.framing.scramblers import resolve_scrambler
-from blindfec.framing.symbols import Floats, as_soft
+from blindfec.framing.symbols import as_soft
 
 LARGEST_N = 1 << 17
 

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from blindfec.arrays import Floats
 from blindfec.codes.code import Code
 from blindfec.framing.framer import frame
 from blindfec.framing.layout import Framing
 from blindfec.framing.outline import Outline
-from blindfec.framing.symbols import Floats
 from blindfec.recovery.result import Recovery
 
 

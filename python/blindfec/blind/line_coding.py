@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Integers
 from blindfec.blind.edges import bare_edges, field_columns
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Attempt, Lead, code_of
@@ -13,7 +14,6 @@ from blindfec.blind.outlines import as_differential
 from blindfec.blind.trials import Trials
 from blindfec.codes.code import Code
 from blindfec.framing.outline import Outline
-from blindfec.framing.parities import Places
 
 LIGHTER = 0.75
 DENSE = 0.1  # checks that hold this share of the columns are no lighter in either reading
@@ -96,7 +96,7 @@ def _as_levels(lead: Lead, code: Code) -> Lead | None:
     return Lead(outline, lead.n, (lead.start - before) % lead.n, known)
 
 
-def _changes_of(levels: NDArray[np.int32]) -> Places:
+def _changes_of(levels: NDArray[np.int32]) -> Integers:
     """The changes that add up to an even number of levels."""
     runs = [np.arange(first + 1, last + 1) for first, last in levels.reshape(-1, 2)]
     return np.concatenate([np.empty(0, np.int64), *runs])

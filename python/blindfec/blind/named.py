@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from blindfec.arrays import Floats
 from blindfec.blind.finding import Finding
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Lead
@@ -19,7 +20,7 @@ from blindfec.decoding.offsets import find_offset
 from blindfec.framing.alignment import best_fit
 from blindfec.framing.layout import Framing
 from blindfec.framing.outline import Outline
-from blindfec.framing.symbols import Floats, cut
+from blindfec.framing.symbols import cut
 
 BYTE = 8
 FEWEST_ROWS = 4

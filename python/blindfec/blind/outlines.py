@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from blindfec.arrays import Floats
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Lead
 from blindfec.budget import Budget
@@ -13,7 +14,7 @@ from blindfec.framing.layout import Framing
 from blindfec.framing.markers import Marker, find_periodic_marker, inverse, known_or_whole
 from blindfec.framing.outline import Outline
 from blindfec.framing.periods import SAMPLE, find_periods, marker_period
-from blindfec.framing.symbols import Floats, signs, spell, undo_differential
+from blindfec.framing.symbols import signs, spell, undo_differential
 from blindfec.framing.tracker import find_markers
 
 # A differential encoder leaves each marker in either polarity, where a receiver flips only now and then.

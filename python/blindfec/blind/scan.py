@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from blindfec.arrays import Integers
 from blindfec.framing.outline import Outline
-from blindfec.framing.parities import Places
 from blindfec.framing.sightings import FEWEST_FRAMES, look, look_cost
 from blindfec.recovery.probe import probe
 
@@ -41,7 +41,7 @@ class Glance:
             return self.probe_work + PROBE_SETUP_WORK
         return sum(look_cost(stride, self.light) for stride in self.strides)
 
-    def take(self, seed: tuple[int, int]) -> list[tuple[int, list[Places]]]:
+    def take(self, seed: tuple[int, int]) -> list[tuple[int, list[Integers]]]:
         """Each stride at which something was seen, with the checks."""
         rng = np.random.default_rng(seed)
         if self.probe_work:
@@ -52,7 +52,7 @@ class Glance:
             ]
         return [(stride, checks) for stride, checks in seen if checks]
 
-    def _probe(self, stride: int, rng: np.random.Generator) -> list[Places]:
+    def _probe(self, stride: int, rng: np.random.Generator) -> list[Integers]:
         stretches = self.outline.stretches
         # A window of two words holds a whole one, and after a marker the first guess is the best.
         width = stride if self.outline.base.marker and rng.random() < 0.5 else 2 * stride

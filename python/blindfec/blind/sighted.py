@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from blindfec.arrays import Integers
 from blindfec.blind.lead import Lead, code_of
 from blindfec.budget import Budget
 from blindfec.framing.convolutional import LONGEST_SPAN, LONGEST_STEP, convolutional_rate
 from blindfec.framing.outline import Outline
-from blindfec.framing.parities import Places
 from blindfec.framing.repeats import Repeat, confirmed, copies, least_step, own_stride, step_within
 from blindfec.framing.scramblers import NAMED
 from blindfec.framing.sightings import look, look_cost
@@ -18,7 +18,7 @@ MANY_MARKERS = 128  # enough to test a check at each place of the payload apart
 FOLLOW_UP_WORK = 0.02
 
 
-def follow_up(outline: Outline, sightings: list[Places], stride: int, budget: Budget) -> Lead | None:
+def follow_up(outline: Outline, sightings: list[Integers], stride: int, budget: Budget) -> Lead | None:
     """The length and start that the sightings point to, or the rate if they are convolutional."""
     checks = confirmed(outline.stretches, sightings, stride)
     if checks and outline.base.differential and not outline.base.marker:
@@ -66,7 +66,7 @@ def _alone(lead: Lead | None) -> bool:
     return bool(lead and not lead.rate and lead.framing.words == 1 and lead.n < (lead.outline.payload or 0))
 
 
-def _own_length(outline: Outline, check: Places, stride: int) -> tuple[Outline, int]:
+def _own_length(outline: Outline, check: Integers, stride: int) -> tuple[Outline, int]:
     """A check seen once after each marker says nothing of the stride: only its recurrence does."""
     stretches, payload = outline.stretches, outline.payload
     if not payload or len(stretches.bounds) <= MANY_MARKERS:
@@ -82,7 +82,7 @@ def _own_length(outline: Outline, check: Places, stride: int) -> tuple[Outline, 
     return outline, n
 
 
-def _lead_at(outline: Outline, checks: list[Places], n: int, budget: Budget) -> Lead | None:
+def _lead_at(outline: Outline, checks: list[Integers], n: int, budget: Budget) -> Lead | None:
     repeat = _gathered(outline.stretches, checks, n, budget)
     if n <= LONGEST_STEP:
         if rate := convolutional_rate(outline.stretches, repeat):
@@ -104,7 +104,7 @@ def _at_longer_step(outline: Outline, n: int, budget: Budget) -> Lead | None:
     return None
 
 
-def _gathered(stretches: Stretches, checks: list[Places], n: int, budget: Budget) -> Repeat:
+def _gathered(stretches: Stretches, checks: list[Integers], n: int, budget: Budget) -> Repeat:
     """The checks, more from further looks, and all their copies."""
     rng = np.random.default_rng(n)
     for _ in range(FURTHER_LOOKS):

@@ -4,6 +4,7 @@ import math
 from contextlib import closing
 from dataclasses import replace
 
+from blindfec.arrays import Floats
 from blindfec.blind.describe import convolutional, describe, nothing
 from blindfec.blind.header import fit_word
 from blindfec.blind.lead import Attempt, Lead
@@ -16,7 +17,6 @@ from blindfec.blind.trials import Trials
 from blindfec.blind.word_runs import LONGEST_JOINED, across_words
 from blindfec.codes.identify import identify, with_algebraic
 from blindfec.framing.layout import spell_marker
-from blindfec.framing.symbols import Floats
 from blindfec.recovery.result import Recovery
 
 # Until the engine has a first check, the scout looks elsewhere: a little if the length was given.

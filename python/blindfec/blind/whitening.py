@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from blindfec.arrays import Bits, Floats
 from blindfec.codes.code import Code
 from blindfec.codes.samples import check_sums
 from blindfec.framing.layout import Framing
 from blindfec.framing.markers import inverse
 from blindfec.framing.scramblers import NAMED, scrambler_bits
-from blindfec.framing.symbols import Floats
-from blindfec.gf2.bits import Bits
 
 # Bits of evidence. Checks that lack a fixed header's ones need not fit, so a good majority will do.
 FOR_A_SCRAMBLER = 12.0

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float32]
+from blindfec.arrays import Floats
 
 MOST_SYMBOLS = 1 << 26  # that a search gets: 256 MiB, of which it makes a few working copies
 # The LLR of a typical symbol near a bit error rate of 2e-2. The ranking hardly depends on it.

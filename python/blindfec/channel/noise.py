@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float32]
+from blindfec.arrays import Floats
 
 SAMPLE_SIZE = 1 << 17
 # Hard bits and noiseless symbols say nothing of their errors, so a rate is assumed until checks measure one.

@@ -3,12 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.channel.noise import LARGEST_LLR, Floats, Noise
+from blindfec.arrays import Doubles, Floats
+from blindfec.channel.noise import LARGEST_LLR, Noise
 from blindfec.jit import kernel
-
-Doubles = NDArray[np.float64]
 
 # Shorter frames are measured together with their neighbours.
 _STRETCH_SYMBOLS = 128

@@ -3,12 +3,11 @@
 from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Floats
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode
 from blindfec.errors import InputError
-from blindfec.gf2.bits import Bits
 
 
 def sigma_for_ber(ber: float) -> float:
@@ -24,7 +23,7 @@ def sigma_for_ebn0(ebn0_db: float, rate: float) -> float:
     return (2 * rate * 10 ** (ebn0_db / 10)) ** -0.5
 
 
-def transmit(bits: Bits, sigma: float, rng: np.random.Generator) -> NDArray[np.float32]:
+def transmit(bits: Bits, sigma: float, rng: np.random.Generator) -> Floats:
     symbols = rng.standard_normal(bits.shape, np.float32)
     symbols *= np.float32(sigma)
     symbols += 2 * bits.view(np.int8) - 1
@@ -38,7 +37,7 @@ def simulate(
     ber: float | None = None,
     ebn0: float | None = None,
     seed: int | np.random.Generator = 0,
-) -> tuple[NDArray[np.float32], Bits]:
+) -> tuple[Floats, Bits]:
     """Send random messages at a channel bit error rate, or at an Eb/N0 in dB.
 
     Returns the soft symbols and the bits that were sent, one frame of n a row.

@@ -5,13 +5,13 @@ from typing import BinaryIO
 
 import numpy as np
 
+from blindfec.arrays import Floats
 from blindfec.cli.messages import leftover_notes
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import message_positions
 from blindfec.decoding.decoder import Decoded
 from blindfec.errors import InputError
 from blindfec.framing.layout import Framing, spell_marker
-from blindfec.framing.symbols import Floats
 
 MOST_RANGES = 6
 

@@ -9,8 +9,8 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+from blindfec.arrays import Floats
 from blindfec.budget import Progress
-from blindfec.channel.best_frames import Floats
 from blindfec.cli.arguments import capture_from, search_options
 from blindfec.cli.messages import leftover_notes
 from blindfec.cli.progress import ProgressLine

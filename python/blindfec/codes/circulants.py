@@ -1,8 +1,8 @@
 """The quasi-cyclic structure of a given H: its circulant size and its base matrix."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Integers
 from blindfec.codes.code import Code
 from blindfec.codes.divisors import divisors
 from blindfec.codes.lifting import Lifting
@@ -19,7 +19,7 @@ def circulant_size(code: Code) -> int | None:
     return next((z for z, words in turned if holds(code, words)), None)
 
 
-def base_matrix(code: Code, z: int) -> NDArray[np.int64] | None:
+def base_matrix(code: Code, z: int) -> Integers | None:
     """The shifts from which `quasi_cyclic` makes the same code, or None if there are none for this z.
 
     An empty block is -1. Where a block is a sum of circulants, a third axis lists them.

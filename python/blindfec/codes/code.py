@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from blindfec.arrays import Bits, Words
 from blindfec.codes.algebraic import Algebraic
 from blindfec.errors import InputError
-from blindfec.gf2.bits import Bits, Words, from_supports, pack, supports, unpack
+from blindfec.gf2.bits import from_supports, pack, supports, unpack
 
 
 @dataclass(frozen=True, eq=False, repr=False)

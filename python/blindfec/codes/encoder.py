@@ -7,13 +7,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Integers, Words
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.gf2.bits import Bits, Words, from_supports, multiply, pack, transpose, unpack
+from blindfec.gf2.bits import from_supports, multiply, pack, transpose, unpack
 from blindfec.gf2.elimination import echelon
 from blindfec.jit import kernel
-
-Indices = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -24,17 +23,17 @@ class _Solution:
     `chain[i, 0]` gives the column `chain[i, 1]`. Long codes are nearly all chain, which stays sparse.
     """
 
-    order: Indices
+    order: Integers
     core: Words
-    core_parity: Indices
-    chain: Indices
+    core_parity: Integers
+    chain: Integers
     consistent: bool
 
 
 _solutions: WeakKeyDictionary[Code, _Solution] = WeakKeyDictionary()
 
 
-def parity_positions(code: Code) -> Indices:
+def parity_positions(code: Code) -> Integers:
     named = code.message_positions
     if named is not None and code.name and len(named) == code.width - code.check_count:
         return np.setdiff1d(np.arange(code.width), named)  # a standard's word spares a long elimination
@@ -42,7 +41,7 @@ def parity_positions(code: Code) -> Indices:
     return np.sort(np.concatenate([solution.core_parity, solution.chain[:, 1]]))
 
 
-def message_positions(code: Code) -> Indices:
+def message_positions(code: Code) -> Integers:
     """The code's own message columns if it names them, otherwise the earliest information set."""
     return np.setdiff1d(np.arange(code.width), parity_positions(code))
 
@@ -91,7 +90,7 @@ def encode(code: Code, messages: Bits) -> Bits:
     return unpack(transpose(by_column[:-1], len(messages)), code.width)
 
 
-def _message_within(code: Code, preferred: Indices) -> Indices:
+def _message_within(code: Code, preferred: Integers) -> Integers:
     """The information set that takes each of the `preferred` columns, in turn, if it can."""
     solution = _eliminate(code, preferred)
     return np.setdiff1d(np.arange(code.width), np.append(solution.core_parity, solution.chain[:, 1]))
@@ -103,7 +102,7 @@ def _solve(code: Code) -> _Solution:
     return _solutions[code]
 
 
-def _eliminate(code: Code, preferred: Indices) -> _Solution:
+def _eliminate(code: Code, preferred: Integers) -> _Solution:
     others = np.setdiff1d(np.arange(code.width), preferred)
     order = np.concatenate([others[::-1], preferred[::-1]])
     owners = np.repeat(np.arange(code.check_count), code.row_weights)
@@ -129,10 +128,10 @@ def _eliminate(code: Code, preferred: Indices) -> _Solution:
 def _peel(
     starts: NDArray[np.int32],
     columns: NDArray[np.int32],
-    order: Indices,
-    degrees: Indices,
-    sums: Indices,
-    chain: Indices,
+    order: Integers,
+    degrees: Integers,
+    sums: Integers,
+    chain: Integers,
 ) -> tuple[int, int]:
     """Take columns in `order` while at most one check is left on them; `sums` of their checks name it.
 
@@ -154,7 +153,7 @@ def _peel(
 
 @kernel
 def _follow_chain(
-    chain: Indices, starts: NDArray[np.int32], columns: NDArray[np.int32], constants: Bits, by_column: Words
+    chain: Integers, starts: NDArray[np.int32], columns: NDArray[np.int32], constants: Bits, by_column: Words
 ) -> None:
     for link in range(len(chain)):
         check, parity = chain[link, 0], by_column[chain[link, 1]]

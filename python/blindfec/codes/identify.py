@@ -6,6 +6,7 @@ from functools import reduce
 
 import numpy as np
 
+from blindfec.arrays import Words
 from blindfec.codes import catalogue
 from blindfec.codes.circulants import circulant_size
 from blindfec.codes.code import Code
@@ -15,7 +16,6 @@ from blindfec.codes.polynomials import degree, from_bits, gcd
 from blindfec.codes.root_sets import bch_of, reed_solomon_of
 from blindfec.codes.samples import holds, sample_of, sampled_words
 from blindfec.codes.spectra import DEEPEST
-from blindfec.gf2.bits import Words
 
 WIDEST_SYMBOL = 16
 # The rows of a long BCH or Reed-Solomon code hold about half of one interleaved word.

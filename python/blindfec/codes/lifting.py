@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Integers
 from blindfec.codes.code import Code
 from blindfec.codes.constructions import from_entries
 
@@ -22,7 +22,7 @@ class Lifting:
     width: int
     punctured: range = range(0)
 
-    def code(self, turns: NDArray[np.int64] | None = None) -> Code:
+    def code(self, turns: Integers | None = None) -> Code:
         """Every row of each block row, or only those at `turns`."""
         turns = np.arange(self.z) if turns is None else turns
         block_rows = np.repeat(np.arange(len(self.rows)), list(map(len, self.rows)))

@@ -1,10 +1,10 @@
 """Light words in the span of given ones. Only the columns in the mask `counted` weigh anything."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Integers, Words
 from blindfec.gf2.basis import Basis
-from blindfec.gf2.bits import Words, lowest_one, popcount, supports, transpose, weights
+from blindfec.gf2.bits import lowest_one, popcount, supports, transpose, weights
 from blindfec.gf2.elimination import reduce_in_place
 from blindfec.jit import kernel
 
@@ -12,7 +12,7 @@ from blindfec.jit import kernel
 _PAIR_OPERATIONS = 1 << 23
 
 
-def lightest_basis(words: Words, counted: Words) -> NDArray[np.int64]:
+def lightest_basis(words: Words, counted: Words) -> Integers:
     """Which words make the lightest basis that they hold. Of equals, the earlier is taken."""
     order = np.argsort(weights(words & counted), kind="stable")
     return order[Basis(64 * words.shape[1]).add(words[order] & counted)]

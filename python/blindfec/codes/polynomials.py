@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blindfec.gf2.bits import Bits
+from blindfec.arrays import Bits
 
 
 def degree(polynomial: int) -> int:

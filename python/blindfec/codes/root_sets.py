@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from blindfec.arrays import Bits
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.field import LARGEST_DEGREE, power_of_x
 from blindfec.codes.polynomials import degree
@@ -16,7 +17,6 @@ from blindfec.codes.spectra import (
     spectra,
     usual_spelling,
 )
-from blindfec.gf2.bits import Bits
 
 
 def bch_of(generator: int, length: int) -> Algebraic | None:

@@ -9,9 +9,10 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Words
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode
-from blindfec.gf2.bits import Bits, Words, pack, unpack
+from blindfec.gf2.bits import pack, unpack
 
 Column = TypeVar("Column", np.uint8, np.uint64)
 

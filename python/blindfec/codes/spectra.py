@@ -12,10 +12,11 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Flags, Integers
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.field import CCSDS_FIELD, Elements, Field, field_of, usual_polynomial
 from blindfec.codes.polynomials import reciprocal
-from blindfec.gf2.bits import Bits, multiply, pack
+from blindfec.gf2.bits import multiply, pack
 from blindfec.jit import kernel
 
 Values = NDArray[np.uint16]
@@ -60,7 +61,7 @@ def reference_field(m: int) -> Field:
 
 
 @cache
-def primitive_exponents(m: int) -> NDArray[np.int64]:
+def primitive_exponents(m: int) -> Integers:
     """One power of the reference's alpha for each primitive polynomial of degree m."""
     order = (1 << m) - 1
     units = np.flatnonzero(np.gcd(np.arange(order), order) == 1)
@@ -121,7 +122,7 @@ def _weigh(planes: Values, weights: Elements, powers: Elements, logs: Elements) 
     return values
 
 
-def longest_run(is_root: NDArray[np.bool_], steps: NDArray[np.int64] | None = None) -> Run:
+def longest_run(is_root: Flags, steps: Integers | None = None) -> Run:
     """The longest progression among the roots, with the earliest of the `steps` that gives it."""
     order, roots = len(is_root), np.flatnonzero(is_root)
     if len(roots) in (0, order):
@@ -134,7 +135,7 @@ def longest_run(is_root: NDArray[np.bool_], steps: NDArray[np.int64] | None = No
     return Run(int(step[0]), int(start[0]) * pow(int(step[0]), -1, order) % order, count)
 
 
-def all_steps(order: int) -> NDArray[np.int64]:
+def all_steps(order: int) -> Integers:
     """A run read backwards is the same run, so half the steps are enough."""
     return np.array([step for step in range(1, order // 2 + 1) if math.gcd(step, order) == 1])
 

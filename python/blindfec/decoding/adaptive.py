@@ -10,9 +10,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.channel.noise import Floats
-from blindfec.decoding.lanes import Indices, Steps
-from blindfec.gf2.bits import Bits, Words, lowest_one
+from blindfec.arrays import Bits, Floats, Integers, Steps, Words
+from blindfec.gf2.bits import lowest_one
 from blindfec.jit import inline, kernel
 
 DAMPING = 0.06
@@ -25,8 +24,8 @@ def adapt(
     rank: int,
     steps: Steps,
     iterations: int,
-    enough: Indices,
-    costs: Indices,
+    enough: Integers,
+    costs: Integers,
     words: Bits,
     counts: NDArray[np.int32],
 ) -> None:
@@ -83,7 +82,7 @@ def adapt(
 
 
 @kernel
-def _sort(order: Indices, beliefs: Floats) -> None:
+def _sort(order: Integers, beliefs: Floats) -> None:
     """Shell's sort by magnitude: quick on the nearly sorted order of the last iteration."""
     gap = len(order)
     while gap > 1:
@@ -98,7 +97,7 @@ def _sort(order: Indices, beliefs: Floats) -> None:
 
 @kernel
 def _reduce(
-    reduced: Words, order: Indices, pivots: Indices, free: Indices, masks: Words, unused: Words
+    reduced: Words, order: Integers, pivots: Integers, free: Integers, masks: Words, unused: Words
 ) -> None:
     """Pivot on the earliest columns of `order` that allow it, and list the others in `free`."""
     found = passed = 0
@@ -136,7 +135,7 @@ def _left(reduced: Words, w: int, first: int, second: int) -> np.uint64:
 
 @kernel
 def _reprocess(
-    reduced: Words, sizes: Indices, pivots: Indices, free: Indices, bound: int
+    reduced: Words, sizes: Integers, pivots: Integers, free: Integers, bound: int
 ) -> tuple[int, int, int]:
     """The least cost below `bound`, and the free columns to flip for it. The pivots mend what is left."""
     best = bound, -1, -1

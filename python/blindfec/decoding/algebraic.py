@@ -4,15 +4,15 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Doubles, Flags, Floats, Integers
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.codes.constructions import root_terms
 from blindfec.codes.encoder import encode
 from blindfec.codes.field import field_of
 from blindfec.decoding.berlekamp import Tables, Values, locate, workspace
-from blindfec.gf2.bits import Bits, lowest_one, multiply, pack
+from blindfec.gf2.bits import lowest_one, multiply, pack
 from blindfec.jit import kernel
 
 CHASE_BITS = 6
@@ -41,13 +41,13 @@ class Corrector:
     def syndromes(self, words: Bits) -> Values:
         return multiply(pack(words), self.terms.view(np.uint64)).view(np.uint16)
 
-    def correct(self, words: Bits) -> tuple[Bits, NDArray[np.int64]]:
+    def correct(self, words: Bits) -> tuple[Bits, Integers]:
         """The corrected words, and the wrong symbols of each: -1 where there are too many."""
         corrected = np.array(words, np.uint8, order="C")
         return corrected, _correct(corrected, self.syndromes(corrected), self.tables)
 
 
-def decode_algebraic(code: Code, llrs: NDArray[np.float32]) -> tuple[Bits, NDArray[np.bool_]]:
+def decode_algebraic(code: Code, llrs: Floats) -> tuple[Bits, Flags]:
     """The words and their success, for a code with `algebraic` set. A failed word keeps its hard bits."""
     facts, corrector, origin = _prepared(code)
     received = facts.separate((llrs > 0).view(np.uint8) ^ origin)
@@ -80,7 +80,7 @@ def _prepared(code: Code) -> tuple[Algebraic, Corrector, Bits]:
 
 
 @kernel
-def _correct(words: Bits, syndromes: Values, code: Tables) -> NDArray[np.int64]:
+def _correct(words: Bits, syndromes: Values, code: Tables) -> Integers:
     errors = np.zeros(len(words), np.int64)
     scratch, flips = workspace(code)
     for w in range(len(words)):
@@ -92,9 +92,9 @@ def _correct(words: Bits, syndromes: Values, code: Tables) -> NDArray[np.int64]:
 
 @kernel
 def _chase(
-    sizes: NDArray[np.float32],
-    weakest: NDArray[np.int64],
-    limits: NDArray[np.float64],
+    sizes: Floats,
+    weakest: Integers,
+    limits: Doubles,
     syndromes: Values,
     terms: Values,
     code: Tables,

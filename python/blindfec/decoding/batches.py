@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from blindfec.channel.noise import Floats
+from blindfec.arrays import Floats
 
 Result = TypeVar("Result")
 

@@ -7,21 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Flags, Floats, Integers, Steps
 from blindfec.budget import usable_cores
-from blindfec.channel.noise import Floats, to_llrs
+from blindfec.channel.noise import to_llrs
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import message_positions
 from blindfec.decoding.batches import in_batches
 from blindfec.decoding.graph import graph_of
-from blindfec.decoding.lanes import LANES, Indices, Steps
 from blindfec.decoding.levels import Levels, padded
-from blindfec.decoding.min_sum import min_sum
+from blindfec.decoding.min_sum.lanes import LANES
+from blindfec.decoding.min_sum.schedule import min_sum
 from blindfec.decoding.nearest import Nearest
 from blindfec.decoding.options import DEFAULT_ITERATIONS, check_options
 from blindfec.decoding.plan import LARGEST_SEARCHED, plan_for
 from blindfec.decoding.sum_product import propagate
 from blindfec.errors import InputError
-from blindfec.gf2.bits import Bits
 from blindfec.jit import kernel
 
 # Lanes idle as a batch drains, so it should be long; Ctrl-C waits for it, so it must not be.
@@ -36,7 +36,7 @@ class Decoded(NamedTuple):
     """
 
     words: Bits
-    success: NDArray[np.bool_]
+    success: Flags
     iterations: NDArray[np.int32]
     corrected: NDArray[np.int32]
 
@@ -114,9 +114,7 @@ class Decoder:
         """A binary code's spheres fill much of its space, so a wrong word is often within one."""
         return bool(self.code.algebraic and self.code.algebraic.kind == "bch")
 
-    def _first_pass(
-        self, pieces: list[Floats], steps: Steps
-    ) -> tuple[Bits, NDArray[np.bool_], NDArray[np.int32]]:
+    def _first_pass(self, pieces: list[Floats], steps: Steps) -> tuple[Bits, Flags, NDArray[np.int32]]:
         width, unit, none = self.code.width, self._levels.steps_an_llr, np.zeros(len(steps), np.int32)
         if self.methods[0] == "min-sum":
             return min_sum(self._graph, self._tests, steps, width, unit, self._iterations)
@@ -143,13 +141,13 @@ class Decoder:
         return wide
 
 
-def _as_slice(columns: Indices) -> slice | None:
+def _as_slice(columns: Integers) -> slice | None:
     """Rising columns as a slice, if they are one: it copies many times faster."""
     unbroken = len(columns) and columns[-1] - columns[0] == len(columns) - 1
     return slice(columns[0], columns[-1] + 1) if unbroken else None
 
 
-def _columns(words: Bits, columns: Indices) -> Bits:
+def _columns(words: Bits, columns: Integers) -> Bits:
     span = _as_slice(columns)
     return np.ascontiguousarray(words[:, span]) if span else words.take(columns, axis=1)
 

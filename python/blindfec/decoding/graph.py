@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Bits
 from blindfec.codes.code import Code
-from blindfec.gf2.bits import Bits
 
 
 class Graph(NamedTuple):

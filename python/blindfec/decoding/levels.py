@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from blindfec.channel.noise import Floats
-from blindfec.decoding.lanes import LANES, Steps
+from blindfec.arrays import Floats, Steps
+from blindfec.decoding.min_sum.lanes import LANES
 from blindfec.decoding.vectors import quick_sum
 from blindfec.jit import kernel
 

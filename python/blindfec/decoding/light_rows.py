@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from blindfec.arrays import Words
 from blindfec.codes.light_words import light_words, lightest_basis, round_work
-from blindfec.gf2.bits import Words, weights
+from blindfec.gf2.bits import weights
 
 WORK_A_LOOK = 0.02  # about seconds, which every start of a decoder pays
 FEWEST_ROUNDS, MOST_ROUNDS = 2, 32

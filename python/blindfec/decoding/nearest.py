@@ -9,12 +9,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Doubles, Flags, Floats, Integers, Steps
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode
 from blindfec.decoding.adaptive import adapt
-from blindfec.decoding.lanes import Indices, Steps
 from blindfec.decoding.parts import Part, split
-from blindfec.gf2.bits import Bits
 from blindfec.jit import kernel
 
 SURE, BELIEVABLE = -5.0, -2.0  # to stop searching, and to claim success
@@ -37,9 +36,7 @@ class Nearest:
         # Adding any one codeword makes every constant 0.
         self._codeword = encode(code, np.zeros((1, code.k), np.uint8))[0]
 
-    def improve(
-        self, steps: Steps, words: Bits, found: NDArray[np.bool_]
-    ) -> tuple[NDArray[np.bool_], NDArray[np.int32]]:
+    def improve(self, steps: Steps, words: Bits, found: Flags) -> tuple[Flags, NDArray[np.int32]]:
         """Put nearer codewords in `words`, of which those `found` are codewords already.
 
         Returns success and iterations. A part with no plausible codeword stays as it was.
@@ -63,8 +60,8 @@ def _iterations(part: Part) -> int:
 
 
 def _search(
-    part: Part, iterations: int, received: Steps, best: Bits, found: NDArray[np.bool_]
-) -> tuple[NDArray[np.bool_], NDArray[np.int32]]:
+    part: Part, iterations: int, received: Steps, best: Bits, found: Flags
+) -> tuple[Flags, NDArray[np.int32]]:
     # Few checks cannot make any word sure, so success asks less of them.
     success_chance = float(np.interp(part.rank, (20, 40), (PLAUSIBLE, BELIEVABLE)))
     budgets = part.rank * math.log(2) + np.array([SURE, success_chance, PLAUSIBLE])
@@ -79,10 +76,10 @@ def _search(
 @kernel
 def _largest_costs(
     received: Steps,
-    budgets: NDArray[np.float64],
-    slopes: NDArray[np.float64],
-    log_patterns: NDArray[np.float32],
-) -> Indices:
+    budgets: Doubles,
+    slopes: Doubles,
+    log_patterns: Floats,
+) -> Integers:
     """For each budget and frame, a cost that at most exp(budget) error patterns stay within, or -1."""
     costs, totals = np.empty((len(budgets), len(received)), np.int64), np.empty(len(slopes), np.float32)
     for frame in range(len(received)):

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Floats
 from blindfec.decoding.decoder import Decoder
 from blindfec.framing.alignment import MOST_WORDS, align
 from blindfec.framing.framer import frame
 from blindfec.framing.layout import Framing
-from blindfec.framing.symbols import Floats
 
 SAMPLE_SYMBOLS, FEWEST_WORDS = 1 << 15, 16
 SIGNIFICANT = 3.0  # standard deviations

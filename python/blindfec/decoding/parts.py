@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Integers, Words
 from blindfec.codes.code import Code
-from blindfec.decoding.lanes import Indices
-from blindfec.gf2.bits import Words, from_supports, transpose
+from blindfec.gf2.bits import from_supports, transpose
 from blindfec.gf2.elimination import echelon
 from blindfec.jit import kernel
 
@@ -15,7 +15,7 @@ from blindfec.jit import kernel
 class Part(NamedTuple):
     """One code and its copies, each a row of `columns`. Column j of its H, packed, is `checks[:, j]`."""
 
-    columns: Indices
+    columns: Integers
     checks: Words
     rank: int
 
@@ -43,7 +43,7 @@ def split(code: Code) -> list[Part]:
 
 
 @kernel
-def _label(starts: NDArray[np.int32], columns: NDArray[np.int32], width: int) -> Indices:
+def _label(starts: NDArray[np.int32], columns: NDArray[np.int32], width: int) -> Integers:
     """For each column, the first column that checks join it to."""
     labels = np.empty(width, np.int64)
     for column in range(width):

@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from blindfec.arrays import Floats
 from blindfec.codes.code import Code
 from blindfec.decoding.decoder import Decoder
 from blindfec.decoding.offsets import find_offset
@@ -16,7 +17,6 @@ from blindfec.framing.layout import Framing, parse_marker
 from blindfec.framing.markers import inverse
 from blindfec.framing.periods import marker_period
 from blindfec.framing.scramblers import resolve_scrambler
-from blindfec.framing.symbols import Floats
 from blindfec.framing.tracker import find_markers
 
 MARKER_SAMPLE = 1 << 20

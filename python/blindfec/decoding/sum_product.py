@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.channel.noise import Floats
+from blindfec.arrays import Flags, Floats, Integers
 from blindfec.codes.code import Code
 from blindfec.decoding.graph import Graph, graph_of
 from blindfec.decoding.vectors import (
@@ -38,9 +38,7 @@ _CEILING, _FLOOR, _LEAK = (
 )
 
 
-def posteriors(
-    code: Code, llrs: NDArray[Any], iterations: int = 20, settle: int = 0
-) -> tuple[Floats, NDArray[np.bool_]]:
+def posteriors(code: Code, llrs: NDArray[Any], iterations: int = 20, settle: int = 0) -> tuple[Floats, Flags]:
     """The posterior LLRs of frames of `code.width` LLRs, and whether their signs satisfy every check.
 
     A frame stops `settle` iterations after the first that leaves it a codeword, so that its posteriors can
@@ -51,7 +49,7 @@ def posteriors(
 
 def propagate(
     graph: Graph, llrs: NDArray[Any], iterations: int, settle: int = 0
-) -> tuple[Floats, NDArray[np.bool_], NDArray[np.int32]]:
+) -> tuple[Floats, Flags, NDArray[np.int32]]:
     """`posteriors`, and the iterations that each frame took."""
     beliefs = np.clip(llrs, -LARGEST_POSTERIOR, LARGEST_POSTERIOR).astype(np.float32, order="C", copy=False)
     beliefs[np.isnan(beliefs)] = 0
@@ -80,10 +78,10 @@ def _decode(
     frames: Floats,
     iterations: int,
     settle: int,
-    success: NDArray[np.bool_],
+    success: Flags,
     counts: NDArray[np.int32],
-    frame_in_lane: NDArray[np.int64],
-    last_iteration: NDArray[np.int64],
+    frame_in_lane: Integers,
+    last_iteration: Integers,
     beliefs: Floats,
     messages: Floats,
     scratch: Floats,

@@ -42,8 +42,9 @@ def aligned_vectors(count: int, dtype: DTypeLike) -> NDArray[Any]:
 
 
 def address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any, pointee: Any) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [offset]), pointee.as_pointer())
+    if isinstance(array_type, types.Array):
+        array = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(array, [offset]), pointee.as_pointer())
 
 
 def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
@@ -67,6 +68,40 @@ def store(typing: Any, array: Any, offset: Any, vector: Any) -> Any:
         builder.store(args[2], address(context, builder, array, args[0], args[1], args[2].type), align=1)
 
     return types.void(array, types.int64, vector), generate
+
+
+@intrinsic
+def pointer_to(typing: Any, array: Any, offset: Any) -> Any:
+    """A place in an array, or past a pointer, for `load` and `store`. Unlike an array, it is not reference-counted."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return address(context, builder, array, *args, context.get_value_type(array.dtype))
+
+    return types.CPointer(array.dtype)(array, types.int64), generate
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, offset: Any) -> Any:
+    """Ask for the cache line at this place, which need not exist."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        pointer = address(context, builder, array, *args, ir.IntType(8))
+        shape = ir.FunctionType(ir.VoidType(), [pointer.type, INDEX, INDEX, INDEX])
+        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(function, [pointer, INDEX(0), INDEX(2), INDEX(1)])  # to read, in the second cache, data
+
+    return types.void(array, types.int64), generate
+
+
+@intrinsic(prefer_literal=True)
+def local_vectors(typing: Any, count: Any) -> Any:
+    """Room for `count` int8 vectors on the stack. Where every offset is constant, they become registers."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vectors = ir.ArrayType(context.get_value_type(Vector(types.int8)), count.literal_value)
+        return builder.bitcast(cgutils.alloca_once(builder, vectors), ir.IntType(8).as_pointer())
+
+    return types.CPointer(types.int8)(count), generate
 
 
 def _broadcast(element: Any) -> Any:

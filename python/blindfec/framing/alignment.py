@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
+from blindfec.arrays import Floats, Integers
 from blindfec.codes.catalogue import sent_checks
 from blindfec.codes.code import Code
 from blindfec.codes.samples import check_sums
 from blindfec.framing.layout import Framing
-from blindfec.framing.parities import Places, Windows
+from blindfec.framing.parities import Windows
 from blindfec.framing.scramblers import scrambler_bits
-from blindfec.framing.symbols import Floats, undo_differential
+from blindfec.framing.symbols import undo_differential
 
 MOST_WORDS = 128
 SHORT_WORD_SYMBOLS = 1 << 17  # short words have few checks, so more of them are taken
@@ -44,7 +44,7 @@ def best_fit(
     odd = np.array([len(check) & 1 for check in checks])
     weights = np.array([signs, signs * (1 - 2 * odd)], np.float32)  # upright and inverted
 
-    def fits(step: int, shifts: int, first: int) -> NDArray[np.float32]:
+    def fits(step: int, shifts: int, first: int) -> Floats:
         biases = windows.biases(checks[::step], shifts, first)
         if any_constants:  # less the size that chance gives a bias
             return np.abs(weights[:, ::step]) @ (np.abs(biases) - math.sqrt(2 / math.pi / windows.count))
@@ -64,7 +64,7 @@ def best_fit(
     )
 
 
-def _sent_checks(code: Code, scrambler: str | None) -> tuple[list[Places], NDArray[np.int64]]:
+def _sent_checks(code: Code, scrambler: str | None) -> tuple[list[Integers], Integers]:
     """The checks on the columns that are sent, and for each the sign of its bias on the air."""
     sent = sent_checks(code) if code.punctured else code
     constants = sent.constants ^ check_sums(sent, scrambler_bits(scrambler or "0", sent.n))

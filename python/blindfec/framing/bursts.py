@@ -7,10 +7,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from blindfec.arrays import Flags, Floats, Integers
 from blindfec.framing.layout import LONGEST_MARKER
 from blindfec.framing.markers import Marker, fixed_columns, inverse, known_or_whole
 from blindfec.framing.periods import SAMPLE
-from blindfec.framing.symbols import Floats, cut, spell, spread
+from blindfec.framing.symbols import cut, spell, spread
 from blindfec.framing.tracker import find_markers
 
 BLOCK = 32
@@ -38,7 +39,7 @@ def find_burst_marker(stream: Floats) -> Marker | None:
     return None
 
 
-def _openings(sample: Floats, keys: NDArray[np.uint32]) -> NDArray[np.int64]:
+def _openings(sample: Floats, keys: NDArray[np.uint32]) -> Integers:
     """The places soon after a preamble, or after noise or silence gives way to a signal."""
     blocks = cut(sample, BLOCK)
     spreads, powers = spread(blocks), np.square(blocks, dtype=np.float64).mean(axis=1)
@@ -53,7 +54,7 @@ def _openings(sample: Floats, keys: NDArray[np.uint32]) -> NDArray[np.int64]:
     return np.flatnonzero(np.cumsum(steps)[: len(keys)])
 
 
-def _most_repeated(keys: NDArray[np.uint32], size: int, at_openings: bool) -> NDArray[np.bool_] | None:
+def _most_repeated(keys: NDArray[np.uint32], size: int, at_openings: bool) -> Flags | None:
     """Where the commonest key is that is no mere tone or padding, if chance cannot explain its count."""
     values, counts = np.unique(keys, return_counts=True)
     for best in np.argsort(-counts, kind="stable")[:4096]:
@@ -68,7 +69,7 @@ def _most_repeated(keys: NDArray[np.uint32], size: int, at_openings: bool) -> ND
     return None
 
 
-def _grown(sample: Floats, places: NDArray[np.int64], size: int) -> Marker | None:
+def _grown(sample: Floats, places: Integers, size: int) -> Marker | None:
     """Grow a repeated piece both ways while its neighbours are fixed too, and leave out the preamble."""
     padded = np.pad(sample, LONGEST_MARKER)
     rows = sliding_window_view(padded, 2 * LONGEST_MARKER)[places[:4096]]

@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from blindfec.framing.parities import Places
+from blindfec.arrays import Bits, Integers
 from blindfec.framing.repeats import Repeat
 from blindfec.framing.stretches import Stretches
-from blindfec.gf2.bits import Bits, pack
+from blindfec.gf2.bits import pack
 from blindfec.gf2.elimination import rank
 
 LONGEST_STEP = 16
@@ -36,14 +36,14 @@ def convolutional_rate(stretches: Stretches, repeat: Repeat) -> Fraction | None:
     return Fraction(step - redundancy, step) if 0 < redundancy < step else None
 
 
-def _holds(stretches: Stretches, check: Places, step: int) -> bool:
+def _holds(stretches: Stretches, check: Integers, step: int) -> bool:
     places = stretches.windows(step, 0, int(check[-1]) + 1, TESTED_WINDOWS)[:, None] + check
     clean = places[np.argsort(stretches.doubts[places].sum(axis=1), kind="stable")[: len(places) // 2]]
     ones = np.bitwise_xor.reduce(stretches.bits[clean], axis=1).sum()
     return min(ones, len(clean) - ones) < MOST_FAILURES * len(clean)
 
 
-def _all_shifts(checks: list[Places], step: int, width: int) -> Bits:
+def _all_shifts(checks: list[Integers], step: int, width: int) -> Bits:
     blocks = []
     for check in checks:
         shifts = np.arange(0, width - check[-1], step)

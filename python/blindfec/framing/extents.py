@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from blindfec.framing.parities import Places
-from blindfec.framing.symbols import Floats
+from blindfec.arrays import Floats, Integers
 
 LEAST_DEVIATION = 0.12  # of the amplitude: a clean burst still drifts
 # A symbol's squared distance from the amplitude, in variances, averages 1 in a signal and more in noise.
@@ -11,7 +10,7 @@ DIVIDING_DISTANCE, LARGEST_DISTANCE = 1.8, 9.0
 LONGEST_UNIFORM = 1 << 15
 
 
-def burst_lengths(bursts: list[Floats], markers: Floats) -> tuple[Places, int | None]:
+def burst_lengths(bursts: list[Floats], markers: Floats) -> tuple[Integers, int | None]:
     """The length of each burst, and the length that all share if they do.
 
     Each burst runs from the end of its marker, a row of `markers`, which shows its amplitude and noise.

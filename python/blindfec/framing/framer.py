@@ -4,11 +4,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
+from blindfec.arrays import Floats
 from blindfec.errors import InputError
 from blindfec.framing.layout import Framing
 from blindfec.framing.priors import lean
 from blindfec.framing.scramblers import scrambler_bits
-from blindfec.framing.symbols import Floats, cut, finite, signs, undo_differential
+from blindfec.framing.symbols import cut, finite, signs, undo_differential
 from blindfec.framing.tracker import Tracker
 
 LONGEST_BURST = 1 << 20

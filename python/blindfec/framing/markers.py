@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
+from blindfec.arrays import Flags, Floats, Integers
 from blindfec.codes.divisors import divisors
 from blindfec.framing.layout import LONGEST_MARKER, parse_marker
 from blindfec.framing.periods import SAMPLE
-from blindfec.framing.symbols import Floats, cut, levelled, spell
+from blindfec.framing.symbols import cut, levelled, spell
 from blindfec.framing.tracker import find_markers
 
 # Only a marker whose true polarity is published can tell a stream's. Longer ones come first.
@@ -59,14 +59,14 @@ def find_periodic_marker(stream: Floats, periods: list[int]) -> Marker | None:
     return None
 
 
-def fixed_columns(rows: Floats) -> NDArray[np.bool_]:
+def fixed_columns(rows: Floats) -> Flags:
     """Columns whose sign changes no more often than noise explains."""
     agreement = np.abs(rows.sum(axis=0)) / np.maximum(np.abs(rows).sum(axis=0), 1e-30)
     best = np.sort(agreement)[-min(len(agreement), SHORTEST_FOUND // 2)]
     return agreement > max(0.7, best - 0.1 - 4 * (1 - best) / len(rows) ** 0.5)
 
 
-def _longest_run(fixed: NDArray[np.bool_]) -> NDArray[np.int64]:
+def _longest_run(fixed: Flags) -> Integers:
     """The columns of the longest run, which may wrap around. One that holds every column is no run."""
     loose = np.flatnonzero(~fixed)
     if len(loose) < SHORTEST_PAYLOAD:

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from blindfec.arrays import Floats, Integers
 from blindfec.framing.extents import burst_lengths
 from blindfec.framing.layout import Framing
 from blindfec.framing.markers import SHORTEST_FOUND
-from blindfec.framing.parities import Places
 from blindfec.framing.scramblers import scrambler_bits
 from blindfec.framing.stretches import LARGEST_SAMPLE, Stretches
-from blindfec.framing.symbols import Floats, signs, undo_differential
+from blindfec.framing.symbols import signs, undo_differential
 from blindfec.framing.tracker import find_markers
 
 MOST_MARKERS = 1 << 14
@@ -36,7 +36,7 @@ class Outline:
         return undo_differential(sample) if self.base.differential else sample
 
     @cached_property
-    def markers(self) -> Places:
+    def markers(self) -> Integers:
         """The place and polarity of each marker, one a row."""
         if not self.base.marker:
             return np.empty((0, 2), np.int64)
@@ -122,7 +122,7 @@ class Outline:
         return [self.symbols[start:stop] for start, stop in zip(starts, stops, strict=False)]
 
     @cached_property
-    def _bursts(self) -> tuple[Places, int | None]:
+    def _bursts(self) -> tuple[Integers, int | None]:
         if not len(self.markers):
             return np.empty(0, np.int64), None
         markers = self.symbols[self.markers[:, :1] + np.arange(self.marker_size)]

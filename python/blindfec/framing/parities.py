@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Bits, Words, pack, popcount, transpose
+from blindfec.arrays import Bits, Floats, Integers, Words
+from blindfec.gf2.bits import pack, popcount, transpose
 from blindfec.jit import kernel
-
-Places = NDArray[np.int64]
 
 
 class Windows:
@@ -16,7 +15,7 @@ class Windows:
         self.count, self.width = rows.shape
         self._lanes = np.ascontiguousarray(transpose(pack(rows), self.width).T)
 
-    def biases(self, checks: list[Places], shifts: int, first: int = 0) -> NDArray[np.float32]:
+    def biases(self, checks: list[Integers], shifts: int, first: int = 0) -> Floats:
         """For each check, moved right by `first` and up, the share of windows where it is 0 less 1."""
         starts = np.cumsum([0, *map(len, checks)])
         columns = np.concatenate(checks).astype(np.int64) + first
@@ -27,7 +26,7 @@ class Windows:
 
 
 @kernel
-def _count_ones(lanes: Words, starts: Places, columns: Places, shifts: int) -> NDArray[np.int32]:
+def _count_ones(lanes: Words, starts: Integers, columns: Integers, shifts: int) -> NDArray[np.int32]:
     ones = np.zeros((len(starts) - 1, shifts), np.int32)
     parity = np.zeros(shifts, np.uint64)
     for check in range(len(ones)):

@@ -1,9 +1,8 @@
 """Periods at which a stream resembles itself: the trace of a marker or of any fixed field."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.framing.symbols import Floats
+from blindfec.arrays import Doubles, Floats, Integers
 
 SAMPLE = 1 << 21
 SHORTEST_PERIOD = 16
@@ -13,7 +12,7 @@ SIGNIFICANT = 6.5  # standard deviations; chance reaches it once in 10 ** 5 sear
 MULTIPLES = (1, 8, 256)
 
 
-def autocorrelation(values: Floats, lags: int) -> NDArray[np.float64]:
+def autocorrelation(values: Floats, lags: int) -> Doubles:
     """The sum of products at each lag below `lags`."""
     from scipy import fft
 
@@ -53,7 +52,7 @@ def find_periods(stream: Floats, most: int = 4) -> list[int]:
     return found[:most]
 
 
-def marker_period(places: NDArray[np.int64]) -> int | None:
+def marker_period(places: Integers) -> int | None:
     """The usual distance between markers, some of them missed or false. None for bursts."""
     places = places[places < places[:1] + 4 * SAMPLE] - places[:1]
     if len(places) < 4:

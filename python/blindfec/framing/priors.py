@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from blindfec.framing.symbols import Floats
+from blindfec.arrays import Floats
 
 # The log odds that such a column keeps its value. A clear symbol that disagrees still wins.
 LOG_ODDS = 14.0

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Doubles, Floats, Integers
 from blindfec.codes.divisors import divisors
-from blindfec.framing.parities import Places, Windows
+from blindfec.framing.parities import Windows
 from blindfec.framing.stretches import Stretches
 
 SAMPLED_WINDOWS = 1024
@@ -23,7 +23,7 @@ class Repeat:
     """Checks that hold every `stride` symbols, as places in a stretch. Each starts below `stride`."""
 
     stride: int
-    checks: list[Places]
+    checks: list[Integers]
 
     def boundary(self, preferred: list[int]) -> int:
         """Where words can start and cut the fewest checks: a preferred place, or amid the widest choice."""
@@ -41,19 +41,19 @@ class Repeat:
         widths = np.diff(worse, append=worse[0] + self.stride)
         return int(worse[widths.argmax()] + widths.max() // 2) % self.stride
 
-    def within(self, start: int) -> list[Places]:
+    def within(self, start: int) -> list[Integers]:
         """The checks that fit in a word at `start`, as its columns."""
         moved = (check - check[0] + (check[0] - start) % self.stride for check in self.checks)
         return [check for check in moved if check[-1] < self.stride]
 
 
-def confirmed(stretches: Stretches, sightings: list[Places], stride: int) -> list[Places]:
+def confirmed(stretches: Stretches, sightings: list[Integers], stride: int) -> list[Integers]:
     """The lightest sightings that behave as checks do, and not as skewed or repeated payload."""
     lightest = sorted(sightings, key=len)[:MOST_TESTED]
     return [check for check in lightest if _is_check(stretches, check, stride)]
 
 
-def own_stride(stretches: Stretches, check: Places, stride: int) -> int:
+def own_stride(stretches: Stretches, check: Integers, stride: int) -> int:
     """The least distance at which a check repeats, given a stride at which it often holds."""
     while True:
         # Where it holds in every window by luck, a copy that holds in only some shows the longer period.
@@ -67,7 +67,7 @@ def own_stride(stretches: Stretches, check: Places, stride: int) -> int:
             return least_step(stretches, check, stride)
 
 
-def least_step(stretches: Stretches, check: Places, stride: int) -> int:
+def least_step(stretches: Stretches, check: Integers, stride: int) -> int:
     """The least divisor of `stride` by which a check can be moved without changing how well it holds."""
     (profile,), count = _profiles(stretches, [check], stride)
     bias = abs(profile[check[0] % stride])
@@ -78,7 +78,7 @@ def least_step(stretches: Stretches, check: Places, stride: int) -> int:
     return stride
 
 
-def step_within(stretches: Stretches, check: Places, payload: int, any_sign: bool = False) -> int:
+def step_within(stretches: Stretches, check: Integers, payload: int, any_sign: bool = False) -> int:
     """The least distance at which a check recurs through most of a payload. `payload` if it does not."""
     (profile,), _ = _profiles(stretches, [check], payload)
     span = int(check[-1] - check[0])
@@ -97,7 +97,7 @@ def step_within(stretches: Stretches, check: Places, payload: int, any_sign: boo
     return payload
 
 
-def copies(stretches: Stretches, checks: list[Places], stride: int) -> Repeat:
+def copies(stretches: Stretches, checks: list[Integers], stride: int) -> Repeat:
     """Every place where the checks hold. Cyclic and interleaved structure gives many for each."""
     shapes = list({(check - check[0]).tobytes(): check - check[0] for check in checks}.values())
     profiles, count = _profiles(stretches, shapes, stride)
@@ -107,7 +107,7 @@ def copies(stretches: Stretches, checks: list[Places], stride: int) -> Repeat:
     return Repeat(stride, [shapes[i] + j for i, j in zip(shape[:MOST_COPIES], place, strict=False)])
 
 
-def _profiles(stretches: Stretches, checks: list[Places], stride: int) -> tuple[NDArray[np.float32], int]:
+def _profiles(stretches: Stretches, checks: list[Integers], stride: int) -> tuple[Floats, int]:
     """The bias of each check when it starts at each place below `stride`, and the number of windows."""
     shapes = [check - check[0] for check in checks]
     span = max(int(shape[-1]) for shape in shapes)
@@ -116,17 +116,17 @@ def _profiles(stretches: Stretches, checks: list[Places], stride: int) -> tuple[
     return windows.biases(shapes, stride) * (windows.count > 0), windows.count
 
 
-def _places(stretches: Stretches, check: Places, stride: int, most: int) -> Places:
+def _places(stretches: Stretches, check: Integers, stride: int, most: int) -> Integers:
     """Where the symbols of a check lie in the sample, one window a row."""
     shape = check - check[0]
     return stretches.windows(stride, int(check[0]) % stride, int(shape[-1]) + 1, most)[:, None] + shape
 
 
-def _signs(stretches: Stretches, places: Places) -> NDArray[np.float64]:
+def _signs(stretches: Stretches, places: Integers) -> Doubles:
     return 1 - 2.0 * np.bitwise_xor.reduce(stretches.bits[places], axis=1)
 
 
-def _is_check(stretches: Stretches, check: Places, stride: int) -> bool:
+def _is_check(stretches: Stretches, check: Integers, stride: int) -> bool:
     places = _places(stretches, check, stride, SAMPLED_WINDOWS)
     if len(places) < 2:
         return False
@@ -138,7 +138,7 @@ def _is_check(stretches: Stretches, check: Places, stride: int) -> bool:
     return bias - max(0.0, control - 2 * deviation) > max(0.5 * bias, SIGNIFICANT * deviation)
 
 
-def _fold(stretches: Stretches, check: Places, stride: int) -> tuple[int, int] | None:
+def _fold(stretches: Stretches, check: Integers, stride: int) -> tuple[int, int] | None:
     """If the check holds in only some of every few windows: how many, and the best of them."""
     places = _places(stretches, check, stride, FOLDED_WINDOWS * 8 // max(len(check), 8))
     signs = _signs(stretches, places)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from blindfec.arrays import Bits
 from blindfec.errors import InputError
 from blindfec.framing.symbols import spell
-from blindfec.gf2.bits import Bits
 
 # The exponents of each polynomial, and the first bits sent.
 NAMED = {

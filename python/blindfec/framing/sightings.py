@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.framing.parities import Places
+from blindfec.arrays import Integers, Words
 from blindfec.framing.stretches import COIN_TOSS, Stretches
-from blindfec.gf2.bits import Words, pack, popcount, transpose, unpack, weights
+from blindfec.gf2.bits import pack, popcount, transpose, unpack, weights
 from blindfec.gf2.elimination import identity, reduce_in_place
 from blindfec.jit import kernel
 
@@ -30,7 +30,7 @@ SHORTEST_OVERLAP = 80
 
 
 @kernel
-def _column_doubts(doubts: NDArray[np.uint8], starts: Places, width: int) -> NDArray[np.uint32]:
+def _column_doubts(doubts: NDArray[np.uint8], starts: Integers, width: int) -> NDArray[np.uint32]:
     totals = np.zeros(width, np.uint32)
     for start in starts:
         row = doubts[start : start + width]
@@ -40,7 +40,7 @@ def _column_doubts(doubts: NDArray[np.uint8], starts: Places, width: int) -> NDA
 
 
 @kernel
-def _row_doubts(doubts: NDArray[np.uint8], starts: Places, mask: NDArray[np.uint8]) -> NDArray[np.uint32]:
+def _row_doubts(doubts: NDArray[np.uint8], starts: Integers, mask: NDArray[np.uint8]) -> NDArray[np.uint32]:
     totals = np.zeros(len(starts), np.uint32)
     for i in range(len(starts)):
         row, total = doubts[starts[i] : starts[i] + len(mask)], np.uint32(0)
@@ -51,7 +51,7 @@ def _row_doubts(doubts: NDArray[np.uint8], starts: Places, mask: NDArray[np.uint
 
 
 @kernel
-def _match(keys: Places, low: Words, high: Words, allowed: int, tripled: int, most: int) -> Places:
+def _match(keys: Integers, low: Words, high: Words, allowed: int, tripled: int, most: int) -> Integers:
     """Sets of up to three rows whose keys cancel and whose test words nearly do, padded with -1.
 
     A row is used for one set only, so that no set is the sum of two others.
@@ -92,7 +92,7 @@ def look_cost(stride: int, light: bool = False) -> float:
     return 5e-4 + 5e-7 * width if light else 5e-4 + 1e-6 * width + 3e-10 * width**2
 
 
-def look(stretches: Stretches, stride: int, rng: np.random.Generator, light: bool = False) -> list[Places]:
+def look(stretches: Stretches, stride: int, rng: np.random.Generator, light: bool = False) -> list[Integers]:
     """Checks seen at this stride, as places in a stretch. A `light` look finds only sparse ones."""
     overlap = int(max(stride, SHORTEST_OVERLAP) * rng.uniform(0.3, 1))
     width = min(stride + overlap, stretches.longest)
@@ -119,8 +119,8 @@ def look(stretches: Stretches, stride: int, rng: np.random.Generator, light: boo
 
 
 def _select(
-    stretches: Stretches, starts: Places, width: int, spare: int, most: int, rng: np.random.Generator
-) -> tuple[Places, Places, int]:
+    stretches: Stretches, starts: Integers, width: int, spare: int, most: int, rng: np.random.Generator
+) -> tuple[Integers, Integers, int]:
     """Frames and columns, cleanest first, and how many of the frames to eliminate."""
     totals = stretches.doubt_before[starts + width] - stretches.doubt_before[starts]
     totals = totals * rng.uniform(0.9, 1.1, len(starts)) + rng.random(len(starts))
@@ -142,7 +142,7 @@ def _select(
     return starts[: m + spare], columns, m
 
 
-def _sums(by_column: Words, m: int, tests: int, allowed: int) -> tuple[Words, Places]:
+def _sums(by_column: Words, m: int, tests: int, allowed: int) -> tuple[Words, Integers]:
     """The rows that vanish on the first `m` frames, and the sets of them that vanish on the rest."""
     rows = by_column[len(reduce_in_place(by_column, m)) :]
     later = unpack(rows[:, m >> 6 : (m >> 6) + 4], (m & 63) + KEY_FRAMES + tests)[:, m & 63 :]

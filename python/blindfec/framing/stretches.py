@@ -9,10 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Doubles, Floats, Integers
 from blindfec.channel.noise import estimate_noise
-from blindfec.framing.parities import Places
-from blindfec.framing.symbols import Floats, levelled
-from blindfec.gf2.bits import Bits
+from blindfec.framing.symbols import levelled
 
 LARGEST_SAMPLE = 1 << 23
 COIN_TOSS = 255  # the doubt of a symbol that says nothing
@@ -23,7 +22,7 @@ class Stretches:
     """Stretch i is `symbols[bounds[i] : bounds[i + 1]]`. The words start at the same place in each."""
 
     symbols: Floats
-    bounds: Places
+    bounds: Integers
 
     @classmethod
     def of(cls, pieces: Iterable[Floats], room: int = LARGEST_SAMPLE) -> "Stretches":
@@ -59,7 +58,7 @@ class Stretches:
         """How many windows fit, `stride` apart from the start of each stretch."""
         return int(self._counts(stride, 0, width).sum())
 
-    def windows(self, stride: int, phase: int, width: int, most: int) -> Places:
+    def windows(self, stride: int, phase: int, width: int, most: int) -> Integers:
         """Where up to `most` windows start, `stride` apart from `phase` in each stretch."""
         counts = self._counts(stride, phase, width)
         ends = np.cumsum(counts)
@@ -70,16 +69,16 @@ class Stretches:
         owner = np.searchsorted(ends, index, "right")
         return self.bounds[owner] + phase + (index - (ends - counts)[owner]) * stride
 
-    def rows(self, starts: Places, width: int) -> Bits:
+    def rows(self, starts: Integers, width: int) -> Bits:
         """The hard bits of the windows that end within the sample."""
         if width > len(self.bits):
             return np.empty((0, width), np.uint8)
         return sliding_window_view(self.bits, width)[starts[starts + width <= len(self.bits)]]
 
-    def _counts(self, stride: int, phase: int, width: int) -> Places:
+    def _counts(self, stride: int, phase: int, width: int) -> Integers:
         return np.maximum((np.diff(self.bounds) - phase - width) // stride + 1, 0)
 
 
 @cache
-def _jittered(count: int) -> NDArray[np.float64]:
+def _jittered(count: int) -> Doubles:
     return (np.arange(count) + np.random.default_rng(0).random(count)) / count

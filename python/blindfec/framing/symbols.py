@@ -1,11 +1,10 @@
 """Small operations on soft symbols that every part of the framing needs."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from blindfec.arrays import Doubles, Floats
 from blindfec.errors import InputError
-
-Floats = NDArray[np.float32]
 
 LARGEST_SYMBOL = 1e30  # sums of these still fit a float32
 
@@ -70,7 +69,7 @@ def levelled(symbols: Floats, block: int = 256) -> Floats:
     return symbols / np.repeat(np.sqrt(np.where(power > 0, power, 1)).astype(np.float32), sizes)
 
 
-def spread(rows: Floats) -> NDArray[np.float64]:
+def spread(rows: Floats) -> Doubles:
     """The variance of each row's magnitudes over their power: 0 when clean, 0.36 for noise, 1 for silence."""
     sizes = np.abs(rows, dtype=np.float64)
     return 1 - sizes.mean(axis=-1) ** 2 / np.maximum(np.square(sizes).mean(axis=-1), 1e-300)

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.framing.symbols import Floats, signs
+from blindfec.arrays import Floats, Integers
+from blindfec.framing.symbols import signs
 from blindfec.jit import kernel
 
 # Evidence is in bits: random data reaches b bits at one place with a chance below 2 ** (1 - b).
@@ -46,9 +46,7 @@ def _row_evidence(symbols: Floats, place: int, marker: Floats, period: int, row:
 
 
 @kernel
-def _follow(
-    symbols: Floats, marker: Floats, period: int, state: NDArray[np.int64], final: bool
-) -> NDArray[np.int64]:
+def _follow(symbols: Floats, marker: Floats, period: int, state: Integers, final: bool) -> Integers:
     """Rows of (place, polarity). `state` is the place to scan from, the expected place and the polarity.
 
     Unless the stream is `final`, no choice is made before every symbol that bears on it has come.
@@ -106,7 +104,7 @@ class Tracker:
         """No marker is still to be found before this place."""
         return int(self._state[0])
 
-    def advance(self, buffer: Floats, final: bool) -> NDArray[np.int64]:
+    def advance(self, buffer: Floats, final: bool) -> Integers:
         """The place and polarity (1 or -1) of each new marker, one a row."""
         return _follow(
             np.require(buffer, np.float32, ["C", "W"]), self._marker, self._period, self._state, final
@@ -118,6 +116,6 @@ class Tracker:
             self._state[1] -= count
 
 
-def find_markers(stream: Floats, marker: str, period: int | None = None) -> NDArray[np.int64]:
+def find_markers(stream: Floats, marker: str, period: int | None = None) -> Integers:
     """The place and polarity of every marker in a whole stream, one a row."""
     return Tracker(marker, period).advance(stream, final=True)

@@ -1,9 +1,9 @@
 """Which words are new to a growing span: the paper's Algorithm 2."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, flip_bit, get_bit, lowest_one, word_count
+from blindfec.arrays import Flags, Integers, Words
+from blindfec.gf2.bits import flip_bit, get_bit, lowest_one, word_count
 from blindfec.jit import inline, kernel
 
 
@@ -22,7 +22,7 @@ class Basis:
         self._pivot_mask = np.zeros(word_count(columns), np.uint64)
         self._row_of_pivot = np.zeros(columns, np.int64)
 
-    def add(self, words: Words) -> NDArray[np.bool_]:
+    def add(self, words: Words) -> Flags:
         """Take the words in order, and say which were independent of everything before them."""
         words = self._copy(words)
         needed = min(self.rank + len(words), self.columns)
@@ -51,7 +51,7 @@ class Basis:
 
 
 @inline
-def _reduce_word(word: Words, rows: Words, pivot_mask: Words, row_of_pivot: NDArray[np.int64]) -> None:
+def _reduce_word(word: Words, rows: Words, pivot_mask: Words, row_of_pivot: Integers) -> None:
     for w in range(len(word)):
         held = word[w] & pivot_mask[w]
         while held:
@@ -62,7 +62,7 @@ def _reduce_word(word: Words, rows: Words, pivot_mask: Words, row_of_pivot: NDAr
 
 
 @kernel
-def _reduce(words: Words, rows: Words, pivot_mask: Words, row_of_pivot: NDArray[np.int64]) -> None:
+def _reduce(words: Words, rows: Words, pivot_mask: Words, row_of_pivot: Integers) -> None:
     for i in range(len(words)):
         _reduce_word(words[i], rows, pivot_mask, row_of_pivot)
 
@@ -72,9 +72,9 @@ def _add(
     words: Words,
     rows: Words,
     pivot_mask: Words,
-    row_of_pivot: NDArray[np.int64],
+    row_of_pivot: Integers,
     rank: int,
-    independent: NDArray[np.bool_],
+    independent: Flags,
 ) -> int:
     width = words.shape[1]
     for i in range(len(words)):

@@ -6,10 +6,8 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Integers, Words
 from blindfec.jit import inline, intrinsic, kernel
-
-Words = NDArray[np.uint64]
-Bits = NDArray[np.uint8]
 
 
 def word_count(columns: int) -> int:
@@ -55,7 +53,7 @@ def flip_bit(row: Words, column: int) -> None:
 
 
 @kernel
-def weights(rows: Words) -> NDArray[np.int64]:
+def weights(rows: Words) -> Integers:
     """The number of ones in each row."""
     counts = np.zeros(len(rows), np.int64)
     for i in range(len(rows)):

@@ -1,16 +1,16 @@
 """Gauss-Jordan elimination, and what follows from it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, lowest_one, transpose, word_count
+from blindfec.arrays import Integers, Words
+from blindfec.gf2.bits import lowest_one, transpose, word_count
 from blindfec.gf2.strips import cut_into_strips, fill_tables, join_strips, word_place
 from blindfec.gf2.vectors import TABLES_WORDS, VECTOR_WORDS, add_table_entries, swap_vectors
 from blindfec.jit import kernel
 
 
 @kernel
-def reduce_in_place(rows: Words, columns: int) -> NDArray[np.int64]:
+def reduce_in_place(rows: Words, columns: int) -> Integers:
     """Bring `rows` to reduced echelon form, with pivots only in the first `columns` columns.
 
     Returns the pivot columns in rising order; row i holds pivot i.
@@ -77,7 +77,7 @@ def reduce_in_place(rows: Words, columns: int) -> NDArray[np.int64]:
     return pivots[:found]
 
 
-def echelon(rows: Words, columns: int) -> tuple[Words, NDArray[np.int64]]:
+def echelon(rows: Words, columns: int) -> tuple[Words, Integers]:
     """The non-zero rows of the reduced echelon form, and their pivot columns."""
     reduced = np.array(rows, np.uint64, order="C")
     pivots = reduce_in_place(reduced, columns)

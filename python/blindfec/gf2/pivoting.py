@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, get_bit
+from blindfec.arrays import Integers, Words
+from blindfec.gf2.bits import get_bit
 from blindfec.gf2.elimination import identity, reduce_in_place
 from blindfec.jit import kernel
 
@@ -19,7 +19,7 @@ class Tableau(NamedTuple):
 
     reduced: Words
     transition: Words
-    pivots: NDArray[np.int64]
+    pivots: Integers
 
 
 def eliminate_with_inverse(rows: Words, columns: int) -> Tableau:

@@ -5,9 +5,8 @@ back to back. Every access is then aligned and in order, however wide the matrix
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words
+from blindfec.arrays import Integers, Words
 from blindfec.gf2.vectors import (
     TABLE_BITS,
     TABLE_COUNT,
@@ -52,7 +51,7 @@ def join_strips(memory: Words, rows: Words) -> None:
 
 
 @inline
-def fill_tables(memory: Words, strip: int, row_of_bit: NDArray[np.int64], bits: np.uint64) -> None:
+def fill_tables(memory: Words, strip: int, row_of_bit: Integers, bits: np.uint64) -> None:
     """Tabulate every sum of the strip's rows that `bits` names. Other entries hold rubbish."""
     for t in range(TABLE_COUNT):
         table = t * TABLE_WORDS
@@ -66,7 +65,7 @@ def fill_tables(memory: Words, strip: int, row_of_bit: NDArray[np.int64], bits: 
 
 
 @kernel
-def add_product(totals: Words, left: Words, right: Words, names: NDArray[np.int64]) -> None:
+def add_product(totals: Words, left: Words, right: Words, names: Integers) -> None:
     """Add to `totals` the product of `left` and the rows `names` of `right`.
 
     For a dense `left` this is several times as quick as `bits.multiply`.

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from blindfec.arrays import Integers
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
 from blindfec.gf2.bits import transpose
 from blindfec.gf2.elimination import echelon
-from blindfec.io.matrix import Integers, Row, check_size, from_ones, rows_of_ones
+from blindfec.io.matrix import Row, check_size, from_ones, rows_of_ones
 
 
 class _Numbers:

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Doubles, Floats
 from blindfec.errors import InputError
 from blindfec.io.atomic import PathLike, reading
 from blindfec.io.formats import detect_format, named_format
 from blindfec.io.iq import Projection, looks_complex, oversampled
-from blindfec.io.levels import Floats, Levels
+from blindfec.io.levels import Levels
 from blindfec.io.limits import LONGEST_CODE
 from blindfec.io.readers import gr_meta, sigmf
 from blindfec.io.readers.npy import read_npy
@@ -134,5 +135,5 @@ def _with_head(arrays: Arrays) -> tuple[NDArray[Any], Arrays]:
     return parts[0] if len(parts) == 1 else np.concatenate(parts), chain(held, arrays)
 
 
-def _without_mean(symbols: Floats) -> NDArray[np.float64]:
+def _without_mean(symbols: Floats) -> Doubles:
     return symbols - symbols.mean(dtype=np.float64, keepdims=True)

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Flags
 from blindfec.errors import InputError
 
 Kind = Literal["numbers", "complex", "bits", "hex"]
@@ -156,7 +157,7 @@ class Spelling:
         cell = cell.replace(self.grouping, "") if _GROUPED.fullmatch(cell) else cell
         return cell.replace(",", ".") if self.decimal_comma else cell
 
-    def _bits(self, cells: list[str]) -> NDArray[np.bool_]:
+    def _bits(self, cells: list[str]) -> Flags:
         if self.kind == "bits":
             text = "".join(cells).replace("0b", "").replace(" ", "").replace("_", "")
         else:

@@ -6,7 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from blindfec.channel.best_frames import MOST_SYMBOLS, BestFrames, Floats
+from blindfec.arrays import Floats
+from blindfec.channel.best_frames import MOST_SYMBOLS, BestFrames
 
 OPENING_SHARE = 8  # beside the best frames, a stretch of this share of the bound is kept
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Doubles
 from blindfec.errors import InputError
 
 Complex = NDArray[np.complex128]
@@ -42,7 +43,7 @@ class Projection:
             f" which is known only up to {360 // self._order}"
         )
 
-    def __call__(self, samples: NDArray[Any]) -> NDArray[np.float64]:
+    def __call__(self, samples: NDArray[Any]) -> Doubles:
         raised = _raised(_tamed(samples[-SAMPLE // 16 :]), self._order)
         direction = raised.sum()
         clear = abs(direction) > max(0.5 * abs(self._direction), 2 * _floor(raised))

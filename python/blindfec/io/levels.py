@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Doubles, Floats
 from blindfec.errors import InputError
-
-Floats = NDArray[np.float32]
-Doubles = NDArray[np.float64]
 
 SAMPLE = 1 << 16
 LEAST_OFFSET = 0.04  # of the deviation; less than this costs nothing measurable

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Integers
 from blindfec.codes.code import Code
 from blindfec.codes.constructions import from_entries
 from blindfec.errors import InputError
 from blindfec.io.limits import LONGEST_CODE, MOST_CHECKS, MOST_ONES
 from blindfec.io.text import Line, quote
 
-Integers = NDArray[np.int64]
 Row = tuple[int, Integers]  # a line's number and the numbers on it
 
 _SEPARATORS = str.maketrans(dict.fromkeys(",;[]{}()\"'", " "))

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-from blindfec.gf2.bits import Words
+from blindfec.arrays import Words
 from blindfec.recovery.folding import find_by_folding, folding_work, folds
 from blindfec.recovery.planning.planner import Outlook, Planner, Task
 from blindfec.recovery.search import FIRST_FRAMES, Search

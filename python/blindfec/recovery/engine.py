@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from blindfec.arrays import Floats
 from blindfec.budget import Budget
-from blindfec.channel.noise import Floats
 from blindfec.codes.circulants import circulant_size
 from blindfec.codes.code import Code
 from blindfec.errors import InputError

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.channel.noise import LARGEST_LLR, Floats
+from blindfec.arrays import Doubles, Flags, Floats, Integers
+from blindfec.channel.noise import LARGEST_LLR
 from blindfec.recovery.result import Field
-
-Flags = NDArray[np.bool_]
 
 SKEWED_BELOW = 0.3
 # A column that changes this rarely is constant on the few frames of a trial.
@@ -24,7 +22,7 @@ _CHANGE_BITS = 7.0
 class Columns:
     """`minority` is how often each column is sent with its rarer value: 0 if fixed, 0.5 if not skewed."""
 
-    minority: NDArray[np.float64]
+    minority: Doubles
     usual: Flags
     slow: Flags
 
@@ -56,7 +54,7 @@ class Columns:
         )
 
 
-def classify_columns(llrs: Floats, arrivals: NDArray[np.int64]) -> Columns:
+def classify_columns(llrs: Floats, arrivals: Integers) -> Columns:
     """From cautious LLRs of distinct frames, and the place of each frame in the capture."""
     count, n = llrs.shape
     ones = llrs > 0

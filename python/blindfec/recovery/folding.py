@@ -6,7 +6,7 @@ a far shorter code. That code is noisier but quick to search, and exists only fo
 
 import numpy as np
 
-from blindfec.channel.noise import Floats
+from blindfec.arrays import Floats
 from blindfec.codes.divisors import divisors
 from blindfec.recovery.planning.shapes import plausible_guesses
 from blindfec.recovery.probe import probe

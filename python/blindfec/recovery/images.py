@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from blindfec.arrays import Words
 from blindfec.budget import Budget
 from blindfec.gf2.basis import Basis
-from blindfec.gf2.bits import Words, supports, weights
+from blindfec.gf2.bits import supports, weights
 from blindfec.recovery.proof.verifier import Verifier
 from blindfec.recovery.symmetry import Symmetry, find_symmetry
 from blindfec.recovery.table import Table

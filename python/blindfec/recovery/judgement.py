@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from blindfec.arrays import Floats
 from blindfec.budget import Budget
-from blindfec.channel.noise import Floats
 from blindfec.codes.catalogue import sent_checks
 from blindfec.codes.code import Code
 from blindfec.decoding.decoder import Decoder

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.channel.noise import ASSUMED_BER, LARGEST_LLR, SAMPLE_SIZE, Floats, Noise, estimate_noise, limit
+from blindfec.arrays import Doubles, Flags, Floats, Integers
+from blindfec.channel.noise import ASSUMED_BER, LARGEST_LLR, SAMPLE_SIZE, Noise, estimate_noise, limit
 from blindfec.channel.reliability import error_chances, frame_noise
 from blindfec.gf2.bits import pack
 from blindfec.recovery.fields import Columns, classify_columns
@@ -32,7 +32,7 @@ class Observations:
 
     channel: Floats
     distinct: int
-    arrivals: NDArray[np.int64]
+    arrivals: Integers
     columns: Columns
     noise: Noise
     flip_rate: float
@@ -59,9 +59,7 @@ class Observations:
     def best(self, count: int, caution: float = 1.0) -> Floats:
         return self.llrs(0, min(count, self.distinct), caution)
 
-    def revised(
-        self, flip_rate: float | None = None, kept: NDArray[np.bool_] | None = None
-    ) -> "Observations":
+    def revised(self, flip_rate: float | None = None, kept: Flags | None = None) -> "Observations":
         """With a measured flip rate, or with only those of the best frames that are `kept`."""
         new = self if flip_rate is None else replace(self, flip_rate=flip_rate, measured=True)
         if kept is not None:
@@ -127,11 +125,11 @@ def _limit(channel: Floats, flip_rate: float, caution: float) -> Floats:
     return limit(llrs, caution * math.log((1 - flip_rate) / flip_rate)) if flip_rate else llrs
 
 
-def _columns(channel: Floats, arrivals: NDArray[np.int64], flip_rate: float) -> Columns:
+def _columns(channel: Floats, arrivals: Integers, flip_rate: float) -> Columns:
     count = min(len(arrivals), max(256, min(_FIELD_FRAMES, (1 << 23) // channel.shape[1])))
     return classify_columns(_limit(channel[:count], flip_rate, CAUTION), arrivals[:count])
 
 
-def histogram(frames: Floats, noise: Noise) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+def histogram(frames: Floats, noise: Noise) -> tuple[Integers, Doubles]:
     reach = 1.5 * noise.amplitude + 3 * min(noise.sigma, 3 * noise.amplitude)
     return np.histogram(frames[:: max(1, frames.size // SAMPLE_SIZE)], 80, (-reach, reach))

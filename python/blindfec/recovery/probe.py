@@ -1,7 +1,7 @@
 """A cheap look for any check at all, for those who must try many lengths and offsets."""
 
+from blindfec.arrays import Floats
 from blindfec.budget import Budget
-from blindfec.channel.noise import Floats
 from blindfec.codes.code import Code
 from blindfec.recovery.options import Options
 from blindfec.recovery.planning.planner import Planner

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, pack, popcount, unpack, weights
+from blindfec.arrays import Integers, Words
+from blindfec.gf2.bits import pack, popcount, unpack, weights
 from blindfec.gf2.elimination import rank
 from blindfec.jit import kernel
 
@@ -16,7 +16,7 @@ _MOST_VARIANTS = 1024
 _SIGMAS = 5.0
 
 
-def distinct_frames(bits: Words, n: int) -> NDArray[np.int64]:
+def distinct_frames(bits: Words, n: int) -> Integers:
     """The frames that are no near copy of an earlier one."""
     kept = np.arange(len(bits))
     if len(bits) < 2:
@@ -36,7 +36,7 @@ def distinct_frames(bits: Words, n: int) -> NDArray[np.int64]:
     return kept
 
 
-def _distinct_short_frames(bits: Words, n: int) -> NDArray[np.int64]:
+def _distinct_short_frames(bits: Words, n: int) -> Integers:
     """All of them, as short words repeat by nature, unless they are just a few messages sent often."""
     _, firsts, counts = np.unique(bits[:, 0], return_index=True, return_counts=True)
     if len(firsts) > _MOST_VARIANTS:
@@ -59,7 +59,7 @@ def _near(bits: Words) -> int:
     return max(0, int(upper - (1 + _SIGMAS) * sigma))
 
 
-def _repeat_by_nature(bits: Words, originals: NDArray[np.int64], n: int) -> bool:
+def _repeat_by_nature(bits: Words, originals: Integers, n: int) -> bool:
     """Whether the repeated frames fill a whole linear space, as the words of a small code do."""
     sample = originals[:4096]
     _, group, sizes = np.unique(sample, return_inverse=True, return_counts=True)
@@ -70,7 +70,7 @@ def _repeat_by_nature(bits: Words, originals: NDArray[np.int64], n: int) -> bool
 
 
 @kernel
-def _originals(bits: Words, near: int, remembered: int) -> NDArray[np.int64]:
+def _originals(bits: Words, near: int, remembered: int) -> Integers:
     """For each frame, the earliest one within `near` of it, among the first `remembered` originals."""
     originals = np.arange(len(bits))
     heads = min(bits.shape[1], 16)  # unrelated frames are ruled out on their first words

@@ -3,9 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
+from blindfec.arrays import Doubles, Floats, Integers
 from blindfec.channel.noise import Noise
 from blindfec.codes.code import Code
 from blindfec.codes.identity import Identity
@@ -23,9 +21,9 @@ class Evidence:
     `false_check_bound` bounds the chance that the run accepted any word that is no check.
     """
 
-    bits: NDArray[np.float64]
-    failure_rates: NDArray[np.float64]
-    predicted_rates: NDArray[np.float64]
+    bits: Doubles
+    failure_rates: Doubles
+    predicted_rates: Doubles
     false_check_bound: float
 
 
@@ -46,8 +44,8 @@ class Measurements:
     distinct_frames: int = 0
     ber: float | None = None
     noise: Noise | None = None
-    histogram: tuple[NDArray[np.int64], NDArray[np.float64]] | None = None  # counts and edges
-    frame_bers: NDArray[np.float32] | None = None
+    histogram: tuple[Integers, Doubles] | None = None  # counts and edges
+    frame_bers: Floats | None = None
     history: tuple[tuple[float, int], ...] = ()
     seconds: float = 0.0
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from blindfec.arrays import Floats, Words
 from blindfec.budget import Budget
-from blindfec.channel.noise import Floats
-from blindfec.gf2.bits import Words, weights
+from blindfec.gf2.bits import weights
 from blindfec.recovery.images import Multiplier
 from blindfec.recovery.observations import CAUTION, Observations, observe
 from blindfec.recovery.options import Options

@@ -9,13 +9,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Flags, Floats, Words
 from blindfec.budget import Budget
-from blindfec.channel.noise import Floats
 from blindfec.codes.code import Code
 from blindfec.decoding.sum_product import posteriors
-from blindfec.gf2.bits import Words
 from blindfec.recovery.fields import Columns
 from blindfec.recovery.observations import Observations
 from blindfec.recovery.sources.pool import Pool, make_pool
@@ -58,7 +56,7 @@ class Beliefs:
     """
 
     llrs: Floats
-    success: NDArray[np.bool_]
+    success: Flags
     distinct: int
 
 

@@ -6,15 +6,14 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Doubles, Integers, Words
 from blindfec.codes.divisors import divisors
 from blindfec.gf2.basis import Basis
-from blindfec.gf2.bits import Words, from_supports, multiply, supports
+from blindfec.gf2.bits import from_supports, multiply, supports
 from blindfec.gf2.elimination import identity
 from blindfec.recovery.proof.evidence import Witness
 from blindfec.recovery.table import Table
 from blindfec.recovery.words import column_mask, units
-
-Integers = NDArray[np.int64]
 
 _SCREEN_FRAMES = 1024
 _MOST_BLOCKS = 256
@@ -118,7 +117,7 @@ def _candidates(n: int) -> tuple[Integers, Integers]:
     return sizes, splits
 
 
-def _scores(witness: Witness, rows: NDArray[np.integer]) -> NDArray[np.float64]:
+def _scores(witness: Witness, rows: NDArray[np.integer]) -> Doubles:
     starts = np.arange(len(rows) + 1, dtype=np.int32) * np.int32(rows.shape[1])
     return witness.correlations(starts, rows.astype(np.int32).ravel(), _SCREEN_FRAMES)
 

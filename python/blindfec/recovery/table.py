@@ -1,12 +1,12 @@
 """The dual word table: the verified words, their span, and a lightest basis of it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Flags, Integers, Words
 from blindfec.budget import Budget
 from blindfec.codes.light_words import descend, light_words, lightest_basis, round_work
 from blindfec.gf2.basis import Basis
-from blindfec.gf2.bits import Words, multiply, weights
+from blindfec.gf2.bits import multiply, weights
 from blindfec.gf2.elimination import echelon
 from blindfec.recovery.fields import Columns
 from blindfec.recovery.words import add_constants, column_mask, no_words
@@ -36,7 +36,7 @@ class Table:
         return self.words[self._in_basis]
 
     @property
-    def row_weights(self) -> NDArray[np.int64]:
+    def row_weights(self) -> Integers:
         self._choose_basis()
         return self._sizes[self._in_basis]
 
@@ -54,7 +54,7 @@ class Table:
     def hashes(self, words: Words) -> Words:
         return multiply(words & self.varying, self._hash_keys)[:, 0]
 
-    def holds(self, words: Words) -> NDArray[np.bool_]:
+    def holds(self, words: Words) -> Flags:
         return ~self.span.reduce(words & self.varying).any(axis=1)
 
     def toggle_fixed(self, words: Words, entries: Words) -> Words:
@@ -106,7 +106,7 @@ class Table:
             wasted = wasted + rounds if self.row_weights.sum() == sizes.sum() else 0
         return self.rows[~np.isin(self._hashes[self._in_basis], before)]
 
-    def signatures(self, ignored: NDArray[np.bool_], rng: np.random.Generator) -> Words:
+    def signatures(self, ignored: Flags, rng: np.random.Generator) -> Words:
         """64 random bits a column, which sum to 0 over known words and `ignored` columns, and over no other.
 
         They let a source drop what is known, and tell one new word from another, in one comparison.

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from blindfec.gf2.bits import Words, supports, unpack, weights
+from blindfec.arrays import Words
+from blindfec.gf2.bits import supports, unpack, weights
 from blindfec.recovery.planning.planner import Outlook
 from blindfec.recovery.proof.evidence import Witness
 from blindfec.recovery.proof.verifier import SAFETY_BITS

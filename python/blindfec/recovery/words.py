@@ -3,15 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Flags, Words
 from blindfec.codes.code import Code
-from blindfec.gf2.bits import Bits, Words, from_supports, pack, word_count
+from blindfec.gf2.bits import from_supports, pack, word_count
 
 
 def no_words(n: int) -> Words:
     return np.zeros((0, word_count(n + 1)), np.uint64)
 
 
-def column_mask(chosen: NDArray[np.bool_]) -> Words:
+def column_mask(chosen: Flags) -> Words:
     """One word that holds the chosen columns and not the constant."""
     return pack(np.append(chosen, False))
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from blindfec.arrays import Doubles
 from blindfec.recovery.result import Evidence, Measurements
 
 BOX = 1000
@@ -24,7 +25,7 @@ class Axis:
     high: float
     logarithmic: bool = False
 
-    def place(self, values: ArrayLike) -> NDArray[np.float64]:
+    def place(self, values: ArrayLike) -> Doubles:
         scaled = np.log10(np.maximum(values, 1e-300)) if self.logarithmic else np.asarray(values, float)
         return BOX * np.clip(np.nan_to_num((scaled - self.low) / (self.high - self.low)), 0, 1)
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blindfec.arrays import Floats, Words
 from blindfec.budget import Budget
 from blindfec.channel.best_frames import MOST_SYMBOLS, BestFrames
-from blindfec.channel.noise import Floats
 from blindfec.channel.simulator import sigma_for_ber, simulate
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.gf2.bits import Words, multiply, pack, transpose, weights
+from blindfec.gf2.bits import multiply, pack, transpose, weights
 from blindfec.gf2.elimination import null_space, rank
 from blindfec.recovery.engine import search_frames
 from blindfec.sweep.points import Outcome, Setting

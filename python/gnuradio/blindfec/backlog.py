@@ -8,8 +8,8 @@ from collections import deque
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Floats
 from blindfec.errors import InputError
 from blindfec.io.atomic import explain
 
@@ -19,7 +19,7 @@ LARGEST_SEGMENT = 1 << 26
 
 
 class Record(NamedTuple):
-    symbols: NDArray[np.float32]
+    symbols: Floats
     metadata: bytes = b""
 
     @property

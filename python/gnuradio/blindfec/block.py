@@ -14,13 +14,11 @@ from typing import Any
 
 import numpy as np
 import pmt
-from numpy.typing import NDArray
 
+from blindfec.arrays import Floats
 from blindfec.errors import InputError
 from blindfec.io.limits import LONGEST_CODE
 from gnuradio import gr
-
-Floats = NDArray[np.float32]
 
 CODE, PDUS, STATUS, SYSTEM = map(pmt.intern, ("code", "pdus", "status", "system"))
 BUFFER_SYMBOLS = 1 << 19

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pmt
 
+from blindfec.arrays import Bits, Floats
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.gf2.bits import Bits
 from blindfec.io.atomic import PathLike
 from blindfec.io.codes import load_framed_code
 from gnuradio import gr
 from gnuradio.blindfec.backlog import Backlog, Record
-from gnuradio.blindfec.block import CODE, PDUS, STATUS, Floats, MessageBlock, megabytes, optional_port, whole
+from gnuradio.blindfec.block import CODE, PDUS, STATUS, MessageBlock, megabytes, optional_port, whole
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.frame_queue import BATCH_SYMBOLS, Choices, FrameQueue, Packets
 from gnuradio.blindfec.framers import PAUSE_SECONDS

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blindfec.arrays import Bits, Floats
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import with_message_positions
 from blindfec.decoding.decoder import Decoded, Decoder
 from blindfec.decoding.offsets import find_offset
 from blindfec.decoding.stream import Placement, place_words
 from blindfec.framing.layout import Framing
-from blindfec.framing.symbols import Floats, finite
-from blindfec.gf2.bits import Bits
+from blindfec.framing.symbols import finite
 from gnuradio.blindfec.backlog import Backlog, Record
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.framers import LiveFramer, shifted

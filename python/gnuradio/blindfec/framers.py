@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from blindfec.arrays import Floats
 from blindfec.framing.framer import Framer
 from blindfec.framing.layout import Framing
-from blindfec.framing.symbols import Floats
 
 PAUSE_SECONDS = 0.25
 

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from blindfec.arrays import Floats
 from blindfec.blind.pipeline import recover
 from blindfec.budget import Progress
 from blindfec.channel.best_frames import BestFrames
-from blindfec.framing.symbols import Floats, finite
+from blindfec.framing.symbols import finite
 from blindfec.recovery.result import Recovery
 from gnuradio.blindfec.framers import PAUSE_SECONDS, shifted
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pmt
 
-from blindfec.gf2.bits import Bits
+from blindfec.arrays import Bits
 from gnuradio.blindfec.block import PDUS, Block
 from gnuradio.blindfec.frame_queue import Packets
 

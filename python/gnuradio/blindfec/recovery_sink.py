@@ -8,6 +8,7 @@ from typing import Any
 
 import pmt
 
+from blindfec.arrays import Floats
 from blindfec.budget import Progress
 from blindfec.errors import InputError
 from blindfec.framing.layout import Framing
@@ -16,7 +17,7 @@ from blindfec.io.codes import SUFFIXES, check_suffix, save_code, suffix_of
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import Recovery
 from blindfec.report.summary import summarise
-from gnuradio.blindfec.block import CODE, PDUS, STATUS, SYSTEM, Floats, MessageBlock, megabytes
+from gnuradio.blindfec.block import CODE, PDUS, STATUS, SYSTEM, MessageBlock, megabytes
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.live_search import LiveSearch
 

@@ -3,10 +3,11 @@
 import numpy as np
 import pmt
 
+from blindfec.arrays import Floats
 from blindfec.errors import InputError
 from blindfec.framing.layout import Framing
 from blindfec.framing.scramblers import resolve_scrambler
-from gnuradio.blindfec.block import Block, Floats, symbol_type, whole
+from gnuradio.blindfec.block import Block, symbol_type, whole
 from gnuradio.blindfec.framers import PAUSE_SECONDS, LiveFramer, TagFramer
 
 

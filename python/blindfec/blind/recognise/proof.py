@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from blindfec.arrays import Bits, Doubles, Floats
 from blindfec.blind.excerpts import best_first, far_apart
 from blindfec.blind.finding import Finding
 from blindfec.blind.recognise.screen import hard_limit
-from blindfec.blind.recognise.syndromes import Doubles, Syndromes, soft_syndromes
+from blindfec.blind.recognise.syndromes import Syndromes, soft_syndromes
 from blindfec.channel.noise import estimate_noise, to_llrs
 from blindfec.codes import catalogue
 from blindfec.codes.catalogue import Entry
@@ -17,8 +18,7 @@ from blindfec.codes.code import Code
 from blindfec.codes.lifting import Lifting
 from blindfec.codes.samples import check_sums
 from blindfec.framing.scramblers import NAMED, scrambler_bits
-from blindfec.framing.symbols import Floats, levelled, signs
-from blindfec.gf2.bits import Bits
+from blindfec.framing.symbols import levelled, signs
 
 # More than the codes, offsets and patterns that one scan can try.
 HYPOTHESES = 2.0**32

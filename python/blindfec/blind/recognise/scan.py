@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from blindfec.arrays import Floats
 from blindfec.blind.excerpts import MOST_SYMBOLS, Stretches, best_first, far_apart
 from blindfec.blind.finding import Finding
 from blindfec.blind.recognise.proof import FEWEST_FRAMES, prove_code
@@ -14,7 +15,6 @@ from blindfec.blind.recognise.screen import SCREENED_FRAMES, Screen
 from blindfec.budget import Budget
 from blindfec.codes import catalogue
 from blindfec.codes.catalogue import Entry
-from blindfec.framing.symbols import Floats
 
 PROVING_FRAMES = 1024
 # Rows that differ in less than one part in this many are the same idle frame.

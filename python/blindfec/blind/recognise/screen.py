@@ -5,12 +5,13 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Doubles, Flags, Integers, Words
 from blindfec.budget import Budget
 from blindfec.codes import catalogue
 from blindfec.codes.catalogue import Entry
 from blindfec.codes.code import Code
 from blindfec.codes.lifting import Lifting
-from blindfec.gf2.bits import Words, pack, popcount, transpose
+from blindfec.gf2.bits import pack, popcount, transpose
 from blindfec.jit import kernel
 
 SCREENED_FRAMES = 256
@@ -28,12 +29,12 @@ TILE = 512
 class Screen:
     """Rows of bits, each of which may hold a codeword at the same unknown offset."""
 
-    def __init__(self, rows: NDArray[np.bool_]) -> None:
+    def __init__(self, rows: Flags) -> None:
         rows = rows[:SCREENED_FRAMES]
         self._frames, self._span = rows.shape
         self._columns = transpose(pack(rows), self._span).T.copy()
 
-    def by_light_checks(self, entry: Entry, budget: Budget) -> NDArray[np.float64]:
+    def by_light_checks(self, entry: Entry, budget: Budget) -> Doubles:
         """In standard deviations, for each offset."""
         checks = _light_checks(entry, LIGHT_CHECK_WORDS // len(self._columns))
         scores = self._scores(checks, 0, self._offsets(entry), budget)
@@ -57,7 +58,7 @@ class Screen:
     def _offsets(self, entry: Entry) -> int:
         return min(self._span - entry.n + 1, max(entry.n, LONGEST_HEADER))
 
-    def _scores(self, checks: Code, first: int, count: int, budget: Budget) -> NDArray[np.float64]:
+    def _scores(self, checks: Code, first: int, count: int, budget: Budget) -> Doubles:
         """With the checks voting together, and with each free to choose its sign."""
         budget.spend(2e-4 + 2e-10 * len(checks.columns) * len(self._columns) * count)
         even, odd, energy = _excesses(
@@ -101,7 +102,7 @@ def hard_limit(entry: Entry) -> float:
 @kernel
 def _excesses(
     bits: Words, frames: int, starts: NDArray[np.int32], columns: NDArray[np.int32], first: int, count: int
-) -> NDArray[np.int64]:
+) -> Integers:
     """Frames that meet a check less those that break it: summed over even and odd checks, and squared."""
     totals = np.zeros((3, count), np.int64)
     sums, excess = np.empty(TILE, np.uint64), np.empty(TILE, np.int64)

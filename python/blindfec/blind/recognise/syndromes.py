@@ -5,11 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Doubles, Floats
 from blindfec.codes.code import Code
-from blindfec.framing.symbols import Floats
 from blindfec.jit import kernel
-
-Doubles = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Floats, Integers
 from blindfec.blind.excerpts import best_first, far_apart
 from blindfec.blind.finding import Finding
 from blindfec.blind.roots import screens
@@ -19,8 +19,6 @@ from blindfec.budget import Budget
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.identify import with_algebraic
 from blindfec.codes.spectra import DEEPEST, SYMBOL_SIZES, shapes
-from blindfec.framing.symbols import Floats
-from blindfec.gf2.bits import Bits
 
 Shape = tuple[int, int]  # the bits of a symbol, and the depth
 Screen = Callable[[Bits, int, Budget], Iterable[Algebraic]]
@@ -109,5 +107,5 @@ def _fullest(proofs: list[Proof | None]) -> Proof:
     return max(filter(None, proofs), key=lambda proof: proof.linear_code.check_count)
 
 
-def _distinct(words: Bits) -> NDArray[np.int64]:
+def _distinct(words: Bits) -> Integers:
     return far_apart(words, min(LEAST_DISTANCE, words.shape[1] // 5), MOST_FRAMES)

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from blindfec.arrays import Bits, Floats
 from blindfec.blind.excerpts import MOST_SYMBOLS, Stretches
 from blindfec.blind.finding import Finding
 from blindfec.blind.roots.aligned import root_test
@@ -16,8 +17,8 @@ from blindfec.codes.code import Code
 from blindfec.codes.field import Elements
 from blindfec.codes.samples import check_sums
 from blindfec.codes.spectra import primitive_exponents, readings, reference_field
-from blindfec.framing.symbols import Floats, cut
-from blindfec.gf2.bits import Bits, pack, unpack
+from blindfec.framing.symbols import cut
+from blindfec.gf2.bits import pack, unpack
 
 MOST_BURSTS = 256
 # Chance reaches about 28 bits somewhere in a whole search. A wrong guess only costs a root test.

@@ -9,12 +9,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Doubles, Integers
 from blindfec.codes.field import Elements, Field
 from blindfec.jit import kernel
-
-Integers = NDArray[np.int64]
 
 SHORTEST_BITS = 24
 MOST_HITS = 255
@@ -43,7 +41,7 @@ def likeliest_words(
 
 
 @lru_cache(maxsize=32)
-def _surprises(order: int, chance_hits: float) -> NDArray[np.float64]:
+def _surprises(order: int, chance_hits: float) -> Doubles:
     """By length and hits: minus log2 of Chernoff's bound on so many hits at one offset by chance."""
     expected = chance_hits / np.maximum(np.arange(order + 1), 1)[:, None]
     hits = np.maximum(np.arange(MOST_HITS + 1), expected)
@@ -56,7 +54,7 @@ def _collide(
     roots: Integers,
     partner: int,
     shortest: int,
-    surprises: NDArray[np.float64],
+    surprises: Doubles,
     powers: Elements,
     logs: Elements,
 ) -> tuple[float, int, int]:

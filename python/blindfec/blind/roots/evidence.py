@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Doubles
 from blindfec.gf2.basis import Basis
-from blindfec.gf2.bits import Bits, pack
+from blindfec.gf2.bits import pack
 
 # More than the fields, readings, depths, runs, origins, lengths and offsets that one search can try.
 HYPOTHESES_BITS = 60
@@ -20,7 +20,7 @@ LEAST_SHARE = 0.7
 CODED_SHARES = (0.9, 0.5, 0.2, 0.05)
 
 
-def evidence_bits(codewords: Bits, surprises: NDArray[np.float64], total: int, k: int) -> float:
+def evidence_bits(codewords: Bits, surprises: Doubles, total: int, k: int) -> float:
     """Log2 of the likelihood ratio of a code against random bits, when `total` words gave these codewords.
 
     A word's surprise is minus log2 of the chance that a random word comes as near to the code. Only

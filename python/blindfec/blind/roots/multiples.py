@@ -4,12 +4,13 @@ from collections import Counter
 
 import numpy as np
 
+from blindfec.arrays import Bits
 from blindfec.blind.roots.evidence import PROOF_BITS, evidence_bits, extra_checks_hold
 from blindfec.blind.roots.proof import Proof
 from blindfec.budget import Budget
 from blindfec.codes.constructions import cyclic
 from blindfec.codes.polynomials import degree, from_bits, gcd, power_remainders, remainder
-from blindfec.gf2.bits import Bits, multiply, pack, unpack
+from blindfec.gf2.bits import multiply, pack, unpack
 
 LEAST_DEGREE = 6
 FEWEST_MULTIPLES = 20

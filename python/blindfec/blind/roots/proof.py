@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from blindfec.arrays import Bits
 from blindfec.codes.code import Code
 from blindfec.codes.samples import check_sums
-from blindfec.gf2.bits import Bits
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Doubles
 from blindfec.blind.roots.evidence import PROOF_BITS, evidence_bits, extra_checks_hold
 from blindfec.blind.roots.proof import Proof
 from blindfec.budget import Budget
@@ -13,7 +13,6 @@ from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.constructions import algebraic_code
 from blindfec.codes.spectra import usual_spelling
 from blindfec.decoding.algebraic import Corrector
-from blindfec.gf2.bits import Bits
 
 ORIGINS_TRIED = 4
 # A correction that chance gives less often than this, in bits, is taken to be the word that was sent.
@@ -26,7 +25,7 @@ class _Fit:
 
     origin: Bits
     codewords: Bits
-    surprises: NDArray[np.float64]
+    surprises: Doubles
     bits: float
 
 

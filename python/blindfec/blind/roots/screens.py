@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Bits, Integers
 from blindfec.budget import Budget
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.field import Elements
@@ -21,7 +21,6 @@ from blindfec.codes.spectra import (
     spectra,
 )
 from blindfec.decoding.berlekamp import shortest_recurrence
-from blindfec.gf2.bits import Bits
 from blindfec.jit import kernel
 
 SUGGESTIONS = 2
@@ -85,7 +84,7 @@ def _with_patterns(words: Bits) -> Bits:
 
 
 @kernel
-def _commonest(values: Values) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def _commonest(values: Values) -> tuple[Integers, Integers]:
     """For each reading and exponent: how many words share the commonest value, and that value."""
     readings, words, order = values.shape
     counts, commonest = np.zeros((readings, order), np.int64), np.zeros((readings, order), np.int64)
@@ -106,8 +105,8 @@ def _commonest(values: Values) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
 @kernel
 def _shortest(
     values: Values,
-    steps: NDArray[np.int64],
-    starts: NDArray[np.int64],
+    steps: Integers,
+    starts: Integers,
     count: int,
     powers: Elements,
     logs: Elements,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from blindfec.arrays import Doubles
 from blindfec.io.source import Bytes, Source
 
 TYPES = {"float32": "<f4", "float64": "<f8", "complex64": "<c8", "int16": "<i2", "int8": "i1", "uint8": "u1"}
@@ -54,7 +55,7 @@ def paired(arrays: Iterable[NDArray[Any]], notes: list[str]) -> Iterator[NDArray
     return typed(parts, np.complex128, notes)
 
 
-def _centred(array: NDArray[Any]) -> NDArray[np.float64]:
+def _centred(array: NDArray[Any]) -> Doubles:
     with np.errstate(invalid="ignore"):
         return array.astype(np.float64) - (np.iinfo(array.dtype).max / 2 if array.dtype.kind == "u" else 0)
 

@@ -1,15 +1,13 @@
 """Steps 1 to 7 of GEV: a batch of eliminations, and the most reliable word for each parity column."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, flip_bit, get_bit, pack, popcount, transpose, unpack, word_count
+from blindfec.arrays import Doubles, Integers, Words
+from blindfec.gf2.bits import flip_bit, get_bit, pack, popcount, transpose, unpack, word_count
 from blindfec.gf2.elimination import reduce_in_place
 from blindfec.gf2.strips import add_product
 from blindfec.jit import kernel
 from blindfec.recovery.paper.reliability import bias, frames_needed, log_reliability, threshold
-
-Indices = NDArray[np.int64]
 
 # Frames drawn beyond k, so that k of them are independent in all but one draw of 2^12.
 SPARE_FRAMES = 12
@@ -20,8 +18,8 @@ _POOL_FRAMES = 8192
 def eliminate(
     decided: Words,
     received: Words,
-    pool: Indices,
-    order: Indices,
+    pool: Integers,
+    order: Integers,
     n: int,
     k: int,
     ber: float,
@@ -71,14 +69,14 @@ def _test_frame_count(k: int, ber: float) -> int:
 @kernel
 def _run_batch(
     frames: Words,
-    test_of_frame: Indices,
+    test_of_frame: Integers,
     test_columns: Words,
     all_tests: Words,
     k: int,
-    biases: NDArray[np.float64],
-    draws: NDArray[np.float64],
+    biases: Doubles,
+    draws: Doubles,
     words: Words,
-    reliabilities: NDArray[np.float64],
+    reliabilities: Doubles,
 ) -> None:
     """Keep in `words[j]` the most reliable word that ends at column j. Such words are independent."""
     columns, shuffled = len(words), np.arange(len(frames))
@@ -118,7 +116,7 @@ def _run_batch(
 
 
 @kernel
-def _solve(frames: Words, drawn: Indices, columns: int, k: int) -> tuple[Words, Indices]:
+def _solve(frames: Words, drawn: Integers, columns: int, k: int) -> tuple[Words, Integers]:
     """(I, R1^-1 R2) from the first k independent frames drawn, on the earliest k independent columns.
 
     This is Algorithm 1 with R2 in the place of the identity, which saves the product with D_t1.

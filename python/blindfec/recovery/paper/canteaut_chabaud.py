@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from blindfec.gf2.bits import Words, pack, unpack
+from blindfec.arrays import Words
+from blindfec.gf2.bits import pack, unpack
 from blindfec.gf2.pivoting import Tableau, eliminate_with_inverse
 from blindfec.recovery.paper.low_weight import iteration_work, light_sums
 from blindfec.recovery.paper.table import DualWordTable

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from blindfec.channel.noise import Floats
+from blindfec.arrays import Floats, Integers
 from blindfec.gf2.bits import pack
-from blindfec.recovery.paper.candidates import SPARE_FRAMES, Indices
+from blindfec.recovery.paper.candidates import SPARE_FRAMES
 from blindfec.recovery.paper.gev import Eliminator
 from blindfec.recovery.paper.rounds import decoded_rounds
 from blindfec.recovery.paper.table import DualWordTable
@@ -42,7 +42,7 @@ def edcsdar(table: DualWordTable) -> None:
                 eliminator.change_information_set()
 
 
-def frame_margins(llrs: Floats, information: Indices, t2: float | None) -> Floats:
+def frame_margins(llrs: Floats, information: Integers, t2: float | None) -> Floats:
     """The t1 below which each frame passes, or -1 if it fails t2. Without a t2, that follows t1."""
     is_parity = np.ones(llrs.shape[1], bool)
     is_parity[information] = False
@@ -59,7 +59,7 @@ def frame_margins(llrs: Floats, information: Indices, t2: float | None) -> Float
     return margins
 
 
-def best_frames(margins: Floats, wanted: int, rng: np.random.Generator) -> Indices:
+def best_frames(margins: Floats, wanted: int, rng: np.random.Generator) -> Integers:
     """The frames that pass the t1 which `wanted` of them pass. Ties, as among hard bits, fall by chance."""
     shuffled = rng.permutation(np.flatnonzero(margins >= 0))
     return shuffled[np.argsort(-margins[shuffled], kind="stable")[:wanted]]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from blindfec.gf2.bits import Words, pack, unpack
+from blindfec.arrays import Integers, Words
+from blindfec.gf2.bits import pack, unpack
 from blindfec.gf2.elimination import echelon
-from blindfec.recovery.paper.candidates import Indices, eliminate, elimination_work
+from blindfec.recovery.paper.candidates import eliminate, elimination_work
 from blindfec.recovery.paper.table import DualWordTable
 
 # N_GE of one round of DAR and EDCSDAR, and how long plain GEV stays with one information set.
@@ -34,7 +35,7 @@ class Eliminator:
         self._changes = 0
         self._drop_solved_columns()
 
-    def run(self, decided: Words, pool: Indices) -> int:
+    def run(self, decided: Words, pool: Integers) -> int:
         """N_GE eliminations on the frames `pool` of `decided`. Returns the rank gained."""
         table, search = self.table, self.table.search
         if len(pool) <= (self._k or 1):
@@ -58,7 +59,7 @@ class Eliminator:
         return self._k or max(1, len(self._open) - 1)
 
     @property
-    def information_columns(self) -> Indices:
+    def information_columns(self) -> Integers:
         """The columns taken for the message, as far as is known."""
         return self._open[: self.dimension]
 

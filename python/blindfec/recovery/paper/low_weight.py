@@ -3,13 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, get_bit, popcount
+from blindfec.arrays import Doubles, Integers, Words
+from blindfec.gf2.bits import get_bit, popcount
 from blindfec.gf2.pivoting import Tableau, exchange_pivot
 from blindfec.jit import kernel
-
-Indices = NDArray[np.int64]
 
 # Above this many rows the lists of pairs outgrow the cache, and p is 1.
 _MOST_ROWS_FOR_PAIRS = 700
@@ -63,13 +61,13 @@ def _list_size(count: int) -> int:
 @kernel
 def _iterate(
     tableau: Tableau,
-    free: Indices,
+    free: Integers,
     pairs: bool,
-    entries: Indices,
-    heads: Indices,
-    draws: NDArray[np.float64],
+    entries: Integers,
+    heads: Integers,
+    draws: Doubles,
     found: Words,
-    found_weights: Indices,
+    found_weights: Integers,
 ) -> None:
     """`heads` and `entries` (two rows and the next entry) chain the first half's sums by their window."""
     reduced, _, pivots = tableau
@@ -125,7 +123,7 @@ def _iterate(
 
 @kernel
 def _keep_if_light(
-    tableau: Tableau, rows: tuple[int, int, int, int], found: Words, found_weights: Indices
+    tableau: Tableau, rows: tuple[int, int, int, int], found: Words, found_weights: Integers
 ) -> bool:
     """Keep the sum of `rows` if it is the lightest of its slot. True also for a sum that is not wanted."""
     reduced, carried, _ = tableau

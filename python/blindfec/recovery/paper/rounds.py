@@ -5,7 +5,8 @@ from itertools import count
 
 import numpy as np
 
-from blindfec.channel.noise import Floats, to_llrs
+from blindfec.arrays import Floats
+from blindfec.channel.noise import to_llrs
 from blindfec.decoding.decoder import Decoder
 from blindfec.decoding.plan import is_sparse
 from blindfec.decoding.sum_product import posteriors

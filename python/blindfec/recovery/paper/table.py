@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from blindfec.arrays import Words
 from blindfec.channel.noise import Noise
 from blindfec.gf2.basis import Basis
-from blindfec.gf2.bits import Words, multiply, pack, transpose, unpack, weights
+from blindfec.gf2.bits import multiply, pack, transpose, unpack, weights
 from blindfec.recovery.paper.reliability import bias, log_reliability, threshold
 from blindfec.recovery.repeats import distinct_frames
 from blindfec.recovery.words import add_constants

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blindfec.arrays import Doubles, Integers
 from blindfec.recovery.planning.menus import Menu
-from blindfec.recovery.planning.submatrices import Integers, Scenario
-from blindfec.recovery.proof.evidence import Doubles
+from blindfec.recovery.planning.submatrices import Scenario
 
 _WEIGHTS = np.array([2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 17, 20, 24, 28, 33, 40, 50, 64, 80, 110])
 _DENSE_PRIOR = 0.25

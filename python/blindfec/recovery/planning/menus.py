@@ -5,9 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from blindfec.gf2.bits import Words
+from blindfec.arrays import Doubles, Integers, Words
 from blindfec.recovery.planning.submatrices import (
-    Integers,
     Scenario,
     Submatrices,
     bounded_exp,
@@ -15,7 +14,6 @@ from blindfec.recovery.planning.submatrices import (
     measure,
     screened,
 )
-from blindfec.recovery.proof.evidence import Doubles
 from blindfec.recovery.sources import collision, triples
 from blindfec.recovery.sources.collision import CollisionTrial, class_bits, differences, window_bits
 from blindfec.recovery.sources.pool import Pool

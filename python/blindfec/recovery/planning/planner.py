@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blindfec.arrays import Doubles
 from blindfec.recovery.planning.hypotheses import hypothesise
 from blindfec.recovery.planning.menus import Menu, Trial, survey, survey_work
 from blindfec.recovery.planning.shapes import plausible_guesses, ranked_pools
-from blindfec.recovery.proof.evidence import Doubles
 from blindfec.recovery.search import Search
 from blindfec.recovery.sources.pool import pool_work
 from blindfec.recovery.sources.selection import Blur

@@ -10,13 +10,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.recovery.proof.evidence import Doubles
+from blindfec.arrays import Doubles, Integers
 from blindfec.recovery.sources.pool import Pool
 from blindfec.recovery.sources.selection import Blur, error_rates, select
-
-Integers = NDArray[np.int64]
 
 
 class Scenario(NamedTuple):

@@ -1,10 +1,10 @@
 """When words are biased beyond doubt but fail too often, the channel model may be what is wrong."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from blindfec.arrays import Doubles, Flags, Words
 from blindfec.gf2.basis import Basis
-from blindfec.gf2.bits import Words, weights
+from blindfec.gf2.bits import weights
 from blindfec.recovery.observations import Observations
 from blindfec.recovery.proof.evidence import Witness
 
@@ -15,7 +15,7 @@ _AGREEING_WEIGHT = 12
 _RATE_FRAMES = 2048
 
 
-def flip_rates(observations: Observations, words: Words, varying: Words) -> NDArray[np.float64]:
+def flip_rates(observations: Observations, words: Words, varying: Words) -> Doubles:
     """For each word, the rate of unannounced errors that would explain its failures."""
     witness = Witness(observations.channel[: min(_RATE_FRAMES, len(observations))])
     failures, predicted = witness.failure_rates(words)
@@ -37,7 +37,7 @@ def explain_by_flips(observations: Observations, suspects: Words, varying: Words
     return rate if 1.5 * observations.flip_rate < rate <= min(highest, 3 * steadiest) else None
 
 
-def explain_by_junk(witness: Witness, words: Words) -> NDArray[np.bool_] | None:
+def explain_by_junk(witness: Witness, words: Words) -> Flags | None:
     """The frames that are no codewords, if there are such.
 
     Half of the words pick the frames, and the other half must bear them out: fail at random there, and

@@ -9,10 +9,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.arrays import Words
 from blindfec.budget import Budget
 from blindfec.channel.reliability import error_chances
 from blindfec.codes.light_words import light_words, round_work
-from blindfec.gf2.bits import Words, multiply, pack, transpose, weights
+from blindfec.gf2.bits import multiply, pack, transpose, weights
 from blindfec.gf2.elimination import echelon
 from blindfec.recovery.observations import CAUTION
 from blindfec.recovery.proof.evidence import Witness

@@ -12,11 +12,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.channel.noise import Floats
-from blindfec.gf2.bits import Words, supports
+from blindfec.arrays import Doubles, Floats, Integers, Words
+from blindfec.gf2.bits import supports
 from blindfec.jit import kernel
-
-Doubles = NDArray[np.float64]
 
 # The shares d that are tried. A check needs no more than the second.
 EXCESSES = np.array([2e-4, 2e-3, 6e-3, 0.015, 0.04, 0.08, 0.15, 0.25, 0.36])
@@ -66,7 +64,7 @@ class Witness:
         return _correlate(self._soft, starts, columns, min(self.count, frames))
 
 
-def log2_choose(n: int, counts: NDArray[np.int64]) -> Doubles:
+def log2_choose(n: int, counts: Integers) -> Doubles:
     logs = [math.lgamma(n + 1) - math.lgamma(w + 1) - math.lgamma(n - w + 1) for w in counts.tolist()]
     return np.array(logs) / math.log(2)
 

@@ -9,15 +9,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.channel.noise import Floats
-from blindfec.gf2.bits import Words, pack, supports, weights
+from blindfec.arrays import Doubles, Flags, Floats, Integers, Words
+from blindfec.gf2.bits import pack, supports, weights
 from blindfec.recovery.fields import Columns
-from blindfec.recovery.proof.evidence import EXCESSES, TOLERATED, Doubles, Witness, log2_choose
+from blindfec.recovery.proof.evidence import EXCESSES, TOLERATED, Witness, log2_choose
 from blindfec.recovery.words import add_constants, column_mask, units
-
-Flags = NDArray[np.bool_]
 
 # The chance that a run accepts any word that holds by chance is below 2 to the minus this.
 SAFETY_BITS = 20
@@ -50,7 +47,7 @@ class Verifier:
         # Beside the choice of columns: its weight, its constant, its excess, and the routes to proof.
         self.margin = SAFETY_BITS + math.log2(self.n * 2 * len(EXCESSES) * 4)
 
-    def needed_bits(self, word_weights: NDArray[np.int64]) -> Doubles:
+    def needed_bits(self, word_weights: Integers) -> Doubles:
         return log2_choose(self.n, word_weights) + self.margin
 
     def heaviest(self, copies: int = 1) -> int:

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, flip_bit, get_bit, lowest_one, popcount, transpose
+from blindfec.arrays import Integers, Words
+from blindfec.gf2.bits import flip_bit, get_bit, lowest_one, popcount, transpose
 from blindfec.gf2.elimination import reduce_in_place
 from blindfec.jit import inline, kernel
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import Blur, Indices, select
+from blindfec.recovery.sources.selection import Blur, select
 
 # A row is its syndromes on this many further frames, then its signature, then the word itself.
 _SCREEN_WORDS = 4
@@ -71,22 +71,22 @@ class CollisionTrial:
         return np.concatenate(candidates)
 
 
-def class_bits(free: NDArray[np.int64]) -> NDArray[np.int64]:
+def class_bits(free: Integers) -> Integers:
     """Rows are sorted by this many window bits, and only pairs with one difference there are hashed."""
     return np.maximum(2, np.ceil(np.log2(np.maximum(free, 2) ** 2 / 2 / _PAIRS_A_ROUND))).astype(np.int64)
 
 
-def window_bits(free: NDArray[np.int64]) -> NDArray[np.int64]:
+def window_bits(free: Integers) -> Integers:
     return np.ceil(np.log2(np.maximum(free, 2) ** 2 * 2)).astype(np.int64)
 
 
-def differences(classes: NDArray[np.int64]) -> NDArray[np.int64]:
+def differences(classes: Integers) -> Integers:
     """How many of those differences a pass tries."""
     return np.clip(1 << classes >> 3, 1, 32)
 
 
 @kernel
-def _null_rows(bits: Words, frames: Indices, eliminated: int, columns: Indices, signatures: Words) -> Words:
+def _null_rows(bits: Words, frames: Integers, eliminated: int, columns: Integers, signatures: Words) -> Words:
     """A basis of the words on `columns` that are constant on the `eliminated` frames, and a zero row."""
     lead = (eliminated + 63) >> 6
     gathered = np.zeros((64 * (lead + _SCREEN_WORDS), bits.shape[1]), np.uint64)
@@ -241,7 +241,7 @@ def _search(
 
 
 @kernel
-def _spread(found: Words, columns: Indices, width: int) -> Words:
+def _spread(found: Words, columns: Integers, width: int) -> Words:
     """The kept words on their real columns, with the constant last."""
     words = np.zeros((len(found), (width + 63) >> 6), np.uint64)
     for i in range(len(found)):

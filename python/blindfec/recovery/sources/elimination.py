@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, multiply, transpose, weights, word_count
+from blindfec.arrays import Integers, Words
+from blindfec.gf2.bits import multiply, transpose, weights, word_count
 from blindfec.gf2.elimination import identity, reduce_in_place
 from blindfec.recovery.symmetry import Symmetry
 
@@ -22,11 +22,11 @@ class Relations:
 
     exact: Words
     nearly: Words
-    pivots: NDArray[np.int64]
+    pivots: Integers
     lone_frames: int
 
 
-def relations(by_column: Words, frames: int, columns: NDArray[np.int64], spare: int) -> Relations:
+def relations(by_column: Words, frames: int, columns: Integers, spare: int) -> Relations:
     """The relations among `columns` of a packed matrix with one row for each of n + 1 columns.
 
     A check that one wrong frame breaks still shows, as a row of the echelon form that is nearly 0 on
@@ -62,7 +62,7 @@ def turned_differences(frames: Words, symmetry: Symmetry, checks: Words) -> tupl
     return images & ~broken, 1 - int(weights(broken[None])[0]) / (symmetry.size * (len(frames) - 1))
 
 
-def _spread(rows: Words, columns: NDArray[np.int64], width: int) -> Words:
+def _spread(rows: Words, columns: Integers, width: int) -> Words:
     by_column = np.zeros((width, word_count(len(rows))), np.uint64)
     by_column[columns] = transpose(np.ascontiguousarray(rows), len(columns))
     return transpose(by_column, len(rows))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.channel.noise import Floats
+from blindfec.arrays import Bits, Floats, Words
 from blindfec.channel.reliability import error_chances, shrink
-from blindfec.gf2.bits import Bits, Words, pack
+from blindfec.gf2.bits import pack
 from blindfec.jit import kernel
 from blindfec.recovery.symmetry import Symmetry
 

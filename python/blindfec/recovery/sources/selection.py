@@ -5,12 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.channel.noise import Floats
-from blindfec.gf2.bits import Bits
+from blindfec.arrays import Bits, Doubles, Floats, Integers
 from blindfec.jit import kernel
 from blindfec.recovery.sources.pool import Pool
-
-Indices = NDArray[np.int64]
 
 # Further rounds of frames and columns in turn leave the submatrix no cleaner.
 _ALTERNATIONS = 1
@@ -33,7 +30,7 @@ class Blur(NamedTuple):
 
 def select(
     pool: Pool, frames: int, spare: int, columns: int, blur: Blur, rng: np.random.Generator
-) -> tuple[Indices, Indices]:
+) -> tuple[Integers, Integers]:
     """The cleanest `frames` rows and `spare` more, and the cleanest `columns`, each cleanest first."""
     # Decoding cleans the columns of the known checks, but the missing checks lie elsewhere too. So a
     # column that is noisy in every frame is held back only so far.
@@ -55,19 +52,19 @@ def select(
     )
 
 
-def error_rates(pool: Pool, columns: Indices) -> Floats:
+def error_rates(pool: Pool, columns: Integers) -> Floats:
     """For each row, the mean chance of an error on `columns`."""
     return pool.floor + pool.unit / len(columns) * _totals(pool.costs_by_column, columns)
 
 
-def selection_work(rows: int, n: int, frames: Indices, columns: Indices) -> NDArray[np.float64]:
+def selection_work(rows: int, n: int, frames: Integers, columns: Integers) -> Doubles:
     byte = 2.5e-11 if rows * n < 1 << 23 else 5e-11
     sums = np.multiply(byte, rows * columns + frames * n)
     return 2e-5 + (_ALTERNATIONS + 1) * (sums + 3e-9 * (rows + n)) + 1.2e-7 * (frames + columns)
 
 
 @kernel
-def _sum_rows(matrix: Bits, rows: Indices, totals: Floats, partial: NDArray[np.uint16]) -> None:
+def _sum_rows(matrix: Bits, rows: Integers, totals: Floats, partial: NDArray[np.uint16]) -> None:
     for j in range(len(totals)):
         totals[j] = 0
     for start in range(0, len(rows), 256):  # 256 bytes cannot overflow 16 bits
@@ -88,7 +85,7 @@ def _sum_rows(matrix: Bits, rows: Indices, totals: Floats, partial: NDArray[np.u
 
 
 @kernel
-def _lowest(scores: Floats, count: int, ordered: bool) -> Indices:
+def _lowest(scores: Floats, count: int, ordered: bool) -> Integers:
     """The places of the `count` lowest scores, by bisection on their bit patterns, which vectorises."""
     keys = scores.view(np.int32)
     low, high = np.int64(0), np.int64(0x7F800000)
@@ -123,7 +120,7 @@ def _lowest(scores: Floats, count: int, ordered: bool) -> Indices:
 
 
 @kernel
-def _totals(matrix: Bits, rows: Indices) -> Floats:
+def _totals(matrix: Bits, rows: Integers) -> Floats:
     totals = np.empty(matrix.shape[1], np.float32)
     _sum_rows(matrix, rows, totals, np.empty(len(totals), np.uint16))
     return totals
@@ -143,8 +140,8 @@ def _select(
     frame_blur: float,
     column_blur: float,
     noise: Floats,
-    places: Indices,
-) -> tuple[Indices, Indices]:
+    places: Integers,
+) -> tuple[Integers, Integers]:
     height, n = costs.shape
     partial = np.empty(max(height, n), np.uint16)
     row_scores, factors = np.empty(height, np.float32), np.empty(height, np.float32)

@@ -14,10 +14,11 @@ from numba import types
 from numba.core import cgutils
 from numpy.typing import NDArray
 
-from blindfec.gf2.bits import Words, flip_bit, popcount, transpose
+from blindfec.arrays import Integers, Words
+from blindfec.gf2.bits import flip_bit, popcount, transpose
 from blindfec.jit import intrinsic, kernel
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import Blur, Indices, select
+from blindfec.recovery.sources.selection import Blur, select
 
 # A check splits into two triples in ten ways, so one class of triples in eight is enough to meet it.
 CLASS_BITS = 3
@@ -60,7 +61,7 @@ class TriplesTrial:
                 break
         return np.concatenate(found)
 
-    def _draw_anchors(self, keys: Words, rng: np.random.Generator) -> Indices:
+    def _draw_anchors(self, keys: Words, rng: np.random.Generator) -> Integers:
         """Sums of columns that lie in class 0, one a row."""
         if self.anchor_weight < 2:
             sums = np.arange(len(keys))[:, None] if self.anchor_weight else np.zeros((1, 0), np.int64)
@@ -104,7 +105,7 @@ def _nearest(context: Any, table: Any, first: Any, second: Any, offset: Any) -> 
 
 
 @kernel
-def _read_columns(bits: Words, frames: Indices, clean: int, columns: Indices, signatures: Words) -> Words:
+def _read_columns(bits: Words, frames: Integers, clean: int, columns: Integers, signatures: Words) -> Words:
     """For each column: its key, its bits on the spare frames, and its signature."""
     gathered = np.zeros((64 + SPARE_FRAMES, bits.shape[1]), np.uint64)
     for i in range(1, len(frames)):
@@ -140,7 +141,7 @@ def _fill(rows: Words, table: Words, names: NDArray[np.uint32], wanted: int) -> 
 
 
 @kernel
-def _near_buckets(table: Words, step: Any, offset: np.uint64, near: Indices) -> int:
+def _near_buckets(table: Words, step: Any, offset: np.uint64, near: Integers) -> int:
     """List the buckets that hold an entry near one of the bucket `step` away. Returns how many."""
     count, top = 0, BUCKET
     while 2 * top <= step:
@@ -154,7 +155,7 @@ def _near_buckets(table: Words, step: Any, offset: np.uint64, near: Indices) -> 
 
 @kernel
 def _meet(
-    rows: Words, table: Words, names: NDArray[np.uint32], anchors: Indices, columns: Indices, width: int
+    rows: Words, table: Words, names: NDArray[np.uint32], anchors: Integers, columns: Integers, width: int
 ) -> Words:
     found = np.zeros((_MOST_FOUND, (width + 63) >> 6), np.uint64)
     signatures, count = np.zeros(_MOST_FOUND + 1, np.uint64), 0

@@ -1,0 +1,45 @@
+"""What both check updates do on an edge. `place` is where its column's vector starts in `beliefs`."""
+
+from typing import Any
+
+from blindfec.decoding.levels import LARGEST_STEP
+from blindfec.decoding.min_sum.lanes import LANES
+from blindfec.decoding.vectors import (
+    add_saturating,
+    bit_xor,
+    bytes_of,
+    load,
+    store,
+    subtract,
+    subtract_saturating,
+    where_less,
+)
+from blindfec.jit import inline
+
+# A message can overturn any symbol, and a saturated belief is still sure without it.
+LARGEST_MESSAGE = LARGEST_STEP + 3
+
+
+@inline
+def first_signs(weight: int, constant: int) -> Any:
+    """The sign bit marks a 0, so an odd weight turns the parity as a constant of 1 does."""
+    return bytes_of(-((weight + constant) & 1))
+
+
+@inline
+def extrinsic_of(beliefs: Any, place: int, messages: Any, edge: int, running: Any) -> Any:
+    """The belief without this check's last message. Lanes that are not `running` have had none."""
+    belief = load(beliefs, place)
+    return where_less(running, bytes_of(0), subtract_saturating(belief, load(messages, edge * LANES)), belief)
+
+
+@inline
+def send(beliefs: Any, place: int, messages: Any, edge: int, extrinsic: Any, size: Any, signs: Any) -> None:
+    """Add a message of this size. `signs` is the parity of the whole check, this edge included."""
+    zero = bytes_of(0)
+    belief = add_saturating(
+        extrinsic, where_less(bit_xor(signs, extrinsic), zero, subtract(zero, size), size)
+    )
+    store(beliefs, place, belief)
+    # Only what saturation let in may be taken out again.
+    store(messages, edge * LANES, subtract(belief, extrinsic))

@@ -1,0 +1,120 @@
+"""Keep the lanes busy: iterate, read out the frames that have finished, and put new ones in their place."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.arrays import Bits, Flags, Steps
+from blindfec.decoding.graph import Graph
+from blindfec.decoding.min_sum.fine_rule import fine_pass, knee_in_steps
+from blindfec.decoding.min_sum.lanes import LANES, fill_lanes, read_group, read_lane
+from blindfec.decoding.min_sum.offset_rule import offset_in_steps, offset_pass, runs_of
+from blindfec.decoding.min_sum.syndromes import decide, plainly_broken
+from blindfec.decoding.vectors import aligned_vectors, bytes_of, pointer_to, store
+from blindfec.gf2.bits import lowest_one, popcount
+from blindfec.jit import kernel
+
+REFILL_COST = 24  # in iterations of one lane
+
+
+class Results(NamedTuple):
+    words: Bits
+    success: Flags
+    iterations: NDArray[np.int32]
+
+
+def min_sum(graph: Graph, tests: Graph, steps: Steps, width: int, steps_an_llr: float, limit: int) -> Results:
+    """Decode by the quick rule, and start each frame that fails afresh by the fine one."""
+    results = by_one_rule(graph, tests, steps, width, steps_an_llr, limit, fine=False)
+    failed = np.flatnonzero(~results.success)
+    if len(failed):
+        again = by_one_rule(graph, tests, steps[failed], width, steps_an_llr, limit, fine=True)
+        results.words[failed], results.success[failed] = again.words, again.success
+        results.iterations[failed] += again.iterations
+    return results
+
+
+def by_one_rule(
+    graph: Graph, tests: Graph, steps: Steps, width: int, steps_an_llr: float, limit: int, fine: bool
+) -> Results:
+    """Pass messages on `graph` until a frame satisfies `tests`, or has had `limit` iterations."""
+    count, padded = steps.shape
+    results = Results(
+        np.empty((count, width), np.uint8), np.zeros(count, np.bool_), np.zeros(count, np.int32)
+    )
+    heaviest = int(np.diff(graph.starts).max(initial=0))
+    sizes = padded, len(graph.columns) + heaviest, 2 * max(heaviest, LANES), 1
+    vectors = tuple(aligned_vectors(size, np.int8) for size in sizes)
+    lanes = tuple(np.zeros((3, LANES), np.int64))
+    decisions = np.empty(width, np.int64), np.empty(width, np.uint8)
+    correction = (knee_in_steps if fine else offset_in_steps)(steps_an_llr)
+    places = np.append(graph.columns, np.zeros(heaviest, np.uint32)) * np.uint32(LANES)
+    rule = fine, correction, places, runs_of(graph, width)
+    _decode(graph, tests, steps.reshape(-1), limit, rule, results, vectors, lanes, decisions)
+    return results
+
+
+@kernel
+def _decode(
+    graph: Graph,
+    tests: Graph,
+    steps: Steps,
+    limit: int,
+    rule: Any,
+    results: Results,
+    vectors: Any,
+    lanes: Any,
+    decisions: Any,
+) -> None:
+    """Free lanes take new frames once their idleness has cost as much as filling them does."""
+    fine, correction, places, runs = rule
+    words, success, iterations = results
+    beliefs, _, scratch, running = vectors
+    frames, sources, entries = lanes  # each lane's frame, where that starts in `steps`, and when it came in
+    ones, group_ones = decisions
+    taken = clock = oldest = busy = 0
+    idleness = REFILL_COST
+    padded, width = len(beliefs) // LANES, len(ones)
+    # While the lanes iterate, the frames that come next and their rows of `words` are drawn into the cache.
+    fetched, stride = 0, len(graph.constants) * LANES // padded
+    while busy or taken < len(words):
+        if (idleness >= REFILL_COST or not busy) and taken < len(words):
+            for lane in range(LANES):
+                if not busy >> lane & 1 and taken < len(words):
+                    frames[lane], sources[lane], entries[lane] = taken, taken * padded, clock
+                    running[lane] = 0
+                    busy |= 1 << lane
+                    taken += 1
+            fill_lanes(steps, sources, running, beliefs, scratch)
+            idleness = 0
+        if fine:
+            fine_pass(graph, places, correction, vectors)
+        else:
+            ahead = pointer_to(steps, fetched * padded), pointer_to(words, fetched * width)
+            offset_pass(graph, places, runs, correction, vectors, ahead)
+            fetched = min(fetched + stride, taken + LANES)
+        store(running, 0, bytes_of(-1))
+        clock += 1
+        spent = 0
+        if clock - oldest >= limit:
+            oldest = clock
+            for lane in range(LANES):
+                if clock - entries[lane] >= limit:
+                    spent |= busy & 1 << lane
+                else:
+                    oldest = min(oldest, entries[lane])
+        if spent or busy & ~plainly_broken(tests, beliefs):
+            solved, group = busy & ~decide(tests, beliefs, ones), -1
+            done = solved | spent
+            busy &= ~done
+            while done:
+                lane = lowest_one(np.uint64(done))
+                done &= done - 1
+                if group != lane >> 3:
+                    group = lane >> 3
+                    read_group(ones, group, group_ones)
+                frame = frames[lane]
+                read_lane(group_ones, lane, words[frame])
+                success[frame], iterations[frame] = solved >> lane & 1, clock - entries[lane]
+        idleness += popcount(np.uint64(~busy))
