@@ -7,12 +7,12 @@ from importlib.util import find_spec
 import numpy as np
 
 import blindfec
+from blindfec.arrays import Bits
 from blindfec.channel.simulator import sigma_for_ber, transmit
 from blindfec.codes.constructions import random_quasi_cyclic
 from blindfec.codes.encoder import encode
 from blindfec.framing.layout import parse_marker
 from blindfec.framing.scramblers import scrambler_bits
-from blindfec.gf2.bits import Bits
 from blindfec.report.text import describe_recovery
 
 CODE = random_quasi_cyclic(384, 192, 16, seed=1)

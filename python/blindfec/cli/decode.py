@@ -15,10 +15,10 @@ from blindfec.errors import InputError
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from blindfec.arrays import Floats
     from blindfec.codes.code import Code
     from blindfec.decoding.decoder import Decoder
     from blindfec.framing.layout import Framing
-    from blindfec.framing.symbols import Floats
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -72,10 +72,10 @@ def store(typing: Any, array: Any, offset: Any, vector: Any) -> Any:
 
 @intrinsic
 def pointer_to(typing: Any, array: Any, offset: Any) -> Any:
-    """A place in an array, or past a pointer, for `load` and `store`. Unlike an array, it is not reference-counted."""
+    """A place in an array, or past a pointer. Unlike an array, it needs no counting of references."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return address(context, builder, array, *args, context.get_value_type(array.dtype))
+        return address(context, builder, array, args[0], args[1], context.get_value_type(array.dtype))
 
     return types.CPointer(array.dtype)(array, types.int64), generate
 
@@ -85,7 +85,7 @@ def prefetch(typing: Any, array: Any, offset: Any) -> Any:
     """Ask for the cache line at this place, which need not exist."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        pointer = address(context, builder, array, *args, ir.IntType(8))
+        pointer = address(context, builder, array, args[0], args[1], ir.IntType(8))
         shape = ir.FunctionType(ir.VoidType(), [pointer.type, INDEX, INDEX, INDEX])
         function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
         builder.call(function, [pointer, INDEX(0), INDEX(2), INDEX(1)])  # to read, in the second cache, data

@@ -4,11 +4,11 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-from blindfec.arrays import Words
 from blindfec.recovery.folding import find_by_folding, folding_work, folds
 from blindfec.recovery.planning.planner import Outlook, Planner, Task
 from blindfec.recovery.search import FIRST_FRAMES, Search
-from blindfec.recovery.supply import Knowledge, Supply
+from blindfec.recovery.supply import Supply
+from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.workers import Workers, open_workers
 
 _LONG_WAIT = 0.5
@@ -41,7 +41,7 @@ class _Trials:
 
     def __init__(self, search: Search, workers: Workers) -> None:
         self.search, self.workers = search, workers
-        self._folds = folds(search)
+        self._folds: list[tuple[Symmetry, int]] | None = None
         self._shared: tuple[Supply, Any] | None = None
 
     def run(self, planner: Planner, preparation: float) -> bool:
@@ -49,13 +49,13 @@ class _Trials:
 
         Decoding and planning again are worth it only once the trials have had as much work as they take.
         """
-        search, likely_symmetry = self.search, self.search.likely_symmetry
+        search, likely_symmetries = self.search, self.search.likely_symmetries
         if not self._shared or self._shared[0] is not search.supply:
             self._shared = search.supply, self.workers.share(search.supply)
         queue: deque[tuple[Task, Any]] = deque()
         examined, worked = max(search.completion.examined, FIRST_FRAMES), 0.0
         while True:
-            hinted = search.likely_symmetry != likely_symmetry
+            hinted = search.likely_symmetries != likely_symmetries
             changed = search.version != planner.knowledge.version
             # In a long wait for a check, a deep queue keeps the workers busy while pools are surveyed.
             depth = max(4, 2 * self.workers.count) * (1 if worked < _LONG_WAIT else 3)
@@ -64,12 +64,11 @@ class _Trials:
                 if is_over or not (task := planner.next_task()):
                     break
                 worked += task.work
-                queue.append((task, self.workers.submit(_run, self._shared[1], planner.knowledge, task)))
+                queue.append((task, self.workers.submit(task.run, self._shared[1], planner.knowledge)))
             if not queue:
                 return (hinted or changed) and not search.budget.stop.is_set()
             self._collect(*queue.popleft(), planner)
-            if self._folding_is_due():
-                search.likely_symmetry, self._folds = find_by_folding(search, self._folds), []
+            self._fold_if_due()
             if planner.decoded_frames > examined and search.version == planner.knowledge.version:
                 examined = planner.decoded_frames
                 if search.is_complete(examined):
@@ -87,15 +86,16 @@ class _Trials:
                 planner.doubt_channel()
         search.budget.report("searching", search.rank)
 
-    def _folding_is_due(self) -> bool:
+    def _fold_if_due(self) -> None:
+        """Once, when the search has had as much work as folding takes and has found no symmetry."""
         search = self.search
-        work = len(self._folds) * folding_work(search)
-        return not search.symmetry and 0 < work < search.budget.spent
+        if search.symmetry or search.budget.spent <= folding_work(search):
+            return
+        if self._folds is None:
+            self._folds = folds(search)
+        if 0 < len(self._folds) * folding_work(search) < search.budget.spent:
+            search.likely_symmetries, self._folds = find_by_folding(search, self._folds), []
 
 
 def _is_late(search: Search) -> bool:
     return search.budget.stop.is_set() or search.budget.seconds_left <= 0
-
-
-def _run(supply: Supply, knowledge: Knowledge, task: Task) -> Words:
-    return task.trial.run(supply.pool(knowledge, task.shape), task.count, task.heaviest, task.seed)

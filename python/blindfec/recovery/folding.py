@@ -4,20 +4,20 @@ Cut each block of a quasi-cyclic codeword into equal pieces and add them up: the
 a far shorter code. That code is noisier but quick to search, and exists only for the right size.
 """
 
-import numpy as np
+from collections import Counter
 
-from blindfec.arrays import Floats
 from blindfec.codes.divisors import divisors
 from blindfec.recovery.planning.shapes import plausible_guesses
 from blindfec.recovery.probe import probe
 from blindfec.recovery.search import Search
+from blindfec.recovery.sources.fold import fold
 from blindfec.recovery.symmetry import Symmetry
 
 _FRAMES = 2048
 _MOST_GUESSES = 12
 # A probe is quick on a folded word that is short or clean: no noisier than this, and with so few errors.
 _HIGHEST_BER, _MOST_ERRORS = 0.25, 6.0
-_PROBE_WORK = 0.15
+_PROBE_WORK, _TELLING_CHECKS = 0.15, 3
 
 
 def folds(search: Search) -> list[tuple[Symmetry, int]]:
@@ -40,24 +40,14 @@ def folding_work(search: Search) -> float:
     return _PROBE_WORK + 0.1 + 4e-9 * search.n * min(_FRAMES, len(search.observations))
 
 
-def find_by_folding(search: Search, candidates: list[tuple[Symmetry, int]]) -> Symmetry | None:
-    """The size whose folded code shows most checks: a wrong one may share a lone sum of whole blocks."""
-    llrs, best, most = search.observations.best(_FRAMES), None, 0
+def find_by_folding(search: Search, candidates: list[tuple[Symmetry, int]]) -> frozenset[Symmetry]:
+    """The sizes whose folded code shows most checks: a wrong one may share a lone sum of whole blocks."""
+    llrs, counts = search.observations.best(_FRAMES), Counter[Symmetry]()
     for guess, piece in candidates:
-        if search.budget.exhausted or most > 2:
+        if search.budget.exhausted or _TELLING_CHECKS in counts.values():
             break
         search.budget.spend(folding_work(search))
-        found = probe(fold(llrs, guess.size, piece), _PROBE_WORK, search.options.seed, calibrated=True)
-        if found and found.check_count > most:
-            best, most = guess, found.check_count
-    return best
-
-
-def fold(llrs: Floats, size: int, piece: int) -> Floats:
-    """A sum of bits is about as reliable as the weakest of them."""
-    cut = llrs.reshape(len(llrs), -1, size // piece, piece)
-    sizes, ones = np.abs(cut[:, :, 0]), cut[:, :, 0] > 0
-    for part in range(1, cut.shape[2]):
-        np.minimum(sizes, np.abs(cut[:, :, part]), out=sizes)
-        ones ^= cut[:, :, part] > 0
-    return np.where(ones, sizes, -sizes).reshape(len(llrs), -1)
+        folded = fold(llrs, guess.size, piece)
+        if found := probe(folded, _PROBE_WORK, search.options.seed, _TELLING_CHECKS, calibrated=True):
+            counts[guess] = max(counts[guess], min(found.check_count, _TELLING_CHECKS))
+    return frozenset(guess for guess, count in counts.items() if count == max(counts.values()))

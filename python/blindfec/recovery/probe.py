@@ -6,22 +6,22 @@ from blindfec.codes.code import Code
 from blindfec.recovery.options import Options
 from blindfec.recovery.planning.planner import Planner
 from blindfec.recovery.search import Search
-from blindfec.recovery.verdict import conclude
+from blindfec.recovery.verdict import checks_found
 
 
-def probe(frames: Floats, work: float, seed: int = 0, calibrated: bool = False) -> Code | None:
-    """The first verified checks that about `work` finds, on the caller's thread."""
+def probe(
+    frames: Floats, work: float, seed: int = 0, enough: int = 1, calibrated: bool = False
+) -> Code | None:
+    """The verified checks that about `work` finds on the caller's thread, stopping at `enough` of them."""
     if min(frames.shape) < 2:
         return None
-    search = Search(frames, Options(seed=seed), Budget(), calibrated)
-    search.budget = Budget()
+    search, code = Search(frames, Options(seed=seed), Budget(), calibrated), None
     planner, trials_work = Planner(search, guess=False), 0.0
     while trials_work < work and (task := planner.next_task()):
-        pool = search.supply.pool(planner.knowledge, task.shape)
-        words = task.trial.run(pool, task.count, task.heaviest, task.seed)
+        words = task.run(search.supply, planner.knowledge)
         trials_work += task.work + 2e-4 * len(words)
-        if search.offer(words) and (code := conclude(search).code):
-            return code
+        if search.offer(words) and (code := checks_found(search)) and code.check_count >= enough:
+            break
         if search.version != planner.knowledge.version:
             planner = Planner(search, guess=False)
-    return None
+    return code

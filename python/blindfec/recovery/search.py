@@ -34,7 +34,7 @@ class Search:
         self.completion = Completion()
         self.history: list[tuple[float, int]] = []
         self.version = 0  # counts the changes to the table and to the channel model
-        self.likely_symmetry: Symmetry | None = None
+        self.likely_symmetries: frozenset[Symmetry] = frozenset()
         self._revisions = 0
         self._knowledge: Knowledge | None = None
         self._adopt(observe(frames, calibrated))

@@ -16,7 +16,7 @@ from blindfec.codes.code import Code
 from blindfec.decoding.sum_product import posteriors
 from blindfec.recovery.fields import Columns
 from blindfec.recovery.observations import Observations
-from blindfec.recovery.sources.pool import Pool, make_pool
+from blindfec.recovery.sources.pool import SHUT_OUT, Pool, make_pool
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.table import Table
 from blindfec.recovery.words import to_code
@@ -40,7 +40,7 @@ class Knowledge:
         code = to_code(table.decoding_rows(), table.n) if table.rank else None
         degrees = np.bincount(to_code(table.rows, table.n).columns, minlength=table.n)
         rarity = np.float32(np.mean(degrees > 0) ** 2)
-        bonuses = np.where(columns.fixed, np.float32(-1e4), _BONUSES[np.minimum(degrees, 2)] * rarity)
+        bonuses = np.where(columns.fixed, SHUT_OUT, _BONUSES[np.minimum(degrees, 2)] * rarity)
         return cls(version, code, bonuses, table.signatures(columns.nearly_constant, rng))
 
     def decoding_work(self, frames: int) -> float:

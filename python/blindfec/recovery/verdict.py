@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from blindfec.arrays import Words
+from blindfec.codes.code import Code
 from blindfec.gf2.bits import supports, unpack, weights
 from blindfec.recovery.planning.planner import Outlook
 from blindfec.recovery.proof.evidence import Witness
@@ -49,6 +50,11 @@ def conclude(search: Search, outlook: Outlook | None = None) -> Recovery:
     return replace(
         result, status="complete", reason=f"All {len(rows)} checks are verified, {proof}.", notes=notes
     )
+
+
+def checks_found(search: Search) -> Code | None:
+    rows = _checks(search)[0]
+    return to_code(rows, search.n) if len(rows) else None
 
 
 def weigh(search: Search, rows: Words) -> Evidence:

@@ -21,7 +21,7 @@ LARGEST_MESSAGE = LARGEST_STEP + 3
 
 
 @inline
-def first_signs(weight: int, constant: int) -> Any:
+def first_signs(weight: Any, constant: int) -> Any:
     """The sign bit marks a 0, so an odd weight turns the parity as a constant of 1 does."""
     return bytes_of(-((weight + constant) & 1))
 

@@ -39,7 +39,7 @@ def runs_of(graph: Graph, width: int) -> Integers:
     """The first check of each run, and then the number of checks."""
     starts, columns, constants, _ = graph
     runs, last_check = np.empty(len(constants) + 1, np.int64), np.full(width, -2)
-    count, weight = 0, -1
+    count, weight = 0, np.int64(-1)
     for check in range(len(constants)):
         begin, end = np.int64(starts[check]), np.int64(starts[check + 1])
         joins, weight = end - begin == weight, end - begin
@@ -88,7 +88,7 @@ _read_all, _gather_all, _scatter_all = each(_read), each(_gather), each(_scatter
 
 
 @step
-def _update_run(weight: int, scratch: Any, run: Any) -> None:
+def _update_run(weight: Any, scratch: Any, run: Any) -> None:
     first, end, edge, constants, places, beliefs, messages, running, offset, ahead = run
     _read_all(weight, edge, (np.int64(weight), scratch, (places, beliefs, messages, running, offset)))
     for check in range(first, end):

@@ -1,5 +1,7 @@
 """Which lanes hold a codeword. A set of lanes is a 64-bit word."""
 
+from typing import Any
+
 import numpy as np
 
 from blindfec.arrays import Integers, Steps
@@ -12,7 +14,7 @@ GLANCED_CHECKS = 16
 
 
 @kernel
-def plainly_broken(graph: Graph, beliefs: Steps) -> np.int64:
+def plainly_broken(graph: Graph, beliefs: Steps) -> Any:
     """The lanes that fail one of the first few checks: all of them, in noise or in a first iteration."""
     starts, columns, constants, _ = graph
     broken = np.int64(0)
@@ -25,7 +27,7 @@ def plainly_broken(graph: Graph, beliefs: Steps) -> np.int64:
 
 
 @kernel
-def decide(graph: Graph, beliefs: Steps, ones: Integers) -> np.int64:
+def decide(graph: Graph, beliefs: Steps, ones: Integers) -> Any:
     """Fill `ones` with each column's decisions. Returns the lanes that hold no codeword yet."""
     starts, columns, constants, covered = graph
     zero, weakest, broken = bytes_of(0), bytes_of(1), np.int64(0)

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blindfec.arrays import Doubles
+from blindfec.arrays import Doubles, Words
 from blindfec.recovery.planning.hypotheses import hypothesise
 from blindfec.recovery.planning.menus import Menu, Trial, survey, survey_work
 from blindfec.recovery.planning.shapes import plausible_guesses, ranked_pools
 from blindfec.recovery.search import Search
 from blindfec.recovery.sources.pool import pool_work
 from blindfec.recovery.sources.selection import Blur
-from blindfec.recovery.supply import Shape
+from blindfec.recovery.supply import Knowledge, Shape, Supply
 from blindfec.recovery.symmetry import Symmetry
 
 # Making and surveying pools may take this share of the work.
@@ -37,6 +37,9 @@ class Task:
     heaviest: int
     seed: int
     work: float
+
+    def run(self, supply: Supply, knowledge: Knowledge) -> Words:
+        return self.trial.run(supply.pool(knowledge, self.shape), self.count, self.heaviest, self.seed)
 
 
 @dataclass(frozen=True)

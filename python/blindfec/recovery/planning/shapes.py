@@ -6,7 +6,9 @@ import numpy as np
 
 from blindfec.codes.divisors import divisors
 from blindfec.gf2.bits import supports
+from blindfec.recovery.planning.unfolding_menu import ways_to_unfold
 from blindfec.recovery.search import FIRST_FRAMES, Search
+from blindfec.recovery.sources import unfolding
 from blindfec.recovery.sources.selection import MOST_ROWS, Blur
 from blindfec.recovery.supply import Shape
 from blindfec.recovery.symmetry import Symmetry
@@ -14,6 +16,7 @@ from blindfec.recovery.symmetry import Symmetry
 _MOST_ROWS, _MOST_POOL_SYMBOLS = 1 << 16, 1 << 26
 # The blurs of the selection, and how soon each is worth a survey.
 _BLURS = {Blur(0.8, 0.4): 1.0, Blur(4.0, 2.0): 0.3, Blur(0.1, 0.05): 0.5}
+_UNFOLDING_SHARE = 0.25
 _BLURS_OF_IMAGES = _BLURS | {Blur(0.3, 4.0): 0.8}
 
 
@@ -28,8 +31,8 @@ def plausible_guesses(search: Search) -> dict[Symmetry, float]:
         if 4 <= size < n
     }
     guesses[Symmetry(n, n, n)] = 0.3 if n <= 1024 else 0.03
-    if search.likely_symmetry:
-        guesses[search.likely_symmetry] = 100.0
+    for likely in search.likely_symmetries:
+        guesses[likely] = 100 * max(guesses[likely], 0.2)
     if search.rank:  # a check that is its own image reveals no symmetry, but it rules out the wrong ones
         guesses = {guess: chance for guess, chance in guesses.items() if _maps_frames(search, guess)}
     return {guess: 0.7 * chance / max(sum(guesses.values()), 0.5) for guess, chance in guesses.items()}
@@ -47,16 +50,20 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[S
     worth: dict[tuple[Shape, Blur], float] = {}
     for symmetry, chance in symmetries.items():
         size = symmetry.size if symmetry else 1
+        is_mere_guess = symmetry in guesses and chance < 0.5 and symmetry not in search.likely_symmetries
         for rows in (first, 4 * first, 16 * first, most):
             count = frames if frames * size <= min(2 * rows, most) else math.ceil(min(rows, most) / size)
             shape = Shape(min(count, frames), symmetry)
             fits = shape.rows * search.n <= 4 * _MOST_POOL_SYMBOLS and shape.rows <= MOST_ROWS
             # Among many frames, a mere guess at the size promises little that the plain pools lack.
-            plenty = symmetry in guesses and chance < 0.5 and shape.rows < 3 * frames
+            plenty = is_mere_guess and shape.rows < 3 * frames
             if not symmetry or (fits and not plenty):
                 cost = max(shape.rows, FIRST_FRAMES) ** 0.7
                 blurs = _BLURS_OF_IMAGES if symmetry and shape.frames < 200 else _BLURS
                 worth |= {(shape, blur): share * chance / cost for blur, share in blurs.items()}
+        shape = Shape(min(frames, unfolding.FOLDED_FRAMES), symmetry)
+        if symmetry and ways_to_unfold(symmetry, shape.frames) and shape.rows <= most:
+            worth[shape, unfolding.BLUR] = _UNFOLDING_SHARE * chance / max(shape.rows, FIRST_FRAMES) ** 0.7
     return sorted(worth, key=lambda pool: -worth[pool])
 
 

@@ -51,14 +51,14 @@ class Submatrices:
 
         `met` is the chance that a trial meets a check that is clean and within its columns.
         """
-        checks, scale = np.minimum(n / 2, 3.2 * n / w), w * noise.factor
+        checks, scale = expected_checks(n, w), w * noise.factor
         errors = scale * self.errors + noise.spoilt * self.frames
         inside = np.exp(log_choose(self.columns, w) - log_choose(np.array(n), w) - errors)
         expected = checks * self.typical**w * inside * met * screened(errors / self.frames)
         shared = scale * self.shared_errors + w * np.log(
             np.maximum(1, self.shared_columns * n / self.columns)
         )
-        crowding = bounded_exp(shared) / checks + bounded_exp(scale * self.shared_kin_errors) - 1
+        crowding: Doubles = bounded_exp(shared) / checks + bounded_exp(scale * self.shared_kin_errors) - 1
         return expected / (1 + expected * bounded_exp(scale * self.kin_errors)), crowding
 
 
@@ -76,6 +76,11 @@ def measure(pool: Pool, frames: int, columns: int, blur: Blur, rng: np.random.Ge
         kin = [rates @ counts[rows // pool.group] / pool.group / frames for counts in images]
     shared = float(rates @ in_next[rows]) / frames
     return [rates.mean(), shared, *kin, columns_in_next[chosen].mean(), typical]
+
+
+def expected_checks(n: int, weights: Integers) -> Doubles:
+    """How many rows of each weight an LDPC code of this length is likely to have."""
+    return np.minimum(n / 2, 3.2 * n / weights)
 
 
 def screened(errors: Doubles) -> Doubles:

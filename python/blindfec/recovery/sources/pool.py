@@ -11,13 +11,15 @@ from blindfec.gf2.bits import pack
 from blindfec.jit import kernel
 from blindfec.recovery.symmetry import Symmetry
 
+SHUT_OUT = np.float32(-1e4)
+
 
 @dataclass(frozen=True, eq=False)
 class Pool:
     """A cost of 1 is a chance `unit` of an error, and `floor` is the mean chance lost to rounding.
 
-    Each frame gives `group` rows: itself and its images under a symmetry. `bonuses` are what each column
-    is worth beyond its cost, in expected errors: a large negative one keeps it out. `column_means` are
+    Each frame gives `group` rows: itself and its images under `symmetry`. `bonuses` are what each column
+    is worth beyond its cost, in expected errors: SHUT_OUT keeps it out. `column_means` are
     their usual costs, and `signatures` the table's.
     """
 
@@ -26,10 +28,14 @@ class Pool:
     costs_by_column: Bits
     unit: float
     floor: float
-    group: int
+    symmetry: Symmetry | None
     bonuses: Floats
     column_means: Floats
     signatures: Words
+
+    @property
+    def group(self) -> int:
+        return self.symmetry.size if self.symmetry else 1
 
 
 def make_pool(llrs: Floats, symmetry: Symmetry | None, bonuses: Floats, signatures: Words) -> Pool:
@@ -46,8 +52,7 @@ def make_pool(llrs: Floats, symmetry: Symmetry | None, bonuses: Floats, signatur
         sources = symmetry.move(np.arange(llrs.shape[1]), np.arange(symmetry.size)).astype(np.uint32)
         means = means[sources].mean(axis=0)
         costs, bits = _permute(costs, sources), _permute(bits, sources)
-    group = symmetry.size if symmetry else 1
-    return Pool(pack(bits), costs, _transpose(costs), unit, floor, group, bonuses, means, signatures)
+    return Pool(pack(bits), costs, _transpose(costs), unit, floor, symmetry, bonuses, means, signatures)
 
 
 def pool_work(rows: int, n: int) -> float:

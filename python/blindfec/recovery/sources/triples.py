@@ -9,21 +9,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
 from numpy.typing import NDArray
 
 from blindfec.arrays import Integers, Words
-from blindfec.gf2.bits import flip_bit, popcount, transpose
-from blindfec.jit import intrinsic, kernel
+from blindfec.gf2.bits import flip_bit, popcount
+from blindfec.jit import kernel
+from blindfec.recovery.sources.buckets import BUCKET, near_buckets, new_table, put, read_columns
 from blindfec.recovery.sources.pool import Pool
 from blindfec.recovery.sources.selection import Blur, select
 
 # A check splits into two triples in ten ways, so one class of triples in eight is enough to meet it.
 CLASS_BITS = 3
 _CLASSES = 1 << CLASS_BITS
-BUCKET = 8
 SPARE_FRAMES = 256
 # Of the first 64 spare frames, and of all: chance passes these once in 3,000 times and in 10 million.
 MOST_FAILURES = 18
@@ -44,14 +41,11 @@ class TriplesTrial:
     def run(self, pool: Pool, count: int, heaviest: int, seed: int) -> Words:
         """The candidates that `count` such trials find."""
         rng = np.random.default_rng(seed)
-        # Slots that a trial leaves empty keep older entries, which are as good as random.
-        memory = rng.integers(0, 1 << 64, BUCKET + (BUCKET << self.bucket_bits), np.uint64)
-        table = memory[-(memory.ctypes.data >> 3) % BUCKET :][: len(memory) - BUCKET]
-        names = np.zeros(len(table), np.uint32)
+        table, names = new_table(self.bucket_bits, rng)
         clean, found = clean_frames(self.bucket_bits), []
         for _ in range(count):
             frames, columns = select(pool, clean, SPARE_FRAMES, self.columns, self.blur, rng)
-            rows = _read_columns(pool.bits, frames, clean, columns, pool.signatures)
+            rows = read_columns(pool.bits, frames, clean, SPARE_FRAMES, columns, pool.signatures)
             order = np.argsort(rows[:, 0] & np.uint64(_CLASSES - 1), kind="stable")
             rows, columns = rows[order], columns[order]
             _fill(rows, table, names, int(rng.integers(_CLASSES)))
@@ -75,51 +69,6 @@ def clean_frames(bucket_bits: Any) -> Any:
     return 1 + CLASS_BITS + bucket_bits
 
 
-@intrinsic
-def _nearest(context: Any, table: Any, first: Any, second: Any, offset: Any) -> Any:
-    """The fewest ones in `offset` plus an entry of each of two buckets. For kernels only."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(64)
-        vector = ir.VectorType(word, BUCKET)
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-
-        def call(name: str, result: Any, *values: Any) -> Any:
-            kind = ir.FunctionType(result, [vector] * len(values))
-            function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{BUCKET}i64")
-            return builder.call(function, values)
-
-        def spread(value: Any) -> Any:
-            single = builder.insert_element(vector(None), value, ir.IntType(32)(0))
-            return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), BUCKET)(None))
-
-        right = builder.load(builder.bitcast(builder.gep(data, [arguments[2]]), vector.as_pointer()), align=8)
-        right, least = builder.xor(right, spread(arguments[3])), None
-        for slot in range(BUCKET):
-            left = builder.load(builder.gep(data, [builder.add(arguments[1], word(slot))]))
-            ones = call("ctpop", vector, builder.xor(right, spread(left)))
-            least = ones if least is None else call("umin", vector, least, ones)
-        return call("vector.reduce.umin", word, least)
-
-    return types.int64(table, types.int64, types.int64, types.uint64), generate
-
-
-@kernel
-def _read_columns(bits: Words, frames: Integers, clean: int, columns: Integers, signatures: Words) -> Words:
-    """For each column: its key, its bits on the spare frames, and its signature."""
-    gathered = np.zeros((64 + SPARE_FRAMES, bits.shape[1]), np.uint64)
-    for i in range(1, len(frames)):
-        for w in range(bits.shape[1]):
-            gathered[i - 1 if i < clean else 64 + i - clean, w] = bits[frames[i], w] ^ bits[frames[0], w]
-    by_column = transpose(gathered, len(signatures) - 1)
-    rows = np.empty((len(columns), by_column.shape[1] + 1), np.uint64)
-    for j in range(len(columns)):
-        for w in range(by_column.shape[1]):
-            rows[j, w] = by_column[columns[j], w]
-        rows[j, -1] = signatures[columns[j]]
-    return rows
-
-
 @kernel
 def _fill(rows: Words, table: Words, names: NDArray[np.uint32], wanted: int) -> None:
     """Put the triples of one class into buckets. `rows` are sorted by class, and a name is three of them."""
@@ -134,23 +83,7 @@ def _fill(rows: Words, table: Words, names: NDArray[np.uint32], wanted: int) -> 
             key, pair, name = keys[i] ^ keys[j], bits[i] ^ bits[j], np.uint64(i << 20 | j << 10)
             third = np.int64(key & np.uint64(_CLASSES - 1)) ^ wanted
             for k in range(np.uint64(max(j + 1, starts[third])), np.uint64(starts[third + 1])):
-                bucket = (key ^ keys[k]) >> np.uint64(CLASS_BITS)
-                slot = bucket * np.uint64(BUCKET) + (np.uint64(filled[bucket]) & np.uint64(BUCKET - 1))
-                filled[bucket] += 1
-                table[slot], names[slot] = pair ^ bits[k], name | k
-
-
-@kernel
-def _near_buckets(table: Words, step: Any, offset: np.uint64, near: Integers) -> int:
-    """List the buckets that hold an entry near one of the bucket `step` away. Returns how many."""
-    count, top = 0, BUCKET
-    while 2 * top <= step:
-        top *= 2
-    for block in range(0, len(table), 2 * top if step else top):
-        for first in range(block, block + top, BUCKET):
-            near[np.uint64(count)] = first
-            count += _nearest(table, first, first ^ step, offset) <= MOST_FAILURES
-    return count
+                put(table, names, filled, (key ^ keys[k]) >> np.uint64(CLASS_BITS), pair ^ bits[k], name | k)
 
 
 @kernel
@@ -167,7 +100,7 @@ def _meet(
             members[6 + place] = anchor[place]
             key, offset = key ^ rows[anchor[place], 0], offset ^ rows[anchor[place], 1]
         step = np.int64(key >> np.uint64(CLASS_BITS)) * BUCKET
-        for first in near[: _near_buckets(table, step, offset, near)]:
+        for first in near[: near_buckets(table, step, offset, MOST_FAILURES, near)]:
             for a in range(np.uint64(first), np.uint64(first + BUCKET)):
                 left = table[a] ^ offset
                 for b in range(np.uint64(first ^ step), np.uint64((first ^ step) + BUCKET)):
