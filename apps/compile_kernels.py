@@ -27,7 +27,10 @@ def main() -> None:
     search_and_decode(random_ldpc(400, 200), 0.08, n=400)
     search_and_decode(bch(63, 45), 0.02, n=63)
     search_and_decode(reed_solomon(40, 32), 0.01, n=320)
+    search_and_decode(reed_solomon(40, 32), 0.03, n=320, offset=313)
     search_and_decode(blindfec.load_code("802.11n-648-324"), 0.02)
+    few = blindfec.simulate(random_quasi_cyclic(540, 459, 27), 40, ber=2e-3)[0]
+    blindfec.recover(few, **LIMITS | {"work_limit": 6})
     short = random_ldpc(20, 10)
     symbols = blindfec.simulate(short, 600, ber=1e-3)[0]
     for method in METHODS:

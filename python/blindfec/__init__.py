@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from blindfec.channel.simulator import simulate
     from blindfec.codes.code import Code
     from blindfec.errors import InputError
-    from blindfec.io.codes import load_code, save_code
+    from blindfec.io.matrices.loading import load_code
+    from blindfec.io.matrices.saving import save_code
     from blindfec.recovery.result import Recovery
 
 __version__ = "0.1.0"
@@ -24,9 +25,9 @@ _HOMES = {
     "InputError": "errors",
     "Recovery": "recovery.result",
     "decode": "api",
-    "load_code": "io.codes",
+    "load_code": "io.matrices.loading",
     "recover": "blind.pipeline",
-    "save_code": "io.codes",
+    "save_code": "io.matrices.saving",
     "simulate": "channel.simulator",
 }
 

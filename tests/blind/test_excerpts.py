@@ -1,6 +1,6 @@
 import numpy as np
 
-from blindfec.blind.excerpts import Stretches, best_first, far_apart
+from blindfec.blind.excerpts import Cleanliness, best_first, far_apart
 
 
 def test_far_apart_matches_a_plain_greedy_choice():
@@ -17,7 +17,7 @@ def test_far_apart_matches_a_plain_greedy_choice():
 def test_the_signal_is_found_between_noise_and_silence():
     rng = np.random.default_rng(0)
     stream = np.concatenate([9 * rng.normal(size=20_000), rng.normal(1, 0.4, 9000), np.zeros(9000)])
-    assert 19_900 <= Stretches(stream.astype(np.float32)).cleanest(8000) <= 21_000
+    assert 19_900 <= Cleanliness(stream.astype(np.float32)).cleanest(8000) <= 21_000
 
 
 def test_the_cleanest_frames_come_first_at_any_scale():

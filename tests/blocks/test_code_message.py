@@ -7,7 +7,7 @@ import pytest
 from blindfec import load_code
 from blindfec.codes.constructions import bch
 from blindfec.framing.layout import Framing
-from blindfec.io.code_file import format_code_file
+from blindfec.io.matrices.code_file import format_code_file
 from flowgraphs import CODE, MARKER
 from gnuradio.blindfec.code_message import CodeMessage
 

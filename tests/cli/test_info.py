@@ -5,7 +5,7 @@ import numpy as np
 
 from blindfec import load_code
 from blindfec.cli.main import main
-from blindfec.io.codes import load_framed_code
+from blindfec.io.matrices.loading import load_framed_code
 
 
 def test_no_argument_lists_the_names(capsys):

@@ -13,7 +13,7 @@ import blindfec
 from blindfec.cli import search
 from blindfec.cli.main import main
 from blindfec.codes.constructions import random_ldpc
-from blindfec.io.excerpt import take_excerpt
+from blindfec.io.captures.excerpt import take_excerpt
 from capture_forms import FORMS
 
 CODE = random_ldpc(40, 20, seed=3)

@@ -6,7 +6,7 @@ from PIL import Image
 
 from blindfec.cli.main import main
 from blindfec.codes.constructions import random_code
-from blindfec.io.codes import save_code
+from blindfec.io.matrices.saving import save_code
 from blindfec.sweep import runner
 
 

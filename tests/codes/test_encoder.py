@@ -6,7 +6,8 @@ from hypothesis import given
 
 import plain_gf2
 from blindfec import Code, InputError, load_code
-from blindfec.codes.encoder import encode, message_positions, with_message_positions
+from blindfec.codes.encoder import encode, message_positions
+from blindfec.codes.info_positions import with_message_positions
 
 
 @given(plain_gf2.matrices().filter(lambda matrix: matrix.shape[1]))

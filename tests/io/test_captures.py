@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from blindfec.errors import InputError
 from blindfec.io import source
-from blindfec.io.captures import open_capture
-from blindfec.io.limits import FORMATS
+from blindfec.io.captures import FORMATS
+from blindfec.io.captures.capture import open_capture
 from capture_forms import FLAT, FORMS, RAW, ROWS, bits, bpsk, meta_header, qpsk, sigmf_metadata, table
 
 
@@ -224,7 +224,7 @@ def test_a_phase_that_moves_after_the_start_is_refused(tmp_path, monkeypatch):
 
 
 def test_an_endless_line_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("blindfec.io.text.LONGEST_LINE", 1000)
+    monkeypatch.setattr("blindfec.io.text.lines.LONGEST_LINE", 1000)
     with pytest.raises(InputError, match="line 1 is longer than the limit of 1,000"):
         read(saved(tmp_path, "c.txt", "01" * 600))
 

@@ -3,7 +3,7 @@ import tracemalloc
 import numpy as np
 
 from blindfec.channel.best_frames import MOST_SYMBOLS
-from blindfec.io.excerpt import take_excerpt
+from blindfec.io.captures.excerpt import take_excerpt
 
 
 def test_what_fits_arrives_whole():

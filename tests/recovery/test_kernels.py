@@ -8,9 +8,9 @@ import pytest
 from blindfec.codes.constructions import random_ldpc
 from blindfec.gf2.bits import pack, supports, transpose, unpack
 from blindfec.gf2.elimination import rank
-from blindfec.recovery import repeats
 from blindfec.recovery.proof.evidence import EXCESSES, Witness
 from blindfec.recovery.sources import collision, selection, triples
+from blindfec.recovery.sources.buckets import near_buckets
 from blindfec.recovery.sources.elimination import relations
 from blindfec.recovery.sources.pool import make_pool
 from blindfec.recovery.symmetry import Symmetry
@@ -42,13 +42,6 @@ def test_evidence(rng):
     np.testing.assert_allclose(witness.curves(pack(words)), bits, rtol=1e-3, atol=0.05)
     scores = agreements[:, :999].sum(axis=1) / np.linalg.norm(agreements[:, :999], axis=1)
     np.testing.assert_allclose(witness.correlations(*supports(pack(words)), 999), scores, atol=1e-3)
-
-
-@pytest.mark.parametrize("n", [100, 1500])
-def test_originals(rng, n):
-    bits = rng.integers(0, 2, (40, n), np.uint8)[rng.integers(0, 40, 200)] ^ (rng.random((200, n)) < 0.03)
-    distances = (bits[:, None] != bits).sum(axis=2)
-    assert np.array_equal(repeats._originals(pack(bits), n // 5, 64), (distances <= n // 5).argmax(axis=1))
 
 
 def test_pool_holds_every_image(rng):
@@ -126,7 +119,7 @@ def test_buckets_are_filled_and_compared(rng):
     buckets = table.reshape(-1, 8)
     pairs = buckets[:, :, None] ^ buckets[np.arange(1024) ^ 300, None] ^ np.uint64(99)
     close = np.flatnonzero(unpack(pairs[..., None], 64).sum(axis=3).min(axis=(1, 2)) <= triples.MOST_FAILURES)
-    count = triples._near_buckets(table, 8 * 300, np.uint64(99), near)
+    count = near_buckets(table, 8 * 300, np.uint64(99), triples.MOST_FAILURES, near)
     assert count > 0
     assert set(near[:count] // 8) == {min(bucket, bucket ^ 300) for bucket in close}
 

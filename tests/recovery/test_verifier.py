@@ -3,7 +3,7 @@ import numpy as np
 from blindfec.codes.constructions import random_ldpc
 from blindfec.gf2.bits import pack
 from blindfec.gf2.elimination import null_space
-from blindfec.recovery.observations import CAUTION, observe
+from blindfec.recovery.observing.observations import CAUTION, observe
 from blindfec.recovery.proof.verifier import Verifier
 from blindfec.recovery.words import add_constants, from_code
 from links import send

@@ -1,1 +1,1 @@
-"""From a raw stream to a named code: the stages around the search, in order."""
+"""From a raw stream to a named code: `stages` runs `scouting`, the engine, `refining` and `describe`."""

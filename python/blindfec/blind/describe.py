@@ -5,17 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from blindfec.arrays import Floats
-from blindfec.blind.edges import covered, field_columns
+from blindfec.blind.edges import field_columns
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Attempt, Lead
 from blindfec.blind.whitening import hidden_scramblers, unwhiten
 from blindfec.channel.noise import estimate_noise
 from blindfec.codes.code import Code
+from blindfec.codes.entries import covered
 from blindfec.framing.framer import frame
 from blindfec.framing.layout import Framing, spell_marker
 from blindfec.framing.markers import KNOWN_MARKERS
 from blindfec.framing.outline import Outline
-from blindfec.recovery.observations import histogram
+from blindfec.recovery.observing.observations import histogram
 from blindfec.recovery.result import Identity, Measurements, Recovery
 
 VOTING_SYMBOLS = 1 << 20

@@ -4,15 +4,11 @@ import numpy as np
 
 from blindfec.arrays import Flags
 from blindfec.codes.code import Code
+from blindfec.codes.entries import covered
 from blindfec.recovery.result import Recovery
 
 MOST_CUTS = 4
 STANDS_OUT = 1e-3
-
-
-def covered(code: Code) -> Flags:
-    """The sent columns that lie in some check."""
-    return np.delete(np.bincount(code.columns, minlength=code.width) > 0, np.array(code.punctured, int))
 
 
 def field_columns(found: Recovery, *kinds: str) -> Flags:

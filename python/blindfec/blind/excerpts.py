@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from blindfec.arrays import Bits, Flags, Floats, Integers, Words
+from blindfec.arrays import Bits, Flags, Floats, Integers
 from blindfec.channel.best_frames import soft_reliability
 from blindfec.framing.symbols import cut, spread
-from blindfec.gf2.bits import pack, popcount
-from blindfec.jit import kernel
+from blindfec.gf2.bits import pack
+from blindfec.gf2.copies import originals_of
 
 BLOCK = 512
 MOST_SYMBOLS = 1 << 23
 FEWEST_RANKED, MOST_RANKED = 256, 2048
 
 
-class Stretches:
+class Cleanliness:
     """Finds where a stream is cleanest, so that noise before a signal or between bursts is passed over."""
 
     def __init__(self, stream: Floats) -> None:
@@ -37,26 +37,5 @@ def best_first(frames: Floats) -> Floats:
 
 def far_apart(bits: Bits | Flags, distance: int, most: int) -> Integers:
     """The first rows that differ from all taken before them in `distance` bits: idle frames count once."""
-    return _far_apart(pack(bits), distance, most)
-
-
-@kernel
-def _far_apart(rows: Words, distance: int, most: int) -> Integers:
-    taken = np.empty(most, np.int64)
-    count = 0
-    for i in range(len(rows)):
-        near = False
-        for j in range(count):
-            differences = w = 0
-            while differences < distance and w < rows.shape[1]:
-                differences += popcount(rows[i, w] ^ rows[taken[j], w])
-                w += 1
-            near = differences < distance
-            if near:
-                break
-        if not near:
-            taken[count] = i
-            count += 1
-            if count == most:
-                break
-    return taken[:count]
+    originals = originals_of(pack(bits), distance - 1, most)
+    return np.flatnonzero(originals == np.arange(len(bits)))[:most]

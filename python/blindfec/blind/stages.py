@@ -6,15 +6,15 @@ from dataclasses import replace
 
 from blindfec.arrays import Floats
 from blindfec.blind.describe import convolutional, describe, nothing
-from blindfec.blind.header import fit_word
 from blindfec.blind.lead import Attempt, Lead
-from blindfec.blind.line_coding import choose_line_coding
-from blindfec.blind.named import from_roots
-from blindfec.blind.offsets import header_first, settle
-from blindfec.blind.outlines import first_guess, given_outline, plain_outline
-from blindfec.blind.scout import Scout
+from blindfec.blind.refining.header import fit_word
+from blindfec.blind.refining.line_coding import choose_line_coding
+from blindfec.blind.refining.offsets import header_first, settle
+from blindfec.blind.refining.word_runs import LONGEST_JOINED, across_words
+from blindfec.blind.scouting.named import from_roots
+from blindfec.blind.scouting.outlines import first_guess, given_outline, plain_outline
+from blindfec.blind.scouting.scout import Scout
 from blindfec.blind.trials import Trials
-from blindfec.blind.word_runs import LONGEST_JOINED, across_words
 from blindfec.codes.identify import identify, with_algebraic
 from blindfec.framing.layout import spell_marker
 from blindfec.recovery.result import Recovery

@@ -7,7 +7,7 @@ from blindfec.blind.describe import describe
 from blindfec.blind.edges import edge_stands_out
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Attempt, Lead
-from blindfec.blind.sighted import shorter_word
+from blindfec.blind.scouting.sighted import shorter_word
 from blindfec.blind.watched import Watched
 from blindfec.budget import Budget
 from blindfec.framing.framer import frame

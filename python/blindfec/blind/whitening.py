@@ -7,6 +7,8 @@ import numpy as np
 
 from blindfec.arrays import Bits, Floats
 from blindfec.codes.code import Code
+from blindfec.codes.counting import log_choose
+from blindfec.codes.entries import sent_columns
 from blindfec.codes.samples import check_sums
 from blindfec.framing.layout import Framing
 from blindfec.framing.markers import inverse
@@ -84,11 +86,11 @@ def fit(code: Code, added: Bits) -> float:
     wrong = int(np.count_nonzero(without(code, added).constants))
     if 2 * wrong >= count:
         return 0.0
-    ways = (math.lgamma(count + 1) - math.lgamma(wrong + 1) - math.lgamma(count - wrong + 1)) / math.log(2)
+    ways = float(log_choose(count, wrong)) / math.log(2)
     return max(0.0, count - ways - 2 * math.log2(wrong + 1) - 4 * bool(wrong))
 
 
 def _widened(code: Code, sent: Bits) -> Bits:
     word = np.zeros(code.width, np.uint8)
-    word[np.delete(np.arange(code.width), np.array(code.punctured, int))] = sent
+    word[sent_columns(code)] = sent
     return word

@@ -7,7 +7,7 @@ import numpy as np
 from blindfec.arrays import Bits, Floats
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode
-from blindfec.errors import InputError
+from blindfec.errors import InputError, whole
 
 
 def sigma_for_ber(ber: float) -> float:
@@ -50,8 +50,7 @@ def simulate(
         sigma = sigma_for_ebn0(ebn0, code.k / code.n)
     else:
         raise InputError("give either a bit error rate or an Eb/N0")
-    if not hasattr(frames, "__index__") or frames < 0:
-        raise InputError(f"the number of frames is a whole number from 0, not {frames!r}")
+    frames = whole("the number of frames", frames)
     rng = np.random.default_rng(seed)
     message_bytes = rng.integers(0, 256, (frames, -(-code.k // 8)), np.uint8)
     codewords = encode(code, np.unpackbits(message_bytes, axis=1, count=code.k))

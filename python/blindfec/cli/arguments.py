@@ -5,11 +5,12 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from blindfec.io.limits import FORMATS, LONGEST_CODE
+from blindfec.io.captures import FORMATS
+from blindfec.limits import LONGEST_CODE, MOST_JOBS
 from blindfec.recovery.options import METHODS
 
 if TYPE_CHECKING:
-    from blindfec.io.captures import Capture
+    from blindfec.io.captures.capture import Capture
 
 SEARCH_OPTIONS = (
     "k",
@@ -76,7 +77,7 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add("--work-limit", type=positive, metavar="UNITS", help="repeatable limit, in about core-seconds")
     add("--seed", type=whole(0), default=0, metavar="S", help="of the random choices (default: 0)")
     add("--no-catalog", dest="catalog", action="store_false", help="use no table of known codes")
-    add("--jobs", type=whole(1, 1024), metavar="J", help="threads (default: one a core)")
+    add("--jobs", type=whole(1, MOST_JOBS), metavar="J", help="threads (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="share the search with this Dask scheduler's workers")
     add("--resume", metavar="FILE", help="verify the checks in this code file again, and go on from them")
     add = parser.add_argument_group("the paper's parameters, for methods other than auto").add_argument
@@ -106,6 +107,6 @@ def search_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def capture_from(args: argparse.Namespace, until: Callable[[], bool] | None = None) -> "Capture":
     """Open the capture that the options describe. `--invert` is left to the framing."""
-    from blindfec.io.captures import open_capture
+    from blindfec.io.captures.capture import open_capture
 
     return open_capture(args.capture, args.format, qpsk=args.qpsk, until=until)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from blindfec.cli.arguments import add_capture_arguments, add_search_arguments, capture_from, whole
-from blindfec.cli.frame_count import counting_frames
+from blindfec.cli.bar import counting
 from blindfec.cli.messages import say, say_notes
 from blindfec.cli.recover import EXIT_STATUS
 from blindfec.decoding.options import DECODERS, EMITTED, MOST_ITERATIONS
@@ -36,9 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from blindfec.codes.encoder import parse_positions
+    from blindfec.codes.info_positions import parse_positions
     from blindfec.io.atomic import check_writable
-    from blindfec.io.captures import files_of
+    from blindfec.io.captures.capture import files_of
 
     check_writable(args.output, [*files_of(args.capture), args.code, args.resume, args.descramble])
     if args.output == "-" and sys.stdout.isatty():
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _with_given_code(args: argparse.Namespace) -> int:
     from blindfec.decoding.stream import Placement, place_words
-    from blindfec.io.codes import load_framed_code
+    from blindfec.io.matrices.loading import load_framed_code
 
     notes: list[str] = []
     code, stored = load_framed_code(args.code, notes)
@@ -92,7 +92,7 @@ def _with_recovered_code(args: argparse.Namespace) -> int:
 
 
 def _decoder(args: argparse.Namespace, code: "Code") -> "Decoder":
-    from blindfec.codes.encoder import with_message_positions
+    from blindfec.codes.info_positions import with_message_positions
     from blindfec.decoding.decoder import Decoder
 
     if args.info_positions:
@@ -114,7 +114,7 @@ def _write(
     if args.emit == "message" and decoder.code.message_positions is None:
         say_notes([assumed_message(decoder.code)])
     expected = size // framing.period * (framing.words or 1) if size and framing.period else None
-    with open_output(args.output) as file, counting_frames("decoding", expected) as count:
+    with open_output(args.output) as file, counting("decoding", "frames", expected) as count:
         output = DecodedOutput(file, framing, args.packed)
         try:
             for decoded in decoder.decode_stream(words_of(output.counted(chunks), framing)):

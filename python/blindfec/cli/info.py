@@ -7,7 +7,7 @@ from itertools import groupby
 from blindfec.cli.arguments import add_generator_argument, whole
 from blindfec.cli.messages import printable, say_notes
 from blindfec.errors import InputError
-from blindfec.io.limits import LONGEST_CODE
+from blindfec.limits import LONGEST_CODE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,8 +39,9 @@ def run(args: argparse.Namespace) -> int:
         return 0
     from blindfec.cli.outputs import check_outputs
     from blindfec.codes.identify import identify
-    from blindfec.io.code_file import PARTIAL
-    from blindfec.io.codes import SUFFIXES, load_framed_code, what_is_lost, write_code, write_generator
+    from blindfec.io.matrices.code_file import PARTIAL
+    from blindfec.io.matrices.loading import load_framed_code
+    from blindfec.io.matrices.saving import SUFFIXES, what_is_lost, write_code, write_generator
     from blindfec.report.summary import summarise_code
     from blindfec.report.text import code_facts, framing_facts, identity_facts, tabulate
 

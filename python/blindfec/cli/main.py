@@ -52,7 +52,7 @@ def _run(words: list[str]) -> int:
     except MemoryError:
         say("blindfec: out of memory; allow the process more, or give it a shorter capture")
     except OSError as error:
-        from blindfec.io.atomic import explain
+        from blindfec.errors import explain
 
         say(f"blindfec: {f'{error.filename}: ' if error.filename else ''}{explain(error)}")
     except KeyboardInterrupt:

@@ -11,12 +11,13 @@ from pathlib import Path
 
 from blindfec.cli.messages import say, say_notes
 from blindfec.errors import InputError
-from blindfec.io import codes
 from blindfec.io.atomic import PathLike, check_writable, same_file, write_text
-from blindfec.io.captures import files_of
+from blindfec.io.captures.capture import files_of
+from blindfec.io.matrices import saving
+from blindfec.io.matrices.loading import load_code
 from blindfec.recovery.result import Recovery
+from blindfec.report import REPORT_SUFFIXES
 
-REPORTS = (".html", ".htm")
 CHECKPOINT_SECONDS = 1.0
 
 
@@ -25,10 +26,10 @@ def check_outputs(
 ) -> None:
     for path in args.output:
         check_writable(path, inputs)
-        codes.check_suffix(path, suffixes)
+        saving.check_suffix(path, suffixes)
     if args.generator:
         check_writable(args.generator, [*inputs, getattr(args, "resume", None)])
-        codes.check_suffix(args.generator, codes.GENERATOR_SUFFIXES)
+        saving.check_suffix(args.generator, saving.GENERATOR_SUFFIXES)
         if os.path.realpath(args.generator) in map(os.path.realpath, args.output):
             raise InputError(f"{args.generator} is named for both H and the generator")
 
@@ -41,21 +42,19 @@ def _page(recovery: Recovery, capture: str) -> str:
 
 class Outputs:
     def __init__(self, args: argparse.Namespace) -> None:
-        check_outputs(args, (*codes.SUFFIXES, *REPORTS), [*files_of(args.capture), args.descramble])
+        check_outputs(args, (*saving.SUFFIXES, *REPORT_SUFFIXES), [*files_of(args.capture), args.descramble])
         self._capture = "standard input" if args.capture == "-" else Path(args.capture).name
-        self._codes = [path for path in args.output if codes.suffix_of(path) in codes.SUFFIXES]
+        self._codes = [path for path in args.output if saving.suffix_of(path) in saving.SUFFIXES]
         self._reports = [path for path in args.output if path not in self._codes]
         self._generator = args.generator
         # A resumed file may be brought up to date, but only by a result that knows at least as much.
         self._resumed = {
-            path: codes.load_code(path)
-            for path in self._codes
-            if args.resume and same_file(path, args.resume)
+            path: load_code(path) for path in self._codes if args.resume and same_file(path, args.resume)
         }
         # Loaded now, the writers' libraries cannot delay the answer to Ctrl-C.
         if self._reports:
             _page(Recovery("none", ""), self._capture)
-        if ".npz" in map(codes.suffix_of, self._codes):
+        if ".npz" in map(saving.suffix_of, self._codes):
             import_module("scipy.sparse")
         self._checkpoint: Recovery | None = None
         self._checkpoint_due = time.monotonic()
@@ -66,9 +65,9 @@ class Outputs:
             return
         self._checkpoint, self._checkpoint_due = recovery, time.monotonic() + CHECKPOINT_SECONDS
         for path in self._codes:
-            if codes.suffix_of(path) == ".json" and not self._objection(path, recovery):
+            if saving.suffix_of(path) == ".json" and not self._objection(path, recovery):
                 with contextlib.suppress(InputError):  # the last write will say why, if the cause stays
-                    codes.save_code(recovery, path)
+                    saving.save_code(recovery, path)
 
     def write(self, recovery: Recovery) -> None:
         """Write every output that can be written, and then raise for those that could not."""
@@ -90,16 +89,16 @@ class Outputs:
         elif (objection := self._objection(path, recovery)) or recovery.code is None:
             say(f"{path} is {'unchanged' if Path(path).exists() else 'not written'}: {objection}")
         elif path == self._generator:
-            codes.write_generator(recovery.code, path)
+            saving.write_generator(recovery.code, path)
         else:
-            codes.save_code(recovery, path)
-            say_notes(codes.what_is_lost(recovery.code, path))
+            saving.save_code(recovery, path)
+            say_notes(saving.what_is_lost(recovery.code, path))
 
     def _rescue(self, recovery: Recovery) -> list[str]:
         """A search must not be lost because its H has no .qc form."""
         names = (Path(f"{self._codes[0]}{f'.{i}' if i else ''}.json") for i in count())
         with contextlib.suppress(InputError, OSError):
-            codes.save_code(recovery, spare := next(name for name in names if not os.path.lexists(name)))
+            saving.save_code(recovery, spare := next(name for name in names if not os.path.lexists(name)))
             return [f"the code is in {spare} instead"]
         return []
 

@@ -17,9 +17,9 @@ from blindfec.cli.progress import ProgressLine
 from blindfec.cli.supervisor import signals_set, supervise
 from blindfec.codes.code import Code
 from blindfec.framing.symbols import cut
-from blindfec.io.captures import Capture
-from blindfec.io.codes import load_framed_code
-from blindfec.io.excerpt import Excerpt, take_excerpt
+from blindfec.io.captures.capture import Capture
+from blindfec.io.captures.excerpt import Excerpt, take_excerpt
+from blindfec.io.matrices.loading import load_framed_code
 from blindfec.recovery.result import Recovery
 
 READING_SHARE = 0.5  # of the time limit, so that an endless pipe is searched too

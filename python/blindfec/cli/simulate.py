@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from blindfec.cli.arguments import whole
-from blindfec.cli.frame_count import counting_frames
+from blindfec.cli.bar import counting
 from blindfec.cli.messages import say_notes
 from blindfec.errors import InputError
 
@@ -31,8 +31,8 @@ def run(args: argparse.Namespace) -> int:
 
     from blindfec.channel.simulator import simulate
     from blindfec.io.atomic import check_writable, open_output
-    from blindfec.io.codes import load_framed_code
-    from blindfec.io.formats import BY_EXTENSION
+    from blindfec.io.captures.formats import BY_EXTENSION
+    from blindfec.io.matrices.loading import load_framed_code
 
     outputs = [args.output, *filter(None, [args.sent])]
     for path in outputs:
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     rng, size = np.random.default_rng(args.seed), max(64, CHUNK_SYMBOLS // code.width)
     with ExitStack() as stack:
         files = [stack.enter_context(open_output(path)) for path in outputs]
-        count = stack.enter_context(counting_frames("simulating", args.frames))
+        count = stack.enter_context(counting("simulating", "frames", args.frames))
         for start in range(0, args.frames, size):
             frames = min(size, args.frames - start)
             symbols, sent = simulate(code, frames, ber=args.ber, ebn0=args.ebn0, seed=rng)

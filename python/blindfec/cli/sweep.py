@@ -2,18 +2,17 @@
 
 import argparse
 import math
-import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from blindfec.cli.arguments import positive, whole
+from blindfec.cli.bar import counting
 from blindfec.cli.messages import say
 from blindfec.errors import InputError
 from blindfec.io.atomic import check_writable, write_bytes, write_text
+from blindfec.limits import MOST_JOBS
 from blindfec.sweep.variants import NUMBERS, Variant, vary
 
 if TYPE_CHECKING:
@@ -54,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit", type=positive, default=math.inf, metavar="SECONDS", help="of one search, by the clock"
     )
     add("--seed", type=whole(0), default=0, metavar="S", help="of captures and searches (default: 0)")
-    add("--jobs", type=whole(1, 1024), metavar="J", help="trials at once (default: one a core)")
+    add("--jobs", type=whole(1, MOST_JOBS), metavar="J", help="trials at once (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="run the trials on this Dask scheduler's workers")
     add(
         "--plot",
@@ -95,15 +94,15 @@ def run(args: argparse.Namespace) -> int:
         if table and done() > resumed:
             write_text(table, format_results(everything))
 
-    def on_trial() -> None:
-        show(done())
+    def on_trial(searches: int) -> None:
+        count(searches)
         if time.monotonic() > saved + SAVE_SECONDS:
             save()
 
     if resumed:
         say(f"resuming from {table}: {resumed:,} of {total:,} searches are done")
     try:
-        with _progress_bar(resumed, total) as show:
+        with counting("sweeping", "searches", total, resumed) as count:
             run_sweep(truths, tallies, args.trials, args.jobs, args.scheduler, on_trial)
     finally:
         save()
@@ -134,7 +133,7 @@ def _outputs(args: argparse.Namespace) -> tuple[str | None, list[str]]:
 
 def _earlier_results(table: Path) -> dict["Point", "Tally"]:
     """What an earlier sweep left in `table`. Any other file is refused, so that it is not lost."""
-    from blindfec.io.text import encoding_of
+    from blindfec.io.text.lines import encoding_of
     from blindfec.sweep.results import parse_results
 
     content = table.read_bytes() if table.is_file() else b""
@@ -146,7 +145,7 @@ def _earlier_results(table: Path) -> dict["Point", "Tally"]:
 
 def _plan(args: argparse.Namespace, variants: list[Variant]) -> tuple[dict[str, "Truth"], list["Point"]]:
     from blindfec.channel.simulator import sigma_for_ber
-    from blindfec.io.codes import load_code
+    from blindfec.io.matrices.loading import load_code
     from blindfec.sweep.points import Point, Setting, fingerprint
     from blindfec.sweep.trial import Truth
 
@@ -175,17 +174,3 @@ def _show_results(
         from blindfec.sweep.plot import draw_sweep
 
         write_bytes(path, draw_sweep(tallies, against, measure, path.rpartition(".")[2].lower()))
-
-
-@contextmanager
-def _progress_bar(done: int, total: int) -> Iterator[Callable[[int], None]]:
-    """Drawn on a terminal only."""
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
-        task = bar.add_task("searches", total=total, completed=done)
-        yield lambda count: bar.update(task, completed=count)

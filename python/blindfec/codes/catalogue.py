@@ -97,12 +97,14 @@ def build(entry: Entry) -> Code:
     return replace(code, name=entry.name, message_positions=message)
 
 
-@lru_cache(maxsize=4)
 def sent_checks(code: Code) -> Code:
     """The checks of a listed code on the columns that are sent. Any other code is returned as it is."""
-    entry = (
-        next((e for e in entries_of_length(code.n) if e.name == code.name), None) if code.punctured else None
-    )
+    return _without_punctured(code) if code.punctured else code
+
+
+@lru_cache(maxsize=4)
+def _without_punctured(code: Code) -> Code:
+    entry = next((entry for entry in entries_of_length(code.n) if entry.name == code.name), None)
     made = entry.make() if entry else None
     if not isinstance(made, Lifting) or code.check_count != len(made.rows) * made.z:
         return code

@@ -4,7 +4,7 @@ import numpy as np
 
 from blindfec.arrays import Integers
 from blindfec.codes.code import Code
-from blindfec.codes.divisors import divisors
+from blindfec.codes.counting import divisors
 from blindfec.codes.lifting import Lifting
 from blindfec.codes.samples import holds, sample_of
 from blindfec.gf2.basis import Basis

@@ -5,25 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.codes.field import Elements, field_of, usual_polynomial
+from blindfec.codes.lifting import Lifting
 from blindfec.codes.polynomials import degree, power_remainders, product
 from blindfec.errors import InputError
 from blindfec.gf2.bits import pack
 
 Seed = int | np.random.Generator
-
-
-def from_entries(rows: NDArray[Any], columns: NDArray[Any], shape: tuple[int, int], **facts: Any) -> Code:
-    """The code whose H has ones at these places. A place named twice cancels."""
-    height, width = shape
-    places, counts = np.unique(rows.astype(np.int64) * width + columns, return_counts=True)
-    rows, columns = np.divmod(places[counts % 2 == 1], width)
-    starts = np.searchsorted(rows, np.arange(height + 1)).astype(np.int32)
-    return Code(width, starts, columns.astype(np.int32), np.zeros(height, np.uint8), **facts)
 
 
 def cyclic(n: int, generator: int) -> Code:
@@ -134,11 +126,9 @@ def quasi_cyclic(base: ArrayLike, z: int) -> Code:
     shifts = np.atleast_3d(np.asarray(base, np.int64))
     if z < 1 or np.ndim(base) not in (2, 3):
         raise InputError("a quasi-cyclic code needs a two-dimensional base matrix and a size of 1 or more")
-    block_rows, block_columns, _ = np.nonzero(shifts >= 0)
-    turns = np.arange(z)
-    rows = block_rows[:, None] * z + turns
-    columns = block_columns[:, None] * z + (shifts[shifts >= 0][:, None] + turns) % z
-    return from_entries(rows.ravel(), columns.ravel(), (shifts.shape[0] * z, shifts.shape[1] * z))
+    firsts = np.arange(shifts.shape[1])[:, None] * z + shifts % z
+    rows = [columns[held].tolist() for columns, held in zip(firsts, shifts >= 0, strict=True)]
+    return Lifting(rows, z, shifts.shape[1] * z).code()
 
 
 def random_code(n: int, k: int, seed: Seed = 0) -> Code:

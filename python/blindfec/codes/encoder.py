@@ -1,7 +1,6 @@
 """Which columns hold the message, and the codeword of a message."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Bits, Integers, Words
 from blindfec.codes.code import Code
+from blindfec.codes.entries import column_weights, rows_of_ones, with_rows
 from blindfec.errors import InputError
 from blindfec.gf2.bits import from_supports, multiply, pack, transpose, unpack
 from blindfec.gf2.elimination import echelon
@@ -46,35 +46,6 @@ def message_positions(code: Code) -> Integers:
     return np.setdiff1d(np.arange(code.width), parity_positions(code))
 
 
-def parse_positions(text: str) -> str | list[range]:
-    """Either "first", "last" or the ranges in a text like 0-9,20-29."""
-    spelled, ranges = str(text).strip().lower(), []
-    if spelled in ("first", "last"):
-        return spelled
-    for part in spelled.split(","):
-        match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?", part)
-        if not match or int(match[1]) > int(match[2] or match[1]):
-            raise InputError(f"message positions are first, last or ranges like 0-9,20-29, not {part[:40]!r}")
-        ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
-    return ranges
-
-
-def with_message_positions(code: Code, positions: str) -> Code:
-    """The code with its message in the `first` or `last` information set, or in ranges of columns."""
-    ranges = parse_positions(positions)
-    if isinstance(ranges, str):
-        chosen = _message_within(code, np.arange(code.width)[:: 1 if ranges == "first" else -1])
-    else:
-        if max(span.stop for span in ranges) > code.width:
-            raise InputError(f"message positions lie from 0 to {code.width - 1}")
-        chosen = np.unique(np.concatenate([np.arange(span.start, span.stop) for span in ranges]))
-        if len(chosen) != code.k:
-            raise InputError(f"the message has {code.k} bits, but {len(chosen)} positions are given")
-        if not np.array_equal(_message_within(code, chosen), chosen):
-            raise InputError("those positions cannot hold the message: a check ties some of them together")
-    return replace(code, message_positions=tuple(chosen.tolist()))
-
-
 def encode(code: Code, messages: Bits) -> Bits:
     """One codeword, punctured columns included, for each row of k bits."""
     solution = _solve(code)
@@ -90,7 +61,12 @@ def encode(code: Code, messages: Bits) -> Bits:
     return unpack(transpose(by_column[:-1], len(messages)), code.width)
 
 
-def _message_within(code: Code, preferred: Integers) -> Integers:
+def any_codeword(code: Code) -> Bits:
+    """Adding it to the words of a code makes every constant 0."""
+    return encode(code, np.zeros((1, code.k), np.uint8))[0]
+
+
+def message_within(code: Code, preferred: Integers) -> Integers:
     """The information set that takes each of the `preferred` columns, in turn, if it can."""
     solution = _eliminate(code, preferred)
     return np.setdiff1d(np.arange(code.width), np.append(solution.core_parity, solution.chain[:, 1]))
@@ -105,9 +81,8 @@ def _solve(code: Code) -> _Solution:
 def _eliminate(code: Code, preferred: Integers) -> _Solution:
     others = np.setdiff1d(np.arange(code.width), preferred)
     order = np.concatenate([others[::-1], preferred[::-1]])
-    owners = np.repeat(np.arange(code.check_count), code.row_weights)
-    degrees = np.bincount(code.columns, minlength=code.width)
-    sums = np.bincount(code.columns, owners, code.width).astype(np.int64)
+    degrees = column_weights(code)
+    sums = np.bincount(code.columns, rows_of_ones(code), code.width).astype(np.int64)
     chain = np.empty((code.check_count, 2), np.int64)
     links, peeled = _peel(code.starts, code.columns, order, degrees, sums, chain)
     chain, order = chain[:links][::-1].copy(), np.append(order[peeled:], code.width)
@@ -116,9 +91,9 @@ def _eliminate(code: Code, preferred: Integers) -> _Solution:
     kept[chain[:, 0]] = False
     place = np.zeros(code.width + 1, np.int32)
     place[order] = np.arange(len(order))
-    starts = np.append(0, np.cumsum(code.row_weights[kept])).astype(np.int32)
-    rows = from_supports(starts, place[code.columns[kept[owners]]], len(order))
-    rows[:, -1] |= code.constants[kept].astype(np.uint64) << np.uint64((len(order) - 1) & 63)
+    rest = with_rows(code, kept)
+    rows = from_supports(rest.starts, place[rest.columns], len(order))
+    rows[:, -1] |= rest.constants.astype(np.uint64) << np.uint64((len(order) - 1) & 63)
     core, pivots = echelon(rows, len(order))
     real = order[pivots] < code.width
     return _Solution(order, core[real], order[pivots[real]], chain, bool(real.all()))

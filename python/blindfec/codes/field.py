@@ -6,11 +6,12 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from blindfec.codes.divisors import divisors
+from blindfec.codes.counting import divisors
 from blindfec.codes.polynomials import degree, product, remainder
 from blindfec.errors import InputError
 
 Elements = NDArray[np.int32]
+Values = NDArray[np.uint16]  # elements again, where they are many
 
 LARGEST_DEGREE = 16
 CCSDS_FIELD = 0x187

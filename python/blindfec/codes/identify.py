@@ -10,7 +10,7 @@ from blindfec.arrays import Words
 from blindfec.codes import catalogue
 from blindfec.codes.circulants import circulant_size
 from blindfec.codes.code import Code
-from blindfec.codes.divisors import divisors
+from blindfec.codes.counting import divisors
 from blindfec.codes.identity import Identity
 from blindfec.codes.polynomials import degree, from_bits, gcd
 from blindfec.codes.root_sets import bch_of, reed_solomon_of

@@ -7,7 +7,7 @@ import numpy as np
 
 from blindfec.arrays import Integers
 from blindfec.codes.code import Code
-from blindfec.codes.constructions import from_entries
+from blindfec.codes.entries import from_entries
 
 # The circulants of one block row, each as the column of its first row's one.
 BlockRow = list[int]
@@ -27,7 +27,7 @@ class Lifting:
         turns = np.arange(self.z) if turns is None else turns
         block_rows = np.repeat(np.arange(len(self.rows)), list(map(len, self.rows)))
         rows = block_rows[:, None] * len(turns) + np.arange(len(turns))
-        firsts = np.fromiter(chain(*self.rows), int)[:, None]
+        firsts = np.fromiter(chain.from_iterable(self.rows), int)[:, None]
         columns = firsts - firsts % self.z + (firsts + turns) % self.z
         shape = len(self.rows) * len(turns), self.width
         return from_entries(rows.ravel(), columns.ravel(), shape, punctured=tuple(self.punctured))

@@ -14,12 +14,10 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Bits, Flags, Integers
 from blindfec.codes.algebraic import Algebraic
-from blindfec.codes.field import CCSDS_FIELD, Elements, Field, field_of, usual_polynomial
+from blindfec.codes.field import CCSDS_FIELD, Elements, Field, Values, field_of, usual_polynomial
 from blindfec.codes.polynomials import reciprocal
 from blindfec.gf2.bits import multiply, pack
 from blindfec.jit import kernel
-
-Values = NDArray[np.uint16]
 
 SYMBOL_SIZES = (8, 3, 4, 5, 6, 7, 9, 10)
 DEEPEST = 16

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from blindfec.codes.code import Code
-from blindfec.codes.constructions import from_entries
+from blindfec.codes.entries import from_entries
 from blindfec.codes.lifting import Lifting
 
 DVB_GROUP = 360

@@ -9,9 +9,9 @@ from blindfec.arrays import Bits, Doubles, Flags, Floats, Integers
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.codes.constructions import root_terms
-from blindfec.codes.encoder import encode
-from blindfec.codes.field import field_of
-from blindfec.decoding.berlekamp import Tables, Values, locate, workspace
+from blindfec.codes.encoder import any_codeword
+from blindfec.codes.field import Values, field_of
+from blindfec.decoding.berlekamp import Tables, locate, workspace
 from blindfec.gf2.bits import lowest_one, multiply, pack
 from blindfec.jit import kernel
 
@@ -75,7 +75,7 @@ def _prepared(code: Code) -> tuple[Algebraic, Corrector, Bits]:
     assert code.algebraic is not None
     origin = np.zeros(code.n, np.uint8)
     if code.constants.any():
-        origin = encode(code, np.zeros((1, code.k), np.uint8))[0]
+        origin = any_codeword(code)
     return code.algebraic, Corrector(code.algebraic), origin
 
 

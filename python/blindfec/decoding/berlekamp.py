@@ -3,12 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from blindfec.codes.field import Elements
+from blindfec.codes.field import Elements, Values
 from blindfec.jit import inline, kernel
-
-Values = NDArray[np.uint16]
 
 
 class Tables(NamedTuple):

@@ -12,6 +12,7 @@ from blindfec.budget import usable_cores
 from blindfec.channel.noise import to_llrs
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import message_positions
+from blindfec.codes.entries import sent_columns
 from blindfec.decoding.batches import in_batches
 from blindfec.decoding.graph import graph_of
 from blindfec.decoding.levels import Levels, padded
@@ -64,7 +65,7 @@ class Decoder:
         # A large H has too few redundant rows to be worth an elimination.
         small = code.check_count * code.width <= LARGEST_SEARCHED
         self._levels = Levels((code.k if small else code.width - code.check_count) / code.n)
-        self._sent = np.setdiff1d(np.arange(code.width), code.punctured)
+        self._sent = sent_columns(code)
         self._emitted = message_positions(code) if emit == "message" else self._sent
         self._batch = 1 + SLOW_BATCH_SYMBOLS // code.width
         if self.methods[0] == "min-sum":

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Bits
 from blindfec.codes.code import Code
+from blindfec.codes.entries import column_weights
 
 
 class Graph(NamedTuple):
@@ -19,7 +20,7 @@ class Graph(NamedTuple):
 
 
 def graph_of(code: Code) -> Graph:
-    covered = np.flatnonzero(np.bincount(code.columns, minlength=code.width))
+    covered = np.flatnonzero(column_weights(code))
     return Graph(
         code.starts.astype(np.uint32),
         code.columns.astype(np.uint32),

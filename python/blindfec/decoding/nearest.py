@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Bits, Doubles, Flags, Floats, Integers, Steps
 from blindfec.codes.code import Code
-from blindfec.codes.encoder import encode
+from blindfec.codes.encoder import any_codeword
 from blindfec.decoding.adaptive import adapt
 from blindfec.decoding.parts import Part, split
 from blindfec.jit import kernel
@@ -33,8 +33,7 @@ class Nearest:
         self._parts = [(part, iterations or _iterations(part)) for part in split(code)]
         work = sum(part.columns.size * part.rank * count for part, count in self._parts)
         self.frames_at_once = 1 + WORK_A_CALL // (1 + work)
-        # Adding any one codeword makes every constant 0.
-        self._codeword = encode(code, np.zeros((1, code.k), np.uint8))[0]
+        self._codeword = any_codeword(code)
 
     def improve(self, steps: Steps, words: Bits, found: Flags) -> tuple[Flags, NDArray[np.int32]]:
         """Put nearer codewords in `words`, of which those `found` are codewords already.

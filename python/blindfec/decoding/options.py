@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from blindfec.errors import InputError
+from blindfec.errors import InputError, whole
+from blindfec.limits import MOST_JOBS
 
 DECODERS = ("auto", "min-sum", "sum-product", "adaptive", "algebraic")
 EMITTED = ("message", "codewords")
 DEFAULT_ITERATIONS, MOST_ITERATIONS = 50, 10_000
-MOST_JOBS = 1024
 
 
 def check_options(decoder: Any, iterations: Any, jobs: Any, emit: Any) -> None:
@@ -15,5 +15,5 @@ def check_options(decoder: Any, iterations: Any, jobs: Any, emit: Any) -> None:
         if value not in choices:
             raise InputError(f"{name} is one of {', '.join(choices)}, not {value!r}")
     for name, value, most in (("iterations", iterations, MOST_ITERATIONS), ("jobs", jobs, MOST_JOBS)):
-        if value is not None and not (hasattr(value, "__index__") and 0 < value <= most):
-            raise InputError(f"{name} is a whole number from 1 to {most:,}, not {value!r}")
+        if value is not None:
+            whole(name, value, 1, most)

@@ -1,11 +1,12 @@
 """Which decoders suit an H, and the rows that they should use."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from blindfec.codes.code import Code
-from blindfec.codes.encoder import encode
+from blindfec.codes.encoder import any_codeword
+from blindfec.codes.entries import with_rows
 from blindfec.decoding.light_rows import lightened, with_redundant_rows
 from blindfec.decoding.parts import widest_part
 from blindfec.errors import InputError
@@ -62,13 +63,10 @@ def _light_form(code: Code) -> Code:
     rows = with_redundant_rows(lightened(code.words))
     constants = None
     if code.constants.any():
-        constants = weights(rows & pack(encode(code, np.zeros((1, code.k), np.uint8)))) & 1
+        constants = weights(rows & pack(any_codeword(code))) & 1
     return Code.from_words(rows, code.width, constants)
 
 
 def _without_heavy_rows(code: Code) -> Code:
     """The rows of a CRC or an outer code would only be told of errors, and could tell of none."""
-    kept = code.row_weights <= np.sqrt(USEFUL_OVERLAP * code.width)
-    starts = np.append(0, np.cumsum(code.row_weights[kept])).astype(np.int32)
-    columns = code.columns[np.repeat(kept, code.row_weights)]
-    return replace(code, starts=starts, columns=columns, constants=code.constants[kept])
+    return with_rows(code, code.row_weights <= np.sqrt(USEFUL_OVERLAP * code.width))

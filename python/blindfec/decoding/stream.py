@@ -57,9 +57,7 @@ def place_words(
     framing = replace(framing, inverted=framing.inverted or bool(said.invert))
     if offset is not None:
         framing = replace(framing, offset=offset)
-    if not isinstance(said.sync, str | None):
-        raise InputError("give the marker as text, such as '0x1ACFFC1D', so that its length is clear")
-    marker = parse_marker(said.sync) if said.sync else framing.marker
+    marker = framing.marker if said.sync in (None, "") else parse_marker(said.sync)
     if decoder is None or (marker and marker == framing.marker):
         return replace(framing, marker=marker), iter(chunks)
 

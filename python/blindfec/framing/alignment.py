@@ -66,7 +66,7 @@ def best_fit(
 
 def _sent_checks(code: Code, scrambler: str | None) -> tuple[list[Integers], Integers]:
     """The checks on the columns that are sent, and for each the sign of its bias on the air."""
-    sent = sent_checks(code) if code.punctured else code
+    sent = sent_checks(code)
     constants = sent.constants ^ check_sums(sent, scrambler_bits(scrambler or "0", sent.n))
     kept = sent.row_weights > 0
     return [row.astype(np.int64) for row in sent.rows if len(row)], 1 - 2 * constants[kept].astype(np.int64)

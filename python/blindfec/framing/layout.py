@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from blindfec.errors import InputError
+from blindfec.errors import InputError, whole
 
 SHORTEST_MARKER = 4
 LONGEST_MARKER = 512
@@ -37,11 +37,8 @@ class Framing:
     def __post_init__(self) -> None:
         for name, least in (("n", 0), ("period", 1), ("offset", 0), ("gap", 0), ("words", 1)):
             value = getattr(self, name)
-            if value is None and least:
-                continue
-            if not hasattr(value, "__index__") or value < least:
-                raise InputError(f"the framing's {name} is a whole number from {least}, not {value!r}")
-            object.__setattr__(self, name, int(value))  # NumPy's integers are not JSON
+            if value is not None or not least:
+                object.__setattr__(self, name, whole(f"the framing's {name}", value, least))
         if max(self.period or 0, self.gap + self.n * (self.words or 1)) > LARGEST_SPAN:
             raise InputError(f"a frame spans at most {LARGEST_SPAN:,} symbols")
         if not all(isinstance(text, str | None) for text in (self.marker, self.scrambler, self.fixed)):
@@ -54,8 +51,10 @@ class Framing:
             raise InputError(f"a period of {self.period} symbols cannot hold a word of {self.n}")
 
 
-def parse_marker(text: str) -> str:
+def parse_marker(text: object) -> str:
     """A marker written as bits or as 0xHEX, first-sent bit leftmost, as a string of 0 and 1."""
+    if not isinstance(text, str):
+        raise InputError("give the marker as text, such as '0x1ACFFC1D', so that its length is clear")
     digits = "".join(text.split()).replace("_", "").lower()
     if digits.startswith("0x") and digits[2:] and not set(digits[2:]) - set("0123456789abcdef"):
         bits = "".join(f"{int(digit, 16):04b}" for digit in digits[2:])

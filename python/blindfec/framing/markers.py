@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from blindfec.arrays import Flags, Floats, Integers
-from blindfec.codes.divisors import divisors
+from blindfec.codes.counting import divisors
 from blindfec.framing.layout import LONGEST_MARKER, parse_marker
 from blindfec.framing.periods import SAMPLE
 from blindfec.framing.symbols import cut, levelled, spell

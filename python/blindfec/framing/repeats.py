@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blindfec.arrays import Doubles, Floats, Integers
-from blindfec.codes.divisors import divisors
+from blindfec.codes.counting import divisors
 from blindfec.framing.parities import Windows
 from blindfec.framing.stretches import Stretches
 

@@ -1,7 +1,6 @@
 """Outputs appear whole or not at all, and never in place of an input."""
 
 import contextlib
-import errno
 import os
 import secrets
 import stat
@@ -10,31 +9,12 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from blindfec.errors import InputError
+from blindfec.errors import InputError, explain
 
 PathLike = str | os.PathLike[str]
 
 # A result is flushed to the disk before it takes its name. Bulk data is not: it can be made again.
 LARGEST_SYNCED = 1 << 24
-
-
-def explain(error: OSError) -> str:
-    if error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return "the disk is full"
-    if error.errno == errno.EPIPE:
-        return "the output pipe was closed before everything was written"
-    return (error.strerror or str(error)).lower()
-
-
-@contextlib.contextmanager
-def reading(name: PathLike) -> Iterator[None]:
-    """Put the name of an input before whatever goes wrong with it."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except OSError as error:
-        raise InputError(f"cannot read {error.filename or name}: {explain(error)}") from None
 
 
 def same_file(one: PathLike, other: PathLike) -> bool:

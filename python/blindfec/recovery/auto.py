@@ -80,9 +80,9 @@ class _Trials:
             return
         words = self.workers.collect(future, lambda: _is_late(search))
         if words is not None and len(words):
-            suspects = len(search.suspects)
+            suspects = len(search.reviser.suspects)
             search.offer(words, task.shape.symmetry)
-            if len(search.suspects) > suspects:
+            if len(search.reviser.suspects) > suspects:
                 planner.doubt_channel()
         search.budget.report("searching", search.rank)
 

@@ -6,7 +6,7 @@ a far shorter code. That code is noisier but quick to search, and exists only fo
 
 from collections import Counter
 
-from blindfec.codes.divisors import divisors
+from blindfec.codes.counting import divisors
 from blindfec.recovery.planning.shapes import plausible_guesses
 from blindfec.recovery.probe import probe
 from blindfec.recovery.search import Search

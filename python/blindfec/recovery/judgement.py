@@ -21,7 +21,7 @@ _DECODED_FRAMES = 256
 def judge_code(frames: Floats, code: Code) -> Recovery:
     """Weigh a whole code as one claim. It is complete if it is a standard's or has roots that define it."""
     search = Search(frames, Options(), Budget())
-    rows = from_code(sent_checks(code) if code.punctured else code)
+    rows = from_code(sent_checks(code))
     fields = search.observations.columns.fields()
     independent = rows[Basis(search.n + 1).add(rows & search.table.varying)]
     bits = float(search.verifier.witness.curves(independent).sum(axis=0).max(initial=0))

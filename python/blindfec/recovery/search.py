@@ -6,18 +6,16 @@ from blindfec.arrays import Floats, Words
 from blindfec.budget import Budget
 from blindfec.gf2.bits import weights
 from blindfec.recovery.images import Multiplier
-from blindfec.recovery.observations import CAUTION, Observations, observe
+from blindfec.recovery.observing.observations import CAUTION, Observations, observe
+from blindfec.recovery.observing.revision import Reviser
 from blindfec.recovery.options import Options
-from blindfec.recovery.proof.anomalies import explain_by_flips, explain_by_junk, flip_rates
 from blindfec.recovery.proof.completion import Completion, examine
 from blindfec.recovery.proof.verifier import Verifier, frames_to_judge
 from blindfec.recovery.supply import Knowledge, Supply
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.table import Table
-from blindfec.recovery.words import add_constants, no_words
+from blindfec.recovery.words import add_constants
 
-_MOST_SUSPECTS = 64
-_MOST_REVISIONS = 8
 # With more frames than this, a check can prove itself without its images.
 FEW_FRAMES = 1024
 # So many of the cleanest frames are decoded after each gain, and more only when the search stalls.
@@ -35,7 +33,7 @@ class Search:
         self.history: list[tuple[float, int]] = []
         self.version = 0  # counts the changes to the table and to the channel model
         self.likely_symmetries: frozenset[Symmetry] = frozenset()
-        self._revisions = 0
+        self.reviser = Reviser(self.n, budget)
         self._knowledge: Knowledge | None = None
         self._adopt(observe(frames, calibrated))
         self.noise = self.observations.noise
@@ -82,7 +80,8 @@ class Search:
 
     def examine(self, frames: int = 0) -> Completion:
         """Decode at least `frames` frames, and see whether they leave room for another check."""
-        self._measure_flips()
+        if (measured := self.reviser.measure_flips(self.observations, self.table)) is not None:
+            self._revise(measured)
         knowledge, self._examined_rank = self.knowledge(), self.rank
         if self.options.k and self.rank == self.n - self.options.k:
             self.completion = Completion(proven=True, by_dimension=True)
@@ -107,7 +106,6 @@ class Search:
         self.verifier = Verifier(observations.best(frames_to_judge(self.n), CAUTION), observations.columns)
         self.table = Table(observations.columns)
         self._multiplier = Multiplier(self.table, self.verifier, self.budget)
-        self.suspects = no_words(self.n)
         self._examined_rank = -1
         self._note_change()
 
@@ -135,37 +133,14 @@ class Search:
             for word in ruling.words[ruling.unproven][:8]:
                 if not self.table.holds(word[None])[0] and self._multiplier.prove_together(word, symmetry):
                     self._note_change()
-        if ruling.suspect.any():
-            self._suspect(ruling.words[ruling.suspect])
-
-    def _suspect(self, words: Words) -> None:
-        varying, count = self.table.varying, len(self.suspects)
-        merged = np.unique(np.concatenate([self.suspects, words]), axis=0)
-        self.suspects = merged[np.argsort(weights(merged & varying), kind="stable")[:_MOST_SUSPECTS]]
-        if len(self.suspects) == count or self._revisions >= _MOST_REVISIONS:
-            return
-        words = np.concatenate([self.table.rows[:16], self.suspects])
-        self.budget.spend(1e-3 + 1e-8 * self.n * min(len(self.observations), 2048))
-        junk = explain_by_junk(self.verifier.witness, words)
-        if junk is not None:
-            # Frames past those that were judged may be junk too, and they are the noisiest anyway.
-            self._revise(self.observations.revised(kept=~junk))
-        elif rate := explain_by_flips(self.observations, words, varying):
-            self._revise(self.observations.revised(rate))
-
-    def _measure_flips(self) -> None:
-        """Hard bits show their error rate only in how often the checks fail."""
-        if not self.noise.hard or not self.rank or self._revisions >= _MOST_REVISIONS:
-            return
-        rows = self.table.rows[np.argsort(self.table.row_weights, kind="stable")[:64]]
-        rate = float(flip_rates(self.observations, rows, self.table.varying).mean())
-        if not self.observations.measured or not 0.7 < rate / self.observations.flip_rate < 1.4:
-            self._revise(self.observations.revised(rate))
+        if len(suspects := ruling.words[ruling.suspect]):
+            better = self.reviser.explain(suspects, self.observations, self.verifier.witness, self.table)
+            if better is not None:
+                self._revise(better)
 
     def _revise(self, observations: Observations) -> None:
         """Go on with a better channel model. What was accepted must still fit, and suspects get a retrial."""
-        known, suspects, columns = self.table.words, self.suspects, self.observations.columns
-        self._revisions += 1
+        known, suspects, columns = self.table.words, self.reviser.start_afresh(), self.observations.columns
         self._adopt(observations)
         self.budget.spend(1e-3 + 5e-9 * self.n * self.verifier.witness.count)
         if np.array_equal(columns.fixed, observations.columns.fixed):

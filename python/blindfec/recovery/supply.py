@@ -14,8 +14,8 @@ from blindfec.arrays import Flags, Floats, Words
 from blindfec.budget import Budget
 from blindfec.codes.code import Code
 from blindfec.decoding.sum_product import posteriors
-from blindfec.recovery.fields import Columns
-from blindfec.recovery.observations import Observations
+from blindfec.recovery.observing.fields import Columns
+from blindfec.recovery.observing.observations import Observations
 from blindfec.recovery.sources.pool import SHUT_OUT, Pool, make_pool
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.table import Table

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.arrays import Doubles, Integers, Words
-from blindfec.codes.divisors import divisors
+from blindfec.codes.counting import divisors
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import from_supports, multiply, supports
 from blindfec.gf2.elimination import identity

@@ -8,7 +8,7 @@ from blindfec.codes.light_words import descend, light_words, lightest_basis, rou
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import multiply, weights
 from blindfec.gf2.elimination import echelon
-from blindfec.recovery.fields import Columns
+from blindfec.recovery.observing.fields import Columns
 from blindfec.recovery.words import add_constants, column_mask, no_words
 
 

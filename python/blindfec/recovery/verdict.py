@@ -1,4 +1,4 @@
-"""From the state of a search to a Recovery: the verdict, its reason, and what would help."""
+"""From the state of a search to a Recovery: the checks, their evidence and the verdict."""
 
 from dataclasses import replace
 
@@ -7,10 +7,11 @@ import numpy as np
 from blindfec.arrays import Words
 from blindfec.codes.code import Code
 from blindfec.gf2.bits import supports, unpack, weights
+from blindfec.recovery.advice import advise, why_none, why_partial
+from blindfec.recovery.observing.repeats import SHORTEST
 from blindfec.recovery.planning.planner import Outlook
 from blindfec.recovery.proof.evidence import Witness
 from blindfec.recovery.proof.verifier import SAFETY_BITS
-from blindfec.recovery.repeats import SHORTEST
 from blindfec.recovery.result import Evidence, Identity, Measurements, Recovery
 from blindfec.recovery.search import Search
 from blindfec.recovery.symmetry import Symmetry
@@ -30,7 +31,7 @@ def conclude(search: Search, outlook: Outlook | None = None) -> Recovery:
         if completion.proven:
             reason = f"The frames obey no parity check: at length {n} and this alignment there is no code."
             return replace(result, reason=reason, advice=("Try another length or offset.",))
-        return replace(result, reason=_why_none(search), advice=_advice(search, outlook))
+        return replace(result, reason=why_none(search), advice=advise(search, outlook))
     result = replace(
         result,
         code=to_code(rows, n),
@@ -38,8 +39,8 @@ def conclude(search: Search, outlook: Outlook | None = None) -> Recovery:
         evidence=weigh(search, rows),
     )
     if not completion.proven:
-        reason = f"{len(rows)} checks are verified, but {_why_partial(search)}."
-        return replace(result, status="partial", reason=reason, advice=_advice(search, outlook))
+        reason = f"{len(rows)} checks are verified, but {why_partial(search)}."
+        return replace(result, status="partial", reason=reason, advice=advise(search, outlook))
     if completion.by_dimension:
         proof = "as many as the given k calls for"
     else:
@@ -94,56 +95,3 @@ def _checks(search: Search) -> tuple[Words, Symmetry | None, tuple[str, ...]]:
     if (columns.fixed & ~unpack(np.bitwise_or.reduce(rows), search.n).astype(bool)).any() and len(rows):
         notes.append("The data cannot tell which checks hold a fixed column, so H may lack entries there.")
     return symmetry.in_order(rows) if symmetry else rows, symmetry, tuple(notes)
-
-
-def _ending(search: Search) -> str:
-    if search.budget.stop.is_set():
-        return "before the search was stopped"
-    return "within the limit" if search.budget.exhausted else "by any trial worth running"
-
-
-def _why_none(search: Search) -> str:
-    frames = len(search.observations)
-    if search.verifier.heaviest() < 4:
-        return f"No check was found: {frames} distinct frames at this noise are too few to prove one."
-    return f"No check was found {_ending(search)}."
-
-
-def _why_partial(search: Search) -> str:
-    completion = search.completion
-    if not completion.examined:
-        return "the search ended before it could tell whether more are missing"
-    if not completion.decoded:
-        return "no frame decodes surely with them, so more may be missing"
-    if completion.decoded <= completion.dimension:
-        return (
-            f"only {completion.decoded} frames decode surely with them, and it takes over "
-            f"{completion.dimension} to show that none is missing"
-        )
-    return "the frames that they decode are too doubtful or too alike to show that none is missing"
-
-
-def _advice(search: Search, outlook: Outlook | None) -> tuple[str, ...]:
-    observations, completion, advice = search.observations, search.completion, []
-    frames = len(observations)
-    if search.rank and 0 < completion.decoded < completion.dimension + 64 and frames <= completion.examined:
-        wanted = frames * (completion.dimension + 128) // completion.decoded
-        advice.append(f"About {wanted} frames like these would settle it; there are {frames}.")
-    elif not search.rank and frames < 2 * search.n:
-        advice.append(
-            f"These {frames} frames can prove a lone check of up to {search.verifier.heaviest()} bits. "
-            f"About {2 * search.n + 64} clean ones can prove any."
-        )
-    if outlook and outlook.covered:
-        advice.append(f"LDPC checks of up to {outlook.covered} bits would very likely have been found.")
-    if outlook and outlook.next_weight:
-        ways = []
-        if outlook.time_factor and outlook.time_factor < 1000:
-            ways.append(f"about {outlook.time_factor:.0f} times the time")
-        if outlook.noise_factor and observations.ber > 1e-6:
-            ways.append(f"a bit error rate near {observations.ber / outlook.noise_factor:.1g}")
-        if ways:
-            advice.append(f"Rows of {outlook.next_weight} bits would take {' or '.join(ways)}.")
-    if observations.noise.hard:
-        advice.append("Soft symbols reach several times the bit error rate that hard bits do.")
-    return tuple(advice) or ("Give the search more time, more frames or a cleaner capture.",)

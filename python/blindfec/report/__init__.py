@@ -1,1 +1,3 @@
 """A result as text and pictures."""
+
+REPORT_SUFFIXES = (".html", ".htm")

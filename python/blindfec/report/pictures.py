@@ -9,8 +9,8 @@ from PIL import Image
 
 from blindfec.codes.circulants import base_matrix
 from blindfec.codes.code import Code
+from blindfec.codes.entries import covered, rows_of_ones
 from blindfec.framing.layout import Framing
-from blindfec.io.matrix import rows_of_ones
 from blindfec.recovery.result import Recovery
 
 LARGEST_PICTURE = 500  # pixels; any finer, and the ones of a sparse H fade from a page
@@ -61,7 +61,7 @@ def frame_map(recovery: Recovery) -> list[Strip]:
     if n := recovery.n:
         spans: list[tuple[str, int, int]] = [("unchecked", 0, n)]
         if code:
-            checked = np.delete(np.bincount(code.columns, minlength=code.width) > 0, list(code.punctured))
+            checked = covered(code)
             edges = np.flatnonzero(np.diff(checked, prepend=False, append=False)).reshape(-1, 2)
             spans = spans * (not checked.all()) + [("checked", start, stop) for start, stop in edges.tolist()]
         spans += [(field.kind, field.start, field.stop) for field in recovery.fields]

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
+from blindfec.codes.entries import column_weights
 from blindfec.framing.layout import Framing, spell_marker
 from blindfec.recovery.result import Identity, Recovery
 
@@ -59,7 +60,7 @@ def code_facts(code: Code, *, exact: bool = True) -> Facts:
         rank = code.width - code.k
         redundant = f" of rank {rank}" if rank < code.check_count else ""
         facts.append(("checks", f"{code.check_count}{redundant}, row weight {_spread(code.row_weights)}"))
-        facts.append(("column weight", _spread(np.bincount(code.columns, minlength=code.width))))
+        facts.append(("column weight", _spread(column_weights(code))))
     if ones := int(np.count_nonzero(code.constants)):
         facts.append(("constants", f"{ones} checks equal 1"))
     if code.punctured:

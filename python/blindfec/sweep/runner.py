@@ -21,7 +21,7 @@ def run_sweep(
     trials: int,
     jobs: int | None = None,
     scheduler: str | None = None,
-    on_trial: Callable[[], None] = lambda: None,
+    on_trial: Callable[[int], None] = lambda searches: None,
 ) -> None:
     """Bring each tally up to `trials`. `truths` is by fingerprint.
 
@@ -38,7 +38,7 @@ def run_sweep(
             raise InputError(f"a trial of {setting.code} killed several workers; give them more memory")
         for variant, outcome in zip(variants, outcomes, strict=True):
             tallies[Point(setting, variant)].add(outcome)
-        on_trial()
+        on_trial(len(variants))
 
     with open_workers(jobs, scheduler) as workers:
         shared = {key: workers.share(truth) for key, truth in truths.items()}

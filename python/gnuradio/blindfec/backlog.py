@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from blindfec.arrays import Floats
-from blindfec.errors import InputError
-from blindfec.io.atomic import explain
+from blindfec.errors import InputError, explain
 
 HEADER = struct.Struct("<qq")
 RECORD_OVERHEAD = 300  # bytes of Python objects, which outweigh a short PDU

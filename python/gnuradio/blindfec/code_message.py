@@ -10,7 +10,7 @@ import pmt
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
 from blindfec.framing.layout import Framing
-from blindfec.io.code_file import FORMAT, VERSION, format_code_file, parse_code_file
+from blindfec.io.matrices.code_file import FORMAT, VERSION, format_code_file, parse_code_file
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,17 @@ import pmt
 
 from blindfec.arrays import Bits, Floats
 from blindfec.codes.code import Code
+from blindfec.decoding.options import check_options
 from blindfec.errors import InputError
 from blindfec.io.atomic import PathLike
-from blindfec.io.codes import load_framed_code
+from blindfec.io.matrices.loading import load_framed_code
 from gnuradio import gr
 from gnuradio.blindfec.backlog import Backlog, Record
-from gnuradio.blindfec.block import CODE, PDUS, STATUS, MessageBlock, megabytes, optional_port, whole
+from gnuradio.blindfec.block import CODE, PDUS, STATUS, megabytes, optional_port
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.frame_queue import BATCH_SYMBOLS, Choices, FrameQueue, Packets
 from gnuradio.blindfec.framers import PAUSE_SECONDS
+from gnuradio.blindfec.message_block import MessageBlock
 from gnuradio.blindfec.outlet import Outlet
 
 GATHER_SECONDS = 0.02  # frames wait this long for company, since the decoder takes many at once
@@ -51,10 +53,8 @@ class decoder(MessageBlock):
         jobs: int = 1,
     ) -> None:
         super().__init__("decoder", n, optional_port(np.uint8))
-        if emit not in ("message", "codewords"):
-            raise InputError(f"emit is 'message' or 'codewords', not {emit!r}")
-        limit = whole("iterations", iterations, most=10_000) if iterations else None
-        choices = Choices(emit, info_positions, limit, whole("jobs", jobs, least=1, most=1024))
+        choices = Choices(emit, info_positions, iterations or None, jobs)
+        check_options("auto", choices.iterations, jobs, emit)
         self._backlog = Backlog(megabytes("memory", memory), megabytes("spool", spool))
         self._queue = FrameQueue(self._n, self._backlog, choices)
         self._outlet = Outlet(self)

@@ -6,7 +6,7 @@ import numpy as np
 
 from blindfec.arrays import Bits, Floats
 from blindfec.codes.code import Code
-from blindfec.codes.encoder import with_message_positions
+from blindfec.codes.info_positions import with_message_positions
 from blindfec.decoding.decoder import Decoded, Decoder
 from blindfec.decoding.offsets import find_offset
 from blindfec.decoding.stream import Placement, place_words

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from blindfec.arrays import Floats
 from blindfec.blind.pipeline import recover
 from blindfec.budget import Progress
@@ -15,6 +13,7 @@ from blindfec.channel.best_frames import BestFrames
 from blindfec.framing.symbols import finite
 from blindfec.recovery.result import Recovery
 from gnuradio.blindfec.framers import PAUSE_SECONDS, shifted
+from gnuradio.blindfec.latest_symbols import LatestSymbols
 
 # A search starts at a pause in the input, which is how a file ends, or after this long without one.
 GATHER_SECONDS = 2.0
@@ -23,26 +22,6 @@ OUTGROWN, OUTGROWN_AT_PAUSE = 2.0, 1.1
 JOIN_SECONDS = 3.0
 STATUS_ORDER = ("none", "partial", "complete")
 MOST_FRAMES = 1 << 20
-
-
-class LatestSymbols:
-    """The last `capacity` symbols of a stream, as BestFrames is for frames."""
-
-    def __init__(self, capacity: int) -> None:
-        self._ring = np.empty(capacity, np.float32)
-        self.seen = 0
-
-    def push(self, symbols: Floats) -> None:
-        self.seen += len(symbols)
-        kept = symbols[-len(self._ring) :]
-        start = (self.seen - len(kept)) % len(self._ring)
-        head = min(len(kept), len(self._ring) - start)
-        self._ring[start : start + head], self._ring[: len(kept) - head] = kept[:head], kept[head:]
-
-    def frames(self) -> Floats:
-        if self.seen <= len(self._ring):
-            return self._ring[: self.seen].copy()
-        return np.roll(self._ring, -(self.seen % len(self._ring)))
 
 
 class LiveSearch:

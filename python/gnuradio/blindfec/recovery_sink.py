@@ -13,15 +13,16 @@ from blindfec.budget import Progress
 from blindfec.errors import InputError
 from blindfec.framing.layout import Framing
 from blindfec.io.atomic import PathLike, check_writable, write_text
-from blindfec.io.codes import SUFFIXES, check_suffix, save_code, suffix_of
+from blindfec.io.matrices.saving import SUFFIXES, check_suffix, save_code, suffix_of
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import Recovery
+from blindfec.report import REPORT_SUFFIXES
 from blindfec.report.summary import summarise
-from gnuradio.blindfec.block import CODE, PDUS, STATUS, SYSTEM, MessageBlock, megabytes
+from gnuradio.blindfec.block import CODE, PDUS, STATUS, SYSTEM, megabytes
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.live_search import LiveSearch
+from gnuradio.blindfec.message_block import MessageBlock
 
-REPORT = ".html"
 STATUS_SECONDS = 0.2
 
 
@@ -160,7 +161,7 @@ class recovery_sink(MessageBlock):
         self._send_code("waiting")
 
     def _save(self, path: Path) -> None:
-        if suffix_of(path) == REPORT:
+        if suffix_of(path) in REPORT_SUFFIXES:
             from blindfec.report.page import render_page
 
             write_text(path, render_page(self.recovery, self.alias()))
@@ -171,6 +172,6 @@ class recovery_sink(MessageBlock):
 def _checked_outputs(output: PathLike | Sequence[PathLike]) -> list[Path]:
     paths = [Path(path) for path in ([output] if isinstance(output, str | os.PathLike) else output) if path]
     for path in paths:
-        check_suffix(path, (*SUFFIXES, REPORT))
+        check_suffix(path, (*SUFFIXES, *REPORT_SUFFIXES))
         check_writable(path)
     return paths

@@ -4,10 +4,10 @@ import numpy as np
 import pmt
 
 from blindfec.arrays import Floats
-from blindfec.errors import InputError
+from blindfec.errors import InputError, whole
 from blindfec.framing.layout import Framing
 from blindfec.framing.scramblers import resolve_scrambler
-from gnuradio.blindfec.block import Block, symbol_type, whole
+from gnuradio.blindfec.block import Block, symbol_type
 from gnuradio.blindfec.framers import PAUSE_SECONDS, LiveFramer, TagFramer
 
 
@@ -64,9 +64,8 @@ class soft_framer(Block):
         count = min(len(out), len(self._frames))
         out[:count], self._frames = self._frames[:count], self._frames[count:]
         if len(symbols):
-            self._frames = (
-                self._frames.copy()
-            )  # they may lie in the input buffer, which is about to be reused
+            # They may lie in the input buffer, which is about to be reused.
+            self._frames = self._frames.copy()
         self._take(len(symbols))
         if not count and not len(symbols):
             self._nap()

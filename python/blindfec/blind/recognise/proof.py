@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from blindfec.blind.excerpts import best_first, far_apart
 from blindfec.blind.finding import Finding
 from blindfec.blind.recognise.screen import hard_limit
 from blindfec.blind.recognise.syndromes import Syndromes, soft_syndromes
+from blindfec.blind.whitening import pattern
 from blindfec.channel.noise import estimate_noise, to_llrs
 from blindfec.codes import catalogue
 from blindfec.codes.catalogue import Entry
 from blindfec.codes.code import Code
 from blindfec.codes.lifting import Lifting
 from blindfec.codes.samples import check_sums
-from blindfec.framing.scramblers import NAMED, scrambler_bits
+from blindfec.framing.scramblers import NAMED
 from blindfec.framing.symbols import levelled, signs
 
 # More than the codes, offsets and patterns that one scan can try.
@@ -77,8 +79,8 @@ def _beliefs(frames: Floats, entry: Entry) -> tuple[Floats, float]:
 
 def _known_patterns(checks: Code) -> Iterator[Bits]:
     """The constants of plain words and of each named scrambler, in both polarities."""
-    for mask in (np.zeros(checks.n, np.uint8), *(scrambler_bits(name, checks.n) for name in NAMED)):
-        yield from (check_sums(checks, mask ^ np.uint8(inverted)) for inverted in (0, 1))
+    for name, inverted in product((None, *NAMED), (False, True)):
+        yield check_sums(checks, pattern(checks.n, name, inverted))
 
 
 def _weakening(agreement: Doubles, due: Doubles, checks: Code) -> float:

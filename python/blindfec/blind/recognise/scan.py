@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from blindfec.arrays import Floats
-from blindfec.blind.excerpts import MOST_SYMBOLS, Stretches, best_first, far_apart
+from blindfec.blind.excerpts import MOST_SYMBOLS, Cleanliness, best_first, far_apart
 from blindfec.blind.finding import Finding
 from blindfec.blind.recognise.proof import FEWEST_FRAMES, prove_code
 from blindfec.blind.recognise.screen import SCREENED_FRAMES, Screen
@@ -37,10 +37,10 @@ def recognise(stream: Floats, budget: Budget | None = None, n: int | None = None
     entries = [entry for entry in listed if entry.ldpc and (FEWEST_FRAMES + 1) * entry.n <= len(stream) + 1]
     if not entries:
         return None
-    stretches, bits = Stretches(stream), stream[:MOST_SYMBOLS] > 0
+    cleanliness, bits = Cleanliness(stream), stream[:MOST_SYMBOLS] > 0
 
     def rows_for(n: int) -> tuple[Floats, Screen]:
-        start = stretches.cleanest((SCREENED_FRAMES + 1) * n) // n * n
+        start = cleanliness.cleanest((SCREENED_FRAMES + 1) * n) // n * n
         soft, hard = (sliding_window_view(symbols[start:], 2 * n - 1)[::n] for symbols in (stream, bits))
         return soft[:PROVING_FRAMES], Screen(hard)
 

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from blindfec.arrays import Bits, Floats
-from blindfec.blind.excerpts import MOST_SYMBOLS, Stretches
+from blindfec.blind.excerpts import MOST_SYMBOLS, Cleanliness
 from blindfec.blind.finding import Finding
 from blindfec.blind.roots.aligned import root_test
 from blindfec.blind.roots.collisions import Pieces, likeliest_words
@@ -53,9 +53,9 @@ def root_search(
     """
     budget, tested = budget or Budget(), set()
     bursts = [burst for burst in bursts[:MOST_BURSTS] if len(burst)]
-    stretches = Stretches(bursts[0]) if len(bursts) == 1 else None
+    cleanliness = Cleanliness(bursts[0]) if len(bursts) == 1 else None
     for look in _looks(n) if bursts else ():
-        for length, offset in _places(bursts, stretches, look, budget):
+        for length, offset in _places(bursts, cleanliness, look, budget):
             if n in (None, length) and (length, offset) not in tested:
                 tested.add((length, offset))
                 if found := _test(bursts, length, offset, budget):
@@ -79,11 +79,11 @@ def _looks(n: int | None) -> Iterator[_Look]:
 
 
 def _places(
-    bursts: list[Floats], stretches: Stretches | None, look: _Look, budget: Budget
+    bursts: list[Floats], cleanliness: Cleanliness | None, look: _Look, budget: Budget
 ) -> Iterator[tuple[int, int]]:
     """Lengths and offsets, in bits, at which words seem to have a root."""
     field, bits = reference_field(look.m), look.symbol_bits
-    pieces = _pieces(bursts, stretches, look)
+    pieces = _pieces(bursts, cleanliness, look)
     roots = primitive_exponents(look.m) if look.binary else np.arange(1, field.order, look.stride)
     for inverted, (alpha, elements) in (
         product((False, True), _alphabets(look.m, look.binary)) if len(pieces.symbols) else ()
@@ -112,11 +112,11 @@ def _alphabets(m: int, binary: bool) -> list[tuple[int, Elements]]:
     return [(reading.alpha, field.sums_of(field.powers[reading.weights])) for reading in readings(m)]
 
 
-def _pieces(bursts: list[Floats], stretches: Stretches | None, look: _Look) -> Pieces:
+def _pieces(bursts: list[Floats], cleanliness: Cleanliness | None, look: _Look) -> Pieces:
     """The patterns of bits to look at: the start of each burst, or the cleanest stretch of a single one."""
     unit, wanted = look.symbol_bits * look.depth, look.words << look.m
     size = max(3 << look.m, wanted // len(bursts))
-    place = stretches.cleanest(size * unit) // unit if stretches else 0
+    place = cleanliness.cleanest(size * unit) // unit if cleanliness else 0
     pieces, total = [], 0
     for burst in bursts:
         if total < wanted:

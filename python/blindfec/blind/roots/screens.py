@@ -7,10 +7,9 @@ import numpy as np
 from blindfec.arrays import Bits, Integers
 from blindfec.budget import Budget
 from blindfec.codes.algebraic import Algebraic
-from blindfec.codes.field import Elements
+from blindfec.codes.field import Elements, Values
 from blindfec.codes.spectra import (
     Run,
-    Values,
     all_steps,
     bch_facts,
     longest_run,

@@ -10,8 +10,8 @@ from blindfec.arrays import Words
 from blindfec.channel.noise import Noise
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import multiply, pack, transpose, unpack, weights
+from blindfec.recovery.observing.repeats import distinct_frames
 from blindfec.recovery.paper.reliability import bias, log_reliability, threshold
-from blindfec.recovery.repeats import distinct_frames
 from blindfec.recovery.words import add_constants
 
 if TYPE_CHECKING:

@@ -5,14 +5,8 @@ import math
 import numpy as np
 
 from blindfec.arrays import Doubles, Integers
-from blindfec.recovery.planning.submatrices import (
-    Scenario,
-    Submatrices,
-    bounded_exp,
-    log_choose,
-    measure,
-    screened,
-)
+from blindfec.codes.counting import log_choose
+from blindfec.recovery.planning.submatrices import Scenario, Submatrices, bounded_exp, measure, screened
 from blindfec.recovery.sources import collision
 from blindfec.recovery.sources.collision import CollisionTrial, class_bits, differences, window_bits
 from blindfec.recovery.sources.pool import Pool

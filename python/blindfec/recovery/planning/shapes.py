@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from blindfec.codes.divisors import divisors
+from blindfec.codes.counting import divisors
 from blindfec.gf2.bits import supports
 from blindfec.recovery.planning.unfolding_menu import ways_to_unfold
 from blindfec.recovery.search import FIRST_FRAMES, Search

@@ -4,14 +4,13 @@ Trials on one pool share their cleanest frames and columns, and so their errors.
 repeated it finds only so many checks, and its crowding is one over that number.
 """
 
-import math
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from blindfec.arrays import Doubles, Integers
+from blindfec.codes.counting import log_choose
 from blindfec.recovery.sources.pool import Pool
 from blindfec.recovery.sources.selection import Blur, error_rates, select
 
@@ -46,19 +45,19 @@ class Submatrices:
         """From one result of `measure` a row."""
         return cls(frames, columns, *(rates.T[:4, :, None] * frames), *rates.T[4:, :, None])
 
-    def sparse_yields(self, n: int, w: Integers, met: Doubles, noise: Scenario) -> tuple[Doubles, Doubles]:
+    def sparse_yields(self, n: int, w: Integers, met: Doubles, noise: Scenario) -> tuple[Doubles, Any]:
         """For each row weight of an LDPC code: the chance of a check, and the crowding.
 
         `met` is the chance that a trial meets a check that is clean and within its columns.
         """
         checks, scale = expected_checks(n, w), w * noise.factor
         errors = scale * self.errors + noise.spoilt * self.frames
-        inside = np.exp(log_choose(self.columns, w) - log_choose(np.array(n), w) - errors)
+        inside = np.exp(log_choose(self.columns, w) - log_choose(n, w) - errors)
         expected = checks * self.typical**w * inside * met * screened(errors / self.frames)
         shared = scale * self.shared_errors + w * np.log(
             np.maximum(1, self.shared_columns * n / self.columns)
         )
-        crowding: Doubles = bounded_exp(shared) / checks + bounded_exp(scale * self.shared_kin_errors) - 1
+        crowding = bounded_exp(shared) / checks + bounded_exp(scale * self.shared_kin_errors) - 1
         return expected / (1 + expected * bounded_exp(scale * self.kin_errors)), crowding
 
 
@@ -90,14 +89,3 @@ def screened(errors: Doubles) -> Doubles:
 
 def bounded_exp(exponents: Doubles) -> Doubles:
     return np.exp(np.minimum(exponents, 60))
-
-
-def log_choose(total: Integers, count: Integers | int) -> Doubles:
-    table, rest = _log_factorials(), total - count
-    valid = (rest >= 0) & (np.asarray(count) >= 0)
-    return np.where(valid, table[total] - table[np.maximum(count, 0)] - table[np.maximum(rest, 0)], -math.inf)
-
-
-@lru_cache(maxsize=1)
-def _log_factorials() -> Doubles:
-    return np.append(0, np.cumsum(np.log(np.arange(1, 1 << 17))))

@@ -3,12 +3,8 @@
 import numpy as np
 
 from blindfec.arrays import Doubles, Integers
-from blindfec.recovery.planning.submatrices import (
-    Scenario,
-    Submatrices,
-    log_choose,
-    measure,
-)
+from blindfec.codes.counting import log_choose
+from blindfec.recovery.planning.submatrices import Scenario, Submatrices, measure
 from blindfec.recovery.sources import triples
 from blindfec.recovery.sources.buckets import BUCKET
 from blindfec.recovery.sources.pool import Pool

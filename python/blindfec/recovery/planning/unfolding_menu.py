@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from blindfec.arrays import Doubles, Integers
-from blindfec.codes.divisors import divisors
+from blindfec.codes.counting import divisors, log_choose
 from blindfec.recovery.planning.collision_menu import collision_work
-from blindfec.recovery.planning.submatrices import Scenario, expected_checks, log_choose, measure
+from blindfec.recovery.planning.submatrices import Scenario, expected_checks, measure
 from blindfec.recovery.sources import unfolding
 from blindfec.recovery.sources.fold import fold_pool
 from blindfec.recovery.sources.pool import Pool
@@ -18,6 +18,8 @@ from blindfec.recovery.sources.unfolding import UnfoldingTrial
 from blindfec.recovery.symmetry import Symmetry
 
 _FEWEST_BLOCKS, _LONGEST_LIST = 12, 1 << 14
+# A hypothesis stands for all the weights that are nearer to it than to the next.
+_NEAR = np.linspace(0.92, 1.08, 5)
 _SUMS_A_TRIAL = 1 << 20
 # Full buckets and the screens lose half of the checks, and the best frames may be worse than they look.
 _MET = 0.2
@@ -32,9 +34,9 @@ def ways_to_unfold(symmetry: Symmetry, frames: int) -> list[Quarters]:
     """For each number of gaps, the longest pieces that can be listed, which are the cleanest."""
     blocks, ways = symmetry.n // symmetry.size, []
     if symmetry.split == symmetry.n and blocks >= _FEWEST_BLOCKS:
-        for gaps in (1, 2, 3):
+        for gaps in (0, 1, 2):
             lengths = {
-                p: list_length(quarter_sizes(blocks)[0], p, gaps) for p in divisors(symmetry.size)[1:-1]
+                p: list_length(max(quarter_sizes(blocks)), p, gaps) for p in divisors(symmetry.size)[1:-1]
             }
             pieces = [piece for piece, length in lengths.items() if length <= _LONGEST_LIST]
             ways += [Quarters(blocks, piece, gaps) for piece in pieces[-2:]]
@@ -90,14 +92,20 @@ def _work(pool: Pool, way: Quarters, trial: UnfoldingTrial) -> float:
         collision_work(rows, n, frames, columns, np.array(unfolding.COLLISION_PASSES))
     )
     a_class = 3.3e-9 * (sum(way.halves) >> way.class_bits) + 1.8e-8 * 2**way.bucket_bits
+    a_class *= 1 + 0.4 * max(0, way.bucket_bits - 12)  # the buckets outgrow the cache
     return 1e-3 + 1e-7 * way.listed + trial.classes * a_class + collisions / unfolding.TRIALS_A_WORD
 
 
 def _listed(way: Quarters, weights: Integers) -> Doubles:
-    """The share of the words of each weight whose gaps are spread evenly enough to be in the lists."""
+    """The share of the rows near each weight whose gaps lie so that they are in the lists."""
     ways = np.ones(1)
     for size in quarter_sizes(way.blocks):
-        ways = np.convolve(ways, [math.comb(size, gaps) for gaps in range(way.gaps + 1)])
-    gaps = way.blocks - weights
-    shares = ways / np.exp(log_choose(np.array(way.blocks), np.arange(len(ways))))
-    return np.where((gaps >= 0) & (gaps < len(ways)), shares[np.clip(gaps, 0, len(ways) - 1)], 0)
+        ways = np.convolve(ways, [math.comb(size, gaps) for gaps in range(min(way.gaps, size) + 1)])
+    spread = ways / np.exp(log_choose(way.blocks - 4, np.arange(len(ways))))
+    # Each of the last four blocks is as likely to be left out as not.
+    last = np.array([1, 4, 6, 4, 1])
+    by_gaps = np.convolve(spread, last) / np.convolve(np.ones(way.blocks), last)[: len(spread) + 4]
+    gaps = way.blocks - np.rint(np.outer(weights, _NEAR)).astype(np.int64)
+    return np.where((gaps >= 0) & (gaps < len(by_gaps)), by_gaps[gaps.clip(0, len(by_gaps) - 1)], 0).mean(
+        axis=1
+    )

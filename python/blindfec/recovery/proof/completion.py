@@ -15,10 +15,10 @@ from blindfec.channel.reliability import error_chances
 from blindfec.codes.light_words import light_words, round_work
 from blindfec.gf2.bits import multiply, pack, transpose, weights
 from blindfec.gf2.elimination import echelon
-from blindfec.recovery.observations import CAUTION
+from blindfec.recovery.observing.observations import CAUTION
+from blindfec.recovery.observing.repeats import SHORTEST
 from blindfec.recovery.proof.evidence import Witness
 from blindfec.recovery.proof.verifier import SAFETY_BITS, Verifier, frames_to_judge
-from blindfec.recovery.repeats import SHORTEST
 from blindfec.recovery.sources.elimination import (
     SPARE_FRAMES,
     elimination_work,

@@ -12,7 +12,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.arrays import Doubles, Floats, Integers, Words
+from blindfec.arrays import Doubles, Floats, Words
 from blindfec.gf2.bits import supports
 from blindfec.jit import kernel
 
@@ -62,11 +62,6 @@ class Witness:
     def correlations(self, starts: NDArray[np.int32], columns: NDArray[np.int32], frames: int) -> Doubles:
         """Summed agreement of sparse words, in standard deviations of chance. Cheaper than `curves`."""
         return _correlate(self._soft, starts, columns, min(self.count, frames))
-
-
-def log2_choose(n: int, counts: Integers) -> Doubles:
-    logs = [math.lgamma(n + 1) - math.lgamma(w + 1) - math.lgamma(n - w + 1) for w in counts.tolist()]
-    return np.array(logs) / math.log(2)
 
 
 @kernel

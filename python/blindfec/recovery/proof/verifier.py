@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from blindfec.arrays import Doubles, Flags, Floats, Integers, Words
+from blindfec.codes.counting import log_choose
 from blindfec.gf2.bits import pack, supports, weights
-from blindfec.recovery.fields import Columns
-from blindfec.recovery.proof.evidence import EXCESSES, TOLERATED, Witness, log2_choose
+from blindfec.recovery.observing.fields import Columns
+from blindfec.recovery.proof.evidence import EXCESSES, TOLERATED, Witness
 from blindfec.recovery.words import add_constants, column_mask, units
 
 # The chance that a run accepts any word that holds by chance is below 2 to the minus this.
@@ -48,7 +49,7 @@ class Verifier:
         self.margin = SAFETY_BITS + math.log2(self.n * 2 * len(EXCESSES) * 4)
 
     def needed_bits(self, word_weights: Integers) -> Doubles:
-        return log2_choose(self.n, word_weights) + self.margin
+        return log_choose(self.n, word_weights) / math.log(2) + self.margin
 
     def heaviest(self, copies: int = 1) -> int:
         """The heaviest check that these frames could prove, alone or among `copies` images."""

@@ -3,6 +3,9 @@
 The blocks are dealt into four quarters, and every word of each quarter is listed. Sums from the first two
 meet sums from the other two, one class at a time so that the buckets stay in the cache. Nothing is
 eliminated, so only some twenty frames must be clean, however heavy the word is.
+
+A heavy row leaves out few blocks, and most of those in the sparse parity part, which usually comes last. So
+each quarter gets one of the last four blocks, which may always be left out.
 """
 
 import math
@@ -23,16 +26,17 @@ _MOST_BUCKET_BITS = 12
 
 
 def quarter_sizes(blocks: int) -> list[int]:
-    """The blocks in each. The two halves differ by at most one."""
-    return [(blocks + extra) // 4 for extra in (3, 1, 2, 0)]
+    """The blocks in each, beside its one of the last four. The two halves differ by at most one."""
+    return [(blocks + extra) // 4 - 1 for extra in (1, 3, 0, 2)]
 
 
 def list_length(blocks: int, piece: int, gaps: int) -> int:
-    return sum(math.comb(blocks, gap) * piece ** (blocks - gap) for gap in range(min(gaps, blocks) + 1))
+    others = sum(math.comb(blocks, gap) * piece ** (blocks - gap) for gap in range(min(gaps, blocks) + 1))
+    return others * (piece + 1)
 
 
 class Quarters:
-    """For `blocks` blocks of `piece` columns, of which a word may leave out `gaps` in each quarter."""
+    """For `blocks` blocks of `piece` columns, of which a word may leave out `gaps` more in each quarter."""
 
     def __init__(self, blocks: int, piece: int, gaps: int) -> None:
         self.blocks, self.piece, self.gaps = blocks, piece, gaps
@@ -55,8 +59,9 @@ class Quarters:
 
         `rows` come from `read_columns`. A word is a column of each block, or one past the last for a gap.
         """
-        order, sizes = rng.permutation(self.blocks), quarter_sizes(self.blocks)
-        dealt = np.split(order, np.cumsum(sizes)[:-1])
+        sizes, first_of_last = quarter_sizes(self.blocks), self.blocks - 4
+        others = np.split(rng.permutation(first_of_last), np.cumsum(sizes)[:-1])
+        dealt = [np.append(blocks, first_of_last + quarter) for quarter, blocks in enumerate(others)]
         choices = [_choices(size, self.piece, self.gaps) for size in sizes]
         lists = tuple(
             _sorted_sums(rows, blocks, picks, self.piece, self.class_bits)
@@ -65,17 +70,18 @@ class Quarters:
         tried = rng.permutation(1 << self.class_bits)[:classes]
         found = _meet(lists, *table, tried, most)
         picks = np.hstack([picks[places] for picks, places in zip(choices, found.T, strict=True)])
-        return np.where(picks < 0, len(rows), order * self.piece + picks)
+        return np.where(picks < 0, len(rows), np.concatenate(dealt) * self.piece + picks)
 
 
 @lru_cache(maxsize=16)
 def _choices(blocks: int, piece: int, gaps: int) -> Integers:
     """Every word of a quarter: its place in each block, or -1."""
     rows = [
-        picks
+        (*picks, last)
         for count in range(gaps + 1)
         for left_out in combinations(range(blocks), count)
         for picks in product(*((-1,) if block in left_out else range(piece) for block in range(blocks)))
+        for last in range(-1, piece)
     ]
     return np.array(rows, np.int64)
 

@@ -28,7 +28,7 @@ _COLLISION_BLUR = Blur(0.5, 2.0)
 _SCREEN_SIGMAS = 3.8
 # Few frames cannot prove a folded check, so the best are unfolded down to odds of 2 to the minus this.
 _DOUBT_BITS = 14
-# One word is unfolded for so many trials, by so many collision trials, or by far more if it is surely a check.
+# For so many trials one word is unfolded, by so many collision trials: far more if it is surely a check.
 TRIALS_A_WORD, COLLISION_TRIALS, _SURE_COLLISION_TRIALS = 4, 6, 48
 COLLISION_FRAME_SHARE, COLLISION_PASSES = 0.72, 10
 

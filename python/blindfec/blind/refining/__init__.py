@@ -1,0 +1,1 @@
+"""After the engine has checks: the exact offset, the line coding and the header."""

@@ -1,0 +1,165 @@
+"""Where the values lie in a text table: below any title and header, beside any index or label."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from blindfec.errors import InputError
+from blindfec.io.text.cells import Spelling, find_delimiter, is_missing, is_value, rising, split_cells
+from blindfec.io.text.lines import Line, quote
+
+SAMPLE_LINES, SAMPLE_CHARACTERS = 400, 1 << 18
+EDGE = 4  # columns at each side that may be labels
+_DUMP_ADDRESSES = (("", "10", "20"), ("", "20", "40"))
+_IQ_NAMES = re.compile(r"(i|re|real|in.?phase) (q|im|imag|imaginary|quadrature)")
+_COUNTER_NAMES = re.compile(r"|#|no\.?|n|t|id|row|index|idx|time|timestamp|frame|unnamed: 0")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Data start at line `start`. Of each line's cells, the `columns` hold values, `width` as a rule."""
+
+    start: int
+    delimiter: str | None
+    columns: slice
+    width: int
+    spelling: Spelling
+    header: str | None
+    order: list[int] | None = None  # of the columns, where the header numbers them out of turn
+
+    def values(self, line: Line) -> NDArray[Any]:
+        cells = split_cells(line[1], self.delimiter)[self.columns]
+        # Spreadsheets pad rows with empty cells. Within the usual width, an empty cell is a missing value.
+        while len(cells) > self.width and not cells[-1]:
+            cells.pop()
+        if self.order and len(cells) == self.width:
+            cells = [cells[place] for place in self.order]
+        try:
+            return self.spelling.parse(cells)
+        except ValueError:
+            kind = {"bits": "a string of 0 and 1", "hex": "hex"}.get(self.spelling.kind, "a number")
+            wrong = next((cell for cell in cells if not _fits(self.spelling, [cell])), line[1])
+            raise InputError(f"line {line[0]}: {quote(wrong)} is not {kind}") from None
+
+    def is_prose(self, line: Line) -> bool:
+        """A remark or a total, unlike a row of data with a fault in it."""
+        cells = [cell for cell in split_cells(line[1], self.delimiter) if cell]
+        return not cells or bool(re.match(r"\W*[^\W\d_]{3}|[-=_*`~]{3}", cells[0]) and not is_value(cells[0]))
+
+
+def find_table(lines: list[Line], notes: list[str], force_hex: bool = False) -> Table:
+    """Judge by the first lines of a file."""
+    lines = lines[:SAMPLE_LINES]
+    body = _sample(lines[len(lines) // 2 :] if len(lines) < 40 else lines[20:])
+    if not body:
+        raise InputError("it holds no values")
+    delimiter = find_delimiter([text for _, text in body if re.search(r"\d", text)] or [body[0][1]])
+    rows = [_trimmed(split_cells(_clipped(text, delimiter), delimiter)) for _, text in _sample(lines, 20)]
+    if tuple(row[0].rstrip(":").lstrip("0") for row in rows[:3] if len(row) > 2) in _DUMP_ADDRESSES:
+        raise InputError("it is a hex dump with addresses; save the bytes alone, as `xxd -p` does")
+    usual = Counter(len(row) for row in rows[len(rows) // 2 :]).most_common(1)[0][0]
+    regular = [row for row in rows[min(20, len(rows) // 2) :] if len(row) == usual]
+    first, stop = _data_columns(regular if len(regular) > 11 else [r for r in rows if len(r) == usual], usual)
+    spelling = Spelling.of([cell for row in regular for cell in row[first:stop]][:20_000], force_hex)
+    start = next((i for i, row in enumerate(rows) if _is_data(row[first:stop], spelling, i > 0)), None)
+    if start is None:
+        raise InputError(f"line {lines[0][0]}: {quote(lines[0][1])} is not a row of numbers, bits or hex")
+    if start:
+        notes.append(f"skipped the title or header above line {lines[start][0]}")
+    order = None
+    if start and len(rows[start - 1]) == usual:
+        first, stop = _named_columns(rows[start - 1], first, stop, lines[start - 1][0])
+        if order := _numbered_order(rows[start - 1][first:stop]):
+            notes.append("put the columns in the order of the numbers in their names")
+    if (first, stop) != (0, usual):
+        kept = f"column {stop}" if stop - first == 1 else f"columns {first + 1} to {stop}"
+        notes.append(f"read only {kept}, and took the others as labels")
+    columns = slice(first, stop if stop < usual else None)
+    header = lines[start - 1][1] if start else None
+    return Table(lines[start][0], delimiter, columns, stop - first, spelling, header, order)
+
+
+def _sample(lines: list[Line], least: int = 2) -> list[Line]:
+    size = 0
+    for count, (_, text) in enumerate(lines):
+        if (size := size + len(text)) > SAMPLE_CHARACTERS and count >= 2 * least:
+            return lines[:count]
+    return lines
+
+
+def _clipped(text: str, delimiter: str | None) -> str:
+    """No table with columns has lines this long, and a whole capture on one line is costly to split."""
+    longest = 16 * SAMPLE_CHARACTERS
+    return text if len(text) <= longest else text[:longest].rpartition(delimiter or " ")[0] or text[:longest]
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _data_columns(rows: list[list[str]], count: int) -> tuple[int, int]:
+    def label(column: int) -> bool:
+        cells = [row[column] for row in rows]
+        words = sum(not is_value(cell) for cell in cells)
+        return not any(cells) or 2 * words > len(cells) > 1 or rising(cells) or rising(cells[1:])
+
+    first = max((column + 1 for column in range(min(EDGE, count - 1)) if label(column)), default=0)
+    stop = min(
+        (column for column in range(max(first + 1, count - EDGE), count) if label(column)), default=count
+    )
+    return first, stop
+
+
+def _is_data(cells: list[str], spelling: Spelling, below_header: bool) -> bool:
+    """Whether these cells are a row of data, even one with a fault in it, and not a header or its units."""
+    if not any(cells) or (below_header and all(map(is_missing, cells))):
+        return False
+    if len(cells) > 3 and (numbered := re.fullmatch(r"([a-fA-F]?)([01])", cells[0])):
+        names = [f"{numbered[1]}{int(numbered[2]) + i}" for i in range(len(cells))]
+        if cells == names:
+            return False
+    if _fits(spelling, cells):
+        return True
+    filled = [cell for cell in cells[:99] if cell]
+    return (
+        len(filled) > 2 * EDGE
+        and sum(not _fits(spelling, [cell]) for cell in filled) == 1
+        and not rising(filled[EDGE:])
+    )
+
+
+def _fits(spelling: Spelling, cells: list[str]) -> bool:
+    try:
+        spelling.parse(cells)
+    except ValueError:
+        return False
+    return True
+
+
+def _numbered_order(names: list[str]) -> list[int] | None:
+    """Sorting by name puts s10 before s2. Falling numbers are the usual way to name bits as sent."""
+    numbers = [int(match[1]) for name in names if (match := re.fullmatch(r"\D*([0-9]{1,6})\D*", name))]
+    if len(set(numbers)) < len(names) or sorted(numbers) in (numbers, numbers[::-1]):
+        return None
+    return sorted(range(len(names)), key=numbers.__getitem__)
+
+
+def _named_columns(header: list[str], first: int, stop: int, line: int) -> tuple[int, int]:
+    """Symbols share a name, such as s0, s1 and so on. A column named otherwise is something else."""
+    names = [name.lower() for name in header]
+    while stop - first > 1 and _COUNTER_NAMES.fullmatch(names[first]):
+        first += 1
+    stems = [re.sub(r"[\d\W_]+", "", name) for name in names[first:stop]]
+    stem, count = Counter(stems).most_common(1)[0]
+    if count == len(stems) or _IQ_NAMES.fullmatch(" ".join(stems)) or (len(stems) > 2 * EDGE and count < 3):
+        return first, stop
+    places = [first + i for i, other in enumerate(stems) if other == stem]
+    if count > 2 and places[-1] - places[0] == count - 1:
+        return places[0], places[-1] + 1
+    listed = ", ".join(map(quote, header[first:stop][:EDGE]))
+    raise InputError(f"line {line}: which of the columns {listed} holds the symbols? Save that one alone")

@@ -1,0 +1,1 @@
+"""What the frames are like, apart from their code: noise, repeats, fields and junk."""
