@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+from blindfec.gf2.bits import weights
 from blindfec.recovery.folding import find_by_folding, folding_work, folds
 from blindfec.recovery.planning.planner import Outlook, Planner, Task
 from blindfec.recovery.search import FIRST_FRAMES, Search
@@ -83,7 +84,7 @@ class _Trials:
             suspects = len(search.reviser.suspects)
             search.offer(words, task.shape.symmetry)
             if len(search.reviser.suspects) > suspects:
-                planner.doubt_channel()
+                planner.doubt_channel(int(weights(search.reviser.suspects[:1] & search.table.varying)[0]))
         search.budget.report("searching", search.rank)
 
     def _fold_if_due(self) -> None:

@@ -1,7 +1,7 @@
 """What the unknown code may be like, and how likely each possibility is before it is looked for."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from blindfec.recovery.planning.menus import Menu
 from blindfec.recovery.planning.submatrices import Scenario
 
 _WEIGHTS = np.array([2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 17, 20, 24, 28, 33, 40, 50, 64, 80, 110])
-_DENSE_PRIOR = 0.25
+_DENSE_PRIOR, _DOUBTED_PRIOR = 0.25, 0.3
 # What the channel may really be, with the chance of each, the likeliest first. Hard bits hide their noise.
 _JUNK = {Scenario(1, 0.04): 0.04, Scenario(1, 0.22): 0.02}
 _SOFT_NOISE = {Scenario(1): 0.82, Scenario(2): 0.12, **_JUNK}
@@ -36,6 +36,12 @@ class Hypotheses:
             parts.append(menu.dense_yields(self.dimensions, noise))
         provable = np.tile(np.append(self.weights, 0.4 * self.dimensions) <= heaviest, len(self.scenarios))
         return np.hstack([chance for chance, _ in parts]) * provable, np.hstack([crowd for _, crowd in parts])
+
+    def doubting(self, weight: int) -> "Hypotheses":
+        """With rows of about this weight far likelier in every scenario but the first."""
+        priors = self.priors.reshape(len(self.scenarios), -1).copy()
+        priors[1:, np.abs(np.log(self.weights / weight)).argmin()] = _DOUBTED_PRIOR
+        return replace(self, priors=priors.ravel())
 
 
 def hypothesise(n: int, k: int | None, found_weights: Integers, noise_is_hidden: bool) -> Hypotheses:

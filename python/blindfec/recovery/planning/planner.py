@@ -101,8 +101,9 @@ class Planner:
                 return None if hopeless or not offer else self._take(offer, index, duration)
         return None
 
-    def doubt_channel(self) -> None:
-        """A suspect has turned up, so the channel may well be worse than it seems, whatever was tried."""
+    def doubt_channel(self, weight: int) -> None:
+        """A suspect of this weight has turned up, so the channel may be worse than it seems after all."""
+        self._hypotheses = self._hypotheses.doubting(weight)
         kinds = len(self._hypotheses.priors) // len(self._hypotheses.scenarios)
         for counts in (*self._exposures.values(), *self._efforts.values()):
             counts[kinds:] = 0
