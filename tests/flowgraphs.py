@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pmt
 
-from blindfec import Code, simulate
+from blindfec import simulate
 from blindfec.codes.constructions import random_ldpc
 from blindfec.codes.encoder import message_positions
 from gnuradio import blindfec, blocks, gr
@@ -26,10 +26,6 @@ def capture(frames, code=CODE, ber=1e-3, seed=0):
     """Soft symbols, one frame a row, and the message bits that they carry."""
     symbols, sent = simulate(code, frames, ber=ber, seed=seed)
     return symbols, sent[:, message_positions(code)]
-
-
-def same_code(one, other):
-    return one.k == other.k == Code.from_rows(one.rows + other.rows, one.width).k
 
 
 def noise(frames, n=CODE.n):

@@ -1,6 +1,10 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+import blindfec
 from blindfec import InputError, Recovery, decode, load_code, save_code
 from blindfec.channel.simulator import sigma_for_ber, transmit
 from blindfec.codes.encoder import encode
@@ -94,3 +98,11 @@ def test_too_few_symbols_give_no_words():
 def test_bad_input_is_named(symbols, code, options, cause):
     with pytest.raises(InputError, match=cause):
         decode(symbols, code, **options)
+
+
+def test_the_public_names_are_those_that_the_manual_promises():
+    manual = (Path(__file__).parents[1] / "docs/python.md").read_text()
+    first_column = re.findall(r"^\| (`.*?) \|", manual.split("\n\n")[2], re.MULTILINE)
+    promised = re.findall(r"`(\w+)[(`]", " ".join(first_column))
+    assert sorted(promised) == dir(blindfec)
+    assert all(callable(getattr(blindfec, name)) for name in promised)

@@ -71,7 +71,3 @@ def main():
                 f"| {name} | {ber:g} | {label} | {start:.1f} | {rate:.3g} | {decoded} of {FRAMES} |",
                 flush=True,
             )
-
-
-if __name__ == "__main__":
-    main()

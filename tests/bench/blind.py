@@ -1,17 +1,10 @@
-"""Recovery from a raw stream, beside the engine on the same words already framed.
+"""Recovery from a raw stream, beside the engine on the same words already framed."""
 
-Run `python tests/bench/blind.py TEXT` for the rows whose name holds TEXT.
-"""
-
-import sys
 import time
-from pathlib import Path
 
 import blindfec
 from blindfec.codes.catalogue import lookup
 from blindfec.codes.constructions import bch, interleave, random_code, random_ldpc, random_quasi_cyclic
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from streams import (
     CCSDS_MARKER,
     OWN_MARKER,
@@ -70,19 +63,14 @@ def timed(symbols, **hints):
     return found, time.perf_counter() - started
 
 
-def main(only=""):
+def main():
     timed(marked(codewords(random_ldpc(96, 48), 500), 1e-3))  # loads the kernels
     print("| Stream | BER | Words | Result | Seconds | Already framed |\n" + "| --- " * 6 + "|")
     for name, (code, ber, count, send) in CASES.items():
-        if only in name:
-            words = codewords(code, count)
-            found, seconds = timed(send(words, ber), n=code.n if "`-n`" in name else None)
-            verdict = (
-                "WRONG" if found.status == "complete" and not same_checks(found.code, code) else found.status
-            )
-            alone = timed(received(words, ber).reshape(words.shape))[1]
-            print(f"| {name} | {ber:.0e} | {count:,} | {verdict} | {seconds:.1f} | {alone:.1f} |", flush=True)
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:2])
+        words = codewords(code, count)
+        found, seconds = timed(send(words, ber), n=code.n if "`-n`" in name else None)
+        verdict = (
+            "WRONG" if found.status == "complete" and not same_checks(found.code, code) else found.status
+        )
+        alone = timed(received(words, ber).reshape(words.shape))[1]
+        print(f"| {name} | {ber:.0e} | {count:,} | {verdict} | {seconds:.1f} | {alone:.1f} |", flush=True)

@@ -49,7 +49,3 @@ def main():
     print("| --- " * (len(listed) + 1) + "|")
     for method in METHODS:
         print(f"| `{method}` | {' | '.join(cell(*case[1:], method) for case in listed)} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()

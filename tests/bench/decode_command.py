@@ -45,7 +45,3 @@ def main():
             rate = frames * n / seconds / 1e6
             print(f"| `decode --jobs {jobs}` | {seconds:.1f} | {rate:.0f} | {rate / stock_rate:.0f} |")
     print(f"\ngr-fec: {stock_rate:.2f} Mb/s. blindfec: {summary}.")
-
-
-if __name__ == "__main__":
-    main()

@@ -96,7 +96,3 @@ def main():
     print(f"\ngr-fec: {stock[2]:.2f} Mb/s." if stock else "\ngr-fec is not installed.")
     if not AFF3CT:
         print("AFF3CT_DECODERS is not set.")
-
-
-if __name__ == "__main__":
-    main()

@@ -35,7 +35,3 @@ def main():
     for name, errors in rates.items():
         needed = np.interp(-np.log(TARGET), -np.log(errors), EBN0S, np.nan, np.nan)
         print(f"| {name} | {' | '.join(f'{rate:.4f}' for rate in errors)} | {needed:.2f} dB |")
-
-
-if __name__ == "__main__":
-    main()

@@ -74,7 +74,3 @@ def main():
     for rows, columns in SIZES:
         ours, theirs = compare(m4ri, rows, columns)
         print(f"| {rows} x {columns} | {1e3 * ours:.3g} | {1e3 * theirs:.3g} | {theirs / ours:.1f} |")
-
-
-if __name__ == "__main__":
-    main()

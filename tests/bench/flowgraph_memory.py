@@ -51,7 +51,3 @@ def main():
         process = multiprocessing.get_context("spawn").Process(target=measure, args=(coded,))
         process.start()
         process.join()
-
-
-if __name__ == "__main__":
-    main()

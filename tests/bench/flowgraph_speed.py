@@ -42,7 +42,3 @@ def main():
             ours = rate(path, block, code.n, n or 1, OUR_FRAMES)
             counts = "{failed:,} of {frames:,}".format(**block.counts)
             print(f"| `decoder`, on {label} | {ours:.0f} | {ours / theirs:.0f} | {counts} |")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,13 +1,11 @@
 """The highest BER at which each method completes the two 802.11n codes, against the frames given."""
 
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from blindfec import load_code
 from blindfec.budget import usable_cores
 from links import compare, search, send
@@ -53,7 +51,3 @@ def main():
         axes.label_outer()
     figure.axes[0].legend()
     figure.savefig(PLOT, dpi=110)
-
-
-if __name__ == "__main__":
-    main()

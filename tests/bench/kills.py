@@ -88,7 +88,3 @@ def main(kills=KILLS):
     )
     print("they left", ", ".join(f"{what}: {count}" for what, count in left.items()))
     print(f"from Ctrl-C or SIGTERM to exit: median {np.median(delays):.2f} s, at most {max(delays):.2f} s")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,17 +1,16 @@
 """What `auto` and the paper's schemes recover from the same captures, told only n."""
 
 import statistics
-import sys
 import time
 from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from blindfec import Code, load_code
 from blindfec.codes import constructions as make
 from links import compare, search, send
 
+METHODS = ("auto", "gev", "dar", "edcsdar")
 SEEDS = range(3)
 WORK, PAPER_WORK = 120.0, 3.0
 GR_FEC = Path("/usr/share/gnuradio/fec/ldpc")
@@ -63,15 +62,11 @@ def cell(code, ber, count, method):
     return f"{code.n - code.k - max(missing)} of {code.n - code.k}"
 
 
-def main(methods=("auto", "gev", "dar", "edcsdar")):
-    for method in methods:  # load the kernels
+def main():
+    for method in METHODS:  # load the kernels
         attempt(make.random_ldpc(120, 60), 3e-2, 1000, 0, method, 0.5)
-    print(f"| Code | BER | Frames | {' | '.join(f'`{method}`' for method in methods)} |")
-    print("| --- " * (3 + len(methods)) + "|")
+    print(f"| Code | BER | Frames | {' | '.join(f'`{method}`' for method in METHODS)} |")
+    print("| --- " * (3 + len(METHODS)) + "|")
     for name, code, ber, count in cases():
-        cells = " | ".join(cell(code, ber, count, method) for method in methods)
+        cells = " | ".join(cell(code, ber, count, method) for method in METHODS)
         print(f"| {name} | {ber:.2g} | {count:,} | {cells} |", flush=True)
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:] or ("auto", "gev", "dar", "edcsdar"))

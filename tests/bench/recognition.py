@@ -6,7 +6,6 @@ Then the root test and the recogniser on uncoded payloads, which must give nothi
 import sys
 import time
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from blindfec.blind.roots import root_test
 from blindfec.channel.simulator import sigma_for_ber, simulate, transmit
 from blindfec.codes import catalogue
 from blindfec.decoding.decoder import Decoder
+from payloads import KINDS, payload
 
 FRAMES = 200
 UNCODED_RUNS = 90
@@ -56,9 +56,6 @@ def listed_codes():
 
 
 def uncoded_payloads():
-    sys.path.append(str(Path(__file__).parents[1]))
-    from payloads import KINDS, payload
-
     claims = 0
     for seed in range(UNCODED_RUNS):
         rng = np.random.default_rng(seed)
@@ -75,7 +72,3 @@ def uncoded_payloads():
 def main():
     listed_codes()
     uncoded_payloads()
-
-
-if __name__ == "__main__":
-    main()

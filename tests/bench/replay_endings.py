@@ -1,11 +1,11 @@
 """How many of 100 file replays end by themselves with every frame decoded."""
 
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
+from flowgraphs import Replay, capture
 from gnuradio import blocks, gr
 
 RUNS, FRAMES = 100, 2000
@@ -14,9 +14,6 @@ BOUNDS = {"within the memory bound": 256, "larger than the memory bound": 0.2}
 
 
 def main():
-    sys.path.insert(0, str(Path(__file__).parents[1]))
-    from flowgraphs import Replay, capture
-
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "capture.f32"
         for label, memory in BOUNDS.items():
@@ -30,7 +27,3 @@ def main():
                 graph.finish()
                 whole += np.array_equal(graph.bits, messages.ravel())
             print(f"A file {label}: {whole} of {RUNS} replays gave every frame.", flush=True)
-
-
-if __name__ == "__main__":
-    main()

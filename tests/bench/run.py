@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import platform
+import sys
 from pathlib import Path
 
 import llvmlite.binding
@@ -15,6 +16,7 @@ SPEED_PAGE = ("decoder_kernel", "decoder_loss", "decode_command", "elimination",
 
 def main():
     here = Path(__file__)
+    sys.path.append(str(here.parents[1]))  # for the helpers that the tests use too
     known = sorted(path.stem for path in here.parent.glob("*.py") if "\ndef main(" in path.read_text())
     known.remove(here.stem)
     parser = argparse.ArgumentParser(description=__doc__)

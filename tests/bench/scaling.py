@@ -78,7 +78,3 @@ def main():
             )
             print(f"| {name} | {ber:g} | {count:,} | {figures} |", flush=True)
     threads()
-
-
-if __name__ == "__main__":
-    main()

@@ -1,13 +1,10 @@
 """False checks and false claims in 1,000 short runs on input that is uncoded, skewed or too noisy."""
 
-import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
 from blindfec import Code
 from blindfec.budget import usable_cores
 from blindfec.channel.simulator import sigma_for_ber, transmit
@@ -52,7 +49,3 @@ def main():
     print(f"| Input | {' | '.join(outcomes)} |\n{'| --- ' * 5}|")
     for kind in KINDS:
         print(f"| {kind} | {' | '.join(str(tally[kind, outcome]) for outcome in outcomes)} |")
-
-
-if __name__ == "__main__":
-    main()

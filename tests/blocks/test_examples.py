@@ -11,8 +11,9 @@ import pytest
 
 import blindfec
 from blindfec import load_code
-from flowgraphs import CODE, GR_FEC_MATRIX, HANG_SECONDS, capture, same_code, with_marker
+from flowgraphs import CODE, GR_FEC_MATRIX, HANG_SECONDS, capture, with_marker
 from gnuradio import analog, blocks, gr
+from streams import same_checks
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -69,7 +70,7 @@ def compiled(tmp_path_factory):
 
 def test_the_simulated_link_gives_gr_fecs_code_and_its_data(compiled, tmp_path):
     run(sys.executable, compiled / "simulated_link.py", "--frames", "1000", folder=tmp_path)
-    assert same_code(load_code(tmp_path / "link_code.json"), load_code(GR_FEC_MATRIX))
+    assert same_checks(load_code(tmp_path / "link_code.json"), load_code(GR_FEC_MATRIX))
 
     graph, sent = gr.top_block(), blocks.vector_sink_b()
     graph.connect(analog.random_uniform_source_b(0, 2, 1), blocks.head(1, 1000 * 152), sent)
@@ -84,7 +85,7 @@ def test_the_file_replay_needs_only_the_file(compiled, tmp_path):
     symbols, messages = capture(1000)
     with_marker(symbols).tofile(tmp_path / "capture.f32")
     run(sys.executable, compiled / "file_replay.py", folder=tmp_path)
-    assert same_code(load_code(tmp_path / "code.json"), CODE)
+    assert same_checks(load_code(tmp_path / "code.json"), CODE)
     assert np.array_equal(np.fromfile(tmp_path / "bits.u8", np.uint8), messages.ravel())
 
 

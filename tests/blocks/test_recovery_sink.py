@@ -5,11 +5,12 @@ import pmt
 import pytest
 
 from blindfec import InputError, load_code
-from flowgraphs import CODE, Feed, Flowgraph, capture, noise, pdu, same_code, source, wait_for
+from flowgraphs import CODE, Feed, Flowgraph, capture, noise, pdu, source, wait_for
 from gnuradio import blindfec, blocks, gr
 from gnuradio import pdu as pdus
 from gnuradio.blindfec import live_search
 from gnuradio.blindfec.code_message import CodeMessage
+from streams import same_checks
 
 
 class Live(Flowgraph):
@@ -35,7 +36,7 @@ def test_the_code_is_published_and_saved(tmp_path):
     assert last["starts"].dtype == last["columns"].dtype == np.uint32
     published = CodeMessage.from_pmt(pmt.to_pmt(last)).code
     for code in (published, sink.recovery.code, load_code(paths[0]), load_code(paths[1])):
-        assert same_code(code, CODE)
+        assert same_checks(code, CODE)
     assert "complete" in paths[2].read_text().lower()
     assert statuses()[-1].items() >= {"status": "complete", "n": 96, "k": 48, "received": 1000}.items()
 
@@ -46,7 +47,7 @@ def test_the_papers_schemes_take_their_settings(method):
     graph, sink = Flowgraph(), blindfec.recovery_sink(CODE.n, CODE.k, method, time_limit=600, **settings)
     graph.connect(source(capture(2000, ber=1e-4)[0]), sink)
     graph.finish()
-    assert same_code(sink.recovery.code, CODE)
+    assert same_checks(sink.recovery.code, CODE)
 
 
 def test_a_live_sink_goes_on_improving_as_frames_arrive():
@@ -61,7 +62,7 @@ def test_a_live_sink_goes_on_improving_as_frames_arrive():
             seen = len(graph.statuses())
             graph.feed.send(symbols)
             wait_for(lambda seen=seen: {"waiting", "done"} & {s["stage"] for s in graph.statuses()[seen:]})
-    assert same_code(graph.sink.recovery.code, CODE)
+    assert same_checks(graph.sink.recovery.code, CODE)
     checks = [status["checks"] for status in graph.statuses()]
     assert checks == sorted(checks)
 
@@ -104,7 +105,7 @@ def test_frames_survive_lock_and_unlock():
             graph.unlock()
         graph.feed.send(capture(500, seed=1)[0])
         graph.wait_until_complete()
-    assert same_code(graph.sink.recovery.code, CODE)
+    assert same_checks(graph.sink.recovery.code, CODE)
 
 
 def test_pdus_are_searched_past_a_malformed_one_and_the_flowgraph_ends():
@@ -117,7 +118,7 @@ def test_pdus_are_searched_past_a_malformed_one_and_the_flowgraph_ends():
     errors = graph.errors(sink)
     sink._post(pmt.intern("pdus"), pdu(np.ones(5)))
     graph.finish()
-    assert same_code(sink.recovery.code, CODE)
+    assert same_checks(sink.recovery.code, CODE)
     assert errors() == ["a PDU of 5 symbols was dropped: frames have 96"]
 
 

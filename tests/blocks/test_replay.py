@@ -5,9 +5,10 @@ import pytest
 
 from blindfec import load_code
 from blindfec.codes.constructions import random_ldpc
-from flowgraphs import CODE, Feed, Replay, capture, noise, same_code, source, wait_for, with_marker
+from flowgraphs import CODE, Feed, Replay, capture, noise, source, wait_for, with_marker
 from gnuradio import blocks, gr
 from gnuradio.blindfec import backlog
+from streams import same_checks
 
 
 def file_source(path):
@@ -49,7 +50,7 @@ def test_with_n_0_the_code_message_frames_the_stream(marked):
     stream = with_marker(symbols) if marked else symbols.ravel()
     graph = Replay(source(stream[50:]), 0, sink={"memory": 0.4})  # the sink sees only the end
     graph.finish()
-    assert same_code(graph.sink.recovery.code, CODE)
+    assert same_checks(graph.sink.recovery.code, CODE)
     assert np.array_equal(graph.bits, messages[1:].ravel())
 
 
@@ -61,7 +62,7 @@ def test_a_live_stream_that_starts_with_noise_is_framed_and_decoded():
         wait_for(lambda: graph.sink._search._searching)
         graph.origin.send(with_marker(symbols))
         wait_for(lambda: np.array_equal(graph.bits[-messages.size :], messages.ravel()))
-    assert same_code(graph.sink.recovery.code, CODE)
+    assert same_checks(graph.sink.recovery.code, CODE)
 
 
 def test_several_instances_run_at_once():
@@ -80,7 +81,7 @@ def test_a_radiosonde_off_the_air_gives_its_hamming_code(shared):
     graph = Replay(file_source(path), 8, decoder={"emit": "codewords"})
     graph.finish()
     assert graph.sink.recovery.status == "complete"
-    assert same_code(graph.sink.recovery.code, truth)
+    assert same_checks(graph.sink.recovery.code, truth)
     words, received = graph.bits.reshape(-1, 8), np.fromfile(path, np.float32).reshape(-1, 8) > 0
     assert not (words @ truth.matrix.T % 2).any()
     assert np.array_equal(words, received)  # the recording is strong enough to hold no error

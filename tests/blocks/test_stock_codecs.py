@@ -4,8 +4,9 @@ import numpy as np
 
 from blindfec import load_code
 from blindfec.channel.simulator import sigma_for_ber, transmit
-from flowgraphs import GR_FEC_MATRIX, Flowgraph, Replay, same_code, source
+from flowgraphs import GR_FEC_MATRIX, Flowgraph, Replay, source
 from gnuradio import blindfec, blocks, dtv, fec
+from streams import same_checks
 
 
 def through(origin, block):
@@ -27,7 +28,7 @@ def test_gr_fec_decodes_its_own_frames_with_the_alist_that_we_recover(tmp_path):
 
     graph = Replay(source(symbols), 300, {"output": tmp_path / "found.alist"}, {"info_positions": "last"})
     graph.finish()
-    assert same_code(graph.sink.recovery.code, load_code(GR_FEC_MATRIX))
+    assert same_checks(graph.sink.recovery.code, load_code(GR_FEC_MATRIX))
     assert np.array_equal(graph.bits, messages)
 
     # gr-fec scales its LLRs four times too small, which half the deviation makes up for.

@@ -15,14 +15,11 @@ from blindfec.cli.main import main
 from blindfec.codes.constructions import random_ldpc
 from blindfec.io.captures.excerpt import take_excerpt
 from capture_forms import FORMS
+from streams import same_checks
 
 CODE = random_ldpc(40, 20, seed=3)
 FRAMES = blindfec.simulate(CODE, 400, ber=2e-3)[0]
 QUICK = ["--no-catalog", "--work-limit", "3", "--jobs", "1", "--time-limit", "900"]
-
-
-def same_space(code, other=CODE):
-    return code.k == other.k == blindfec.Code.from_rows([*code.rows, *other.rows], other.width).k
 
 
 @pytest.fixture
@@ -43,7 +40,7 @@ def test_every_form_gives_the_same_h(form, tmp_path):
         recover(path, "-n", 40, "--offset", 0, *["--qpsk"] * (form == "qpsk"), "-o", tmp_path / "h.alist")
         == 0
     )
-    assert same_space(blindfec.load_code(tmp_path / "h.alist"))
+    assert same_checks(blindfec.load_code(tmp_path / "h.alist"), CODE)
 
 
 @pytest.mark.parametrize("form", ["excel", "npy by columns", "folded bits"])
@@ -61,7 +58,7 @@ def test_every_output_at_once(capture, capsys):
         recover(capture, "-n", 40, *(f"-o{name}" for name in outputs), "-o", "r.html", "--generator", "g.npz")
         == 0
     )
-    assert all(same_space(blindfec.load_code(name)) for name in outputs)
+    assert all(same_checks(blindfec.load_code(name), CODE) for name in outputs)
     assert not (blindfec.load_code("g.npz").matrix @ CODE.matrix.T % 2).any()
     assert "Code recovered" in capture.with_name("r.html").read_text()
     printed = capsys.readouterr()
@@ -83,7 +80,7 @@ def test_nothing_found_writes_a_report_and_no_code(capture, capsys):
 def test_a_result_with_no_qc_form_is_not_lost(capture, capsys):
     assert recover(capture, "-n", 40, "-o", "h.qc") == 2
     assert "the code is in h.qc.json instead" in capsys.readouterr().err
-    assert same_space(blindfec.load_code("h.qc.json"))
+    assert same_checks(blindfec.load_code("h.qc.json"), CODE)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +115,7 @@ def test_a_capture_past_the_memory_bound(late, given, capture, capsys, monkeypat
     result = json.loads(capsys.readouterr().out)
     assert result["offset"] == -late % 40
     assert "searched the most reliable 2,500 of" in result["notes"][0]
-    assert same_space(blindfec.load_code("h.json"))
+    assert same_checks(blindfec.load_code("h.json"), CODE)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -134,22 +131,22 @@ def test_a_signal_saves_the_verified_checks_and_resume_finishes(number, capture,
         patch.setattr("blindfec.blind.pipeline.recover", stuck)
         assert recover(capture, "-o", "h.json", "-o", "h.alist") == 3
     released.set()
-    assert same_space(blindfec.load_code("h.alist"), part)
+    assert same_checks(blindfec.load_code("h.alist"), part)
     assert recover(capture, "--resume", "h.json", "-o", "h.json") == 0
-    assert same_space(blindfec.load_code("h.json"))
+    assert same_checks(blindfec.load_code("h.json"), CODE)
 
 
 def test_resume_does_not_trust_its_file(capture):
     blindfec.save_code(blindfec.Code.from_rows([*CODE.rows[:5], [0, 1, 2]], 40), "old.json")
     assert recover(capture, "--resume", "old.json", "-o", "h.json") == 0
-    assert same_space(blindfec.load_code("h.json"))
+    assert same_checks(blindfec.load_code("h.json"), CODE)
 
 
 def test_resuming_on_the_wrong_capture_keeps_the_file(capture):
     blindfec.save_code(CODE, "h.json")
     blindfec.simulate(blindfec.Code.from_rows(CODE.rows[:5], 40), 400, ber=0)[0].tofile(capture)
     recover(capture, "--resume", "h.json", "-o", "h.json", "--offset", 0)
-    assert same_space(blindfec.load_code("h.json"))
+    assert same_checks(blindfec.load_code("h.json"), CODE)
 
 
 def test_a_real_process_on_a_pipe(capture):
