@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from blindfec import InputError, recover
-from blindfec.codes.constructions import random_ldpc
+from blindfec.codes.constructions import bch, random_ldpc, reed_solomon
 from streams import blindly, codewords, received, same_checks
 
 CODE = random_ldpc(96, 48)
@@ -60,3 +60,14 @@ def test_the_same_work_gives_the_same_answer_on_any_number_of_threads():
     one, two = (blindly(stream, jobs=jobs) for jobs in (1, 2))
     assert one.framing == two.framing
     assert np.array_equal(one.code.matrix, two.code.matrix)
+
+
+@pytest.mark.parametrize(
+    ("code", "ber", "late"),
+    [(reed_solomon(255, 223), 4e-3, 0), (bch(255, 131), 2.5e-2, 0), (bch(255, 131), 2e-2, 2)],
+    ids=["rs", "bch", "bch, late"],
+)
+def test_the_length_alone_finds_roots_in_words_that_all_have_errors(code, ber, late):
+    found = blindly(received(codewords(code, 200), ber)[late:], n=code.n, work_limit=10)
+    assert (found.status, found.framing.offset) == ("complete", -late % code.n)
+    assert same_checks(found.code, code)

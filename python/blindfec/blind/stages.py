@@ -19,7 +19,7 @@ from blindfec.codes.identify import identify, with_algebraic
 from blindfec.framing.layout import spell_marker
 from blindfec.recovery.result import Recovery
 
-# Until the engine has a first check, the scout looks elsewhere: a little if the length was given.
+# Until the engine has a first check, the scout looks elsewhere. It scans little if the length was given.
 LOOKOUT_AFTER, LOOKOUT_HEAD_START = 2.0, 0.05
 LOOKOUT_SHARE, LOOKOUT_SHARE_AT_GIVEN_LENGTH = 0.3, 0.03
 LAST_LOOK_AT_GIVEN_LENGTH = 3.0
@@ -52,7 +52,7 @@ def _follow_leads(scout: Scout, trials: Trials) -> Recovery:
         else:
             if fruitless is None or (lead.framing.marker and not fruitless.lead.framing.marker):
                 fruitless = attempt
-            lead = scout.next_lead(LAST_LOOK_AT_GIVEN_LENGTH if hints.n else math.inf)
+            lead = scout.next_lead(scan_until=LAST_LOOK_AT_GIVEN_LENGTH if hints.n else math.inf)
     if fruitless and hints.n:
         return describe(fruitless, hints)
     return nothing(scout.outline, fruitless.found if fruitless else None)
@@ -60,10 +60,13 @@ def _follow_leads(scout: Scout, trials: Trials) -> Recovery:
 
 def _attempt(lead: Lead, scout: Scout, trials: Trials) -> Attempt:
     hints, before = trials.hints, scout.budget.spent
-    share = LOOKOUT_SHARE_AT_GIVEN_LENGTH if hints.n else LOOKOUT_SHARE
+    scan_share = LOOKOUT_SHARE_AT_GIVEN_LENGTH if hints.n else LOOKOUT_SHARE
 
     def lookout(spent: float) -> Lead | None:
-        return scout.next_lead(before + LOOKOUT_HEAD_START + share * spent) if spent > LOOKOUT_AFTER else None
+        if spent <= LOOKOUT_AFTER:
+            return None
+        start = before + LOOKOUT_HEAD_START
+        return scout.next_lead(start + LOOKOUT_SHARE * spent, start + scan_share * spent)
 
     if trials.options.method == "auto" and not lead.recognised:
         lead = from_roots(lead, hints, trials.budget) or lead

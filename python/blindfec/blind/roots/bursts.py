@@ -45,24 +45,26 @@ class _Look:
 
 def root_search(
     bursts: Sequence[Floats] | Floats, budget: Budget | None = None, n: int | None = None
-) -> Finding | None:
+) -> Iterator[Finding | None]:
     """The BCH or Reed-Solomon words, plain or inverted, that lie back to back at one place in each burst.
 
     A burst starts at a marker's end; a stream with no marker is one burst. Cheap looks come first, so
-    the budget decides how far the search goes.
+    the budget decides how far the search goes. It yields None between its steps, and ends at a finding.
     """
     budget, tested = budget or Budget(), set()
     bursts = [burst for burst in bursts[:MOST_BURSTS] if len(burst)]
     cleanliness = Cleanliness(bursts[0]) if len(bursts) == 1 else None
     for look in _looks(n) if bursts else ():
-        for length, offset in _places(bursts, cleanliness, look, budget):
-            if n in (None, length) and (length, offset) not in tested:
-                tested.add((length, offset))
-                if found := _test(bursts, length, offset, budget):
-                    return found
+        for places in _places(bursts, cleanliness, look, budget):
+            for length, offset in places:
+                if n in (None, length) and (length, offset) not in tested:
+                    tested.add((length, offset))
+                    if found := _test(bursts, length, offset, budget):
+                        yield found
+                        return
+            yield None
         if budget.exhausted:
-            break
-    return None
+            return
 
 
 def _looks(n: int | None) -> Iterator[_Look]:
@@ -80,8 +82,8 @@ def _looks(n: int | None) -> Iterator[_Look]:
 
 def _places(
     bursts: list[Floats], cleanliness: Cleanliness | None, look: _Look, budget: Budget
-) -> Iterator[tuple[int, int]]:
-    """Lengths and offsets, in bits, at which words seem to have a root."""
+) -> Iterator[list[tuple[int, int]]]:
+    """For each reading of the bits, the lengths and offsets at which words seem to have a root."""
     field, bits = reference_field(look.m), look.symbol_bits
     pieces = _pieces(bursts, cleanliness, look)
     roots = primitive_exponents(look.m) if look.binary else np.arange(1, field.order, look.stride)
@@ -98,9 +100,9 @@ def _places(
         surprise, length, offset = likeliest_words(
             read, roots * alpha % field.order, alpha * look.paired, field, bits
         )
-        if surprise >= WORTH_TESTING:
-            size, start = length * look.depth * bits, offset * look.depth * bits + look.phase
-            yield from ((size, (start - lane * bits) % size) for lane in range(look.depth))
+        size, start = length * look.depth * bits, offset * look.depth * bits + look.phase
+        lanes = range(look.depth) if surprise >= WORTH_TESTING else ()
+        yield [(size, (start - lane * bits) % size) for lane in lanes]
 
 
 @cache

@@ -1,5 +1,6 @@
 """The cheap stages: ask the catalogue and the root test before any search."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -54,16 +55,18 @@ def from_roots(lead: Lead, hints: Hints, budget: Budget, deep: bool = False) -> 
     eaten = -lead.n % BYTE if not hints.n and lead.n == outline.payload and not lead.start else 0
     for extra in dict.fromkeys((0, eaten if eaten < outline.spare_bits else 0)):
         if rooted := _rooted(replace(lead, n=lead.n + extra, start=lead.start - extra), budget, deep):
-            return _best_placed(rooted, hints, budget)
+            return _best_placed(rooted, hints, budget, deep)
     return None
 
 
-def from_root_search(outline: Outline, n: int | None, hints: Hints, budget: Budget) -> Lead | None:
-    """An algebraic code at any start, and of any length unless `n` is given."""
+def root_leads(outline: Outline, n: int | None, hints: Hints, budget: Budget) -> Iterator[Lead | None]:
+    """An algebraic code at any start, and of any length unless `n` is given. Yields None between steps."""
+    # Its share is of work and not of the clock, which runs on between the steps.
+    share = budget.share(work=min(ROOT_SEARCH_WORK, budget.work_left / 4, budget.seconds / 4))
     budget.report("searching for roots")
-    finding = root_search(outline.pieces, budget.share(0.25, ROOT_SEARCH_WORK), n or hints.n)
-    lead = _placed(outline, finding, hints) if finding else None
-    return lead and _best_placed(lead, hints, budget)
+    for finding in root_search(outline.pieces, share, n or hints.n):
+        lead = _placed(outline, finding, hints) if finding else None
+        yield lead and _best_placed(lead, hints, budget)
 
 
 def _rooted(lead: Lead, budget: Budget, deep: bool) -> Lead | None:
@@ -71,7 +74,7 @@ def _rooted(lead: Lead, budget: Budget, deep: bool) -> Lead | None:
     return replace(lead, known=finding.code, recognised=True, notes=finding.notes) if finding else None
 
 
-def _best_placed(lead: Lead, hints: Hints, budget: Budget) -> Lead:
+def _best_placed(lead: Lead, hints: Hints, budget: Budget, deep: bool = False) -> Lead:
     """Roots show in many frames a few symbols off, or differentially coded: find where they show in all."""
     outline, code = lead.outline, lead.known
     if outline.base.marker or hints.aligned or not code:
@@ -80,20 +83,22 @@ def _best_placed(lead: Lead, hints: Hints, budget: Budget) -> Lead:
     changes, changes_fit = best_fit(outline.stream, code, replace(lead.framing, differential=True), True)
     if changes_fit > CLEARLY_BETTER * fit:
         framing, outline = changes, as_differential(outline) or outline
-    start = _confirmed_offset(outline.stream, code, framing, fit) if hints.offset is None else lead.start
+    start = lead.start
+    if hints.offset is None:
+        start = _confirmed_offset(outline.stream, code, framing, fit, lead.framing.offset)
     if outline is lead.outline and start == lead.start:
         return lead
     moved = replace(lead, outline=outline, start=start)
-    return _rooted(moved, budget, deep=False) or replace(moved, recognised=False)
+    return _rooted(moved, budget, deep) or replace(moved, recognised=False)
 
 
-def _confirmed_offset(stream: Floats, code: Code, framing: Framing, fit: float) -> int:
+def _confirmed_offset(stream: Floats, code: Code, framing: Framing, fit: float, rooted_at: int) -> int:
     """Heavy checks hardly show a slip of one symbol in noise, but the decoder does."""
     # Constants that were measured a symbol off are wrong, so do without them where that fits as well.
     linear = replace(code, constants=np.zeros_like(code.constants))
     plain, plain_fit = best_fit(stream, linear, framing)
     if plain_fit >= NEARLY_AS_GOOD * fit:
-        code, framing = linear, plain
+        code, framing = linear, replace(plain, offset=rooted_at)  # it moves only if more words decode
     return find_offset(stream, Decoder(with_algebraic(code), jobs=1), framing).offset
 
 

@@ -7,7 +7,7 @@ from itertools import count, islice
 from blindfec.blind.hints import Hints
 from blindfec.blind.lead import Lead
 from blindfec.blind.scouting import scan
-from blindfec.blind.scouting.named import from_catalogue, from_root_search, from_roots
+from blindfec.blind.scouting.named import from_catalogue, from_roots, root_leads
 from blindfec.blind.scouting.outlines import first_guess, found_outlines, plain_outline
 from blindfec.blind.scouting.sighted import follow_up
 from blindfec.blind.scouting.vetting import vetted
@@ -36,7 +36,7 @@ class Scout:
     def __init__(self, outline: Outline, hints: Hints, options: Options, budget: Budget) -> None:
         self.outline, self.budget, self._whole = outline, budget.share(), budget
         self._hints, self._options, self._auto = hints, options, options.method == "auto"
-        self._glances = count()
+        self._glances, self._scanning = count(), False
         self._offered: set[tuple[Framing, bool]] = set()
         self._steps = self._search()
 
@@ -48,9 +48,14 @@ class Scout:
         named = from_catalogue(self.outline, hints, self.budget) if self._auto else None
         return named or first_guess(self.outline, hints)
 
-    def next_lead(self, until: float = math.inf) -> Lead | None:
-        """Go on until there is a new lead, or the work of the whole scout has reached `until`."""
-        while self.budget.spent < until and not (self.budget.exhausted or self._whole.exhausted):
+    def next_lead(self, until: float = math.inf, scan_until: float = math.inf) -> Lead | None:
+        """Go on until there is a new lead, or the work of the whole scout has reached `until`.
+
+        The scan, which comes last and has no end of its own, has `scan_until` instead.
+        """
+        while self.budget.spent < (scan_until if self._scanning else until):
+            if self.budget.exhausted or self._whole.exhausted:
+                break
             try:
                 lead = next(self._steps)
             except StopIteration:
@@ -79,23 +84,24 @@ class Scout:
         for outline in outlines:
             if outline is not plain or not hints.n or hints.marker:
                 yield from self._cheap_stages(outline, periods)
-        if hints.n and self._auto:
-            yield from_root_search(outlines[0], None, hints, self.budget)
         yield from self._deep_roots(outlines[0])
+        if hints.n and self._auto:
+            yield from root_leads(outlines[0], None, hints, self.budget)
         if not hints.n:
             probes = islice(scan.probes(outlines[0], self._likely(outlines[0], periods)[::-1]), EARLY_PROBES)
             yield from self._take(scan.by_turns([*scan.first_sweep(outlines[0]), (2, probes)]))
         for outline in outlines[bool(hints.n) :] if self._auto else ():
-            yield from_root_search(outline, None, hints, self.budget)
+            yield from root_leads(outline, None, hints, self.budget)
+        self._scanning = True
         yield from self._take(self._schedule(outlines, periods))
 
     def _cheap_stages(self, outline: Outline, periods: list[int]) -> Steps:
         if self._auto:
             yield from_catalogue(outline, self._hints, self.budget)
         if self._auto and outline.base.marker and (not outline.payload or len(outline.markers) < FEW_MARKERS):
-            yield from_root_search(outline, None, self._hints, self.budget)  # the words are many to a marker
+            yield from root_leads(outline, None, self._hints, self.budget)  # the words are many to a marker
         elif self._auto and periods and not outline.payload and not outline.base.differential:
-            yield from_root_search(outline, self._hints.n or periods[0], self._hints, self.budget)
+            yield from root_leads(outline, self._hints.n or periods[0], self._hints, self.budget)
         yield from self._quick_looks(outline, self._likely(outline, periods))
         n, period = self._hints.n, outline.base.period
         # Fixed bits that come a whole number of words apart are a field among them.
