@@ -4,6 +4,7 @@ import argparse
 import importlib
 import platform
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import llvmlite.binding
@@ -12,6 +13,12 @@ import numba
 from blindfec.budget import usable_cores
 
 SPEED_PAGE = ("decoder_kernel", "decoder_loss", "decode_command", "elimination", "complete_h")
+
+
+def run(name):
+    module = importlib.import_module(name)
+    print(f"\n## {module.__doc__.splitlines()[0]}\n", flush=True)
+    module.main()
 
 
 def main():
@@ -27,9 +34,9 @@ def main():
     target = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
     print(f"{usable_cores()} cores, {platform.machine()}, compiled for {target} by Numba {numba.__version__}")
     for name in names:
-        module = importlib.import_module(name)
-        print(f"\n## {module.__doc__.splitlines()[0]}\n", flush=True)
-        module.main()
+        # A process each: the peak memory of a command counts that of the process that started it.
+        with ProcessPoolExecutor(1) as process:
+            process.submit(run, name).result()
 
 
 if __name__ == "__main__":

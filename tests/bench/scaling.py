@@ -64,7 +64,8 @@ def threads():
     frames = simulate(load_code("802.11n-648-540"), 10_000, ber=1e-2)[0]  # too noisy to finish
     search_frames(frames, Options(), Budget(work=1))
     for name, rate in (("trials", trials_a_second), ("a whole search", work_a_second)):
-        print(f"Two threads over one, {name}: {rate(frames, 2) / rate(frames, 1):.2f}")
+        ratios = sorted(rate(frames, 2) / rate(frames, 1) for _ in range(3))
+        print(f"Two threads over one, {name}: {', '.join(f'{ratio:.2f}' for ratio in ratios)}")
 
 
 def main():
