@@ -17,7 +17,7 @@ from blindfec.recovery.planning.planner import Planner
 from blindfec.recovery.search import Search
 from blindfec.recovery.workers import open_workers
 
-SEEDS = range(3)
+SEEDS, PAIRS = range(3), 9
 CASES = (("802.11n-648-540", 1.5e-3, (2000, 20_000, 200_000)), ("802.11n-648-324", 1e-2, (500, 5000, 50_000)))
 
 
@@ -38,14 +38,14 @@ def recover_once(code, ber, frames, seed):
 
 def work_a_second(frames, jobs):
     """The same seed and work give the same trials, whatever the threads."""
-    budget = Budget(work=12)
+    budget = Budget(work=8)
     search_frames(frames, Options(jobs=jobs), budget)
     return budget.spent / budget.elapsed
 
 
 def trials_a_second(frames, jobs):
     """The planner's tasks, planned beforehand and then run by the workers."""
-    search = Search(frames, Options(), Budget(work=8))
+    search = Search(frames, Options(), Budget(work=4))
     planner = Planner(search, guess=False)
     tasks = list(iter(planner.next_task, None))
     pools = [search.supply.pool(planner.knowledge, task.shape) for task in tasks]
@@ -64,8 +64,10 @@ def threads():
     frames = simulate(load_code("802.11n-648-540"), 10_000, ber=1e-2)[0]  # too noisy to finish
     search_frames(frames, Options(), Budget(work=1))
     for name, rate in (("trials", trials_a_second), ("a whole search", work_a_second)):
-        ratios = sorted(rate(frames, 2) / rate(frames, 1) for _ in range(3))
-        print(f"Two threads over one, {name}: {', '.join(f'{ratio:.2f}' for ratio in ratios)}")
+        pairs = [(rate(frames, 1), rate(frames, 2)) for _ in range(PAIRS)]
+        ratios = sorted(two / one for one, two in pairs)
+        spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
+        print(f"Two threads over one, {name}: median {statistics.median(ratios):.2f}, {spread}")
 
 
 def main():
