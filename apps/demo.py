@@ -11,8 +11,8 @@ from blindfec.arrays import Bits
 from blindfec.channel.simulator import sigma_for_ber, transmit
 from blindfec.codes.constructions import random_quasi_cyclic
 from blindfec.codes.encoder import encode
-from blindfec.framing.layout import parse_marker
-from blindfec.framing.scramblers import scrambler_bits
+from blindfec.layers.block.words.framing import parse_marker
+from blindfec.layers.scrambler.sequences import scrambler_bits
 from blindfec.report.text import describe_recovery
 
 CODE = random_quasi_cyclic(384, 192, 16, seed=1)

@@ -5,9 +5,9 @@ import numpy as np
 import blindfec
 from blindfec.channel.simulator import sigma_for_ber, transmit
 from blindfec.codes.encoder import encode
-from blindfec.framing.layout import parse_marker
-from blindfec.framing.scramblers import scrambler_bits
 from blindfec.gf2.elimination import rank
+from blindfec.layers.block.words.framing import parse_marker
+from blindfec.layers.scrambler.sequences import scrambler_bits
 
 CCSDS_MARKER = parse_marker("0x1ACFFC1D")
 OWN_MARKER = parse_marker("0xD391A6E2")

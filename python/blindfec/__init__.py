@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from blindfec.api import decode
-    from blindfec.blind.pipeline import recover
     from blindfec.channel.simulator import simulate
     from blindfec.codes.code import Code
     from blindfec.errors import InputError
     from blindfec.io.matrices.loading import load_code
     from blindfec.io.matrices.saving import save_code
-    from blindfec.recovery.result import Recovery
+    from blindfec.recovering import recover
+    from blindfec.result import Recovery
 
 __version__ = "0.1.0"
 __all__ = ["Code", "InputError", "Recovery", "decode", "load_code", "recover", "save_code", "simulate"]
@@ -23,10 +23,10 @@ __all__ = ["Code", "InputError", "Recovery", "decode", "load_code", "recover", "
 _HOMES = {
     "Code": "codes.code",
     "InputError": "errors",
-    "Recovery": "recovery.result",
+    "Recovery": "result",
     "decode": "api",
     "load_code": "io.matrices.loading",
-    "recover": "blind.pipeline",
+    "recover": "recovering",
     "save_code": "io.matrices.saving",
     "simulate": "channel.simulator",
 }

@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from blindfec.channel.symbols import as_soft
 from blindfec.codes.code import Code
 from blindfec.codes.info_positions import with_message_positions
 from blindfec.decoding.decoder import Decoded, Decoder
-from blindfec.decoding.stream import Placement, place_words, words_of
 from blindfec.errors import InputError
-from blindfec.framing.layout import Framing
-from blindfec.framing.symbols import as_soft
 from blindfec.io.atomic import PathLike
 from blindfec.io.matrices.loading import load_framed_code
-from blindfec.recovery.result import Recovery
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.block.words.placement import Placement, place_words, words_of
+from blindfec.result import Recovery
 
 CHUNK_SYMBOLS = 1 << 22
 

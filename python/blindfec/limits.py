@@ -6,3 +6,5 @@ MOST_ONES = 1 << 24  # in H
 LARGEST_CODE_FILE = 1 << 28  # bytes
 MOST_JOBS = 1024
 LONGEST_LINE = 1 << 26  # characters, in a text capture
+LONGEST_FRAME = 1 << 26  # symbols
+MOST_LAYERS = 32  # in a link

@@ -9,11 +9,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from blindfec.blind.recognise import recognise, recognise_frames
-from blindfec.blind.roots import root_test
 from blindfec.channel.simulator import sigma_for_ber, simulate, transmit
 from blindfec.codes import catalogue
 from blindfec.decoding.decoder import Decoder
+from blindfec.layers.block.recognise import recognise, recognise_frames
+from blindfec.layers.block.roots import root_test
 from payloads import KINDS, payload
 
 FRAMES = 200

@@ -6,8 +6,8 @@ import pytest
 
 from blindfec import load_code
 from blindfec.codes.constructions import bch
-from blindfec.framing.layout import Framing
 from blindfec.io.matrices.code_file import format_code_file
+from blindfec.layers.block.words.framing import Framing
 from flowgraphs import CODE, MARKER
 from gnuradio.blindfec.code_message import CodeMessage
 

@@ -6,7 +6,7 @@ import pmt
 import pytest
 
 from blindfec import InputError, Recovery, load_code, save_code, simulate
-from blindfec.framing.layout import Framing
+from blindfec.layers.block.words.framing import Framing
 from flowgraphs import (
     CODE,
     MARKER,

@@ -3,7 +3,7 @@ import pmt
 import pytest
 
 from blindfec import InputError
-from blindfec.framing.scramblers import scrambler_bits
+from blindfec.layers.scrambler.sequences import scrambler_bits
 from flowgraphs import MARKER, Feed, Flowgraph, capture, noise, source, wait_for, with_marker
 from gnuradio import blindfec, blocks, digital
 

@@ -12,7 +12,7 @@ from blindfec.cli.decoded_output import DecodedOutput
 from blindfec.cli.main import main
 from blindfec.codes.constructions import random_ldpc
 from blindfec.decoding.decoder import Decoded
-from blindfec.framing.layout import Framing
+from blindfec.layers.block.words.framing import Framing
 
 NAME = "802.11n-648-324"
 COMMAND = [sys.executable, "-m", "blindfec"]

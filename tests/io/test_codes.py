@@ -14,11 +14,11 @@ from hypothesis.extra.numpy import arrays
 from blindfec import Code, InputError, Recovery, load_code, save_code
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.constructions import quasi_cyclic
-from blindfec.framing.layout import Framing
 from blindfec.io.matrices.alist import format_alist
 from blindfec.io.matrices.code_file import format_code_file
 from blindfec.io.matrices.loading import load_framed_code, parse_code
 from blindfec.io.matrices.saving import MATRIX_WRITERS, write_generator
+from blindfec.layers.block.words.framing import Framing
 from capture_forms import table
 
 HAMMING = np.array([[1, 1, 1, 0, 1, 0, 0], [0, 1, 1, 1, 0, 1, 0], [1, 1, 0, 1, 0, 0, 1]], np.uint8)

@@ -10,11 +10,12 @@ from PIL import Image
 
 import blindfec
 from blindfec.channel.noise import Noise
-from blindfec.framing.layout import Framing
-from blindfec.recovery.result import Evidence, Field, Identity, Measurements, Recovery
+from blindfec.layers.block.words.framing import Framing
+from blindfec.recovery.result import Evidence, Field, Identity, Measurements
 from blindfec.report import charts
 from blindfec.report.page import render_page
 from blindfec.report.pictures import frame_map, matrix_picture
+from blindfec.result import Recovery
 
 CODE = blindfec.load_code("802.11n-648-540")
 COUNTS = np.histogram(np.random.default_rng(0).normal(np.resize([-1, 1], 99_999), 0.4), 40)

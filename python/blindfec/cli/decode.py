@@ -2,23 +2,17 @@
 
 import argparse
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from blindfec.cli.arguments import add_capture_arguments, add_search_arguments, capture_from, whole
-from blindfec.cli.bar import counting
+from blindfec.cli.arguments import add_capture_arguments, add_search_arguments, whole
+from blindfec.cli.decode_words import with_found_code, with_given_code
 from blindfec.cli.messages import say, say_notes
 from blindfec.cli.recover import EXIT_STATUS
 from blindfec.decoding.options import DECODERS, EMITTED, MOST_ITERATIONS
 from blindfec.errors import InputError
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from blindfec.arrays import Floats
-    from blindfec.codes.code import Code
-    from blindfec.decoding.decoder import Decoder
-    from blindfec.framing.layout import Framing
+    pass
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,30 +43,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _with_given_code(args: argparse.Namespace) -> int:
-    from blindfec.decoding.stream import Placement, place_words
     from blindfec.io.matrices.loading import load_framed_code
 
-    notes: list[str] = []
-    code, stored = load_framed_code(args.code, notes)
-    if args.n not in (None, code.n):
-        raise InputError(f"-n is {args.n}, but the code has {code.n} symbols")
-    if args.k is not None and args.k != code.k:
-        raise InputError(f"-k is {args.k}, but the code has {code.k} message bits")
     if args.resume:
         raise InputError("--code needs no search, so there is nothing for --resume to do")
-    decoder, capture = _decoder(args, code), capture_from(args)
-    rows = capture.n == code.n and not capture.maybe_wrapped
-    said = Placement(args.offset, args.sync, args.invert, args.descramble, rows)
-    framing, chunks = place_words(capture.chunks(), code, stored, said, decoder)
-    if not framing.marker and framing.offset != (args.offset or 0):
-        notes.append(f"the first whole codeword starts at symbol {framing.offset:,}")
-    if not framing.marker and framing.inverted and not args.invert:
-        notes.append("the symbols are inverted")
-    say_notes(notes)
-    try:
-        return _write(args, decoder, framing, chunks, capture.size)
-    finally:
-        say_notes(capture.notes)
+    notes: list[str] = []
+    code, stored = load_framed_code(args.code, notes)
+    return with_given_code(args, code, stored, notes)
 
 
 def _with_recovered_code(args: argparse.Namespace) -> int:
@@ -88,44 +65,4 @@ def _with_recovered_code(args: argparse.Namespace) -> int:
         return EXIT_STATUS["none"]
     if recovery.status != "complete":
         say("warning: H may be incomplete, so errors can remain and parity bits can pass for message bits")
-    return _write(args, _decoder(args, recovery.code), recovery.framing, chunks, None)
-
-
-def _decoder(args: argparse.Namespace, code: "Code") -> "Decoder":
-    from blindfec.codes.info_positions import with_message_positions
-    from blindfec.decoding.decoder import Decoder
-
-    if args.info_positions:
-        code = with_message_positions(code, args.info_positions)
-    return Decoder(code, args.decoder, args.iterations, args.jobs, args.emit)
-
-
-def _write(
-    args: argparse.Namespace,
-    decoder: "Decoder",
-    framing: "Framing",
-    chunks: "Iterator[Floats]",
-    size: int | None,
-) -> int:
-    from blindfec.cli.decoded_output import DecodedOutput, assumed_message
-    from blindfec.decoding.stream import words_of
-    from blindfec.io.atomic import open_output
-
-    if args.emit == "message" and decoder.code.message_positions is None:
-        say_notes([assumed_message(decoder.code)])
-    expected = size // framing.period * (framing.words or 1) if size and framing.period else None
-    with open_output(args.output) as file, counting("decoding", "frames", expected) as count:
-        output = DecodedOutput(file, framing, args.packed)
-        try:
-            for decoded in decoder.decode_stream(words_of(output.counted(chunks), framing)):
-                output.write(decoded)
-                count(len(decoded.words))
-        except KeyboardInterrupt:
-            # A file can be decoded again, but Ctrl-C is how a live stream ends.
-            if Path(args.capture).is_file() or not output.frames:
-                raise
-            say("stopped early by a signal")
-        output.finish()
-    say_notes(output.notes(guessed_framing=args.code is not None))
-    say(output.summary(decoder.methods))
-    return 0
+    return with_found_code(args, recovery.code, recovery.framing, chunks)

@@ -11,7 +11,7 @@ from blindfec.codes.code import Code
 from blindfec.codes.encoder import message_positions
 from blindfec.decoding.decoder import Decoded
 from blindfec.errors import InputError
-from blindfec.framing.layout import Framing, spell_marker
+from blindfec.layers.block.words.framing import Framing, spell_marker
 
 MOST_RANGES = 6
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from blindfec.framing.layout import Framing
+    from blindfec.layers.block.words.framing import Framing
 
 
 def printable(text: str) -> str:

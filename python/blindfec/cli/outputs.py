@@ -15,8 +15,8 @@ from blindfec.io.atomic import PathLike, check_writable, same_file, write_text
 from blindfec.io.captures.capture import files_of
 from blindfec.io.matrices import saving
 from blindfec.io.matrices.loading import load_code
-from blindfec.recovery.result import Recovery
 from blindfec.report import REPORT_SUFFIXES
+from blindfec.result import Recovery
 
 CHECKPOINT_SECONDS = 1.0
 

@@ -11,16 +11,16 @@ from typing import Any
 
 from blindfec.arrays import Floats
 from blindfec.budget import Progress
+from blindfec.channel.symbols import cut
 from blindfec.cli.arguments import capture_from, search_options
 from blindfec.cli.messages import leftover_notes
 from blindfec.cli.progress import ProgressLine
 from blindfec.cli.supervisor import signals_set, supervise
 from blindfec.codes.code import Code
-from blindfec.framing.symbols import cut
 from blindfec.io.captures.capture import Capture
 from blindfec.io.captures.excerpt import Excerpt, take_excerpt
 from blindfec.io.matrices.loading import load_framed_code
-from blindfec.recovery.result import Recovery
+from blindfec.result import Recovery
 
 READING_SHARE = 0.5  # of the time limit, so that an endless pipe is searched too
 OFFSET_SHARE = 0.2  # of the search's time, to confirm an offset that was only assumed
@@ -104,7 +104,7 @@ class CaptureSearch:
         return max(found, other, key=_merit)
 
     def _attempt(self, symbols: Floats, share: float = 1.0, **more: Any) -> Recovery:
-        from blindfec.blind.pipeline import recover
+        from blindfec.recovering import recover
 
         seconds = share * max(0.05, self._deadline - WRITING_SECONDS - time.monotonic())
         watchers: dict[str, Any] = {

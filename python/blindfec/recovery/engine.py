@@ -1,4 +1,4 @@
-"""The way in: from aligned frames to a Recovery, by any method."""
+"""The way in: from aligned frames to a CodeResult, by any method."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,7 @@ from blindfec.errors import InputError
 from blindfec.recovery.auto import run_auto
 from blindfec.recovery.judgement import judge_code
 from blindfec.recovery.options import Options
-from blindfec.recovery.result import Recovery
+from blindfec.recovery.result import CodeResult
 from blindfec.recovery.search import FEW_FRAMES, Search
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.verdict import conclude
@@ -28,8 +28,8 @@ def search_frames(
     options: Options,
     budget: Budget,
     known: Code | None = None,
-    on_improve: Callable[[Recovery], None] | None = None,
-) -> Recovery:
+    on_improve: Callable[[CodeResult], None] | None = None,
+) -> CodeResult:
     """Find the checks of frames given one a row. Those of `known` are verified again and built on."""
     count, n = frames.shape
     if n > LONGEST:
@@ -38,7 +38,9 @@ def search_frames(
         raise InputError(f"k must be below n, but k is {options.k} and n is {n}")
     if count < 2 or n < 2:
         reason = f"{count} frames of {n} symbols are too few to hold any evidence."
-        return Recovery("none", reason, advice=(f"Capture a few thousand frames, or at least {2 * n + 64}.",))
+        return CodeResult(
+            "none", reason, advice=(f"Capture a few thousand frames, or at least {2 * n + 64}.",)
+        )
     search = Search(frames, options, budget)
     if known and known.width == n:
         size = circulant_size(known) if count <= FEW_FRAMES else None

@@ -10,7 +10,7 @@ from blindfec.decoding.decoder import Decoder
 from blindfec.gf2.basis import Basis
 from blindfec.recovery.options import Options
 from blindfec.recovery.proof.completion import Completion
-from blindfec.recovery.result import Recovery
+from blindfec.recovery.result import CodeResult
 from blindfec.recovery.search import Search
 from blindfec.recovery.verdict import OUTER_CODE_NOTE, measure, weigh
 from blindfec.recovery.words import from_code
@@ -18,7 +18,7 @@ from blindfec.recovery.words import from_code
 _DECODED_FRAMES = 256
 
 
-def judge_code(frames: Floats, code: Code) -> Recovery:
+def judge_code(frames: Floats, code: Code) -> CodeResult:
     """Weigh a whole code as one claim. It is complete if it is a standard's or has roots that define it."""
     search = Search(frames, Options(), Budget())
     rows = from_code(sent_checks(code))
@@ -28,10 +28,10 @@ def judge_code(frames: Floats, code: Code) -> Recovery:
     best = search.observations.channel[: min(_DECODED_FRAMES, len(search.observations))]
     decoded = int(Decoder(code, jobs=1).decode(best).success.sum())
     if bits < 2 * search.verifier.margin and decoded < min(3, len(best)):
-        return Recovery(
+        return CodeResult(
             "none", "The frames do not obey that code.", fields=fields, measurements=measure(search)
         )
-    result = Recovery(
+    result = CodeResult(
         "partial",
         f"The frames obey all {code.check_count} checks, but more may be missing.",
         code,

@@ -1,4 +1,4 @@
-"""The Recovery value: the verdict, the code, and the evidence for both."""
+"""What a search for one block code gives: the verdict, the code, and the evidence for both."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -7,7 +7,7 @@ from blindfec.arrays import Doubles, Floats, Integers
 from blindfec.channel.noise import Noise
 from blindfec.codes.code import Code
 from blindfec.codes.identity import Identity
-from blindfec.framing.layout import Framing
+from blindfec.layers.block.words.framing import Framing
 
 Status = Literal["complete", "partial", "none"]
 
@@ -50,8 +50,8 @@ class Measurements:
     seconds: float = 0.0
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Recovery:
+@dataclass(frozen=True, eq=False)
+class CodeResult:
     """`reason` is the verdict in a sentence, `advice` what to try next, and `notes` what was assumed."""
 
     status: Status
@@ -73,14 +73,3 @@ class Recovery:
     def k(self) -> int | None:
         """The dimension; an upper bound while the status is partial."""
         return self.code.k if self.code else None
-
-    # The report lies above this layer, so it is imported only when someone asks to see a result.
-    def __repr__(self) -> str:
-        from blindfec.report.text import describe_recovery
-
-        return "\n".join(describe_recovery(self))
-
-    def _repr_html_(self) -> str:
-        from blindfec.report.page import render_fragment
-
-        return render_fragment(self)

@@ -1,4 +1,4 @@
-"""From the state of a search to a Recovery: the checks, their evidence and the verdict."""
+"""From the state of a search to a CodeResult: the checks, their evidence and the verdict."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from blindfec.recovery.observing.repeats import SHORTEST
 from blindfec.recovery.planning.planner import Outlook
 from blindfec.recovery.proof.evidence import Witness
 from blindfec.recovery.proof.verifier import SAFETY_BITS
-from blindfec.recovery.result import Evidence, Identity, Measurements, Recovery
+from blindfec.recovery.result import CodeResult, Evidence, Identity, Measurements
 from blindfec.recovery.search import Search
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.words import column_mask, to_code
@@ -21,10 +21,10 @@ _RATE_FRAMES = 2048
 OUTER_CODE_NOTE = "The structure of the code supplied the proof, so an outer code or CRC is not ruled out."
 
 
-def conclude(search: Search, outlook: Outlook | None = None) -> Recovery:
+def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
     rows, symmetry, notes = _checks(search)
     completion, n = search.completion, search.n
-    result = Recovery(
+    result = CodeResult(
         "none", "", fields=search.observations.columns.fields(), notes=notes, measurements=measure(search)
     )
     if not len(rows):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from blindfec import __version__
-from blindfec.recovery.result import Recovery
+from blindfec.link.result import LinkResult
 from blindfec.report import charts, pictures
 from blindfec.report.text import recovery_facts
 
@@ -22,11 +22,11 @@ LEGEND = {
 }
 
 
-def render_page(recovery: Recovery, capture: str) -> str:
+def render_page(recovery: LinkResult, capture: str) -> str:
     return _templates().get_template("page.html").render(capture=capture, **_content(recovery))
 
 
-def render_fragment(recovery: Recovery) -> str:
+def render_fragment(recovery: LinkResult) -> str:
     return _templates().get_template("body.html").render(capture=None, **_content(recovery))
 
 
@@ -40,7 +40,7 @@ def _templates() -> Any:
     )
 
 
-def _content(recovery: Recovery) -> dict[str, Any]:
+def _content(recovery: LinkResult) -> dict[str, Any]:
     code = recovery.code if recovery.code and recovery.code.check_count else None
     seen, strips = recovery.measurements, pictures.frame_map(recovery)
     drawn = [

@@ -10,8 +10,8 @@ from PIL import Image
 from blindfec.codes.circulants import base_matrix
 from blindfec.codes.code import Code
 from blindfec.codes.entries import covered, rows_of_ones
-from blindfec.framing.layout import Framing
-from blindfec.recovery.result import Recovery
+from blindfec.layers.block.words.framing import Framing
+from blindfec.link.result import LinkResult
 
 LARGEST_PICTURE = 500  # pixels; any finer, and the ones of a sparse H fade from a page
 FEW_ROWS = 48  # which are never merged
@@ -54,7 +54,7 @@ def base_table(code: Code, z: int | None) -> list[list[str]] | None:
     ]
 
 
-def frame_map(recovery: Recovery) -> list[Strip]:
+def frame_map(recovery: LinkResult) -> list[Strip]:
     framing, code, strips = recovery.framing, recovery.code, []
     if framing and (framing.marker or (framing.period or 0) > framing.n):
         strips.append(_period_strip(framing))

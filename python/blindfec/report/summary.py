@@ -4,11 +4,12 @@ import math
 from typing import Any
 
 from blindfec.codes.code import Code
-from blindfec.framing.layout import Framing
-from blindfec.recovery.result import Identity, Recovery
+from blindfec.layers.block.words.framing import Framing
+from blindfec.link.result import LinkResult
+from blindfec.recovery.result import Identity
 
 
-def summarise(recovery: Recovery) -> dict[str, Any]:
+def summarise(recovery: LinkResult) -> dict[str, Any]:
     seen = recovery.measurements
     return {
         "status": recovery.status,

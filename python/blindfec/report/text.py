@@ -8,14 +8,15 @@ from numpy.typing import NDArray
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.codes.entries import column_weights
-from blindfec.framing.layout import Framing, spell_marker
-from blindfec.recovery.result import Identity, Recovery
+from blindfec.layers.block.words.framing import Framing, spell_marker
+from blindfec.link.result import LinkResult
+from blindfec.recovery.result import Identity
 
 Facts = list[tuple[str, str]]
 LISTED_FIELDS = 8
 
 
-def describe_recovery(recovery: Recovery) -> list[str]:
+def describe_recovery(recovery: LinkResult) -> list[str]:
     advice = [f"next: {step}" for step in recovery.advice]
     return [f"{recovery.status}: {recovery.reason}", *tabulate(recovery_facts(recovery)), *advice]
 
@@ -25,7 +26,7 @@ def tabulate(facts: Facts) -> list[str]:
     return [f"  {label:{width}}  {value}" for label, value in facts]
 
 
-def recovery_facts(recovery: Recovery) -> Facts:
+def recovery_facts(recovery: LinkResult) -> Facts:
     seen, facts = recovery.measurements, []
     if recovery.code:
         facts += code_facts(recovery.code, exact=recovery.status == "complete")

@@ -9,8 +9,8 @@ import pmt
 
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.framing.layout import Framing
 from blindfec.io.matrices.code_file import FORMAT, VERSION, format_code_file, parse_code_file
+from blindfec.layers.block.words.framing import Framing
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from blindfec.arrays import Bits, Floats
+from blindfec.channel.symbols import finite
 from blindfec.codes.code import Code
 from blindfec.codes.info_positions import with_message_positions
 from blindfec.decoding.decoder import Decoded, Decoder
-from blindfec.decoding.offsets import find_offset
-from blindfec.decoding.stream import Placement, place_words
-from blindfec.framing.layout import Framing
-from blindfec.framing.symbols import finite
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.block.words.offsets import find_offset
+from blindfec.layers.block.words.placement import Placement, place_words
 from gnuradio.blindfec.backlog import Backlog, Record
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.framers import LiveFramer, shifted

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from blindfec.arrays import Floats
-from blindfec.framing.framer import Framer
-from blindfec.framing.layout import Framing
+from blindfec.layers.block.words.framer import Framer
+from blindfec.layers.block.words.framing import Framing
 
 PAUSE_SECONDS = 0.25
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from blindfec.arrays import Floats
-from blindfec.blind.pipeline import recover
 from blindfec.budget import Progress
 from blindfec.channel.best_frames import BestFrames
-from blindfec.framing.symbols import finite
-from blindfec.recovery.result import Recovery
+from blindfec.channel.symbols import finite
+from blindfec.recovering import recover
+from blindfec.result import Recovery
 from gnuradio.blindfec.framers import PAUSE_SECONDS, shifted
 from gnuradio.blindfec.latest_symbols import LatestSymbols
 

@@ -11,13 +11,13 @@ import pmt
 from blindfec.arrays import Floats
 from blindfec.budget import Progress
 from blindfec.errors import InputError
-from blindfec.framing.layout import Framing
 from blindfec.io.atomic import PathLike, check_writable, write_text
 from blindfec.io.matrices.saving import SUFFIXES, check_suffix, save_code, suffix_of
+from blindfec.layers.block.words.framing import Framing
 from blindfec.recovery.options import Options
-from blindfec.recovery.result import Recovery
 from blindfec.report import REPORT_SUFFIXES
 from blindfec.report.summary import summarise
+from blindfec.result import Recovery
 from gnuradio.blindfec.block import CODE, PDUS, STATUS, SYSTEM, megabytes
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.live_search import LiveSearch

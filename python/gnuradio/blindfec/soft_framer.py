@@ -5,8 +5,8 @@ import pmt
 
 from blindfec.arrays import Floats
 from blindfec.errors import InputError, whole
-from blindfec.framing.layout import Framing
-from blindfec.framing.scramblers import resolve_scrambler
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.scrambler.sequences import resolve_scrambler
 from gnuradio.blindfec.block import Block, symbol_type
 from gnuradio.blindfec.framers import PAUSE_SECONDS, LiveFramer, TagFramer
 

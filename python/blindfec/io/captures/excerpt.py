@@ -8,8 +8,8 @@ import numpy as np
 
 from blindfec.arrays import Floats
 from blindfec.channel.best_frames import MOST_SYMBOLS, BestFrames
-from blindfec.framing.framer import Framer
-from blindfec.framing.layout import Framing
+from blindfec.layers.block.words.framer import Framer
+from blindfec.layers.block.words.framing import Framing
 
 OPENING_SHARE = 8  # beside the best frames, a stretch of this share of the bound is kept
 

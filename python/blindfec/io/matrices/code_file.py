@@ -10,8 +10,8 @@ import numpy as np
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.framing.layout import Framing
 from blindfec.io.matrices.common import check_size, from_ones
+from blindfec.layers.block.words.framing import Framing
 
 FORMAT, VERSION = "blindfec-code", 1
 PARTIAL = "the code file holds a partial result, so checks may be missing"

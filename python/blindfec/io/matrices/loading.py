@@ -5,7 +5,6 @@ from pathlib import Path
 
 from blindfec.codes.code import Code
 from blindfec.errors import InputError, reading
-from blindfec.framing.layout import Framing
 from blindfec.io.atomic import PathLike
 from blindfec.io.captures.readers.npy import MAGIC
 from blindfec.io.matrices import sparse
@@ -16,6 +15,7 @@ from blindfec.io.matrices.dense import looks_dense, parse_dense
 from blindfec.io.matrices.qc import parse_base, parse_qc
 from blindfec.io.source import Source
 from blindfec.io.text.lines import decode_text, encoding_of, read_lines
+from blindfec.layers.block.words.framing import Framing
 from blindfec.limits import LARGEST_CODE_FILE
 
 

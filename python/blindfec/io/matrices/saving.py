@@ -8,13 +8,13 @@ import numpy as np
 
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.framing.layout import Framing
 from blindfec.io.atomic import PathLike, write_bytes
 from blindfec.io.matrices import sparse
 from blindfec.io.matrices.alist import format_alist
 from blindfec.io.matrices.code_file import format_code_file
 from blindfec.io.matrices.qc import format_qc
-from blindfec.recovery.result import Recovery
+from blindfec.layers.block.words.framing import Framing
+from blindfec.link.result import LinkResult
 
 MATRIX_WRITERS: dict[str, Callable[[Code], bytes]] = {
     ".alist": format_alist,
@@ -26,7 +26,7 @@ SUFFIXES = (".json", *MATRIX_WRITERS)
 GENERATOR_SUFFIXES = (".alist", ".npz", ".mtx")
 
 
-def save_code(found: Code | Recovery, path: PathLike) -> None:
+def save_code(found: Code | LinkResult, path: PathLike) -> None:
     """Write .json (the code file, with a Recovery's framing), or H alone as .alist, .qc, .npz or .mtx."""
     code = found if isinstance(found, Code) else found.code
     if code is None or not code.check_count:

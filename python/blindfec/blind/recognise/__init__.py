@@ -1,5 +1,0 @@
-"""Recognise a listed LDPC code by its syndrome, at noise where no search works."""
-
-from blindfec.blind.recognise.scan import recognise, recognise_frames
-
-__all__ = ["recognise", "recognise_frames"]

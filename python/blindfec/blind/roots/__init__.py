@@ -1,6 +1,0 @@
-"""The root test: algebraic codes from a few dozen frames, with no table of known codes."""
-
-from blindfec.blind.roots.aligned import root_test
-from blindfec.blind.roots.bursts import root_search
-
-__all__ = ["root_search", "root_test"]

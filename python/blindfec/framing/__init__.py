@@ -1,1 +1,0 @@
-"""From a symbol stream to frames."""

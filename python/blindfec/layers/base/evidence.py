@@ -1,0 +1,95 @@
+"""Evidence in bits, against a fair model of payload: counters, slow sensors, repeats, fill and sequences.
+
+A layer that predicts some bits gains what that model needs to describe them. Constant stretches and
+repeated frames therefore prove nothing, however well they fit.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from blindfec.arrays import Bits, Doubles
+from blindfec.codes.counting import log_choose
+
+# Fields that are weighed. Evidence from more would change no verdict.
+MOST_FIELDS = 512
+LONGEST_FIELD = 512
+# A column's bit is predicted with this much doubt at first, as by Krichevsky and Trofimov's estimator.
+PRIOR_COUNT = 0.5
+# Fewer bits than this always have a short rule, so a rule among them means nothing.
+SHORTEST_SEQUENCE = 32
+
+
+def surprise(fields: Sequence[Bits]) -> Doubles:
+    """The bits that the model needs for each of a run of fields, one from each frame, in the order sent.
+
+    It is the least of what five predictors need: each column's frequency, each column's rate of change,
+    each column's agreement with its neighbour, a copy of an earlier field, and a shift register's rule.
+    """
+    width = min(min(map(len, fields), default=0), LONGEST_FIELD)
+    if not width:
+        return np.zeros(len(fields))
+    rows = np.array([field[:width] for field in fields[:MOST_FIELDS]], np.uint8)
+    in_time, in_place = rows.copy(), rows.copy()
+    in_time[1:] ^= rows[:-1]
+    in_place[:, 1:] ^= rows[:, :-1]
+    costs = [_by_column(rows), _by_column(in_time), _by_column(in_place), _by_copy(rows)]
+    costs.append(np.array([_by_rule(row) for row in rows[:16]] + [width] * (len(rows) - 16), np.float64))
+    return np.pad(np.min(costs, axis=0).clip(max=width), (0, len(fields) - len(rows)))
+
+
+def check_evidence(fields: Sequence[Bits], tried: int, spent: Sequence[float] | float = 0.0) -> float:
+    """For a code or CRC: `fields` holds the check bits of each frame that passed, of `tried` frames.
+
+    `spent` is the bits that it took to make each one pass: log2 of the error patterns, ends or rival
+    readings that could have been chosen. Naming the frames that passed costs bits too.
+    """
+    passed = min(len(fields), MOST_FIELDS)
+    if not passed:
+        return 0.0
+    gained = (surprise(fields) - np.asarray(spent, np.float64)).clip(0).sum()
+    tried = max(passed, round(tried * passed / len(fields)))
+    return float(gained - log2_choose(tried, passed) - math.log2(passed))
+
+
+def log2_choose(count: int, chosen: int) -> float:
+    return float(log_choose(count, chosen)) / math.log(2)
+
+
+def linear_complexity(bits: Bits) -> int:
+    """The length of the shortest shift register that makes these bits, by Berlekamp and Massey."""
+    rule, earlier, length, window = 1, 1, 0, 0
+    for index, bit in enumerate(bits.tolist()):
+        window, earlier = window << 1 | bit, earlier << 1
+        if (rule & window).bit_count() & 1:
+            rule, before = rule ^ earlier, rule
+            if 2 * length <= index:
+                length, earlier = index + 1 - length, before
+    return length
+
+
+def _by_column(rows: Bits) -> Doubles:
+    seen = np.arange(len(rows))[:, None]
+    ones = np.cumsum(rows, axis=0, dtype=np.int64) - rows
+    alike = np.where(rows, ones, seen - ones)
+    return -np.log2((alike + PRIOR_COUNT) / (seen + 2 * PRIOR_COUNT)).sum(axis=1)
+
+
+def _by_copy(rows: Bits) -> Doubles:
+    seen: set[bytes] = set()
+    costs = np.full(len(rows), float(rows.shape[1]))
+    for index, row in enumerate(map(bytes, rows)):
+        if row in seen:
+            costs[index] = 0
+        seen.add(row)
+    return costs
+
+
+def _by_rule(row: Bits) -> float:
+    if row.min() == row.max():
+        return 1.0
+    if len(row) < SHORTEST_SEQUENCE:
+        return len(row)
+    # Random bits need a register of half their length, give or take two.
+    return 2 * linear_complexity(row) + 4

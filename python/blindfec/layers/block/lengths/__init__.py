@@ -1,0 +1,1 @@
+"""Finding the length of unknown words, from checks that repeat along a stream."""

@@ -1,0 +1,129 @@
+"""Tell the marker from fixed bits inside the word, and the word from uncoded symbols around it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from blindfec.channel.symbols import signs
+from blindfec.codes.code import Code
+from blindfec.codes.constructions import algebraic_code, cyclic
+from blindfec.codes.counting import divisors
+from blindfec.codes.encoder import any_codeword
+from blindfec.codes.field import field_of
+from blindfec.codes.identify import identify, with_algebraic
+from blindfec.codes.samples import check_sums
+from blindfec.gf2.basis import Basis
+from blindfec.gf2.bits import pack
+from blindfec.layers.block.edges import bare_edges, field_columns
+from blindfec.layers.block.lead import Attempt, Lead
+from blindfec.layers.block.trials import Trials
+from blindfec.layers.block.whitening import FOR_A_SCRAMBLER, fit, pattern
+from blindfec.layers.marker.periodic import SHORTEST_FOUND
+from blindfec.layers.scrambler.sequences import NAMED
+
+SMALLEST_CIRCULANT = 4
+TURNED_CHECKS = 48
+FEWEST_DECIDING_CHECKS = 12
+BYTE = 8
+
+
+def fit_word(trials: Trials, attempt: Attempt) -> Attempt:
+    """After a marker, the one word was taken to fill the payload. Give it its own length."""
+    lead, code = attempt.lead, attempt.found.code
+    if not code or not attempt.complete or trials.hints.n or trials.hints.offset is not None:
+        return attempt
+    if not lead.outline.base.marker or lead.framing.words != 1 or code.name:
+        return attempt
+    resized = _trimmed(attempt, code) or (_with_header(attempt, code) if lead.start <= 0 else None)
+    other = trials.run(resized) if resized and not trials.budget.exhausted else attempt
+    return other if other.complete and other.checks >= attempt.checks else attempt
+
+
+def _trimmed(attempt: Attempt, code: Code) -> Lead | None:
+    """Without the symbols at either end that lie in no check and are no field of the message."""
+    left, right = bare_edges(code)
+    free = ~field_columns(attempt.found, "fixed", "slow", "skewed")
+    left = 1 + int(np.flatnonzero(free[:left]).max(initial=-1))
+    if right < BYTE and not free[code.n - right :].any():
+        right = 0
+    if not left and not right:
+        return None
+    return replace(attempt.lead.resized(code, -left, code.n - left - right), words=1)
+
+
+def _with_header(attempt: Attempt, code: Code) -> Lead | None:
+    """The word with as much of the marker as its scrambler, its algebra or its circulants call for."""
+    lead = attempt.lead
+    spare = lead.outline.spare_bits + lead.start
+    if spare <= 0 or attempt.found.identity.circulant_size:
+        return None
+    sizes = [*range(max(0, spare - SHORTEST_FOUND) + 1), spare]
+    if longer := _by_algebra(lead, code, sizes):
+        grown = replace(lead, n=longer.n, start=lead.start + code.n - longer.n, known=longer, recognised=True)
+        return grown if longer.n > code.n else None
+    size = _by_scrambler(code, sizes)
+    if size is None:
+        size = _by_circulants(code, sizes)
+    if size is None:  # markers and words are mostly whole bytes
+        size = spare % BYTE if (code.n + spare % BYTE) % BYTE == 0 and spare > BYTE else 0
+    return replace(lead.resized(code, size, code.n + size), words=1) if size else None
+
+
+def _by_scrambler(code: Code, sizes: list[int]) -> int | None:
+    """A scrambler restarts where the marker ends."""
+    if not code.constants.any():
+        return None
+    bits, size = max(
+        (fit(code, added[size : size + code.n] ^ np.uint8(invert)), -size)
+        for added in (pattern(code.n + sizes[-1], name) for name in NAMED)
+        for invert in (0, 1)
+        for size in sizes
+    )
+    return -size if bits > FOR_A_SCRAMBLER + np.log2(len(sizes)) else None
+
+
+def _by_algebra(lead: Lead, code: Code, sizes: list[int]) -> Code | None:
+    """A shortened polynomial code, lengthened until the header that it takes in clears the constants."""
+    if code.check_count < FEWEST_DECIDING_CHECKS:
+        return None
+    facts = with_algebraic(code).algebraic
+    generator = None if facts else identify(code, catalog=False).generator_polynomial
+    if not facts and not generator:
+        return None
+    marker = (signs(lead.outline.base.marker or "") > 0)[: lead.outline.marker_size + lead.start]
+    word = np.concatenate([marker, any_codeword(code)]).astype(np.uint8)
+    unit = code.n // facts.length if facts else 1
+    longest = unit * field_of(facts.field_polynomial).order if facts else code.n + sizes[-1]
+    for size in sorted(sizes, key=lambda size: (len(marker) - size) % BYTE != 0):
+        if size % unit or code.n + size > longest:
+            continue
+        if facts:
+            longer = algebraic_code(replace(facts, length=facts.length + size // unit))
+        else:
+            longer = cyclic(code.n + size, int(generator or "", 16))
+        for invert in (0, 1):
+            if not check_sums(longer, word[-longer.n :] ^ np.uint8(invert)).any():
+                return replace(longer, constants=(longer.row_weights & invert).astype(np.uint8))
+    return None
+
+
+def _by_circulants(code: Code, sizes: list[int]) -> int | None:
+    """The least header with which turning the checks within blocks gives checks again."""
+    if code.row_weights.mean() > code.n / 8:
+        return None
+    basis = Basis(code.n)
+    basis.add(code.words)
+    every = code.rows
+    rows = every[:: 1 + len(every) // TURNED_CHECKS]
+    owners, columns = np.repeat(np.arange(len(rows)), [len(row) for row in rows]), np.concatenate(rows)
+    best, found = 0.3, None
+    for size in sizes:
+        for z in divisors(code.n + size):
+            if SMALLEST_CIRCULANT <= z <= code.n // 2:
+                blocks, places = np.divmod(columns + size, z)
+                turned = np.zeros((len(rows), code.n + size), np.uint8)
+                turned[owners, blocks * z + (places + (z // 2 | 1)) % z] = 1
+                share = float(np.mean(~basis.reduce(pack(turned[:, size:])).any(axis=1)))
+                if share > best + 0.05:
+                    best, found = share, size
+    return found

@@ -1,0 +1,111 @@
+"""The root test on frames that are already cut at the words' edges."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from blindfec.arrays import Bits, Floats, Integers
+from blindfec.budget import Budget
+from blindfec.codes.algebraic import Algebraic
+from blindfec.codes.identify import with_algebraic
+from blindfec.codes.spectra import DEEPEST, SYMBOL_SIZES, shapes
+from blindfec.layers.block.excerpts import best_first, far_apart
+from blindfec.layers.block.finding import Finding
+from blindfec.layers.block.roots import screens
+from blindfec.layers.block.roots.evidence import FEWEST_WORDS, false_alarm, is_one_word
+from blindfec.layers.block.roots.multiples import common_divisor
+from blindfec.layers.block.roots.proof import Proof
+from blindfec.layers.block.roots.runs import prove_run
+
+Shape = tuple[int, int]  # the bits of a symbol, and the depth
+Screen = Callable[[Bits, int, Budget], Iterable[Algebraic]]
+
+SHORTEST, LONGEST = 15, 1 << 16
+MOST_FRAMES = 192
+# Frames that differ in fewer bits than this can share their roots without any code.
+LEAST_DISTANCE = 24
+# Shorter words come clean often enough for the quick test, at any noise that they can correct.
+SHORTEST_NOISY_WORD = 100
+
+
+def root_test(frames: Floats, budget: Budget | None = None, deep: bool = False) -> Finding | None:
+    """The Reed-Solomon, BCH, cyclic or CRC code of which each frame is one word or one interleaved block.
+
+    A fixed pattern on the frames goes into the constants. The quick test needs some frames with no
+    error. The `deep` one also finds BCH and Reed-Solomon codes from frames that all have errors.
+    """
+    budget, n = budget or Budget(), frames.shape[1]
+    if len(frames) < FEWEST_WORDS or not SHORTEST <= n <= LONGEST:
+        return None
+    bits = (best_first(frames) > 0).view(np.uint8)
+    bits = bits[_distinct(bits)]
+    if len(bits) < FEWEST_WORDS:
+        return None
+    proof = _best_run(bits, shapes(n), screens.by_agreement, budget)
+    proof = proof or common_divisor(bits, 0.2 if deep else 0.015, budget)
+    for screen, tried in _deep_screens(n) if deep else ():
+        proof = proof or _best_run(bits, tried, screen, budget)
+    proof = proof and _deepest_bch(bits, proof, budget)
+    if not proof or budget.stop.is_set() or not is_one_word(proof.codewords, proof.linear_code.matrix):
+        return None
+    return Finding(with_algebraic(proof.code), false_alarm(proof.bits))
+
+
+def _deepest_bch(frames: Bits, proof: Proof, budget: Budget) -> Proof:
+    """Interleaved BCH words also pass for fewer and longer ones, or for one Reed-Solomon word."""
+    facts = with_algebraic(proof.linear_code).algebraic
+    if not facts:
+        return proof
+    depth = facts.depth * facts.symbol_bits
+    planes = Algebraic("bch", facts.field_polynomial, facts.length, facts.first_root, facts.roots, facts.step)
+    runs = [
+        replace(planes, length=facts.length // times, depth=depth * times, step=facts.step * times)
+        for times in range(1, max(1, DEEPEST // depth) + 1)
+        if facts.length % times == 0 and math.gcd(times, (1 << facts.degree) - 1) == 1
+    ]
+    best = _fullest(
+        [proof, *(prove_run(frames, run, budget) for run in runs if run.word_checks < run.length)]
+    )
+    if best is proof and facts.kind != "bch":
+        return proof
+    return replace(best, linear_code=replace(best.linear_code, algebraic=None))  # to be spelled afresh
+
+
+def _deep_screens(n: int) -> list[tuple[Screen, list[Shape]]]:
+    depths = range(1, min(DEEPEST, n // SHORTEST_NOISY_WORD) + 1)
+    binary = [(1, depth) for depth in depths if n % depth == 0 and n // depth < 1 << max(SYMBOL_SIZES)]
+    symbolic = [(m, depth) for m, depth in shapes(n) if depth in depths]
+    # Other steps than 1 cost 64 times as much, and are met with in long words of bytes.
+    long_bytes = [(m, depth) for m, depth in symbolic if m == 8 and n // depth > 8 * 127]
+    return [
+        (screens.binary_by_recurrence, binary),
+        (screens.by_recurrence, symbolic),
+        (partial(screens.by_recurrence, every_step=True), long_bytes),
+    ]
+
+
+def _best_run(frames: Bits, tried: Iterable[Shape], screen: Screen, budget: Budget) -> Proof | None:
+    """The code of the first shape that has one, or of a deeper interleaving that passed for it."""
+    n = frames.shape[1]
+    for bits, depth in tried:
+        if budget.exhausted:
+            break
+        lane = frames.reshape(len(frames), -1, depth, bits)[:, :, 0].reshape(len(frames), -1)
+        lane = lane[_distinct(lane)]
+        for facts in screen(lane, bits, budget) if len(lane) >= FEWEST_WORDS else ():
+            if proof := prove_run(frames, replace(facts, depth=depth), budget):
+                deeper = [(m, d) for m, d in shapes(n) if m == bits and d > depth and d % depth == 0]
+                # Its own budget, since stopping here would pass a part off as the whole.
+                return _fullest([proof, _best_run(frames, deeper, screen, Budget(stop=budget.stop))])
+    return None
+
+
+def _fullest(proofs: list[Proof | None]) -> Proof:
+    return max(filter(None, proofs), key=lambda proof: proof.linear_code.check_count)
+
+
+def _distinct(words: Bits) -> Integers:
+    return far_apart(words, min(LEAST_DISTANCE, words.shape[1] // 5), MOST_FRAMES)

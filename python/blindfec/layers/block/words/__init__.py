@@ -1,0 +1,1 @@
+"""Where the words of a known block code lie in a stream, and cutting them out."""

@@ -1,0 +1,1 @@
+"""Markers (sync words): finding one, and cutting a stream into frames at it."""

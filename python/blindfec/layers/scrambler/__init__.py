@@ -1,0 +1,1 @@
+"""Additive scramblers: a fixed sequence added to each frame."""

@@ -1,0 +1,53 @@
+"""The additive scrambler as a layer."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from blindfec.arrays import Floats
+from blindfec.channel.symbols import signs
+from blindfec.errors import whole
+from blindfec.layers.base.layer import Layer
+from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.scrambler.sequences import NAMED, scrambler_bits
+from blindfec.limits import LONGEST_FRAME
+
+
+@dataclass(frozen=True)
+class AdditiveScrambler(Layer):
+    """Adds `sequence` to each frame from symbol `start`: a name, a polynomial and first bits, or bits."""
+
+    kind = "scrambler"
+    form = "additive"
+
+    sequence: str
+    start: int = 0
+
+    def __post_init__(self) -> None:
+        whole("the start of a scrambler", self.start, 0, LONGEST_FRAME)
+        scrambler_bits(self.sequence, 1)
+
+    def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
+        assert isinstance(signal, Frames)
+        return self.receive_frames(signal)
+
+    def receive_frames(self, frames: Frames) -> Frames:
+        longest = 1 << int(frames.lengths.max(initial=0)).bit_length()  # few sizes, so that they are cached
+        mask = np.append(np.ones(self.start, np.float32), -signs(scrambler_bits(self.sequence, longest)))
+
+        def descrambled(values: Floats) -> Floats:
+            return values * np.resize(mask[: len(values)], len(values))
+
+        return frames.mapped(descrambled)
+
+    def describe(self) -> str:
+        return f"additive scrambler {self.sequence[:64]}" + f" from symbol {self.start}" * bool(self.start)
+
+    def facts(self) -> dict[str, Any]:
+        rule = NAMED.get(self.sequence, self.sequence).partition(":")[0]
+        return self.to_object() | {
+            "polynomial": rule if "x" in rule else None,
+            "self_synchronising": False,
+            "name": self.sequence if self.sequence in NAMED else None,
+        }
