@@ -54,6 +54,11 @@ def with_algebraic(code: Code) -> Code:
     return replace(code, algebraic=replace(facts, depth=depth)) if facts else code
 
 
+def interleaving(code: Code) -> tuple[int, int]:
+    """The depth and the bits of a symbol, if the word is words of one code sent by turns."""
+    return (1, 1) if code.name or not 0 < code.k < code.width else _interleaving(code, sample_of(code))
+
+
 def _is_dense(code: Code) -> bool:
     return code.n <= SHORTEST_LONG_CODE or code.row_weights.max(initial=0) >= SPARSE_SHARE * code.n
 
@@ -65,7 +70,6 @@ def _generator(sample: Words, checks: int) -> int | None:
 
 
 def _interleaving(code: Code, sample: Words) -> tuple[int, int]:
-    """The depth and the bits of a symbol, if the word is words of one code sent by turns."""
     for depth in divisors(math.gcd(code.width, code.k))[:0:-1]:
         for symbol_bits in range(1, WIDEST_SYMBOL + 1):
             if code.width % (depth * symbol_bits) or code.width == depth * symbol_bits:

@@ -1,0 +1,119 @@
+"""From frames of messages to frames of codewords, and back."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from blindfec.arrays import Floats, Integers
+from blindfec.channel.symbols import cut, signs
+from blindfec.codes.code import Code
+from blindfec.codes.encoder import encode, message_positions
+from blindfec.codes.entries import sent_columns
+from blindfec.codes.identify import interleaving
+from blindfec.decoding.decoder import Decoder
+from blindfec.errors import InputError
+from blindfec.layers.base.signal import Frame, Frames, Stream
+from blindfec.layers.block.words.alignment import MOST_WORDS
+from blindfec.layers.block.words.framer import Framer
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.block.words.offsets import find_offset
+from blindfec.layers.block.words.priors import lean
+
+SHORTEST_FRAME = 128  # bits; shorter words that follow one marker are joined into one frame
+BYTE = 8
+
+
+class Codec:
+    """Encodes and decodes the words of `code`, laid out as `framing` says."""
+
+    def __init__(self, code: Code, framing: Framing) -> None:
+        self.code, self.framing = code, framing
+        self.joins = code.n < SHORTEST_FRAME and framing.words != 1
+
+    @cached_property
+    def decoder(self) -> Decoder:
+        return Decoder(self.code, emit="message")
+
+    @cached_property
+    def order(self) -> Integers:
+        """For each bit of a frame, its index in the decoder's message."""
+        columns, facts = message_positions(self.code), self.code.algebraic
+        order = np.arange(len(columns))
+        if facts and facts.lowest_bit_first and facts.symbol_bits == BYTE and not len(order) % BYTE:
+            return order.reshape(-1, BYTE)[:, ::-1].ravel()
+        depth, symbol_bits = (facts.depth, facts.symbol_bits) if facts else interleaving(self.code)
+        return np.argsort(columns % depth, kind="stable") if symbol_bits == 1 else order
+
+    @property
+    def frame_columns(self) -> Integers:
+        """The column of the word that holds each bit of a frame."""
+        return message_positions(self.code)[self.order]
+
+    def encode(self, frames: Frames) -> Frames:
+        k, words = self.code.k, self.framing.words
+        size = k * (words or 0) if self.joins else k
+        if ((frames.lengths != size) if size else (frames.lengths % k)).any():
+            raise InputError(f"this link sends frames of {size or f'a multiple of {k}'} bits")
+        messages = (frames.joined().values > 0).view(np.uint8).reshape(-1, k)[:, np.argsort(self.order)]
+        sent = signs(encode(self.code, messages)[:, sent_columns(self.code)])
+        counts = frames.lengths // k if self.joins else np.full(len(sent) // (words or 1), words or 1)
+        return Frames(tuple(Frame(part.ravel()) for part in np.split(sent, np.cumsum(counts))[:-1]))
+
+    def cut(self, frames: Frames) -> tuple[Floats, Integers]:
+        """The words of the frames, one a row, and how many each frame holds."""
+        n = self.code.n
+        parts = [cut(frame.values, n)[: self.framing.words] for frame in frames]
+        words = np.concatenate([np.empty((0, n), np.float32), *parts])
+        fixed = self.framing.fixed
+        return lean(words, fixed) if fixed else words, np.array([len(part) for part in parts], np.int64)
+
+    def decode(self, frames: Frames) -> Frames:
+        """A joined frame needs all its words; where their number is open, it ends at the first that fails."""
+        words, counts = self.cut(frames)
+        decoded = self.decoder.decode(words)
+        messages, n, output = signs(decoded.words[:, self.order]), self.code.n, []
+        for frame, count, stop in zip(frames, counts.tolist(), np.cumsum(counts).tolist(), strict=True):
+            rows = slice(stop - count, stop)
+            passed, corrected = decoded.success[rows], decoded.corrected[rows]
+            if self.joins:
+                good = int(np.append(passed, False).argmin())
+                if good >= (self.framing.words or 1):
+                    output.append(frame.decoded(messages[rows][:good].ravel(), int(corrected[:good].sum())))
+                continue
+            for index in np.flatnonzero(passed).tolist():
+                errors = int(corrected[index]) + frame.corrected * (count == 1)
+                output.append(Frame(messages[rows][index], frame.place + index * n, errors))
+        return Frames(tuple(output))
+
+
+class StreamReceiver:
+    """Decodes words that follow one another with no marker. The first of them settle the offset."""
+
+    def __init__(self, codec: Codec) -> None:
+        self._codec, self._period = codec, codec.framing.period or codec.code.n
+        self._head: Stream | None = None
+        self._framer: Framer | None = None
+        self._first, self._count = Stream(np.empty(0, np.float32)), 0
+
+    def push(self, chunk: Stream, final: bool) -> Frames:
+        codec = self._codec
+        if self._framer is None:
+            if self._head is not None:
+                chunk = replace(self._head, values=np.concatenate([self._head.values, chunk.values]))
+            wanted = codec.framing.offset + (MOST_WORDS + 3) * self._period
+            if len(chunk) < wanted and not final:
+                self._head = chunk.mapped(np.copy)
+                return Frames()
+            self._head, self._first = None, replace(chunk, values=np.empty(0, np.float32))
+            self._framer = Framer(find_offset(chunk.values[:wanted], codec.decoder, codec.framing))
+        decoded = codec.decoder.decode(self._framer.push(chunk.values))
+        messages = signs(decoded.words[:, codec.order])
+        start = self._framer.framing.offset + self._count * self._period
+        self._count += len(messages)
+        return Frames(
+            tuple(
+                Frame(messages[i], self._first.place(start + i * self._period), int(decoded.corrected[i]))
+                for i in np.flatnonzero(decoded.success).tolist()
+            )
+        )
