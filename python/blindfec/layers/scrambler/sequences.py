@@ -16,10 +16,14 @@ NAMED = {
     "ccsds-17": "x^17+x^14+1:00011100011100011",
     "ccsds-tc": "x^8+x^6+x^4+x^3+x^2+x+1:11111111",
     "dvb": "x^15+x+1:000000111111011",
+    "pn9": "x^9+x^5+1:111111111",  # FF 87 B8: the CCITT whitening of the SX12xx
+    "pn9-cc11xx": "x^9+x^5+1:111111111:lsb",  # FF E1 1D: also the IBM whitening of the SX12xx
+    "pn9-si446x": "x^9+x^5+1:100001111",  # 87 B8 59
+    "pn9-802.15.4": "x^9+x^5+1:000011110",  # 0F 70 B3: the SUN FSK PHY
 }
 LARGEST_DEGREE = 64
 LARGEST_FILE = 1 << 24
-_POLYNOMIAL = re.compile(r"((?:x(?:\^\d{1,3})?|1)(?:\+(?:x(?:\^\d{1,3})?|1))+)(?::([01]+))?")
+_POLYNOMIAL = re.compile(r"((?:x(?:\^\d{1,3})?|1)(?:\+(?:x(?:\^\d{1,3})?|1))+)(?::([01]+))?(:lsb)?")
 
 
 def resolve_scrambler(text: str | Path) -> str:
@@ -36,7 +40,8 @@ def scrambler_bits(scrambler: str, length: int) -> Bits:
     """The first `length` bits of a sequence. One that is spelled out repeats.
 
     A polynomial gives the rule: x^8+x^7+x^5+x^3+1 means s[i+8] = s[i+7] + s[i+5] + s[i+3] + s[i].
-    The first bits follow it after a colon, and are all ones otherwise.
+    The first bits follow it after a colon, and are all ones otherwise. A last ":lsb" turns each byte
+    of the sequence round, as chips do that whiten a byte at a time.
     """
     if re.fullmatch("[01]+", scrambler):
         return np.resize(np.frombuffer(scrambler.encode(), np.uint8) & 1, length)
@@ -53,11 +58,13 @@ def scrambler_bits(scrambler: str, length: int) -> Bits:
         )
     bits = np.array(list(first), np.uint8)
     taps = powers - {degree}
-    while len(bits) < length:
+    while len(bits) < length + 8:
         # Squaring the polynomial doubles the distances in its rule, so ever longer pieces follow at once.
         scale = 1 << (len(bits) // degree).bit_length() - 1
         start, size = len(bits) - degree * scale, (degree - max(taps)) * scale
         bits = np.append(bits, np.bitwise_xor.reduce([bits[start + tap * scale :][:size] for tap in taps]))
+    if match[3]:
+        bits = np.unpackbits(np.packbits(bits), bitorder="little")
     bits.flags.writeable = False  # it is cached
     return bits[:length]
 
