@@ -10,8 +10,8 @@ from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.codes.constructions import root_terms
 from blindfec.codes.encoder import any_codeword
-from blindfec.codes.field import Values, field_of
-from blindfec.decoding.berlekamp import Tables, locate, workspace
+from blindfec.codes.field import Elements, Values, field_of
+from blindfec.decoding.berlekamp import Tables, Workspace, locate, workspace
 from blindfec.gf2.bits import lowest_one, multiply, pack
 from blindfec.jit import kernel
 
@@ -39,12 +39,21 @@ class Corrector:
         self.surprise = facts.word_checks - np.logaddexp2.accumulate(list(map(math.log2, choices)))
 
     def syndromes(self, words: Bits) -> Values:
-        return multiply(pack(words), self.terms.view(np.uint64)).view(np.uint16)
+        return multiply(pack(words), self.terms[: words.shape[1]].view(np.uint64)).view(np.uint16)
 
-    def correct(self, words: Bits) -> tuple[Bits, Integers]:
-        """The corrected words, and the wrong symbols of each: -1 where there are too many."""
+    def correct(self, words: Bits, erased: Elements | None = None) -> tuple[Bits, Integers]:
+        """The corrected words, and the wrong symbols of each: -1 where there are too many.
+
+        Words shorter than the code's lack zeros at their end. `erased` has a row of symbols for each word,
+        filled out with -1, and these are not counted as wrong.
+        """
         corrected = np.array(words, np.uint8, order="C")
-        return corrected, _correct(corrected, self.syndromes(corrected), self.tables)
+        erased = (
+            np.zeros((len(words), 0), np.int32) if erased is None else np.array(erased, np.int32, order="C")
+        )
+        return corrected, _correct(
+            corrected, self.syndromes(corrected), erased, self.tables, workspace(self.tables)
+        )
 
 
 def decode_algebraic(code: Code, llrs: Floats) -> tuple[Bits, Flags]:
@@ -62,7 +71,8 @@ def decode_algebraic(code: Code, llrs: Floats) -> tuple[Bits, Flags]:
         limits = np.where(success[doubtful], hard_costs, limits).astype(np.float64)
         weakest = np.argpartition(sizes, min(CHASE_BITS, sizes.shape[1] - 1), axis=1)[:, :CHASE_BITS].copy()
         syndromes = corrector.syndromes(received[doubtful])
-        flips = _chase(sizes, weakest, limits, syndromes, corrector.terms, corrector.tables)
+        tables = corrector.tables
+        flips = _chase(sizes, weakest, limits, syndromes, corrector.terms, tables, workspace(tables))
         better = flips.any(axis=1)
         words[doubtful[better]] = received[doubtful[better]] ^ flips[better]
         success[doubtful[better]] = True
@@ -80,13 +90,15 @@ def _prepared(code: Code) -> tuple[Algebraic, Corrector, Bits]:
 
 
 @kernel
-def _correct(words: Bits, syndromes: Values, code: Tables) -> Integers:
-    errors = np.zeros(len(words), np.int64)
-    scratch, flips = workspace(code)
+def _correct(words: Bits, syndromes: Values, erased: Elements, code: Tables, work: Workspace) -> Integers:
+    errors, length = np.zeros(len(words), np.int64), words.shape[1] // code.symbol_bits
     for w in range(len(words)):
-        errors[w], count = locate(syndromes[w], code, scratch, flips)
+        known = 0
+        while known < erased.shape[1] and erased[w, known] >= 0:
+            known += 1
+        errors[w], count = locate(syndromes[w], code, length, erased[w, :known], work)
         for i in range(count):
-            words[w, flips[i]] ^= 1
+            words[w, work.flips[i]] ^= 1
     return errors
 
 
@@ -98,11 +110,12 @@ def _chase(
     syndromes: Values,
     terms: Values,
     code: Tables,
+    work: Workspace,
 ) -> Bits:
     """For each word, the cheapest bits to flip that any trial finds, if they cost less than its limit."""
     best = np.zeros(sizes.shape, np.uint8)
     tried = np.zeros(sizes.shape[1], np.uint8)
-    scratch, flips = workspace(code)
+    flips, length = work.flips, sizes.shape[1] // code.symbol_bits
     for w in range(len(sizes)):
         least, trial_cost = limits[w], 0.0
         for trial in range(1, 1 << weakest.shape[1]):  # in Gray's order, so that one bit changes at a time
@@ -113,7 +126,7 @@ def _chase(
                 syndromes[w, i] ^= terms[column, i]
             if trial_cost >= least:
                 continue
-            errors, count = locate(syndromes[w], code, scratch, flips)
+            errors, count = locate(syndromes[w], code, length, flips[:0], work)
             cost = trial_cost
             for i in range(count):
                 cost += -sizes[w, flips[i]] if tried[flips[i]] else sizes[w, flips[i]]

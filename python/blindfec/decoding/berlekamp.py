@@ -21,6 +21,14 @@ class Tables(NamedTuple):
     step: int
 
 
+class Workspace(NamedTuple):
+    """Room for `locate`, which leaves its answer in `flips`."""
+
+    scratch: Elements
+    values: Values
+    flips: Elements
+
+
 @inline
 def _scaled(element: int, log: int, powers: Elements, logs: Elements) -> int:
     return powers[logs[element] + log] if element else 0
@@ -66,50 +74,90 @@ def shortest_recurrence(
     return length, most_spare, best_end
 
 
+@inline
+def _product_term(locator: Elements, degree: int, values: Values, index: int, code: Tables) -> int:
+    """One coefficient of the product of a locator and the syndrome's polynomial."""
+    total = 0
+    for j in range(min(index, degree) + 1):
+        if locator[j]:
+            total ^= _scaled(values[index - j], code.logs[locator[j]], code.powers, code.logs)
+    return total
+
+
 @kernel
-def locate(syndrome: Values, code: Tables, scratch: Elements, flips: Elements) -> tuple[int, int]:
-    """How many symbols and bits are wrong, or -1 symbols if too many are. `flips` gets the bits' columns."""
-    powers, logs = code.powers, code.logs
-    order = len(logs) - 1
-    errors = shortest_recurrence(syndrome, code.roots, powers, logs, scratch)[0]
-    if 2 * errors > code.roots:
+def locate(syndrome: Values, code: Tables, length: int, erased: Elements, work: Workspace) -> tuple[int, int]:
+    """How many symbols are wrong beside the `erased` ones, or -1 if too many are, and how many bits.
+
+    Only the first `length` symbols were sent, and the rest are zeros. `work.flips` gets the bits' columns.
+    """
+    powers, logs, scratch, values = code.powers, code.logs, work.scratch, work.values
+    order, known = len(logs) - 1, len(erased)
+    locator, evaluator, places, erasure_locator = scratch[0], scratch[1], scratch[2], scratch[3]
+    if known > code.roots:
         return -1, 0
-    locator, evaluator, terms = scratch[0], scratch[1], scratch[2]
-    for i in range(errors):
-        evaluator[i] = 0
-        for j in range(i + 1):
-            if locator[j]:
-                evaluator[i] ^= _scaled(syndrome[i - j], logs[locator[j]], powers, logs)
-        terms[i] = logs[locator[i + 1]]
-        scratch[3, i] = code.step * (i + 1) % order
-    found = bits = 0
-    for power in range(code.length):
-        if found == errors:
-            break
-        total, odd = 1, 0
-        for i in range(errors):
-            if locator[i + 1]:
-                total ^= powers[terms[i]]
-                odd ^= 0 if i & 1 else powers[terms[i]]
-                turned = terms[i] - scratch[3, i]
-                terms[i] = turned + order if turned < 0 else turned
-        if total:
-            continue
-        inverse, value = order - code.step * power % order, 0
-        for i in range(errors):
-            value ^= _scaled(evaluator[i], (code.first + i) * inverse % order, powers, logs)
-        spelling = code.spellings[_scaled(value, order - logs[odd], powers, logs)] if odd else -1
-        if spelling <= 0:
+    erasure_locator[0] = 1
+    for i in range(known):
+        log = code.step * (code.length - 1 - erased[i]) % order
+        erasure_locator[i + 1] = 0
+        for j in range(i, -1, -1):
+            erasure_locator[j + 1] ^= _scaled(erasure_locator[j], log, powers, logs)
+    for i in range(known, code.roots):  # Forney's syndromes, in which the erasures do not show
+        values[i - known] = _product_term(erasure_locator, known, syndrome, i, code)
+    errors = shortest_recurrence(values, code.roots - known, powers, logs, scratch)[0]
+    if 2 * errors + known > code.roots or _chien(locator, errors, code, length, values, places) < errors:
+        return -1, 0
+    count = errors + known
+    for i in range(known):
+        places[errors + i] = erased[i]
+    for i in range(count, 0, -1):
+        locator[i] = locator[i] if i <= errors else 0
+        for j in range(max(1, i - errors), min(i, known) + 1):
+            if erasure_locator[j]:
+                locator[i] ^= _scaled(locator[i - j], logs[erasure_locator[j]], powers, logs)
+    for i in range(count):
+        evaluator[i] = _product_term(locator, count, syndrome, i, code)
+    bits = 0
+    for index in range(count):
+        inverse = (order - code.step) * (code.length - 1 - places[index]) % order
+        value, odd, log = 0, 0, 0
+        for i in range(count):
+            value ^= _scaled(evaluator[i], log, powers, logs)
+            log += inverse - (order if log + inverse >= order else 0)
+            odd ^= 0 if i & 1 else _scaled(locator[i + 1], log, powers, logs)
+        scale = (code.first * inverse + order - logs[odd]) % order
+        spelling = code.spellings[_scaled(value, scale, powers, logs)] if odd else -1
+        if spelling < (index < errors):
             return -1, 0
         for bit in range(code.symbol_bits):
-            if spelling >> bit & 1:
-                flips[bits] = (code.length - 1 - power) * code.symbol_bits + bit
-                bits += 1
-        found += 1
-    return (errors, bits) if found == errors else (-1, 0)
+            work.flips[bits] = places[index] * code.symbol_bits + bit
+            bits += spelling >> bit & 1
+    return errors, bits
 
 
 @inline
-def workspace(code: Tables) -> tuple[Elements, Elements]:
-    """The `scratch` and `flips` that `locate` needs."""
-    return np.zeros((4, code.roots + 2), np.int32), np.zeros(code.roots * code.symbol_bits, np.int32)
+def _chien(locator: Elements, degree: int, code: Tables, length: int, sums: Values, places: Elements) -> int:
+    """The places among the first `length` at which the locator vanishes, and their number."""
+    order = len(code.logs) - 1
+    if not degree:
+        return 0
+    for place in range(length):
+        sums[place] = 1
+    for j in range(1, degree + 1):
+        if locator[j]:
+            # Unsigned, so that no index is tested for being negative, and a minimum does the wrapping.
+            turn, wrap = np.uint64(code.step * j % order), np.uint64(order)
+            log = np.uint64((code.logs[locator[j]] + (order - code.step) * j * (code.length - 1)) % order)
+            for place in range(length):
+                sums[place] ^= code.powers[log]
+                log = min(log + turn, log + turn - wrap)
+    found = 0
+    for place in range(length):
+        if not sums[place]:
+            places[found] = place
+            found += 1
+    return found
+
+
+def workspace(code: Tables) -> Workspace:
+    scratch, values = np.zeros((4, code.roots + 2), np.int32), np.zeros(code.length + code.roots, np.uint16)
+    return Workspace(scratch, values, np.zeros(code.roots * code.symbol_bits + 1, np.int32))

@@ -1,0 +1,113 @@
+"""Encode and decode the block of interleaved Reed-Solomon words that opens a frame."""
+
+import math
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blindfec.arrays import Bits, Floats
+from blindfec.channel.symbols import signs
+from blindfec.errors import InputError
+from blindfec.layers.base.signal import Frame, Frames
+from blindfec.layers.reed_solomon.ends import likely_lengths
+from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.words import SOFT_BITS, corrector_of, decode_words
+
+BATCH_BITS = 1 << 19  # decoded at once, so that they stay in the cache
+MOST_RIVALS = 16
+# Where the end is searched for, noise passes at any of them with a chance below 2 ** -bits.
+SEARCHED_BITS = 12.0
+
+
+class Block(NamedTuple):
+    """The corrected bits of one of the frames. `spent` is log2 of the corrections and ends on offer."""
+
+    number: int
+    bits: Bits
+    corrected: int
+    spent: float
+
+    def message(self, code: ReedSolomon, frames: Frames) -> Frame:
+        return frames.frames[self.number].decoded(
+            signs(self.bits[code.parts(len(self.bits))[0]]), self.corrected
+        )
+
+
+def encode(code: ReedSolomon, message: Floats) -> Floats:
+    length = len(message) // code.row_bits + code.roots
+    if (
+        len(message) % code.row_bits
+        or not code.roots < length <= code.order
+        or code.length not in (None, length)
+    ):
+        most = ((code.length or code.order) - code.roots) * code.row_bits
+        sizes = f"{most}" if code.length else f"{code.row_bits} to {most}, in steps of {code.row_bits},"
+        raise InputError(f"this Reed-Solomon code takes frames of {sizes} bits, not {len(message)}")
+    block = np.zeros((1, length * code.row_bits), np.uint8)
+    block[0, code.parts(block.size)[0]] = message > 0
+    # The parity is what the decoder makes of it when it is erased.
+    erased = np.tile(np.arange(length)[code.parts(length, 1)[1]], (code.depth, 1))
+    words, _ = corrector_of(code.algebraic(code.order)).correct(separate(code, block), erased)
+    return signs(combine(code, words)[0])
+
+
+def decode(code: ReedSolomon, frames: Frames, soft: bool = True) -> list[Block]:
+    """The frames whose every word decodes, in order. A failed frame is tried again in its rival readings."""
+    blocks = _decode_readings(
+        code, dict(enumerate(frame.values for frame in frames)), frames.open_ended, soft
+    )
+    for number, frame in enumerate(frames) if soft else ():
+        if frame.rivals and number not in blocks:
+            for tried, values in zip(range(2, MOST_RIVALS + 2), frame.rivals(), strict=False):
+                block = _decode_readings(code, {number: values}, frames.open_ended, False).get(number)
+                if block and block.spent + math.log2(MOST_RIVALS) <= code.parity_bits - SOFT_BITS:
+                    blocks[number] = block._replace(spent=block.spent + math.log2(tried))
+                    break
+    return [blocks[number] for number in sorted(blocks)]
+
+
+def separate(code: ReedSolomon, blocks: NDArray[Any]) -> NDArray[Any]:
+    """The words of blocks of one length, one a row."""
+    if code.depth == 1:
+        return blocks
+    symbols = blocks.reshape(len(blocks), -1, code.symbol_bits)
+    places = code.places(symbols.shape[1] // code.depth)
+    return symbols.take(places.ravel(), axis=1).reshape(len(blocks) * code.depth, -1)
+
+
+def combine(code: ReedSolomon, words: Bits) -> Bits:
+    """The inverse of `separate`."""
+    if code.depth == 1:
+        return words
+    symbols = words.reshape(len(words) // code.depth, -1, code.symbol_bits)
+    places = code.places(symbols.shape[1] // code.depth)
+    return symbols.take(np.argsort(places.ravel()), axis=1).reshape(len(symbols), -1)
+
+
+def _decode_readings(
+    code: ReedSolomon, readings: dict[int, Floats], open_ended: bool, soft: bool
+) -> dict[int, Block]:
+    searched = open_ended and not code.length
+    by_length = defaultdict(list)
+    for number, values in readings.items():
+        room = len(values) // code.row_bits
+        for length in likely_lengths(code, values) if searched else [code.length or room]:
+            if code.roots < length <= min(room, code.order):
+                by_length[length].append(number)
+    blocks: dict[int, Block] = {}
+    for length, numbers in by_length.items():
+        size = length * code.row_bits
+        batch = max(1, BATCH_BITS // size)
+        for some in (numbers[first : first + batch] for first in range(0, len(numbers), batch)):
+            values = np.array([readings[number][:size] for number in some], np.float32)
+            words, spent = decode_words(code.algebraic(code.order), separate(code, values), soft)
+            spent = spent.reshape(len(some), -1).sum(axis=1) + searched * math.log2(code.order)
+            bits = combine(code, words)
+            wrong = np.count_nonzero(bits != (values > 0), axis=1)
+            for block in map(Block, some, bits, wrong.tolist(), spent.tolist()):
+                rival = blocks.get(block.number)
+                if block.spent <= (rival.spent if rival else code.parity_bits - searched * SEARCHED_BITS):
+                    blocks[block.number] = block
+    return blocks

@@ -1,0 +1,54 @@
+"""The evidence for a Reed-Solomon code: the parity that it predicts, in words with no other structure."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from blindfec.arrays import Bits, Flags
+from blindfec.codes.algebraic import Algebraic
+from blindfec.layers.base.evidence import check_evidence
+from blindfec.layers.base.signal import Frames
+from blindfec.layers.reed_solomon.blocks import Block, decode, separate
+from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.words import corrector_of
+
+MOST_FRAMES = 256  # weighed; more would change no verdict
+# A random word vanishes at about one further place, and at more than these once in 10,000.
+MOST_OTHER_ROOTS = 6
+
+
+def weigh(code: ReedSolomon, frames: Frames) -> float:
+    sample = replace(frames, frames=frames.frames[:: -(-len(frames) // MOST_FRAMES) or 1])
+    return weigh_blocks(code, decode(code, sample, soft=False), len(sample))
+
+
+def weigh_blocks(code: ReedSolomon, blocks: list[Block], tried: int) -> float:
+    typical = [block for block in blocks if is_typical(code, block.bits)]
+    # A field is weighed by its first bits alone, so each word's parity is one.
+    fields = [
+        word[code.parts(len(word), code.symbol_bits)[1]]
+        for block in typical
+        for word in separate(code, block.bits[None])
+    ]
+    spent = np.repeat([block.spent / code.depth for block in typical], code.depth)
+    return check_evidence(fields, tried * code.depth, spent)
+
+
+def is_typical(code: ReedSolomon, block: Bits) -> bool:
+    """Whether a word of the block has few roots but the code's.
+
+    Zeros, periodic fill, a shift register's sequence and interleaved BCH words all have many.
+    """
+    others = vanishing(code, separate(code, block[None])).sum(axis=1) - code.roots
+    return bool(others.min() <= MOST_OTHER_ROOTS)
+
+
+def vanishing(code: ReedSolomon, words: Bits) -> Flags:
+    """For each word and each i, whether it vanishes at alpha ** (step * (first_root + i))."""
+    return corrector_of(_every_root(code.algebraic(code.order))).syndromes(words)[:, : code.order] == 0
+
+
+@lru_cache(maxsize=32)
+def _every_root(facts: Algebraic) -> Algebraic:
+    return replace(facts, roots=facts.length)
