@@ -9,6 +9,12 @@ import zipfile
 import numpy as np
 
 
+def noisy(rows=200, n=40, sigma=0.3, seed=0, ones=0.5):
+    rng = np.random.default_rng(seed)
+    frames = np.where(rng.random((rows, n)) < ones, 1.0, -1.0) + sigma * rng.standard_normal((rows, n))
+    return np.where(np.abs(frames) < 0.1, np.copysign(0.1, frames), frames).astype(np.float32)
+
+
 def _file(name, content):
     def write(frames, folder):
         data = content(frames)
@@ -149,6 +155,20 @@ RAW = {
     "s16": lambda f: _integers(f, 3000, "<i2"),
     "s8": lambda f: _integers(f, 30, "i1"),
     "u8": lambda f: _integers(f, 100, "u1", 127.5),
+}
+LEVELS = {
+    "float": lambda f: f,
+    "huge float": lambda f: 1e40 * f.astype("<f8"),
+    "bool": lambda f: f > 0,
+    "bits": bits,
+    "integer bits": lambda f: bits(f).astype(int),
+    "float bits": lambda f: bits(f).astype("<f4"),
+    "probabilities": lambda f: 1 / (1 + np.exp(-3 * f)),
+    "three-bit": lambda f: np.minimum(_integers(f, 2, "u1", 3.5), 7),
+    "int8": RAW["s8"],
+    "uint8": RAW["u8"],
+    "uint16": lambda f: _integers(f, 9000, "<u2", 32767.5),
+    "complex": lambda f: bpsk(f, 40),
 }
 FLAT = {
     **{

@@ -92,7 +92,7 @@ def test_too_few_symbols_give_no_words():
         (WORDS, Recovery("none", "It is noise."), {}, "It is noise"),
         (WORDS, CODE, {"sync": 0x1ACFFC1D}, "as text"),
         (WORDS, CODE, {"offset": -1}, "offset"),
-        (WORDS + 1j, CODE, {}, "real numbers"),
+        (WORDS.astype(str), CODE, {}, "real numbers"),
     ],
 )
 def test_bad_input_is_named(symbols, code, options, cause):

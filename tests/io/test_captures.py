@@ -10,13 +10,7 @@ from blindfec.errors import InputError
 from blindfec.io import source
 from blindfec.io.captures import FORMATS
 from blindfec.io.captures.capture import open_capture
-from capture_forms import FLAT, FORMS, RAW, ROWS, bits, bpsk, meta_header, qpsk, sigmf_metadata, table
-
-
-def noisy(rows=200, n=40, sigma=0.3, seed=0, ones=0.5):
-    rng = np.random.default_rng(seed)
-    frames = np.where(rng.random((rows, n)) < ones, 1.0, -1.0) + sigma * rng.standard_normal((rows, n))
-    return np.where(np.abs(frames) < 0.1, np.copysign(0.1, frames), frames).astype(np.float32)
+from capture_forms import FLAT, FORMS, RAW, ROWS, bits, bpsk, meta_header, noisy, qpsk, sigmf_metadata, table
 
 
 def read(path, format=None, **options):

@@ -1,9 +1,12 @@
 """Small operations on soft symbols that every part of the framing needs."""
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from blindfec.arrays import Doubles, Floats
+from blindfec.channel.soft_reader import SoftReader
 from blindfec.errors import InputError
 
 LARGEST_SYMBOL = 1e30  # sums of these still fit a float32
@@ -29,22 +32,26 @@ def finite(symbols: ArrayLike) -> Floats:
     return np.clip(np.nan_to_num(values), np.float32(-LARGEST_SYMBOL), np.float32(LARGEST_SYMBOL))
 
 
-def as_soft(symbols: ArrayLike) -> Floats:
-    """A user's stream or frames as finite soft symbols. Bits and offset-binary bytes are centred."""
+def as_soft(symbols: ArrayLike, notes: list[str] | None = None) -> Floats:
+    """A user's stream or frames as finite soft symbols of the same shape, read as a file's values are."""
+    array = as_numbers(symbols)
+    reader = SoftReader(notes=notes)
+    soft: Floats = reader.read(array)
+    reader.finish()
+    return soft.reshape(array.shape)
+
+
+def as_numbers(symbols: ArrayLike) -> NDArray[Any]:
+    """A user's stream or frames as an array, with NaN for what is masked."""
     try:
         array = np.asarray(symbols)
     except ValueError:
         raise InputError("frames must all have the same length") from None
-    if array.dtype.kind not in "buif":
-        raise InputError(f"symbols are real numbers, positive for bit 1, not {array.dtype}")
+    if array.dtype.kind not in "buifc":
+        raise InputError(f"symbols are real numbers, positive for bit 1, or complex ones, not {array.dtype}")
     if array.ndim not in (1, 2):
         raise InputError(f"symbols are a stream or one frame a row, not {array.ndim}-dimensional")
-    if array.size and array.flat[0] >= 0 and array.min() >= 0:
-        if np.isin(array, (0, 1)).all():
-            return signs(array) if array.any() or array.dtype.kind != "f" else finite(array)
-        if array.dtype == np.uint8:
-            return array - np.float32(127.5)
-    return finite(array)
+    return np.where(np.ma.getmaskarray(symbols), np.nan, array) if np.ma.is_masked(symbols) else array
 
 
 def undo_differential(symbols: Floats, previous: float = 0.0) -> Floats:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from blindfec.channel.iq import looks_complex
 from blindfec.errors import InputError
-from blindfec.io.captures.iq import looks_complex
 
 SAMPLE = 1 << 20  # bytes
 # The least share of a typical band of byte values that every band holds in packed bits. A file that is

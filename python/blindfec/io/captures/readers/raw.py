@@ -17,13 +17,15 @@ TYPES = {"float32": "<f4", "float64": "<f8", "complex64": "<c8", "int16": "<i2",
 class Values:
     """Flat arrays of one type. `row` is the length of a row where they were stored as rows.
 
-    `maybe_wrapped` rows have a length at which tools break a stream into lines.
+    `maybe_wrapped` rows have a length at which tools break a stream into lines. Where the rows
+    differ in length, `lengths` lists them, and grows before the arrays that hold them are given.
     """
 
     arrays: Iterator[NDArray[Any]]
     count: int | None = None
     row: int | None = None
     maybe_wrapped: bool = False
+    lengths: list[int] | None = None
 
 
 def read_raw(source: Source, format: str, notes: list[str]) -> Values:

@@ -39,7 +39,9 @@ def read_text(source: Source, force_hex: bool, notes: list[str]) -> Values:
         notes.append("took commas as decimal marks")
     row = _row_length(list(_Rows(table, []).of(head[:SAMPLE_LINES])), table, notes)
     rows = _Rows(table, notes, row)
-    return Values(map(rows.joined, chain([head], batches, [None])), row=row, maybe_wrapped=row in WRAPS)
+    rows.lengths = [] if row is None and len(head) > 1 and table.spelling.kind in ("bits", "hex") else None
+    arrays = map(rows.joined, chain([head], batches, [None]))
+    return Values(arrays, row=row, maybe_wrapped=row in WRAPS, lengths=rows.lengths)
 
 
 def _row_length(rows: list[Row], table: Table, notes: list[str]) -> int | None:
@@ -64,6 +66,7 @@ class _Rows:
         self._table, self._notes, self._length = table, notes, length
         self._fault: InputError | None = None
         self._ending: list[str] = []
+        self.lengths: list[int] | None = None
         self._short: NDArray[Any] | None = None
         self._single = (
             table.width == 1 and table.columns == slice(0, None) and table.spelling == Spelling("numbers")
@@ -80,7 +83,10 @@ class _Rows:
                 return np.array([float(text) for _, text in lines])
             except ValueError:
                 pass
-        return np.concatenate([nothing, *(values for _, values in self.of(lines))])
+        rows = [values for _, values in self.of(lines)]
+        if self.lengths is not None:
+            self.lengths += map(len, rows)
+        return np.concatenate([nothing, *rows])
 
     def of(self, lines: Iterable[Line]) -> Iterator[Row]:
         table = self._table

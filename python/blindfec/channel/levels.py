@@ -15,15 +15,23 @@ HEADROOM = 16  # a symbol is clipped at this many times the size of the strong o
 
 
 class Levels:
-    """Learns the levels from the first values, and converts any chunk."""
+    """Learns the levels from the first values, and converts any chunk.
 
-    def __init__(self, head: NDArray[Any], notes: list[str]) -> None:
-        self._notes, self._erased, self._clipped = notes, 0, 0
+    It takes the place of `earlier` levels, in the notes too. If `strict`, hard bits must stay hard bits.
+    """
+
+    def __init__(
+        self, head: NDArray[Any], notes: list[str], earlier: "Levels | None" = None, strict: bool = True
+    ) -> None:
+        self._notes, self._strict = notes, strict
+        self._erased: int = earlier._erased if earlier else 0
+        self._clipped: int = earlier._clipped if earlier else 0
         sample = _sample(head)
         levels = np.unique(sample)
         unsigned = head.dtype.kind in "bu"
+        whole = unsigned or (head.dtype.kind == "i" and head.itemsize > 2)  # as a list of bits gives
         self._bits = head.dtype.kind == "b" or (
-            bool(np.isin(levels, (0, 1)).all()) and (unsigned or len(levels) == 2) and _within_bits(head)
+            bool(np.isin(levels, (0, 1)).all()) and (whole or len(levels) == 2) and _within_bits(head)
         )
         size = _strong_size(sample)
         self._scale = 1.0 if 1e-9 < size < 1e9 else 2.0 ** -min(1000, max(-1000, round(math.log2(size))))
@@ -35,11 +43,18 @@ class Levels:
         self._limit = 1.0 if self._bits else HEADROOM * _strong_size(sample - self._centre)
         # Between soft values of both signs, an exact zero is a squelched or punctured symbol.
         self._zero_erases = head.dtype.kind == "f" and len(levels) > 2 and levels[0] < 0
-        if self._bits:
-            notes.append("took the values 0 and 1 as hard bits")
-        elif self._centre:
+        self._note: str | None = "took the values 0 and 1 as hard bits" if self._bits else None
+        if self._centre and not self._bits:
             what = "took the values as offset binary about" if unsigned else "removed a DC offset of"
-            notes.append(f"{what} {self._centre / self._scale:.4g}")
+            self._note = f"{what} {self._centre / self._scale:.4g}"
+        if earlier and earlier._note in notes:
+            notes.remove(earlier._note)
+        if self._note:
+            notes.append(self._note)
+
+    def contradicted_by(self, values: NDArray[Any]) -> bool:
+        """Whether these values show that the first ones were not hard bits after all."""
+        return self._bits and not _within_bits(values)
 
     def __call__(self, values: NDArray[Any]) -> Floats:
         with np.errstate(all="ignore"):
@@ -65,7 +80,7 @@ class Levels:
         symbols = np.where(missing, np.float32(0), symbols)
         if not self._bits:  # the signal may have grown since the start
             self._limit = min(1e18, max(self._limit, HEADROOM * _strong_size(_sample(symbols), 0.0)))
-        elif (np.isfinite(symbols) & (np.abs(symbols) > 1)).any():
+        elif self._strict and (np.isfinite(symbols) & (np.abs(symbols) > 1)).any():
             raise InputError("it starts as hard bits, 0 and 1, but holds other values later; split it there")
         self._erased += int(missing.sum())
         self._clipped += int((np.abs(symbols) > self._limit).sum())
@@ -116,7 +131,9 @@ def _centre(sample: Doubles, nominal: float) -> float:
         return nominal
     # One hump away from zero is a run of one bit, such as the all-zero codeword, and no offset.
     standard = (sample - sample.mean()) / sample.std()
-    one_hump = np.mean(standard**4) - np.mean(standard**3) ** 2 > 2.7
+    # This measure is 3 for one Gaussian hump and 1 for two clean levels, and a small sample scatters it.
+    least = np.clip(3 - 4 * math.sqrt(24 / len(sample)), 1.7, 2.7)
+    one_hump = np.mean(standard**4) - np.mean(standard**3) ** 2 > least
     return 0.0 if one_hump and not nominal and deviations > 0.7 and _gaussian(standard) else centre
 
 

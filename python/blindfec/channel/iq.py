@@ -20,20 +20,21 @@ OVERSAMPLED = "its IQ samples are still oversampled; demodulate first, to one sa
 
 
 class Projection:
-    """Learns the phase of BPSK or QPSK from the first samples, and holds the later ones to it."""
+    """Learns the phase of BPSK or QPSK from the first samples, and holds the later ones to it.
 
-    def __init__(self, head: NDArray[Any], qpsk: bool, notes: list[str]) -> None:
-        self._order = 4 if qpsk else 2
+    Unless it is `strict`, it refuses nothing, and takes samples that show no phase as they are.
+    """
+
+    def __init__(self, head: NDArray[Any], qpsk: bool, notes: list[str], strict: bool = True) -> None:
+        self._order, self._strict = 4 if qpsk else 2, strict
         samples = _tamed(head)
-        if oversampled(samples):
-            raise InputError(OVERSAMPLED)
         raised = _raised(samples, self._order)
-        if qpsk and abs(_raised(samples, 2).sum()) > 0.5 + _floor(raised):
-            raise InputError("its symbols lie on one line, as in BPSK; leave out --qpsk")
-        if not _steady(raised):
-            if not qpsk and _steady(_raised(samples, 4)) and abs(raised.sum()) < 0.15 + _floor(raised):
-                raise InputError("its symbols look like QPSK; give --qpsk to take two bits from each")
-            raise InputError(ROTATING)
+        if strict:
+            _check_demodulated(samples, raised, qpsk)
+        self.found_phase = strict or (_steady(raised) and abs(raised.sum()) > _floor(raised))
+        if not self.found_phase:
+            self._turn = np.complex128(1)
+            return
         self._direction = raised.sum()
         phase = float(np.angle(-self._direction if qpsk else self._direction)) / self._order
         self._turn = np.exp(-1j * phase)
@@ -44,14 +45,35 @@ class Projection:
         )
 
     def __call__(self, samples: NDArray[Any]) -> Doubles:
-        raised = _raised(_tamed(samples[-SAMPLE // 16 :]), self._order)
-        direction = raised.sum()
-        clear = abs(direction) > max(0.5 * abs(self._direction), 2 * _floor(raised))
-        if clear and abs(np.angle(direction * np.conj(self._direction))) > LARGEST_DRIFT:
+        if self._strict and self._has_drifted(samples):
             raise InputError(ROTATING)
         with np.errstate(all="ignore"):
             turned = samples.astype(np.complex128) * self._turn
         return turned.view(np.float64) if self._order == 4 else turned.real
+
+    def _has_drifted(self, samples: NDArray[Any]) -> bool:
+        raised = _raised(_tamed(samples[-SAMPLE // 16 :]), self._order)
+        direction = raised.sum()
+        clear = abs(direction) > max(0.5 * abs(self._direction), 2 * _floor(raised))
+        return bool(clear and abs(np.angle(direction * np.conj(self._direction))) > LARGEST_DRIFT)
+
+
+def is_constellation(head: NDArray[Any]) -> bool:
+    """Whether these are symbols at rest on more points than BPSK's two, as in QPSK, 8PSK and 16QAM."""
+    samples = _tamed(head)
+    on_a_line = abs(_raised(samples, 2).sum())
+    if oversampled(samples) or on_a_line > 0.7:
+        return False
+    # Data that favour one point have a mean that is no offset.
+    readings = (_raised(points, order) for points in (samples, _tamed(head, False)) for order in (4, 8))
+    return any(abs(raised.sum()) > max(on_a_line, _floor(raised)) and _steady(raised) for raised in readings)
+
+
+def finite_points(samples: NDArray[Any]) -> NDArray[np.complex64]:
+    """As complex64, with 0 for a point that is missing or infinite."""
+    with np.errstate(all="ignore"):
+        points = np.ascontiguousarray(samples, np.complex64)
+    return np.where(np.isfinite(points), points, np.complex64(0))
 
 
 def looks_complex(values: NDArray[Any]) -> bool:
@@ -61,8 +83,9 @@ def looks_complex(values: NDArray[Any]) -> bool:
     if len(samples) < 32 or not samples.any():
         return False
     squares = _raised(samples, 2)
-    if np.abs(np.fft.rfft(squares.real)).max() > 0.15 + _floor(squares):
-        return True
+    tones = np.abs(np.fft.rfft(squares.real))
+    if tones.max() > 0.15 + _floor(squares):
+        return bool(tones.argmax()) or not _both_carry_data(samples)
     # At 45 degrees I and Q have one size. They then follow each other, while Q and the next I do not.
     across = 2 * np.vdot(samples.imag[:-1], samples.real[1:]) / np.vdot(samples, samples).real
     return bool(abs(squares.imag.sum()) - abs(across) > 0.4 + _floor(squares) and _noisy_pairs(samples))
@@ -79,12 +102,30 @@ def oversampled(samples: NDArray[Any]) -> bool:
     return bool(abs(step) > 0.3 * power and lone < 0.025 * power)
 
 
+def _check_demodulated(samples: Complex, raised: Complex, qpsk: bool) -> None:
+    if oversampled(samples):
+        raise InputError(OVERSAMPLED)
+    if qpsk and abs(_raised(samples, 2).sum()) > 0.5 + _floor(raised):
+        raise InputError("its symbols lie on one line, as in BPSK; leave out --qpsk")
+    if not _steady(raised):
+        if not qpsk and _steady(_raised(samples, 4)) and abs(raised.sum()) < 0.15 + _floor(raised):
+            raise InputError("its symbols look like QPSK; give --qpsk to take two bits from each")
+        raise InputError(ROTATING)
+
+
+def _both_carry_data(samples: Complex) -> bool:
+    """Across the line of BPSK lies one hump of noise. The weaker bit of a four-level symbol has two."""
+    across = (samples * np.exp(-0.5j * np.angle(np.sum(samples**2)))).imag
+    power = np.mean(across**2)
+    return bool(power > 1e-3 and np.mean(across**4) < (2.6 - 5 / math.sqrt(len(across))) * power**2)
+
+
 def _noisy_pairs(samples: Complex) -> bool:
     """Hard bits that come in equal pairs are a repetition code, not I and Q."""
     return len(np.unique(samples[:256])) > 4
 
 
-def _tamed(samples: NDArray[Any]) -> Complex:
+def _tamed(samples: NDArray[Any], centred: bool = True) -> Complex:
     """A sample at unit scale, with no offset and no wild value."""
     with np.errstate(all="ignore"):
         samples = samples[:SAMPLE].astype(np.complex128)
@@ -93,7 +134,7 @@ def _tamed(samples: NDArray[Any]) -> Complex:
         if not usable.any():
             return np.zeros(len(samples), np.complex128)
         samples = samples / np.maximum(sizes / 4, np.quantile(sizes[usable], 0.9, method="lower"))
-    return np.where(usable, samples - samples[usable].mean(), 0)
+    return np.where(usable, samples - centred * samples[usable].mean(), 0)
 
 
 def _raised(samples: Complex, order: int) -> Complex:
