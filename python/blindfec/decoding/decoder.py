@@ -1,5 +1,6 @@
 """Decode frames with a known code."""
 
+import copy
 import threading
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -90,6 +91,15 @@ class Decoder:
             none = np.empty(0, np.int32)
             return Decoded(np.empty((0, len(self._emitted)), np.uint8), none > 0, none, none)
         return results[0] if len(results) == 1 else Decoded(*map(np.concatenate, zip(*results, strict=True)))
+
+    def whole_words(self) -> "Decoder":
+        """The same decoder, but giving every column of H. `emitted` makes this one's words of those."""
+        whole = copy.copy(self)
+        whole._emitted = np.arange(self.code.width)
+        return whole
+
+    def emitted(self, whole_words: Bits) -> Bits:
+        return _columns(whole_words, self._emitted)
 
     @property
     def _threads(self) -> int:
