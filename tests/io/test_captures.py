@@ -195,7 +195,6 @@ REFUSED = [
     ("c.csv", lambda f: "about " + table(f), "line 1: 'about "),
     ("c.txt", lambda f: table(f.reshape(-1, 1)) + "lost lock\n1.0\n", "line 8001"),
     ("c.csv", lambda f: "soft,snr,doppler\n" + table(f[:, :3]), "which of the columns"),
-    ("c.txt", lambda f: "".join(f"{i:07x}0: ab12 cd34  ....\n" for i in range(9)), "xxd -p"),
     ("c.csv", lambda f: "1.01101E+39\n" * 50, "import them as text"),
     (
         "c.csv",

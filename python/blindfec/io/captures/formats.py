@@ -1,14 +1,16 @@
 """Which format a capture has: from its extension, and then from its content."""
 
 import re
+from itertools import chain
 from pathlib import Path
 
 from blindfec.errors import InputError
 from blindfec.io.atomic import PathLike
 from blindfec.io.captures import FORMATS
 from blindfec.io.captures.readers import gr_meta, npy
+from blindfec.io.captures.readers.packets import dialect_of
 from blindfec.io.captures.sniff import raw_format
-from blindfec.io.text.lines import MARKS, encoding_of
+from blindfec.io.text.lines import MARKS, encoding_of, read_lines
 
 _EXTENSIONS = {
     "float32": "f32 rf32 float float32",
@@ -70,6 +72,8 @@ def _by_content(path: PathLike, head: bytes, named: str | None) -> str:
             raise InputError("its name says text, but it holds binary data; give --format")
         return named
     if encoding and _mostly_digits(head[:65536].decode(encoding, "replace"), 0.9 if named else 0.6):
+        return "text"
+    if encoding and not named and dialect_of(list(chain.from_iterable(read_lines([head[:65536]], encoding)))):
         return "text"
     if encoding and not named and len(head.split(b" ", 64)) > 2 and b"\n" in head:
         raise InputError("it holds text, but not numbers, bits or hex")

@@ -132,8 +132,7 @@ class Spelling:
             return cls("bits")
         lettered = sum(bool(re.search("[a-dfxA-DFX]", cell)) for cell in cells)
         if force_hex or (most(_HEX) and lettered > 0.02 * len(cells)):
-            widths = Counter(len(cell) - 2 for cell in cells if cell[:2].lower() == "0x")
-            return cls("hex", digits=max(widths) if widths and 2 * widths[max(widths)] > len(cells) else 0)
+            return cls("hex", digits=_padded_width([_NOT_DIGITS.sub("", cell) for cell in cells]))
         if most(r".*\d ?[ij]"):
             return cls("complex")
         grouping = next((mark for mark in ",. " if _groups_thousands(mark, cells)), "")
@@ -167,6 +166,20 @@ class Spelling:
             raise ValueError
         bits = digits if self.kind == "bits" else np.unpackbits(digits[:, None], axis=1)[:, 4:].reshape(-1)
         return bits.view(np.bool_)
+
+
+def _padded_width(words: list[str]) -> int:
+    """The width of hex numbers that were printed without their leading zeros, or 0 if they were not."""
+    width = max(map(len, words))
+    full, short = ([word for word in words if (len(word) == width) == whole] for whole in (True, False))
+    if any(word.startswith("0") and len(word) > 1 for word in words):
+        return 0
+    if width == 2:
+        return width
+    # Packets of several lengths differ by whole bytes, or else open alike.
+    opening = Counter(word[:2] for word in full).most_common(1)[0][0]
+    lost_one = sum(len(word) == width - 1 and not word.startswith(opening) for word in short)
+    return width if len(full) > len(short) and 2 * lost_one > len(short) else 0
 
 
 def _groups_thousands(mark: str, cells: list[str]) -> bool:

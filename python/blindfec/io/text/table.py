@@ -13,7 +13,6 @@ from blindfec.io.text.lines import Line, quote
 
 SAMPLE_LINES, SAMPLE_CHARACTERS = 400, 1 << 18
 EDGE = 4  # columns at each side that may be labels
-_DUMP_ADDRESSES = (("", "10", "20"), ("", "20", "40"))
 _IQ_NAMES = re.compile(r"(i|re|real|in.?phase) (q|im|imag|imaginary|quadrature)")
 _COUNTER_NAMES = re.compile(r"|#|no\.?|n|t|id|row|index|idx|time|timestamp|frame|unnamed: 0")
 
@@ -29,9 +28,11 @@ class Table:
     spelling: Spelling
     header: str | None
     order: list[int] | None = None  # of the columns, where the header numbers them out of turn
+    ragged: bool = False  # rows differ in length, so empty cells at the end are no missing values
 
     def values(self, line: Line) -> NDArray[Any]:
-        cells = split_cells(line[1], self.delimiter)[self.columns]
+        cells = split_cells(line[1], self.delimiter)
+        cells = (_trimmed(cells) if self.ragged else cells)[self.columns]
         # Spreadsheets pad rows with empty cells. Within the usual width, an empty cell is a missing value.
         while len(cells) > self.width and not cells[-1]:
             cells.pop()
@@ -57,12 +58,16 @@ def find_table(lines: list[Line], notes: list[str], force_hex: bool = False) -> 
     if not body:
         raise InputError("it holds no values")
     delimiter = find_delimiter([text for _, text in body if re.search(r"\d", text)] or [body[0][1]])
-    rows = [_trimmed(split_cells(_clipped(text, delimiter), delimiter)) for _, text in _sample(lines, 20)]
-    if tuple(row[0].rstrip(":").lstrip("0") for row in rows[:3] if len(row) > 2) in _DUMP_ADDRESSES:
-        raise InputError("it is a hex dump with addresses; save the bytes alone, as `xxd -p` does")
+    untrimmed = [split_cells(_clipped(text, delimiter), delimiter) for _, text in _sample(lines, 20)]
+    rows = [_trimmed(cells.copy()) for cells in untrimmed]
+    if _may_have_addresses(rows):
+        raise InputError(
+            "its first column may be addresses or data; end addresses with a colon, or join each row's digits"
+        )
     usual = Counter(len(row) for row in rows[len(rows) // 2 :]).most_common(1)[0][0]
     regular = [row for row in rows[min(20, len(rows) // 2) :] if len(row) == usual]
-    first, stop = _data_columns(regular if len(regular) > 11 else [r for r in rows if len(r) == usual], usual)
+    alike = [row for row in rows if len(row) == usual]
+    first, stop = _data_columns(regular if len(regular) > 11 else alike, usual, _hex_columns(alike))
     spelling = Spelling.of([cell for row in regular for cell in row[first:stop]][:20_000], force_hex)
     start = next((i for i, row in enumerate(rows) if _is_data(row[first:stop], spelling, i > 0)), None)
     if start is None:
@@ -77,9 +82,31 @@ def find_table(lines: list[Line], notes: list[str], force_hex: bool = False) -> 
     if (first, stop) != (0, usual):
         kept = f"column {stop}" if stop - first == 1 else f"columns {first + 1} to {stop}"
         notes.append(f"read only {kept}, and took the others as labels")
-    columns = slice(first, stop if stop < usual else None)
+    ragged = _is_ragged(rows[start:], untrimmed[start:], usual)
+    columns = slice(first, None if stop == usual else stop - usual if ragged else stop)
     header = lines[start - 1][1] if start else None
-    return Table(lines[start][0], delimiter, columns, stop - first, spelling, header, order)
+    return Table(lines[start][0], delimiter, columns, stop - first, spelling, header, order, ragged)
+
+
+def _may_have_addresses(rows: list[list[str]]) -> bool:
+    """Whether the first cell of each row counts, in hex, the bytes in the rows above it."""
+    if len(rows) < 3 or len(rows[0]) < 9 or not all(map(_is_hex_word, rows[0])):
+        return False
+    step = len("".join(rows[0][1:])) // 2
+    return all(
+        row and row[0].lower().lstrip("0") == f"{i * step:x}".lstrip("0") for i, row in enumerate(rows)
+    )
+
+
+def _is_hex_word(cell: str) -> bool:
+    return bool(re.fullmatch(r"(0x)?([0-9a-f]{2})+", cell, re.IGNORECASE))
+
+
+def _is_ragged(rows: list[list[str]], untrimmed: list[list[str]], usual: int) -> bool:
+    """Rows of which many differ in length, and not just by a missing last value."""
+    odd = [len(row) for row in rows if len(row) != usual]
+    one_width = len({len(cells) for cells in untrimmed}) == 1
+    return len(odd) > 0.1 * len(rows) and not (one_width and set(odd) == {usual - 1})
 
 
 def _sample(lines: list[Line], least: int = 2) -> list[Line]:
@@ -102,8 +129,24 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
-def _data_columns(rows: list[list[str]], count: int) -> tuple[int, int]:
+def _hex_columns(rows: list[list[str]]) -> set[int]:
+    """The columns that are written as the packets' bytes are. One that counts is the packets' own counter."""
+    cells = [cell for row in rows[:40] for cell in row[:64]]
+    widths = Counter(len(cell) for cell in cells if _is_hex_word(cell) and re.search("[a-dfA-DF]", cell))
+    if not widths or max(widths.values()) <= len(rows[:40]):
+        return set()
+    usual = {widths.most_common(1)[0][0]}
+    if not any(re.fullmatch(r"(0x)?0\w", cell) for cell in cells):  # printed without leading zeros
+        usual.add(min(usual) - 1)
+    count = len(rows[0])
+    edges = {*range(min(EDGE, count)), *range(max(0, count - EDGE), count)}
+    return {i for i in edges if all(len(row[i]) in usual and is_value(row[i]) for row in rows)}
+
+
+def _data_columns(rows: list[list[str]], count: int, hex_columns: set[int]) -> tuple[int, int]:
     def label(column: int) -> bool:
+        if column in hex_columns:
+            return False
         cells = [row[column] for row in rows]
         words = sum(not is_value(cell) for cell in cells)
         return not any(cells) or 2 * words > len(cells) > 1 or rising(cells) or rising(cells[1:])
