@@ -12,7 +12,9 @@ from blindfec.cli.decoded_output import DecodedOutput
 from blindfec.cli.main import main
 from blindfec.codes.constructions import random_ldpc
 from blindfec.decoding.decoder import Decoded
+from blindfec.layers.block.words.decoded_words import DecodedWords
 from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.block.words.slots import make_slots
 
 NAME = "802.11n-648-324"
 COMMAND = [sys.executable, "-m", "blindfec"]
@@ -44,14 +46,13 @@ def test_messages_codewords_and_bytes(sent, capsys):
     assert not said.out and "201 frames, 0 failed" in said.err and "assumed" not in said.err
 
 
-def test_packed_bits_run_on_between_batches(tmp_path):
+def test_packed_bits_run_on_between_batches():
     words, counts = np.random.default_rng(0).integers(0, 2, (9, 5), np.uint8), np.ones(1, np.int32)
-    with (tmp_path / "bytes").open("wb") as file:
-        output = DecodedOutput(file, Framing(7, 7), packed=True)
-        for word in words:
-            output.write(Decoded(word[None], counts > 0, counts, counts))
-        output.finish()
-    assert (tmp_path / "bytes").read_bytes() == np.packbits(words).tobytes()
+    output = DecodedOutput(Framing(7, 7), packed=True)
+    batches = [
+        DecodedWords(make_slots([0]), Decoded(word[None], counts > 0, counts, counts)) for word in words
+    ]
+    assert b"".join([*map(output.add, batches), output.finish(63)]) == np.packbits(words).tobytes()
 
 
 def test_failed_frames_keep_their_place_and_assumptions_are_said(sent, capsys):

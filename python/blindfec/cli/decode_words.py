@@ -1,7 +1,7 @@
 """Decode the words of one block code, and write a row for each: `decode --emit message` or `codewords`."""
 
 import argparse
-from pathlib import Path
+import time
 from typing import TYPE_CHECKING
 
 from blindfec.cli.arguments import capture_from
@@ -16,12 +16,16 @@ if TYPE_CHECKING:
     from blindfec.codes.code import Code
     from blindfec.decoding.decoder import Decoder
     from blindfec.layers.block.words.framing import Framing
+    from blindfec.layers.block.words.placement import Placement
+
+HIDDEN_SECONDS = 0.5  # a pipe that lasts longer is live, and its output file can be read as it grows
 
 
 def with_given_code(
     args: argparse.Namespace, code: "Code", stored: "Framing | None", notes: list[str]
 ) -> int:
-    from blindfec.layers.block.words.placement import Placement, place_words
+    from blindfec.cli.decoded_output import polarity_notes
+    from blindfec.layers.block.words.placement import Placement
 
     if args.n not in (None, code.n):
         raise InputError(f"-n is {args.n}, but the code has {code.n} symbols")
@@ -30,14 +34,9 @@ def with_given_code(
     decoder, capture = _decoder(args, code), capture_from(args)
     rows = capture.n == code.n and not capture.maybe_wrapped
     said = Placement(args.offset, args.sync, args.invert, args.descramble, rows)
-    framing, chunks = place_words(capture.chunks(), code, stored, said, decoder)
-    if not framing.marker and framing.offset != (args.offset or 0):
-        notes.append(f"the first whole codeword starts at symbol {framing.offset:,}")
-    if not framing.marker and framing.inverted and not args.invert:
-        notes.append("the symbols are inverted")
-    say_notes(notes)
+    say_notes([*notes, *polarity_notes(code, stored, said)])
     try:
-        return _write(args, decoder, framing, chunks, capture.size)
+        return _write(args, decoder, stored, said, capture.chunks(), capture.size)
     finally:
         say_notes(capture.notes)
 
@@ -45,7 +44,9 @@ def with_given_code(
 def with_found_code(
     args: argparse.Namespace, code: "Code", framing: "Framing", chunks: "Iterator[Floats]"
 ) -> int:
-    return _write(args, _decoder(args, code), framing, chunks, None)
+    from blindfec.layers.block.words.placement import Placement
+
+    return _write(args, _decoder(args, code), framing, Placement(), chunks, None)
 
 
 def _decoder(args: argparse.Namespace, code: "Code") -> "Decoder":
@@ -60,29 +61,32 @@ def _decoder(args: argparse.Namespace, code: "Code") -> "Decoder":
 def _write(
     args: argparse.Namespace,
     decoder: "Decoder",
-    framing: "Framing",
+    stored: "Framing | None",
+    said: "Placement",
     chunks: "Iterator[Floats]",
     size: int | None,
 ) -> int:
     from blindfec.cli.decoded_output import DecodedOutput, assumed_message
-    from blindfec.io.atomic import open_output
-    from blindfec.layers.block.words.placement import words_of
+    from blindfec.cli.pipes import GrowingOutput, is_live, with_pauses
+    from blindfec.layers.block.words.placement import open_receiver, words_of_stream
 
+    live = is_live(args.capture)
+    receiver, chunks = open_receiver(with_pauses(chunks) if live else chunks, decoder, stored, said)
+    framing, started = receiver.framing, time.monotonic()
     if args.emit == "message" and decoder.code.message_positions is None:
         say_notes([assumed_message(decoder.code)])
     expected = size // framing.period * (framing.words or 1) if size and framing.period else None
-    with open_output(args.output) as file, counting("decoding", "frames", expected) as count:
-        output = DecodedOutput(file, framing, args.packed)
-        try:
-            for decoded in decoder.decode_stream(words_of(output.counted(chunks), framing)):
-                output.write(decoded)
-                count(len(decoded.words))
-        except KeyboardInterrupt:
-            # A file can be decoded again, but Ctrl-C is how a live stream ends.
-            if Path(args.capture).is_file() or not output.frames:
-                raise
-            say("stopped early by a signal")
-        output.finish()
-    say_notes(output.notes(guessed_framing=args.code is not None))
+    output = DecodedOutput(framing, args.packed)
+    with GrowingOutput(args.output) as target, counting("decoding", "frames", expected) as count:
+        for words in words_of_stream(receiver, chunks):
+            target.file.write(output.add(words))
+            target.file.flush()
+            count(len(words))
+            if live and output.frames and time.monotonic() - started > HIDDEN_SECONDS:
+                target.show()
+        target.file.write(output.finish(receiver.symbols))
+    if args.code is not None:
+        say_notes(output.placement_notes(said))
+    say_notes(output.notes(receiver.symbols, decoder.code if args.code is not None else None))
     say(output.summary(decoder.methods))
     return 0

@@ -1,46 +1,52 @@
-"""Write decoded words, and account for them."""
+"""The bytes of decoded words, and the account of them."""
 
 from collections.abc import Iterable, Iterator
-from typing import BinaryIO
+from dataclasses import replace
 
 import numpy as np
 
-from blindfec.arrays import Floats
 from blindfec.cli.messages import leftover_notes
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import message_positions
-from blindfec.decoding.decoder import Decoded
 from blindfec.errors import InputError
+from blindfec.layers.block.words.alignment import UNKNOWN_POLARITY, tells_polarity
+from blindfec.layers.block.words.decoded_words import DecodedWords
 from blindfec.layers.block.words.framing import Framing, spell_marker
+from blindfec.layers.block.words.placement import Placement
+from blindfec.layers.block.words.slots import make_slots
 
 MOST_RANGES = 6
 
 
 class DecodedOutput:
-    """`packed` bits run on from one frame to the next, and zeros fill the last byte."""
+    """Turns words into the bytes to write. `packed` bits run on from one frame to the next."""
 
-    def __init__(self, file: BinaryIO, framing: Framing, packed: bool) -> None:
-        self._file, self._framing, self._packed = file, framing, packed
-        self.frames = self._failed = self._corrected = self._symbols = 0
+    def __init__(self, framing: Framing, packed: bool) -> None:
+        self._framing, self._packed = framing, packed
+        self.frames = self._failed = self._corrected = self._slips = self._flips = 0
         self._spare = np.empty(0, np.uint8)
+        self._first = self._last = make_slots([])
 
-    def counted(self, chunks: Iterable[Floats]) -> Iterator[Floats]:
-        for chunk in chunks:
-            self._symbols += len(chunk)
-            yield chunk
-
-    def write(self, decoded: Decoded) -> None:
-        bits = decoded.words.reshape(-1)
+    def add(self, words: DecodedWords) -> memoryview:
+        decoded = words.decoded
+        bits = np.ascontiguousarray(decoded.words).reshape(-1)
         if self._packed:
             bits = np.concatenate([self._spare, bits]) if len(self._spare) else bits
             bits, self._spare = np.packbits(bits[: len(bits) & -8]), bits[len(bits) & -8 :]
-        self._file.write(bits.data)
-        self._file.flush()
-        self.frames += len(decoded.success)
+        self.frames += len(words)
         self._failed += int(np.count_nonzero(~decoded.success))
         self._corrected += int(decoded.corrected[decoded.success].sum())
+        if len(words) and not self._framing.marker:
+            slots = np.append(self._last, words.slots)
+            self._slips += int(
+                np.count_nonzero(np.diff(slots["place"]) != (self._framing.period or self._framing.n))
+            )
+            self._flips += int(np.count_nonzero(np.diff(slots["sign"])))
+            self._first, self._last = self._first if len(self._first) else slots[:1], slots[-1:]
+        return bits.data
 
-    def finish(self) -> None:
+    def finish(self, symbols: int) -> bytes:
+        """The last byte, filled with zeros. Raises if a capture of this many symbols gave no word."""
         marker, n = self._framing.marker, self._framing.n
         if not self.frames:
             place = (
@@ -48,16 +54,34 @@ class DecodedOutput:
                 if marker
                 else f"from symbol {self._framing.offset:,}"
             )
-            raise InputError(f"the capture's {self._symbols:,} symbols hold no whole word of {n:,} {place}")
-        self._file.write(np.packbits(self._spare).tobytes())
+            raise InputError(f"the capture's {symbols:,} symbols hold no whole word of {n:,} {place}")
+        return np.packbits(self._spare).tobytes()
 
-    def notes(self, guessed_framing: bool) -> Iterator[str]:
-        yield from leftover_notes(self._framing, self._symbols)
-        if guessed_framing and self._failed > 0.95 * self.frames:
+    def placement_notes(self, said: Placement) -> Iterator[str]:
+        """Where the words began, if that is not what was said."""
+        for first in self._first:
+            if first["place"] != (said.offset or 0):
+                yield f"the first whole codeword starts at symbol {first['place']:,}"
+            if first["sign"] < 0 and not said.invert:
+                yield "the symbols are inverted"
+
+    def notes(self, symbols: int, given_code: Code | None) -> Iterator[str]:
+        if self._slips:
+            yield f"followed {self._slips:,} slip{'s' * (self._slips > 1)}, where symbols were lost or added"
+        if self._flips:
+            yield f"followed {self._flips:,} flip{'s' * (self._flips > 1)} of the polarity"
+        for last in self._last:
+            yield from leftover_notes(replace(self._framing, offset=int(last["place"])), symbols)
+        if given_code and self._failed > 0.95 * self.frames:
             yield (
                 "hardly a frame decodes: the noise is too strong, or the code or the framing is another;"
                 " give --sync or --descramble, or leave out --code to find them all"
             )
+            if not (given_code.punctured or given_code.name):
+                yield (
+                    "if some columns of H are punctured (never sent), as in AR4JA and 5G, give a catalogue"
+                    " name, a .qc file or a code file, since a plain matrix cannot mark them"
+                )
 
     def summary(self, methods: Iterable[str]) -> str:
         return (
@@ -74,3 +98,9 @@ def assumed_message(code: Code) -> str:
     return (
         f"assumed that the message is the earliest information set, columns {spelled} (see --info-positions)"
     )
+
+
+def polarity_notes(code: Code, stored: Framing | None, said: Placement) -> list[str]:
+    """A note, if neither the code nor the framing can tell inverted symbols from upright ones."""
+    settled = said.invert or said.sync or (stored and (stored.marker or stored.differential))
+    return [] if settled or tells_polarity(code) else [UNKNOWN_POLARITY]

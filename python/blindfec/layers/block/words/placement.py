@@ -8,18 +8,22 @@ import numpy as np
 
 from blindfec.arrays import Floats
 from blindfec.codes.code import Code
-from blindfec.decoding.decoder import Decoder
+from blindfec.decoding.decoder import Decoded, Decoder
 from blindfec.errors import InputError
 from blindfec.layers.block.words.alignment import MOST_WORDS
+from blindfec.layers.block.words.decoded_words import DecodedWords, joined
 from blindfec.layers.block.words.framer import Framer, frame
 from blindfec.layers.block.words.framing import Framing, parse_marker
 from blindfec.layers.block.words.offsets import find_offset
+from blindfec.layers.block.words.pauses import LONG_PAUSE_SECONDS, PAUSE_SECONDS
+from blindfec.layers.block.words.receiver import WordReceiver
 from blindfec.layers.marker.periodic import inverse
 from blindfec.layers.marker.periods import marker_period
 from blindfec.layers.marker.tracker import find_markers
 from blindfec.layers.scrambler.sequences import resolve_scrambler
 
 MARKER_SAMPLE = 1 << 20
+MARKERS_AT_PAUSE = 4  # enough to show a period
 
 
 @dataclass(frozen=True)
@@ -32,60 +36,68 @@ class Placement:
     descramble: str | None = None
     rows: bool = False
 
+    @property
+    def in_rows(self) -> bool:
+        """Whether each row is a word, which a marker or an offset would deny."""
+        return self.rows and not (self.sync or self.offset)
 
-def place_words(
-    chunks: Iterable[Floats],
-    code: Code,
-    stored: Framing | None,
-    said: Placement,
-    decoder: Decoder | None = None,
-) -> tuple[Framing, Iterator[Floats]]:
-    """The framing of this stream, and all its chunks. What is `said` overrules what was `stored`.
 
-    Without the code's `decoder`, nothing is looked for in the stream.
-    """
+def told_framing(code: Code, stored: Framing | None, said: Placement) -> Framing:
+    """What is known before the stream is seen. What is `said` overrules what was `stored`."""
     framing = stored or Framing(code.n, code.n)
     if framing.n != code.n:
         raise InputError(f"the framing is for words of {framing.n} symbols, but the code has {code.n}")
-    offset = said.offset
-    if said.rows and not (said.sync or offset):
+    if said.in_rows:
         # Whoever followed a marker to cut the rows has undone all that it governs.
         bare = Framing(code.n, code.n, fixed=framing.fixed)
-        framing, offset = bare if framing.marker else replace(framing, period=code.n), 0
+        framing = bare if framing.marker else replace(framing, period=code.n, offset=0)
     if said.descramble:
         framing = replace(framing, scrambler=resolve_scrambler(said.descramble))
-    framing = replace(framing, inverted=framing.inverted or bool(said.invert))
-    if offset is not None:
-        framing = replace(framing, offset=offset)
-    marker = framing.marker if said.sync in (None, "") else parse_marker(said.sync)
-    if decoder is None or (marker and marker == framing.marker):
-        return replace(framing, marker=marker), iter(chunks)
-
-    wanted = (MOST_WORDS + 3) * (framing.period or code.n)
-    if marker:
-        head, chunks = _with_head(chunks, max(wanted, MARKER_SAMPLE))
-        return _after_marker(head, decoder, replace(framing, marker=marker)), chunks
-    head, chunks = _with_head(chunks, min(framing.offset, MARKER_SAMPLE) + wanted)
-    aligned = find_offset(head, decoder, framing)
-    return aligned if offset in (None, aligned.offset) else framing, chunks
+    offset = framing.offset if said.offset is None else said.offset
+    return replace(framing, offset=offset, inverted=framing.inverted or bool(said.invert))
 
 
-def words_of(chunks: Iterable[Floats], framing: Framing) -> Iterator[Floats]:
-    """Arrays of soft words, one a row."""
-    framer = Framer(framing)
-    yield from map(framer.push, chunks)
-    yield framer.flush()
+def open_receiver(
+    chunks: Iterable[Floats], decoder: Decoder, stored: Framing | None, said: Placement
+) -> tuple[WordReceiver, Iterator[Floats]]:
+    """A receiver for this stream, and all its chunks. An empty chunk is a pause in a live stream."""
+    framing = told_framing(decoder.code, stored, said)
+    if said.sync and (marker := parse_marker(said.sync)) != framing.marker:
+        wanted = max((MOST_WORDS + 3) * (framing.period or framing.n), MARKER_SAMPLE)
+        head, chunks = _with_head(chunks, wanted, marker)
+        framing = _after_marker(head, decoder, replace(framing, marker=marker))
+    return WordReceiver(decoder, framing, said.offset is not None and not framing.marker, said.in_rows), iter(
+        chunks
+    )
 
 
-def _with_head(chunks: Iterable[Floats], size: int) -> tuple[Floats, Iterator[Floats]]:
-    rest, held, count = iter(chunks), [], 0
+def decode_chunks(
+    chunks: Iterable[Floats], decoder: Decoder, stored: Framing | None, said: Placement
+) -> Decoded:
+    """Every word of a whole stream."""
+    return joined(list(words_of_stream(*open_receiver(filter(len, chunks), decoder, stored, said)))).decoded
+
+
+def words_of_stream(receiver: WordReceiver, chunks: Iterable[Floats]) -> Iterator[DecodedWords]:
+    """The words as they are settled. Each empty chunk stands for PAUSE_SECONDS without symbols."""
+    silence = 0.0
+    for chunk in chunks:
+        silence = 0.0 if len(chunk) else silence + PAUSE_SECONDS
+        pausing = receiver.may_hold_words and silence in (PAUSE_SECONDS, LONG_PAUSE_SECONDS)
+        yield receiver.pause(everything=silence == LONG_PAUSE_SECONDS) if pausing else receiver.push(chunk)
+    yield receiver.push([], final=True)
+
+
+def _with_head(chunks: Iterable[Floats], size: int, marker: str) -> tuple[Floats, Iterator[Floats]]:
+    """The first `size` symbols, or those before a pause if they hold a few markers."""
+    rest, held = iter(chunks), [np.empty(0, np.float32)]
     for chunk in rest:
         held.append(chunk)
-        count += len(chunk)
-        if count >= size:
+        if sum(map(len, held)) >= size:
             break
-    head = np.concatenate([np.empty(0, np.float32), *(chunk[:size] for chunk in held)])
-    return head, chain(held, rest)
+        if not len(chunk) and len(find_markers(np.concatenate(held), marker)) >= MARKERS_AT_PAUSE:
+            break
+    return np.concatenate([chunk[:size] for chunk in held]), chain(held[1:], rest)
 
 
 def _after_marker(head: Floats, decoder: Decoder, framing: Framing) -> Framing:
@@ -103,3 +115,30 @@ def _after_marker(head: Floats, decoder: Decoder, framing: Framing) -> Framing:
     return replace(
         framing, marker=inverse(marker) if fit.inverted else marker, period=period, gap=gap, words=words
     )
+
+
+def place_words(
+    chunks: Iterable[Floats],
+    code: Code,
+    stored: Framing | None,
+    said: Placement,
+    decoder: Decoder | None = None,
+) -> tuple[Framing, Iterator[Floats]]:
+    if decoder is None:
+        return told_framing(code, stored, said), iter(chunks)
+    receiver, rest = open_receiver(chunks, decoder, stored, said)
+    if receiver.framing.marker:
+        return receiver.framing, rest
+    held = list(rest)
+    aligned = find_offset(np.concatenate(held), decoder, receiver.framing)
+    return aligned if (0 if said.in_rows else said.offset) in (
+        None,
+        aligned.offset,
+    ) else receiver.framing, iter(held)
+
+
+def words_of(chunks: Iterable[Floats], framing: Framing) -> Iterator[Floats]:
+    """Arrays of soft words, one a row."""
+    framer = Framer(framing)
+    yield from map(framer.push, chunks)
+    yield framer.flush()
