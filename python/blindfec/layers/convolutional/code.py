@@ -8,6 +8,8 @@ import numpy as np
 from blindfec.arrays import Bits, Flags, Floats
 from blindfec.layers.convolutional.polynomials import fed_back, filtered
 
+LONGEST_CONSTRAINT = 15
+
 
 @dataclass(frozen=True)
 class ConvolutionalCode:

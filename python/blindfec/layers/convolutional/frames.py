@@ -28,8 +28,13 @@ def receive_frames(code: ConvolutionalCode, frames: Frames, termination: str) ->
     return Frames(tuple(messages), frames.open_ended, tuple(dict.fromkeys(map(code.steps_in, frames.starts))))
 
 
-def decode_frames(code: ConvolutionalCode, frames: Sequence[Floats], termination: str) -> list[Floats]:
-    """The soft bits that entered the encoder at each step of each frame, those of a tail among them."""
+def decode_frames(
+    code: ConvolutionalCode, frames: Sequence[Floats], termination: str, with_state: bool = False
+) -> list[Floats]:
+    """The soft bits that entered the encoder at each step of each frame, those of a tail among them.
+
+    `with_state` puts the bits that were in the register at the start before them.
+    """
     viterbi, outputs = viterbi_for(code, depunctured=True), len(code.taps)
     zeros = KNOWN_SYMBOL * signs(code.outputs(np.zeros(code.constraint_length + 2, np.uint8)))
     free, pieces, places, place = np.zeros((code.memory, outputs), np.float32), [], [], 0
@@ -43,7 +48,8 @@ def decode_frames(code: ConvolutionalCode, frames: Sequence[Floats], termination
             before = zeros if termination in ("terminated", "truncated") else free
             after = zeros if termination == "terminated" else free
         pieces += [before, table, after, free]
-        places.append(slice(place + len(before), place + len(before) + len(table)))
+        place += len(before)
+        places.append(slice(place - code.memory * with_state, place + len(table)))
         place = places[-1].stop + len(after) + len(free)
     bits = viterbi.decode(np.concatenate([free[:0], *pieces]).ravel())
     return [bits[place] for place in places]

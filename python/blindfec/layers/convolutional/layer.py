@@ -13,10 +13,10 @@ from blindfec.channel.symbols import signs
 from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
 from blindfec.layers.base.signal import Frames, Signal, Stream
-from blindfec.layers.convolutional.code import ConvolutionalCode
+from blindfec.layers.convolutional.code import LONGEST_CONSTRAINT, ConvolutionalCode
 from blindfec.layers.convolutional.polynomials import common_factor, mirrored
 
-LONGEST_CONSTRAINT, MOST_OUTPUTS, LONGEST_PERIOD = 15, 8, 32
+MOST_OUTPUTS, LONGEST_PERIOD = 8, 32
 HIGHEST_RATE = 15 / 16
 Termination = Literal["streaming", "terminated", "truncated", "tail-biting"]
 
@@ -114,7 +114,9 @@ class Convolutional(Layer):
 
     @classmethod
     def find(cls, signal: Signal, context: Context) -> Iterator[Proposal | None]:
-        return iter(())
+        from blindfec.layers.convolutional.finding import find
+
+        return find(signal, context)
 
     def weigh(self, received: Signal, output: Signal) -> float:
         from blindfec.layers.convolutional.evidence import fit

@@ -12,6 +12,8 @@ MOST_SCANNED = 1 << 21  # symbols, among which the cleanest are picked
 PIECE = 840
 RUN = 4 * PIECE
 LEVEL_SYMBOLS = 120
+# Fill of period 1, 2 or 8 repeats after this many symbols at rate 1/2 or 1/3, and so does a preamble.
+FILL_LAG, FILL_BLOCK, FILL_AGREEMENT = 48, 48, 0.8
 
 
 def sample(signal: Signal, period: int = PIECE, most: int = MOST_SYMBOLS) -> Floats:
@@ -50,6 +52,30 @@ def at_unit_level(values: Floats) -> Floats:
     totals = np.add.reduceat(np.abs(values), edges, dtype=np.float64)
     levels = np.maximum(totals / np.maximum(np.add.reduceat(values != 0, edges, dtype=np.int64), 1), 1e-30)
     return values / np.repeat(levels.astype(np.float32), np.diff(edges, append=len(values)))
+
+
+def without_fill(values: Floats) -> Floats:
+    """With erasures for constant and periodic stretches, which obey the checks of every code."""
+    count = max(0, len(values) - FILL_LAG) // FILL_BLOCK
+    ones, size = values > 0, count * FILL_BLOCK
+    alike = (ones[:size] == ones[FILL_LAG : FILL_LAG + size]) & (values[:size] != 0)
+    blocks = np.flatnonzero(alike.reshape(count, FILL_BLOCK).mean(axis=1) > FILL_AGREEMENT)
+    values = values.copy()
+    values[blocks[:, None] * FILL_BLOCK + np.arange(FILL_BLOCK + FILL_LAG)] = 0
+    return values
+
+
+def cleanest(values: Floats, symbols: int, rank: int = 0) -> Floats:
+    """The stretch of so many levelled symbols with the fewest weak ones, or the next best beside it."""
+    count, pieces = len(values) // PIECE, symbols // PIECE
+    if count <= pieces:
+        return values
+    strengths = np.minimum(np.abs(values[: count * PIECE]), 1).reshape(count, PIECE).sum(axis=1)
+    totals, first = np.convolve(strengths, np.ones(pieces), "valid"), 0
+    for _ in range(rank + 1):
+        first = int(totals.argmax())
+        totals[max(0, first - pieces + 1) : first + pieces] = -1
+    return values[first * PIECE : (first + pieces) * PIECE]
 
 
 def words_at(bits: Bits, places: Integers, width: int) -> Words:
