@@ -98,6 +98,20 @@ def _sigmf(given, datatype="rf32_le", array=lambda f: f.astype("<f4"), spell=str
     return write
 
 
+def _sigmf_dataset(given):
+    """A later part of a recording, in a file of another name with a header before each frame."""
+
+    def write(frames, folder):
+        metadata = json.loads(sigmf_metadata("rf32_le", **{"core:dataset": "pass.dat", "core:offset": 5000}))
+        starts = range(5000, 5000 + frames.size, frames.shape[1])
+        metadata["captures"] = [{"core:sample_start": start, "core:header_bytes": 6} for start in starts]
+        (folder / "c.sigmf-meta").write_text(json.dumps(metadata))
+        (folder / "pass.dat").write_bytes(b"".join(b"header" + row.astype("<f4").tobytes() for row in frames))
+        return folder / given
+
+    return write
+
+
 def _sigmf_by_library(frames, folder):
     import sigmf
 
@@ -186,6 +200,18 @@ FLAT = {
     "unnamed hard int8": _file("c.dat", lambda f: np.sign(f).astype("i1").tobytes()),
     "unnamed small int16": _file("c.dat", lambda f: _integers(f, 50, "<i2").tobytes()),
     "unnamed clipped int8": _file("c.dat", lambda f: _integers(f, 120, "i1").tobytes()),
+    "unnamed big-endian int16": _file("c.dat", lambda f: _integers(f, 3000, ">i2").tobytes()),
+    "unnamed big-endian float32": _file("c.dat", lambda f: f.astype(">f4").tobytes()),
+    "satdump": _file("c.soft", lambda f: _integers(0.7 * np.sign(f) + 0.3 * f, 80, "i1").tobytes()),
+    "meteor_demod": _file("c.s", lambda f: _integers(f, 64, "i1").tobytes()),
+    "floats named soft": _file("c.soft", lambda f: f.tobytes()),
+    "gr-meta int8": _file(
+        "c.dat",
+        lambda f: meta_header(f.size, 1, 0) + _integers(0.7 * np.sign(f) + 0.3 * f, 80, "i1").tobytes(),
+    ),
+    "infinities": _file("c.f32", lambda f: (f * np.inf).astype("<f4").tobytes()),
+    "sigmf dataset by its metadata": _sigmf_dataset("c.sigmf-meta"),
+    "sigmf dataset by its samples": _sigmf_dataset("pass.dat"),
     "unnamed bits": _file("c.dat", lambda f: bits(f).tobytes()),
     "hard uint8": _file("c.u8", lambda f: bits(f).tobytes()),
     "hard 0 and 255": _file("c.u8", lambda f: (255 * bits(f)).tobytes()),

@@ -6,9 +6,15 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
+UNENCODABLE = "this locale cannot spell its name; set LANG=C.UTF-8"
+
 
 class InputError(ValueError):
     """A capture, code, option or path cannot be used. The message names the cause in one line."""
+
+
+class Notice(UserWarning):
+    """What a user must hear of where no result carries notes. The command prints it as a note."""
 
 
 def whole(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
@@ -24,6 +30,8 @@ def explain(error: OSError) -> str:
         return "the disk is full"
     if error.errno == errno.EPIPE:
         return "the output pipe was closed before everything was written"
+    if error.errno == errno.EBADF:
+        return "the output is closed"
     return (error.strerror or str(error)).lower()
 
 
@@ -34,5 +42,7 @@ def reading(name: str | os.PathLike[str]) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    except UnicodeEncodeError:
+        raise InputError(f"cannot read {name}: {UNENCODABLE}") from None
     except OSError as error:
         raise InputError(f"cannot read {error.filename or name}: {explain(error)}") from None

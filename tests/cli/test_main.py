@@ -43,6 +43,27 @@ def test_a_closed_pipe_is_one_line():
     )
 
 
+@pytest.mark.parametrize(
+    ("shell", "status", "output"),
+    [
+        ("$0 -m blindfec info >&-", 2, "blindfec: the output is closed\n"),
+        ("$0 -m blindfec info --wrong 2>&-", 2, ""),
+        ("$0 -m blindfec recover - <&-", 2, "blindfec: standard input: nothing is piped in; give a file\n"),
+        ("PYTHONIOENCODING=ascii $0 -m blindfec info \u03b1.txt | head -n 1", 0, "\\u03b1.txt\n"),
+        ("$0 -m blindfec decode c.txt --code \u03b1.txt -o - >>c.txt", 2, "standard output is an input"),
+    ],
+    ids=["stdout", "stderr", "stdin", "name", "appended"],
+)
+def test_odd_streams_and_names(shell, status, output, tmp_path):
+    for name in ("\u03b1.txt", "c.txt"):
+        (tmp_path / name).write_text("1 1 0\n0 1 1\n")
+    done = subprocess.run(["sh", "-c", shell, sys.executable], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == status
+    assert output in done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    assert status == 0 or not done.stdout
+
+
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 def test_a_full_disk_is_one_line(tmp_path, capsys):
     (tmp_path / "h.alist").symlink_to("/dev/full")

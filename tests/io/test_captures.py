@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from blindfec.errors import InputError
 from blindfec.io import source
 from blindfec.io.captures import FORMATS
-from blindfec.io.captures.capture import open_capture
+from blindfec.io.captures.capture import files_of, open_capture
 from capture_forms import FLAT, FORMS, RAW, ROWS, bits, bpsk, meta_header, noisy, qpsk, sigmf_metadata, table
 
 
@@ -87,6 +87,29 @@ def test_damage_gives_finite_symbols_or_one_clear_error(tmp_path_factory, form, 
     except InputError as error:
         assert str(path.parent) in str(error)
         assert "\n" not in str(error)
+
+
+def test_the_sign_of_bytes_behind_a_header_can_be_given(tmp_path):
+    path = FORMS["gr-meta int8"](noisy(), tmp_path)
+    assert np.array_equal(read(path, "uint8")[0] > 0, noisy().ravel() < 0)
+    assert np.array_equal(read(path, "int8")[0] > 0, noisy().ravel() > 0)
+
+
+@pytest.mark.parametrize("form", ["sigmf dataset by its metadata", "sigmf dataset by its samples"])
+def test_every_file_of_a_recording_is_kept_from_being_an_output(form, tmp_path):
+    files = files_of(FORMS[form](noisy(), tmp_path))
+    assert {tmp_path / "pass.dat", tmp_path / "c.sigmf-meta"} <= set(files)
+
+
+def test_a_pipe_that_stays_open_gives_what_has_come(monkeypatch):
+    monkeypatch.setattr(source, "HEAD_PATIENCE", 0.05)
+    reader, writer = os.pipe()
+    os.write(writer, noisy(10).tobytes())
+    chunks = open_capture(f"/dev/fd/{reader}").chunks()
+    assert np.array_equal(next(chunks), noisy(10).ravel())
+    os.write(writer, noisy(1).tobytes())
+    assert np.array_equal(next(chunks), noisy(1).ravel())
+    os.close(reader), os.close(writer)
 
 
 def test_nan_is_an_erasure_and_wild_values_are_clipped(tmp_path):
@@ -172,6 +195,7 @@ REFUSED = [
     ("c.f32", lambda f: RAW["s16"](f).tobytes(), "look like int16"),
     ("c.f32", lambda f: bits(f).tobytes(), "look like uint8"),
     ("c.f32", lambda f: f.astype(">f4").tobytes(), "its name says float32"),
+    ("c.s16", lambda f: RAW["s16"](f).astype(">i2").tobytes(), "look like int16-be"),
     ("c.f64", lambda f: f.tobytes(), "look like float32"),
     ("c.u8", lambda f: f.tobytes(), "look like float32"),
     ("c.s16", lambda f: f.tobytes(), "look like float32"),

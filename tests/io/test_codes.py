@@ -54,6 +54,15 @@ FOREIGN_WRITERS = {
     "csv": lambda h: table(h, spell=str),
     "strings": lambda h: table(h, "", str),
     "python": lambda h: str(h.tolist()).replace("],", "],\n"),
+    "json": lambda h: json.dumps(h.tolist()),
+    "indented json": lambda h: json.dumps(h.tolist(), indent=1),
+    "numpy repr": repr,
+    "c": lambda h: str(h.tolist()).replace("[", "{").replace("]", "}") + ";",
+    "matlab line": lambda h: "H = [" + table(h, " ", str, "; ")[:-2] + "];",
+    "octave sparse": lambda h: (
+        f"Compressed Column Sparse (rows = {len(h)}, cols = {h.shape[1]})\n"
+        + "".join(f"  ({i + 1}, {j + 1}) -> 1\n" for i, j in np.argwhere(h))
+    ),
     "matlab": lambda h: "% parity checks\nH = [\n" + table(h, " ", str, ";\n") + "];\n",
     "npy": lambda h: written(np.save, np.asfortranarray(h.astype(">i4"))),
     "savez": lambda h: written(np.savez, G=h.T, H=h),
@@ -153,6 +162,13 @@ def test_files_saved_again_by_editors(resave, text):
         ALIST.replace("\n", " "),
         "".join(ALIST.splitlines(True)[:11]),
         "3 7\n" + table(HAMMING, " ", str),
+        "7 4\n" + table(HAMMING, " ", str),
+        table(HAMMING, " ", str, "; "),
+        table(HAMMING.T, " ", str),
+        written(np.save, HAMMING.T),
+        "".join(f"   ({i + 1},{j + 1})   1\n" for j, i in np.argwhere(HAMMING.T)),
+        "".join(f"  ({i}, {j})\t1.0\n" for i, j in np.argwhere(HAMMING)),
+        "".join(f"{i + 1} {j + 1} 1\n" for i, j in np.argwhere(HAMMING)),
         ",0,1,2,3,4,5,6\n"
         + "".join(f"{i},{row}" for i, row in enumerate(table(HAMMING, spell=str).splitlines(True))),
         table(HAMMING, ";", "{},0".format),
@@ -206,6 +222,36 @@ def code_file(**changes):
 def test_a_broken_file_gets_its_line_and_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         parsed(text)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("3 7\n" + table(HAMMING[:2], " ", str), "size as 3 and 7, but 2 rows of 7 follow"),
+        ("s1,s2,s3,s4,s5,s6,s7,s8\n" + table(HAMMING, ",", str, ",\n"), "last column, 's8', is empty"),
+        ("(1,1) 1\n(1,2) 1\n: :\n(3,7) 1\n", "line 3"),
+        ("G = [1 0 1 1; 0 1 0 1]", "generator matrix"),
+        (written(np.savez, G=HAMMING), "generator matrix"),
+    ],
+    ids=range(5),
+)
+def test_what_may_be_another_matrix_is_refused(content, cause):
+    with pytest.raises(InputError, match=cause):
+        parsed(content)
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"), [(table(HAMMING.T), "transposed"), (table(HAMMING, ",", str, ",\n"), "empty cell")]
+)
+def test_the_library_warns_of_a_doubtful_reading(text, notice, tmp_path):
+    (tmp_path / "h.csv").write_text(text)
+    with pytest.warns(UserWarning, match=notice):
+        assert np.array_equal(load_code(tmp_path / "h.csv").matrix, HAMMING)
+
+
+def test_an_array_is_no_file():
+    with pytest.raises(InputError, match="from_matrix"):
+        load_code(HAMMING)
 
 
 def test_a_missing_file_is_not_taken_for_a_name(tmp_path):

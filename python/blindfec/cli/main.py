@@ -2,18 +2,21 @@
 
 import argparse
 import gc
+import io
 import os
 import signal
 import sys
 import time
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from blindfec import __version__
 from blindfec.cli.messages import say
 from blindfec.cli.supervisor import abandoned
-from blindfec.errors import InputError
+from blindfec.errors import InputError, Notice
 
 COMMANDS = {
     "recover": "find the code in a capture",
@@ -35,6 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand and return its exit status. Without `argv`, this is the whole process."""
     if argv is not None:
         return _run(list(argv))
+    _prepare_streams()
     _tune_process()
     return _end_process(_run(sys.argv[1:]))
 
@@ -44,13 +48,16 @@ def _run(words: list[str]) -> int:
     try:
         args = _parse(words)
         args.started = started
-        status: int = args.run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = partial(_show_warning, warnings.showwarning)
+            status: int = args.run(args)
         sys.stdout.flush()
         return status
     except InputError as error:
         say(f"blindfec: {error}")
     except MemoryError:
-        say("blindfec: out of memory; allow the process more, or give it a shorter capture")
+        cause = "the code or the capture" if words[:1] in (["recover"], ["decode"]) else "the code"
+        say(f"blindfec: out of memory: {cause} is too long for what this process may use; allow it more")
     except OSError as error:
         from blindfec.errors import explain
 
@@ -59,6 +66,13 @@ def _run(words: list[str]) -> int:
         say("blindfec: interrupted")
         return INTERRUPTED
     return BAD_INPUT
+
+
+def _show_warning(usual: Callable[..., None], message: Warning | str, *details: Any) -> None:
+    if isinstance(message, Notice):
+        say(f"note: {message}")
+    else:
+        usual(message, *details)
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
@@ -77,6 +91,20 @@ def _parse(words: list[str]) -> argparse.Namespace:
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser.parse_args(words)
+
+
+def _prepare_streams() -> None:
+    """Stand in for closed streams, lest a file take one's number, and let any file name be printed."""
+    for number, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            # Opened for reading, a stand-in for standard output fails as a closed one should.
+            os.dup2(os.open(os.devnull, os.O_WRONLY if name == "stderr" else os.O_RDONLY), number)
+            if number:
+                setattr(sys, name, os.fdopen(number, "w", closefd=False))
+    if isinstance(getattr(sys.stdout, "buffer", None), io.RawIOBase):  # unbuffered, it may write only a part
+        sys.stdout = os.fdopen(sys.stdout.fileno(), "w", 1, sys.stdout.encoding, closefd=False)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _tune_process() -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import secrets
 import stat
 import sys
@@ -9,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from blindfec.errors import InputError, explain
+from blindfec.errors import UNENCODABLE, InputError, explain
 
 PathLike = str | os.PathLike[str]
 
@@ -29,12 +30,11 @@ def same_file(one: PathLike, other: PathLike) -> bool:
 
 def check_writable(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
     """Raise InputError now if `path` could not be written later, or is one of the `inputs`."""
-    if str(path) == "-":
-        return
-    if any(source and same_file(path, source) for source in inputs):
-        raise InputError(f"{path} is an input and will not be overwritten; choose another output")
+    name, place = ("standard output", "/dev/stdout") if str(path) == "-" else (path, path)
+    if any(source and same_file(place, source) for source in inputs):
+        raise InputError(f"{name} is an input and will not be overwritten; choose another output")
     with _explained(path):
-        if not _is_stream(path):
+        if str(path) != "-" and not _is_stream(path):
             draft = _draft_of(_target(path))
             draft.touch(exist_ok=False)
             draft.unlink()
@@ -48,7 +48,7 @@ def open_output(path: PathLike) -> Iterator[BinaryIO]:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
         elif _is_stream(path):
-            with Path(path).open("wb") as file:
+            with Path(path).open("ab") as file:
                 yield file
         else:
             yield from _replace(_target(path))
@@ -95,8 +95,9 @@ def _name(unnamed: BinaryIO, path: Path) -> None:
 
 
 def _is_stream(path: PathLike) -> bool:
-    """A device or a named pipe is written through, never replaced."""
-    return Path(path).is_char_device() or Path(path).is_fifo()
+    """A device, a named pipe or what the shell has opened is written through, never replaced."""
+    opened = re.fullmatch(r"/dev/std(out|err)|/(dev|proc/self)/fd/\d+", str(path))
+    return bool(opened) or Path(path).is_char_device() or Path(path).is_fifo()
 
 
 def _target(path: PathLike) -> Path:
@@ -118,6 +119,8 @@ def _draft_of(target: Path) -> Path:
 def _explained(path: PathLike) -> Iterator[None]:
     try:
         yield
+    except UnicodeEncodeError:
+        raise InputError(f"cannot write {path}: {UNENCODABLE}") from None
     except OSError as error:
         name = "standard output" if str(path) == "-" else path
         raise InputError(f"cannot write {name}: {explain(error)}") from None

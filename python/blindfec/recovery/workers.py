@@ -1,17 +1,21 @@
 """Where independent trials run: on threads, or on the workers of a Dask scheduler."""
 
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from blindfec.budget import usable_cores
-from blindfec.errors import InputError
+from blindfec.errors import InputError, Notice
 
 _CONNECT_SECONDS = 10
+_RESTART_SECONDS = 8  # for a worker that has died to be started again
+_LOST = "the scheduler's workers are lost"
 
 
 class Workers:
@@ -40,26 +44,59 @@ class _Alone(Workers):
 
 
 class _Cluster(Workers):
+    """When every worker is lost, tasks run on the caller's thread if they `may_run_here`."""
+
+    def __init__(self, client: Any, count: int, may_run_here: bool) -> None:
+        super().__init__(client, count)
+        self._may_run_here = may_run_here
+        self._shared: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+        self._last_seen, self._told = time.monotonic(), False
+
     def share(self, value: Any) -> Any:
         # As a task and not as scattered data, the scheduler can hand it out again when a worker dies.
-        return self._executor.submit(_unwrap, _Parcel(value), pure=False)
+        future = self._executor.submit(_unwrap, _Parcel(value), pure=False)
+        self._shared[future] = value
+        return future
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        return self._executor.submit(function, *arguments, pure=False)
+        future = self._executor.submit(function, *arguments, pure=False)
+        own = [self._shared[value] if isinstance(value, type(future)) else value for value in arguments]
+        return SimpleNamespace(result=future.result, cancel=future.cancel, run_here=partial(function, *own))
 
     def collect(self, future: Any, budget_is_over: Callable[[], bool]) -> Any:
         from distributed import KilledWorker
 
-        while not budget_is_over():
-            try:
-                return future.result(timeout=0.25)
-            except TimeoutError:
-                continue
-            except KilledWorker:
-                break
-            except (OSError, CancelledError) as error:
-                raise InputError(f"the scheduler was lost: {error}") from None
+        try:
+            while not budget_is_over():
+                if self._told and self._are_lost():
+                    future.cancel()
+                    return future.run_here()
+                with suppress(*_timeouts()):
+                    result = future.result(timeout=0.25)
+                    self._last_seen = time.monotonic()
+                    return result
+                if self._are_lost():
+                    self._tell()
+            if not self._told and not self._executor.nthreads():
+                warnings.warn(f"{_LOST}, so the search did less than it reports", Notice, stacklevel=2)
+                self._told = True
+        except KilledWorker:
+            if self._may_run_here:
+                warnings.warn("a trial killed several workers; give them more memory", Notice, stacklevel=1)
+        except (OSError, CancelledError) as error:
+            raise InputError(f"the scheduler was lost: {error}") from None
         return None
+
+    def _are_lost(self) -> bool:
+        if self._executor.nthreads():
+            self._last_seen = time.monotonic()
+        return time.monotonic() - self._last_seen > _RESTART_SECONDS
+
+    def _tell(self) -> None:
+        if not self._may_run_here:
+            raise InputError(f"{_LOST}; start one with `dask worker`, and run the same command to go on")
+        warnings.warn(f"{_LOST}, so the search goes on here, on one thread", Notice, stacklevel=1)
+        self._told = True
 
 
 class _Parcel:
@@ -69,12 +106,18 @@ class _Parcel:
         self.value = value
 
 
+def _timeouts() -> tuple[type[Exception], ...]:
+    import asyncio
+
+    return TimeoutError, asyncio.TimeoutError  # one class from Python 3.11 on
+
+
 def _unwrap(parcel: _Parcel) -> Any:
     return parcel.value
 
 
 @contextmanager
-def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+def open_workers(jobs: int | None, scheduler: str | None, may_run_here: bool = True) -> Iterator[Workers]:
     if not scheduler:
         count = jobs or usable_cores()
         executor = ThreadPoolExecutor(count, "blindfec")
@@ -85,7 +128,7 @@ def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
         return
     with _connect(scheduler) as client, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        yield _Cluster(client, jobs or sum(client.nthreads().values()))
+        yield _Cluster(client, jobs or sum(client.nthreads().values()), may_run_here)
 
 
 def _connect(address: str) -> Any:
@@ -99,7 +142,7 @@ def _connect(address: str) -> Any:
         raise InputError(f"cannot reach a scheduler at {address}: {error}") from None
     try:
         client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
-    except TimeoutError:
+    except _timeouts():
         client.close()
         raise InputError(f"the scheduler at {address} has no workers; start one with `dask worker`") from None
     return client

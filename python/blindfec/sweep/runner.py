@@ -40,7 +40,7 @@ def run_sweep(
             tallies[Point(setting, variant)].add(outcome)
         on_trial(len(variants))
 
-    with open_workers(jobs, scheduler) as workers:
+    with open_workers(jobs, scheduler, may_run_here=False) as workers:
         shared = {key: workers.share(truth) for key, truth in truths.items()}
         try:
             for setting, variants, number in _missing_trials(tallies, trials):

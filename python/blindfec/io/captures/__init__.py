@@ -2,5 +2,5 @@
 
 FORMATS = (
     *("float32", "float64", "complex64", "int16", "int8", "uint8", "packed-msb", "packed-lsb"),
-    *("text", "hex", "npy", "sigmf", "gr-meta"),
+    *("int16-be", "float32-be", "text", "hex", "npy", "sigmf", "gr-meta"),
 )

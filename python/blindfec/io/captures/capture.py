@@ -17,7 +17,7 @@ from blindfec.io.atomic import PathLike
 from blindfec.io.captures.formats import detect_format, named_format
 from blindfec.io.captures.readers import gr_meta, sigmf
 from blindfec.io.captures.readers.npy import read_npy
-from blindfec.io.captures.readers.raw import Values, paired, read_packed, read_raw
+from blindfec.io.captures.readers.raw import TYPES, Values, paired, read_packed, read_raw
 from blindfec.io.captures.readers.text import read_text
 from blindfec.io.source import Source
 from blindfec.layers.base.signal import ComplexStream, Frame, Frames, Signal, Stream
@@ -142,14 +142,21 @@ def open_capture(
 def files_of(path: PathLike) -> list[PathLike]:
     """Every file that belongs to a capture, none of which may be overwritten."""
     with contextlib.suppress(OSError, ValueError):
-        return [path, *sigmf.recording_files(path), *(gr_meta.detached_files(path) or ())]
+        return [
+            path,
+            *sigmf.recording_files(path),
+            *sigmf.named_dataset(path),
+            *(gr_meta.detached_files(path) or ()),
+        ]
     return [path]
 
 
 def _is_sigmf(path: PathLike) -> bool:
-    return bool(sigmf.NAME.search(str(path))) or (
-        str(path) != "-" and not Path(path).exists() and sigmf.recording_files(path)[0].exists()
-    )
+    if sigmf.NAME.search(str(path)):
+        return True
+    if str(path) == "-":
+        return False
+    return bool(sigmf.named_dataset(path)) if Path(path).exists() else sigmf.recording_files(path)[0].exists()
 
 
 def _detected(path: PathLike, source: Source, notes: list[str]) -> str:
@@ -163,6 +170,8 @@ def _detected(path: PathLike, source: Source, notes: list[str]) -> str:
 
 
 def _read(source: Source, path: PathLike, format: str, notes: list[str]) -> Values:
+    if format in TYPES and gr_meta.is_header(source.head):  # a header is never samples
+        return gr_meta.read_gr_meta(source, path, notes, format if format.endswith("int8") else None)
     match format:
         case "npy":
             return read_npy(source, notes)

@@ -26,6 +26,7 @@ _EXTENSIONS = {
     "npy": "npy",
 }
 BY_EXTENSION = {f".{ending}": name for name, endings in _EXTENSIONS.items() for ending in endings.split()}
+SIGNED_BYTE_EXTENSIONS = (".soft", ".s")  # SatDump's and meteor_demod's, if they hold bytes at all
 RECEIVER_EXTENSIONS = (".cu8", ".cs8", ".cs16", ".ci8", ".ci16", ".sc8", ".sc16")
 FOREIGN = {
     rb"RIFF....WAVE|OggS\0|fLaC\0": "it is a sound or IQ recording; demodulate first, and save the symbols",
@@ -77,7 +78,7 @@ def _by_content(path: PathLike, head: bytes, named: str | None) -> str:
         return "text"
     if encoding and not named and len(head.split(b" ", 64)) > 2 and b"\n" in head:
         raise InputError("it holds text, but not numbers, bits or hex")
-    return raw_format(head, named)
+    return raw_format(head, named, Path(path).suffix.lower() in SIGNED_BYTE_EXTENSIONS)
 
 
 def _mostly_digits(text: str, share: float) -> bool:

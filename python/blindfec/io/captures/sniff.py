@@ -12,15 +12,16 @@ SAMPLE = 1 << 20  # bytes
 # The least share of a typical band of byte values that every band holds in packed bits. A file that is
 # named as soft bytes must be flatter before it is doubted.
 FLAT, VERY_FLAT = 0.5, 0.8
+LOUDEST_SIGNED = 104  # the mean size of int8 values past which noise would have been clipped
 PACKED = "its bytes look like packed bits, whose order cannot be told: give --format packed-msb or packed-lsb"
 
 
-def raw_format(head: bytes, named: str | None) -> str:
+def raw_format(head: bytes, named: str | None, likely_signed: bool = False) -> str:
     """The format that the content suggests, which may not contradict the one `named` by the extension."""
     data = head[(len(head) - len(head.lstrip(b"\0"))) // 8 * 8 :][:SAMPLE]
     if len(data) < 256 or len(set(data)) == 1:
-        if named:
-            return named
+        if named or likely_signed:
+            return named or "int8"
         raise InputError("it is too short or too uniform to tell its format; give --format")
     found = _by_content(data)
     if named in ("int8", "uint8") and found == "bytes":
@@ -30,7 +31,8 @@ def raw_format(head: bytes, named: str | None) -> str:
     if named and _agrees(named, found, data):
         return named
     if found == "bytes":
-        found = "packed-msb" if _flatness(data) > FLAT else byte_format(data)
+        flat = _flatness(data) > (VERY_FLAT if likely_signed else FLAT)
+        found = "packed-msb" if flat else byte_format(data, likely_signed)
     if named:
         what = f"look like {found}" if found else "do not look so"
         raise InputError(f"its name says {named}, but its bytes {what}; give the right one with --format")
@@ -41,8 +43,11 @@ def raw_format(head: bytes, named: str | None) -> str:
     return found
 
 
-def byte_format(data: bytes) -> str | None:
-    """int8 or uint8. Each reads as the other with the sign and the order of confidence reversed."""
+def byte_format(data: bytes, likely_signed: bool = False) -> str | None:
+    """int8 or uint8. Each reads as the other with the sign and the order of confidence reversed.
+
+    Bytes that are `likely_signed`, by the habit of their writer, are int8 unless they show otherwise.
+    """
     counts = np.bincount(np.frombuffer(data[:SAMPLE], np.uint8), minlength=256)
     levels = np.flatnonzero(counts[1:]) + 1
     if not counts[128:].any() or len(levels) <= 2:
@@ -54,10 +59,19 @@ def byte_format(data: bytes) -> str | None:
         return "uint8"
     # Without clipping, the signal must have room for its noise.
     size = counts @ np.abs(np.arange(256).astype(np.int8).astype(int)) / counts.sum()
+    # Noise carries uint8 smoothly from 127 to 128, where int8 would have to stop.
+    middle, ends = counts[124:132], counts[[0, 1, 2, 3, 252, 253, 254, 255]]
+    if size > 72 and middle.min() > 0 and middle.sum() > 4 * ends.sum() + 16:
+        return "uint8"
+    if likely_signed:
+        return "int8" if size < LOUDEST_SIGNED else "uint8"
     return "int8" if size < 56 else "uint8" if size > 72 else None
 
 
 def _by_content(data: bytes) -> str | None:
+    for name, dtype in (("float32", "<f4"), ("float64", "<f8")):
+        if np.isinf(values := _view(data, dtype)).sum() > 0.5 * np.count_nonzero(values):
+            return name
     for name, dtype in (("bytes", "u1"), ("int16", "<i2")):
         values = _view(data, dtype)
         if len(levels := np.unique(values[:4096])) <= 3 and _in_every_lane(values, levels):
@@ -67,8 +81,12 @@ def _by_content(data: bytes) -> str | None:
         return "complex64" if looks_complex(floats) else "float32"
     if _plausible(_view(data, "<f8")):
         return "float64"
+    if _plausible(_view(data, ">f4"), 1e-6, 0.98) and _lanes_differ(_view(data, "i1")):
+        return "float32-be"
     if not _lanes_differ(_view(data, "i1")) and not _only_signs(_view(data, "i1")):
         return "bytes"
+    if _high_byte_first(data):
+        return "int16-be"
     shorts = _view(data, "<i2")
     return None if _lanes_differ(shorts) or _only_signs(shorts) else "int16"
 
@@ -78,7 +96,7 @@ def _agrees(named: str, found: str | None, data: bytes) -> bool:
         return found in ("float32", "complex64") or _plausible(_view(data, "<f4"))
     if named == "float64":
         return found != "float32" and _plausible(_view(data, "<f8"), 1e-300)
-    if named == "float32" and found not in ("float64", "complex64"):
+    if named == "float32" and found not in ("float32", "float32-be", "float64", "complex64"):
         return _plausible(_view(data, "<f4"), 1e-37, 0.6)
     return found == named or (named == "int16" and found in (None, "bytes"))
 
@@ -112,6 +130,14 @@ def _lanes_differ(values: NDArray[Any]) -> bool:
 def _only_signs(values: NDArray[Any]) -> bool:
     """Whether the odd values are just the upper halves of small numbers."""
     return bool(np.isin(values[1::2], (0, -1)).all())
+
+
+def _high_byte_first(data: bytes) -> bool:
+    """Whether the odd bytes scatter as the low halves of numbers do, and the even ones do not."""
+    even, odd = data[: len(data) // 2 * 2 : 2], data[1::2]
+    small = set(even) == {0, 255} and np.array_equal(_view(even, "i1") < 0, _view(odd, "i1") < 0)
+    scattered = _flatness(odd) > VERY_FLAT and _flatness(even) < FLAT and _view(even, "u1").max() > 0
+    return bool((small and len(set(odd)) > 2) or (scattered and (_view(even, "u1") & 1).any()))
 
 
 def _flatness(data: bytes) -> float:

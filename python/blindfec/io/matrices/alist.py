@@ -10,7 +10,7 @@ from blindfec.codes.entries import column_weights, rows_of_ones
 from blindfec.errors import InputError
 from blindfec.gf2.bits import transpose
 from blindfec.gf2.elimination import echelon
-from blindfec.io.matrices.common import Row, check_size, from_ones
+from blindfec.io.matrices.common import Row, check_size, from_ones, is_transposed
 
 
 class _Numbers:
@@ -61,8 +61,7 @@ def parse_alist(rows: list[Row], notes: list[str]) -> Code:
         raise InputError(
             f"line {rows[min(3, len(rows) - 1)][0]}: {found}, whose weight is {row_weights[row]}"
         )
-    # Taller than wide is Neal's order, rows first, unless that many checks still leave a code.
-    if checks > width and code.k <= max(2, width // 20) and (code.k == 0 or width > 16):
+    if is_transposed(code):  # Neal's order
         notes.append(f"read the alist rows first: {width} checks on {checks} columns")
         return from_ones(columns, in_rows, width, checks)
     return code

@@ -15,6 +15,7 @@ from blindfec.limits import LONGEST_CODE, MOST_CHECKS, MOST_ONES
 
 Row = tuple[int, Integers]  # a line's number and the numbers on it
 
+GENERATOR = "its matrix is named G, as a generator matrix is; give the parity-check matrix H"
 _SEPARATORS = str.maketrans(dict.fromkeys(",;[]{}()\"'", " "))
 _WORD = re.compile(r"[^\W\d_]{2}|^[^\W\d_]")
 
@@ -32,6 +33,12 @@ def from_ones(rows: NDArray[Any], columns: NDArray[Any], checks: int, width: int
     """The code whose H has a one at each of these places, if it is within the limits."""
     check_size(checks, width, len(rows))
     return from_entries(rows, columns, (checks, width))
+
+
+def is_transposed(code: Code) -> bool:
+    """Whether H is taller than wide, and that many checks leave no code to speak of."""
+    width = code.width
+    return code.check_count > width and code.k <= max(2, width // 20) and (code.k == 0 or width > 16)
 
 
 def rectangle(rows: list[Row], width: int | None = None) -> Integers:

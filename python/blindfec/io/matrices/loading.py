@@ -1,22 +1,29 @@
 """Load a code from a file of any dialect, or from the catalogue."""
 
+import os
 import re
+import warnings
 from pathlib import Path
 
 from blindfec.codes.code import Code
-from blindfec.errors import InputError, reading
+from blindfec.codes.entries import rows_of_ones
+from blindfec.errors import InputError, Notice, reading
 from blindfec.io.atomic import PathLike
 from blindfec.io.captures.readers.npy import MAGIC
 from blindfec.io.matrices import sparse
 from blindfec.io.matrices.alist import parse_alist
 from blindfec.io.matrices.code_file import parse_code_file
-from blindfec.io.matrices.common import Row, integer_rows
-from blindfec.io.matrices.dense import looks_dense, parse_dense
+from blindfec.io.matrices.common import GENERATOR, Row, from_ones, integer_rows, is_transposed
+from blindfec.io.matrices.dense import EMPTY_COLUMN, looks_dense, one_row_a_line, parse_dense
 from blindfec.io.matrices.qc import parse_base, parse_qc
+from blindfec.io.matrices.triplets import looks_like_triplets, parse_triplets
 from blindfec.io.source import Source
 from blindfec.io.text.lines import decode_text, encoding_of, read_lines
 from blindfec.layers.block.words.framing import Framing
 from blindfec.limits import LARGEST_CODE_FILE
+
+TRANSPOSED = "transposed the matrix, which has more rows than columns and so left no code"
+_JSON_OBJECT = re.compile(r'(?:\s*(?:```|//|#)[^\r\n]*[\r\n])*\s*\{\s*("|/|\}|$)')
 
 
 def load_code(source: PathLike, *, circulant_size: int | None = None) -> Code:
@@ -30,6 +37,8 @@ def load_code(source: PathLike, *, circulant_size: int | None = None) -> Code:
 def load_framed_code(
     source: PathLike, notes: list[str] | None = None, circulant_size: int | None = None
 ) -> tuple[Code, Framing | None]:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError("a code is loaded from a file or a name; Code.from_matrix takes a matrix")
     if _is_name(source):
         from blindfec.codes.catalogue import lookup
 
@@ -39,22 +48,27 @@ def load_framed_code(
         content = b"" if (file.size or 0) > LARGEST_CODE_FILE else file.read(LARGEST_CODE_FILE + 1)
         if max(len(content), file.size or 0) > LARGEST_CODE_FILE:
             raise InputError(f"it is larger than the limit of {LARGEST_CODE_FILE:,} bytes for a code")
-        return parse_code(content, [] if notes is None else notes, circulant_size)
+        said = [] if notes is None else notes
+        loaded = parse_code(content, said, circulant_size)
+    for note in (TRANSPOSED, EMPTY_COLUMN):
+        if notes is None and note in said:
+            warnings.warn(f"{source}: {note}", Notice, stacklevel=3)
+    return loaded
 
 
 def parse_code(content: bytes, notes: list[str], z: int | None = None) -> tuple[Code, Framing | None]:
     """The dialect is told by the content, since matrix files carry every kind of name."""
     framing = None
     if content.startswith(MAGIC):
-        code = sparse.parse_npy(content)
+        code = _upright(sparse.parse_npy(content), notes)
     elif content.startswith(b"PK"):
-        code = sparse.parse_npz(content)
-    elif not (encoding := encoding_of(content)):
+        code = _upright(sparse.parse_npz(content), notes)
+    elif not encoding_of(content):
         raise InputError("it is neither text, .npy nor .npz, so it holds no matrix")
-    elif re.match(r'(?:\s*+(?:```|//|#).*+)*+\s*\{\s*("|/|\}|$)', text := decode_text(content)):
+    elif _JSON_OBJECT.match(text := decode_text(content)):
         code, framing = parse_code_file(text, notes)
     else:
-        code = _parse_text(content, encoding, text[:1024], notes, z)
+        code = _parse_text(text, notes, z)
     if not len(code.columns):
         raise InputError("the matrix holds no 1")
     return code, framing
@@ -67,14 +81,26 @@ def _is_name(source: PathLike) -> bool:
     )
 
 
-def _parse_text(content: bytes, encoding: str, opening: str, notes: list[str], z: int | None) -> Code:
-    lines = [line for batch in read_lines([content], encoding) for line in batch]
+def _upright(code: Code, notes: list[str]) -> Code:
+    if not is_transposed(code):
+        return code
+    notes.append(TRANSPOSED)
+    return from_ones(code.columns, rows_of_ones(code), code.width, code.check_count)
+
+
+def _parse_text(text: str, notes: list[str], z: int | None) -> Code:
+    content = one_row_a_line(text).encode(errors="replace")
+    lines = [line for batch in read_lines([content], "utf-8") for line in batch]
     if not lines:
         raise InputError("it is empty")
-    if banner := re.search(f"{sparse.BANNER}.*", opening, re.IGNORECASE):
-        return sparse.parse_matrix_market(banner[0], lines, notes)
+    if re.match(r"G *=", lines[0][1]):
+        raise InputError(GENERATOR)
+    if banner := re.search(f"{sparse.BANNER}.*", text[:1024], re.IGNORECASE):
+        return _upright(sparse.parse_matrix_market(banner[0], lines, notes), notes)
+    if z is None and looks_like_triplets(lines):
+        return _upright(parse_triplets(lines, notes), notes)
     if z is None and looks_dense(lines):
-        return parse_dense(lines, notes)
+        return _upright(parse_dense(lines, notes), notes)
     rows = integer_rows(lines, notes)
     if _is_qc(rows):
         return parse_qc(rows, notes)

@@ -14,7 +14,7 @@ from blindfec.codes.code import Code
 from blindfec.codes.entries import rows_of_ones
 from blindfec.errors import InputError
 from blindfec.io.captures.readers.npy import read_header
-from blindfec.io.matrices.common import Row, check_size, from_ones, integer_rows, rectangle
+from blindfec.io.matrices.common import GENERATOR, Row, check_size, from_ones, integer_rows, rectangle
 from blindfec.io.text.lines import Line
 from blindfec.limits import LARGEST_CODE_FILE
 
@@ -34,7 +34,7 @@ def parse_npy(content: bytes) -> Code:
     )
     check_size(*shape, np.count_nonzero(dense))
     rows, columns = np.nonzero(dense)
-    return _from_entries(rows, columns, dense[rows, columns], *shape)
+    return from_values(rows, columns, dense[rows, columns], *shape)
 
 
 def parse_npz(content: bytes) -> Code:
@@ -52,13 +52,15 @@ def parse_npz(content: bytes) -> Code:
                 raise InputError(
                     "it holds neither a SciPy sparse matrix, nor one array, nor an array named H"
                 )
+            if chosen[0].lower() == "g.npy":
+                raise InputError(GENERATOR)
             return parse_npy(archive.read(chosen[0]))
         check_size(*map(int, np.load(archive.open("shape.npy"))))
         matrix = scipy.sparse.load_npz(io.BytesIO(content))
         if hasattr(matrix, "check_format"):
             matrix.check_format()  # conversion trusts the indices
         entries = matrix.tocoo()
-        return _from_entries(entries.row, entries.col, entries.data, *entries.shape)
+        return from_values(entries.row, entries.col, entries.data, *entries.shape)
     except InputError:
         raise
     except (*_DAMAGE, ValueError, TypeError, LookupError, AttributeError, MemoryError, ZeroDivisionError):
@@ -107,7 +109,7 @@ def parse_matrix_market(banner: str, lines: list[Line], notes: list[str]) -> Cod
             np.r_[columns, rows[off]],
             np.r_[values, values[off]],
         )
-    return _from_entries(rows, columns, values, height, width)
+    return from_values(rows, columns, values, height, width)
 
 
 def format_matrix_market(code: Code) -> bytes:
@@ -123,7 +125,7 @@ def _expect(body: list[Row], count: int, line: int) -> None:
         raise InputError(f"line {line}: the header promises {count:,} entries, and {len(body):,} follow")
 
 
-def _from_entries(
+def from_values(
     rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], height: int, width: int
 ) -> Code:
     if len(wrong := np.flatnonzero(~np.isin(values, (0, 1)))):

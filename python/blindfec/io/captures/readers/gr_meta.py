@@ -51,7 +51,8 @@ def detached_files(path: PathLike) -> tuple[Path, Path] | None:
     return None
 
 
-def read_gr_meta(source: Source, path: PathLike, notes: list[str]) -> Values:
+def read_gr_meta(source: Source, path: PathLike, notes: list[str], bytes_as: str | None = None) -> Values:
+    """`bytes_as` is int8 or uint8, where the user has said which."""
     if pair := detached_files(path):
         header, source = _parse(Source.open(pair[1]).head), Source.open(pair[0])
         blocks, sample = source.blocks(), source.head
@@ -60,8 +61,12 @@ def read_gr_meta(source: Source, path: PathLike, notes: list[str]) -> Values:
         blocks, sample = _segments(source, header, notes), source.head[header.length :]
         sample = sample[: header.data_bytes or None]
     dtype = header.dtype
-    if dtype.itemsize == 1 and sample and byte_format(sample) == "int8":
-        dtype = np.dtype("i1")
+    if dtype.itemsize == 1 and sample and not bytes_as:
+        bytes_as = byte_format(sample, likely_signed=True)  # as Float To Char gives them
+        if max(sample) > 1:
+            notes.append(f"took its bytes as {bytes_as} (--format int8 or uint8 overrides this)")
+    if dtype.itemsize == 1 and bytes_as:
+        dtype = np.dtype(bytes_as)
     arrays = typed(blocks, dtype, notes)
     row = header.item_size // (dtype.itemsize * (1 + header.complex))
     if not row and header.complex and header.item_size == dtype.itemsize:
@@ -72,7 +77,7 @@ def read_gr_meta(source: Source, path: PathLike, notes: list[str]) -> Values:
 
 def _parse(data: bytes) -> _Header:
     found = [re.search(field, data[:HEADER_SIZE], re.DOTALL) for field in _FIELDS]
-    numbers = [int.from_bytes(match[1]) for match in found if match]
+    numbers = [int.from_bytes(match[1], "big") for match in found if match]
     if len(numbers) < len(_FIELDS) or numbers[0] < HEADER_SIZE or numbers[2] >= len(TYPES):
         raise InputError("a file_meta_sink header is damaged or missing")
     length, data_bytes, kind, item_size, real = numbers  # PMT writes true as 0

@@ -24,7 +24,8 @@ def read_header(head: bytes) -> tuple[tuple[int, ...], bool, np.dtype[Any], int]
     try:
         old = np.lib.format.read_magic(file) == (1, 0)
         read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
             shape, by_columns, dtype = read(file)
     except (ValueError, TypeError, SyntaxError, LookupError, RecursionError, tokenize.TokenError):
         raise InputError("the .npy header is damaged or missing") from None

@@ -10,7 +10,16 @@ from numpy.typing import DTypeLike, NDArray
 from blindfec.arrays import Doubles
 from blindfec.io.source import Bytes, Source
 
-TYPES = {"float32": "<f4", "float64": "<f8", "complex64": "<c8", "int16": "<i2", "int8": "i1", "uint8": "u1"}
+TYPES = {
+    "float32": "<f4",
+    "float64": "<f8",
+    "complex64": "<c8",
+    "int16": "<i2",
+    "int8": "i1",
+    "uint8": "u1",
+    "int16-be": ">i2",
+    "float32-be": ">f4",
+}
 
 
 @dataclass(frozen=True)
