@@ -82,8 +82,10 @@ class Link:
 
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
         """What a transmitter makes of frames of +1 and -1, or of a stream if the link has no frames."""
-        for layer in reversed(self.layers):
+        for layer, taken in reversed(list(zip(self.layers, self.signal_types(), strict=False))):
             signal = layer.send(signal, rng)
+            if isinstance(signal, Frames) and taken is not Frames:
+                signal = signal.joined()
         return signal
 
     def receive(self, signal: Signal) -> Signal:
@@ -101,7 +103,7 @@ class LinkReceiver:
         """What this chunk completes. A `final` one, which may be empty, ends the stream."""
         self.link.signal_types(type(signal))
         for index, layer in enumerate(self.link):
-            if isinstance(signal, Frames):
+            if isinstance(signal, Frames) and not layer.remembers:
                 signal = layer.receive_frames(signal)
                 continue
             if index not in self._receivers:

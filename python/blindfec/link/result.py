@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from blindfec.layers.base.signal import Signal
 from blindfec.link.chain import Link
 from blindfec.recovery.result import CodeResult
 
@@ -11,8 +12,11 @@ class LinkResult(CodeResult):
     """The verdict on the whole chain. `code` is the visible code of the payload's words.
 
     `layer_evidence` holds the bits of evidence for each layer of `link`. With the status none, a link may
-    still hold a marker or a scrambler.
+    still hold a marker or a scrambler. `false_claim_bound` bounds the chance that a stated code or CRC is
+    false. `sample` is what comes out of the link at the start of the capture, for the report.
     """
 
     link: Link | None = None
     layer_evidence: tuple[float, ...] = ()
+    false_claim_bound: float | None = None
+    sample: Signal | None = None

@@ -57,8 +57,20 @@ def log2_choose(count: int, chosen: int) -> float:
     return float(log_choose(count, chosen)) / math.log(2)
 
 
+def binary_entropy(shares: Doubles) -> Doubles:
+    both = np.stack([shares, 1 - shares]).clip(1e-12)
+    return -(both * np.log2(both)).sum(axis=0)
+
+
 def linear_complexity(bits: Bits) -> int:
-    """The length of the shortest shift register that makes these bits, by Berlekamp and Massey."""
+    return shortest_register(bits)[0]
+
+
+def shortest_register(bits: Bits) -> tuple[int, int]:
+    """The length and rule of the shortest shift register that makes these bits, by Berlekamp and Massey.
+
+    Bit d of the rule is set where the bit d places back is in the sum, which is 0.
+    """
     rule, earlier, length, window = 1, 1, 0, 0
     for index, bit in enumerate(bits.tolist()):
         window, earlier = window << 1 | bit, earlier << 1
@@ -66,7 +78,7 @@ def linear_complexity(bits: Bits) -> int:
             rule, before = rule ^ earlier, rule
             if 2 * length <= index:
                 length, earlier = index + 1 - length, before
-    return length
+    return length, rule
 
 
 def _by_column(rows: Bits) -> Doubles:

@@ -22,7 +22,7 @@ CLASSES: dict[tuple[str, str], type["Layer"]] = {}
 class Receiver(Protocol):
     """Undoes a layer on a stream. Any chunking gives the same output, in bounded memory."""
 
-    def push(self, chunk: Stream, final: bool) -> Signal:
+    def push(self, chunk: Any, final: bool) -> Signal:
         """What this chunk completes. A `final` one, which may be empty, ends the stream."""
 
 
@@ -38,6 +38,8 @@ class Layer(ABC):
     takes: ClassVar[tuple[type, ...]] = (Frames,)  # the signals that it receives
     gives: ClassVar[type | None] = None  # None for the same type as it took
     is_check: ClassVar[bool] = False  # whether it is a code or CRC, and so can prove a link
+    remembers: ClassVar[bool] = False  # whether a frame depends on earlier ones, and so needs `receiver`
+    follows_hints: ClassVar[bool] = False  # whether `find` heeds n, k, the offset, the method and --invert
     search_share: ClassVar[float] = 1.0  # of the work on one signal, beside other layers' `find`
 
     def __init_subclass__(cls) -> None:
@@ -48,7 +50,7 @@ class Layer(ABC):
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
         """What a transmitter makes of a whole signal of +1 and -1.
 
-        A layer that cuts a stream into frames is given Frames, and returns a Stream.
+        A layer that cuts a stream into frames is given Frames. The link joins any that it returns.
         """
 
     @abstractmethod
@@ -60,12 +62,12 @@ class Layer(ABC):
         raise NotImplementedError
 
     def receiver(self) -> Receiver:
-        """For a layer that takes a Stream."""
+        """For a layer that takes a Stream, or that `remembers`."""
         raise NotImplementedError
 
     def receive(self, signal: Signal) -> Signal:
         """Undo this layer on a whole signal."""
-        if isinstance(signal, Frames):
+        if isinstance(signal, Frames) and not self.remembers:
             return self.receive_frames(signal)
         return self.receiver().push(signal, final=True)
 
@@ -136,6 +138,8 @@ class Proposal:
     `naming_bits` is log2 of one over their prior chance: about log2 of the number of choices tried.
     `code_result` is the engine's verdict on a block code among them, and explains a failure where there
     are no layers. A `provisional` proposal is reported if the search ends, but is not built on.
+    A `screened` guess passed a test of the finder's own, and gets the work of a proven one, though later
+    layers must still pay for its naming. `name` is that of a known link.
     """
 
     layers: tuple[Layer, ...]
@@ -143,3 +147,5 @@ class Proposal:
     notes: tuple[str, ...] = ()
     code_result: CodeResult | None = None
     provisional: bool = False
+    screened: bool = False
+    name: str | None = None

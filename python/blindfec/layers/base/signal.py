@@ -42,12 +42,14 @@ class Frame:
     """`place` is the symbol of the capture at which the frame begins, and `corrected` counts mended errors.
 
     `rivals` gives other readings of a doubtful frame, likeliest first, for a check to try if this one fails.
+    A `doubtful` frame may well be noise behind a chance marker, so its failure counts against no code.
     """
 
     values: Floats
     place: int = 0
     corrected: int = 0
     rivals: Callable[[], Iterable[Floats]] | None = None
+    doubtful: bool = False
 
     def __len__(self) -> int:
         return len(self.values)
@@ -65,7 +67,10 @@ class Frame:
         """With `change` made to this reading, and to each rival when it is asked for."""
         rivals = self.rivals
         changed = (lambda: map(change, rivals())) if rivals else None
-        return Frame(change(self.values), self.place, self.corrected, changed)
+        return Frame(change(self.values), self.place, self.corrected, changed, self.doubtful)
+
+    def part(self, start: int, stop: int | None = None) -> "Frame":
+        return self.mapped(lambda values: values[start:stop])
 
     def decoded(self, values: Floats, corrected: int = 0) -> "Frame":
         """What a code made of this frame, which settles it."""
@@ -97,6 +102,12 @@ class Frames:
     @property
     def lengths(self) -> Integers:
         return np.array([len(frame) for frame in self.frames], np.int64)
+
+    def sure(self) -> "Frames":
+        """Without the doubtful frames, unless all are."""
+        return replace(
+            self, frames=tuple(frame for frame in self.frames if not frame.doubtful) or self.frames
+        )
 
     def mapped(self, change: Callable[[Floats], Floats]) -> "Frames":
         return replace(self, frames=tuple(frame.mapped(change) for frame in self.frames))

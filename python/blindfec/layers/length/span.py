@@ -36,7 +36,7 @@ class Span(Layer):
     def receive_frames(self, frames: Frames) -> Frames:
         stop = self.start + self.length if self.length else None
         kept = (frame for frame in frames if len(frame) >= (stop or self.start + 1))
-        cut = tuple(frame.mapped(lambda values: values[self.start : stop]) for frame in kept)
+        cut = tuple(frame.part(self.start, stop) for frame in kept)
         return Frames(cut, frames.open_ended and not self.length)
 
     def describe(self) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,8 +24,13 @@ KEY_SIZES = (31, 23, 15)
 
 def find_burst_marker(stream: Floats) -> Marker | None:
     sample = stream[:SAMPLE]
+    return next(filter(None, (_marker_in(sample, fixed) for fixed in recurring_bits(sample))), None)
+
+
+def recurring_bits(sample: Floats) -> Iterator[str]:
+    """Runs of fixed bits that recur more often than chance explains, each with its preamble."""
     if len(sample) < 2 * OPENING:
-        return None
+        return
     # Changes of level are the same in either polarity.
     changes = (sample[1:] > 0) != (sample[:-1] > 0)
     keys = np.zeros(len(changes) - 31, np.uint32)
@@ -34,9 +40,8 @@ def find_burst_marker(stream: Floats) -> Marker | None:
     for places in (openings, np.arange(len(keys))):
         for size in KEY_SIZES if places is openings else KEY_SIZES[:2]:
             found = _most_repeated(keys[places] & np.uint32((1 << size) - 1), size, places is openings)
-            if found is not None and (marker := _grown(sample, places[found], size + 1)):
-                return marker
-    return None
+            if found is not None and (fixed := _grown(sample, places[found], size + 1)):
+                yield fixed
 
 
 def _openings(sample: Floats, keys: NDArray[np.uint32]) -> Integers:
@@ -69,8 +74,8 @@ def _most_repeated(keys: NDArray[np.uint32], size: int, at_openings: bool) -> Fl
     return None
 
 
-def _grown(sample: Floats, places: Integers, size: int) -> Marker | None:
-    """Grow a repeated piece both ways while its neighbours are fixed too, and leave out the preamble."""
+def _grown(sample: Floats, places: Integers, size: int) -> str | None:
+    """Grow a repeated piece both ways while its neighbours are fixed too. None if that has no end."""
     padded = np.pad(sample, LONGEST_MARKER)
     rows = sliding_window_view(padded, 2 * LONGEST_MARKER)[places[:4096]]
     rows = rows * np.sign(rows[:, LONGEST_MARKER, None])
@@ -78,10 +83,14 @@ def _grown(sample: Floats, places: Integers, size: int) -> Marker | None:
     start = loose[loose < LONGEST_MARKER].max(initial=-1) + 1
     stop = loose[loose >= LONGEST_MARKER + size].min(initial=2 * LONGEST_MARKER)
     fixed = spell(rows[:, start:stop].sum(axis=0) > 0)
+    return fixed if stop < 2 * LONGEST_MARKER or known_or_whole(fixed, None).exact else None
+
+
+def _marker_in(sample: Floats, fixed: str) -> Marker | None:
     if (marker := known_or_whole(fixed, None)).exact:
         return marker
     bits = _without_preamble(fixed)
-    if stop == 2 * LONGEST_MARKER or len(bits) < 16:
+    if len(bits) < 16:
         return None
     bits = bits[: len(bits) // 8 * 8][-LONGEST_MARKER:]  # among few bursts a bit or two agree by chance
     polarities = find_markers(sample, bits)[:, 1]

@@ -1,5 +1,6 @@
 """The marker as a layer: it cuts a stream into frames, and gives each its polarity."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,14 +8,17 @@ import numpy as np
 
 from blindfec.channel.symbols import signs
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Layer, Receiver
+from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
 from blindfec.layers.base.signal import Frame, Frames, Signal, Stream
 from blindfec.layers.block.words.framing import parse_marker, spell_marker
-from blindfec.layers.marker.tracker import Tracker, evidence
+from blindfec.layers.length.span import Span
+from blindfec.layers.marker.periodic import inverse
+from blindfec.layers.marker.receiver import MarkerReceiver
+from blindfec.layers.polarity import Inversion
 from blindfec.limits import LONGEST_FRAME
 
 LONGEST_BURST = 1 << 15  # symbols, unless the link says otherwise
-SURE_MARKER = 26.0  # bits of evidence, past which a marker ends the burst before it
+SHORTEST_ALONE = 16  # bits that can be followed without the header behind them
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class Marker(Layer):
         return Frames(tuple(map(marked, signal))).joined()
 
     def receiver(self) -> Receiver:
-        return _MarkerReceiver(self)
+        return MarkerReceiver(self.bits, self.period, self.overlap, self.frame_bits(None) or self.longest)
 
     def describe(self) -> str:
         return f"marker {spell_marker(self.bits)} " + (
@@ -67,44 +71,32 @@ class Marker(Layer):
     def to_object(self) -> dict[str, Any]:
         return super().to_object() | {"bits": spell_marker(self.bits)}
 
+    def weigh(self, received: Stream, output: Frames) -> float:
+        from blindfec.layers.marker.finding import marker_evidence
 
-class _MarkerReceiver:
-    def __init__(self, marker: Marker) -> None:
-        self._marker, self._signs = marker, signs(marker.bits)
-        self._tracker = Tracker(marker.bits, marker.period)
-        self._held: Stream | None = None
-        self._open: list[tuple[int, int, bool]] = []  # each marker's place, polarity, and whether it is sure
+        return marker_evidence(self, received, output)
 
-    def push(self, chunk: Stream, final: bool) -> Frames:
-        marker, held = self._marker, self._held
-        held = replace(held, values=np.concatenate([held.values, chunk.values])) if held else chunk
-        values = np.require(held.values, np.float32, ["C", "W"])
-        for place, polarity in self._tracker.advance(values, final).tolist():
-            sure = not marker.period and abs(evidence(values, place, self._signs)) >= SURE_MARKER
-            self._open.append((place, polarity, sure))
-        lead, size = len(marker.bits) - marker.overlap, marker.frame_bits(None) or marker.longest
-        known = len(values) if final or marker.period else self._tracker.settled
-        frames, done = [], 0
-        for index, (place, polarity, _) in enumerate(self._open):
-            stop = self._end(index, place + lead + size)
-            if stop > known and not final:
-                break
-            done += 1
-            if stop <= len(values) or not marker.period:
-                frames.append(
-                    Frame(values[place + lead : stop] * np.float32(polarity), held.place(place + lead))
-                )
-        used = min(
-            [self._tracker.settled, len(values), *(place for place, _, _ in self._open[done : done + 1])]
-        )
-        self._open = [(place - used, polarity, sure) for place, polarity, sure in self._open[done:]]
-        self._tracker.drop(used)
-        self._held = Stream(values[used:].copy(), held.origin + used * held.step, held.step)
-        return Frames(tuple(frames), open_ended=not marker.period)
+    def merged(self, following: Layer) -> tuple[Layer, ...] | None:
+        if isinstance(following, Inversion):
+            return (replace(self, bits=inverse(self.bits)),)
+        if isinstance(following, Span) and self.overlap and following.start:
+            moved = min(self.overlap, following.start)
+            rest = replace(following, start=following.start - moved)
+            return (self._ending_at(len(self.bits) - self.overlap + moved), *[rest] * (rest != Span()))
+        if isinstance(following, Span) and following.length and not self.period:
+            longest = following.start + following.length
+            return (replace(self, longest=longest), following) if longest < self.longest else None
+        return None
 
-    def _end(self, index: int, latest: int) -> int:
-        for later in range(index + 1, len(self._open)):
-            place, _, sure = self._open[later]
-            if sure or place >= latest:
-                return min(place, latest)
-        return latest
+    def _ending_at(self, end: int) -> "Marker":
+        """Now that the frame's start is known: without the header, and in whole bytes after a preamble."""
+        start = end % 8 if not self.period and self.bits[:7] in ("0101010", "1010101") else 0
+        if end - start < SHORTEST_ALONE:
+            return replace(self, overlap=len(self.bits) - end)
+        return replace(self, bits=self.bits[start:end], overlap=0)
+
+    @classmethod
+    def find(cls, signal: Stream, context: Context) -> Iterator[Proposal | None]:
+        from blindfec.layers.marker.finding import find_marker
+
+        return find_marker(signal, context)

@@ -1,0 +1,185 @@
+"""HDLC: frames between flags, with a 0 stuffed after five 1s, and bytes lowest bit first."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from blindfec.arrays import Floats
+from blindfec.channel.symbols import signs, spell, spread
+from blindfec.errors import InputError, whole
+from blindfec.layers.base.flips import likeliest_flips
+from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
+from blindfec.layers.base.signal import Frame, Frames, Signal, Stream
+from blindfec.layers.bit_order import turn_bytes
+from blindfec.layers.polarity import Inversion
+from blindfec.limits import LONGEST_FRAME
+
+FLAG = "01111110"
+_FLAGS = re.compile("0111111(?=0)")  # two flags may share a 0
+SENT_FLAGS = 4
+# An error can forge a flag inside a frame, so a weak frame is looked for across this many more.
+FORGED_FLAGS = 2
+# The spread of the magnitudes is about 0.36 in noise. Below these a stretch is worth mending, if it
+# lies at a run of flags; and clearly a signal, wherever it lies.
+MENDABLE_SPREAD, CLEAN_SPREAD = 0.3, 0.15
+WEIGHED_FRAMES = 512
+WORK_A_SYMBOL = 1e-8
+
+
+@dataclass(frozen=True)
+class Hdlc(Layer):
+    """Frames of `shortest` to `longest` bytes, with their check sequence, which is the next layer's."""
+
+    kind = "hdlc"
+    takes = (Stream, Frames)
+    gives = Frames
+
+    shortest: int = 6
+    longest: int = 4096
+
+    def __post_init__(self) -> None:
+        whole("the shortest HDLC frame", self.shortest, 1)
+        whole("the longest HDLC frame", self.longest, self.shortest, LONGEST_FRAME // 16)
+
+    def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
+        """Each frame with its flags. The link joins them where they go out as a stream."""
+        assert isinstance(signal, Frames)
+        if (signal.lengths % 8).any():
+            raise InputError("an HDLC frame holds whole bytes")
+
+        def stuffed(values: Floats) -> Floats:
+            return signs(FLAG * SENT_FLAGS + spell(turn_bytes(values) > 0).replace("11111", "111110") + FLAG)
+
+        return signal.mapped(stuffed)
+
+    def receiver(self) -> Receiver:
+        return _HdlcReceiver(self)
+
+    def receive_frames(self, frames: Frames) -> Frames:
+        inner = [(frame, self.receiver().push(Stream(frame.values), True)) for frame in frames]
+        return Frames(
+            tuple(
+                replace(piece, place=frame.place, corrected=frame.corrected)
+                for frame, pieces in inner
+                if isinstance(pieces, Frames)
+                for piece in pieces
+            )
+        )
+
+    def describe(self) -> str:
+        return "HDLC"
+
+    def frame_bits(self, received: int | None) -> int | None:
+        return None
+
+    def weigh(self, received: Signal, output: Frames) -> float:
+        return _evidence(_text(received), self.shortest)
+
+    @classmethod
+    def find(cls, signal: Signal, context: Context) -> Iterator[Proposal | None]:
+        if context.after("hdlc") or (isinstance(signal, Frames) and not _has_check(context)):
+            return
+        for outer in ((), (Inversion(),)):
+            text = _text(signal.mapped(np.negative) if outer else signal)
+            context.budget.spend(WORK_A_SYMBOL * len(text))
+            if _evidence(text, cls.shortest) > 0:
+                yield Proposal((*outer, cls()), 1.0)
+
+
+def _has_check(context: Context) -> bool:
+    """Flags in uncoded frames show in the stream as well, and are better found there."""
+    return any(layer.is_check for layer in context.outer)
+
+
+def _text(signal: Signal) -> str:
+    return spell((signal.joined() if isinstance(signal, Frames) else signal).values > 0)
+
+
+def _evidence(text: str, shortest: int) -> float:
+    """Stretches that obey the stuffing rule and fill whole bytes, behind or before a run of flags."""
+    flags, gains = [flag.start() for flag in _FLAGS.finditer(text)], []
+    placing = math.log2(len(text) + 1)
+    for start, stop in itertools.pairwise(flags):
+        body = text[start + 8 : stop]
+        if len(body) >= 8 * shortest and len(gains) < WEIGHED_FRAMES and _is_frame(body):
+            runs = _run_of_flags(text, start, -8) + _run_of_flags(text, stop, 8)
+            # Random bits break the rule about once in 126, and hold whole bytes once in 8.
+            gains.append(8 * (runs - 1) + 3 + len(body) / 126 / math.log(2) - placing)
+    return float(np.clip(gains, 0, None).sum())
+
+
+def _run_of_flags(text: str, place: int, step: int, most: int = 4) -> int:
+    return next((i for i in range(1, most) if not text.startswith(FLAG, max(0, place + i * step))), most)
+
+
+def _is_frame(body: str) -> bool:
+    return "111111" not in body and (len(body) - body.count("111110")) % 8 == 0
+
+
+def _unstuffed(values: Floats, body: str) -> Floats:
+    kept = np.delete(values, [zero.end() - 1 for zero in re.finditer("111110", body)])
+    return turn_bytes(kept[: len(kept) & -8])
+
+
+class _HdlcReceiver:
+    def __init__(self, layer: Hdlc) -> None:
+        self._shortest, self._longest = 8 * layer.shortest, 8 * layer.longest * 6 // 5
+        self._held: Stream | None = None
+        self._next = 0  # no frame is still to come from a flag before this index
+
+    def push(self, chunk: Stream, final: bool) -> Frames:
+        held = self._held
+        held = replace(held, values=np.concatenate([held.values, chunk.values])) if held else chunk
+        text = spell(held.values > 0)
+        flags = [flag.start() for flag in _FLAGS.finditer(text, self._next)]
+        frames, waiting = [], max(self._next, len(text) - len(FLAG))
+        for index, start in enumerate(flags):
+            ends = [
+                end for end in flags[index + 1 : index + 2 + FORGED_FLAGS] if end - start <= self._longest
+            ]
+            seen_all = len(ends) > FORGED_FLAGS or len(text) > start + self._longest + 2 * len(FLAG)
+            run = next((end for end in ends if text.startswith(FLAG * 2, end)), None)
+            if not final and run is None and not (seen_all and len(text) >= max(ends, default=0) + 16):
+                waiting = start
+                break
+            if ends and (frame := self._frame(held, text, start, ends[0], run or ends[-1], run is not None)):
+                frames.append(frame)
+        used = max(0, waiting - len(FLAG))
+        self._held = Stream(held.values[used:].copy(), held.origin + used * held.step, held.step)
+        self._next = waiting - used
+        return Frames(tuple(frames))
+
+    def _frame(
+        self, held: Stream, text: str, start: int, stop: int, reach: int, closed: bool
+    ) -> Frame | None:
+        """What lies between two flags. Its rivals may end as late as the flag at `reach`."""
+        if reach - start - 8 < self._shortest or stop - start <= 8:
+            return None
+        values, body = held.values[start + 8 : stop], text[start + 8 : stop]
+        at_run = (start >= 8 and text.startswith(FLAG, start - 8)) or (closed and reach == stop)
+        noise = float(spread(values))
+        rivals = None
+        if noise < (MENDABLE_SPREAD if at_run else CLEAN_SPREAD):
+            rivals = partial(self._rivals, held.values[start : reach + 8].copy(), stop - start)
+        valid = len(body) >= self._shortest and _is_frame(body)
+        if not valid and not rivals:
+            return None
+        doubtful = not valid or not (at_run or noise < CLEAN_SPREAD)
+        return Frame(_unstuffed(values, body), held.place(start + 8), rivals=rivals, doubtful=doubtful)
+
+    def _rivals(self, window: Floats, stop: int) -> Iterator[Floats]:
+        """The other frames that begin before `stop`, once the weakest symbols are flipped."""
+        seen = {spell(window[8:stop] > 0)}
+        for flipped in likeliest_flips(window):
+            text = spell(flipped > 0)
+            flags = [flag.start() for flag in _FLAGS.finditer(text)]
+            for first, last in itertools.pairwise(flags):
+                body = text[first + 8 : last]
+                if first < stop and len(body) >= self._shortest and body not in seen and _is_frame(body):
+                    seen.add(body)
+                    yield _unstuffed(flipped[first + 8 : last], body)

@@ -1,0 +1,68 @@
+"""Frames that end where their signal does."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from blindfec.arrays import Floats
+from blindfec.errors import whole
+from blindfec.layers.base.layer import Layer
+from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.marker.extents import burst_lengths
+from blindfec.limits import LONGEST_FRAME
+
+OPENING = 64  # symbols that show a burst's amplitude and noise
+RIVAL_ENDS = (-8, 8, -16, 16, -24)  # symbols from the estimate
+SENT_GAP = 256
+
+
+@dataclass(frozen=True)
+class BurstEnd(Layer):
+    """Whole bytes from `start` to `trailer` symbols before the magnitudes fall to those of noise."""
+
+    kind = "length"
+    form = "burst"
+
+    start: int = 0
+    trailer: int = 0
+
+    def __post_init__(self) -> None:
+        whole("the start of a frame", self.start, 0, LONGEST_FRAME)
+        whole("a burst's trailer", self.trailer, 0, LONGEST_FRAME)
+
+    def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
+        """With silence after each frame."""
+
+        def burst(values: Floats) -> Floats:
+            return np.pad(np.pad(values, (self.start, self.trailer), constant_values=-1), (0, SENT_GAP))
+
+        return signal.mapped(burst)
+
+    def receive_frames(self, frames: Frames) -> Frames:
+        kept = []
+        for frame in frames:
+            stop = self.start + 8 * round((burst_end(frame.values) - self.trailer - self.start) / 8)
+            if self.start < stop <= len(frame):
+                rivals = partial(self._other_ends, frame.values, stop)
+                kept.append(replace(frame.part(self.start, stop), rivals=rivals))
+        return Frames(tuple(kept))
+
+    def _other_ends(self, values: Floats, stop: int) -> Iterator[Floats]:
+        stops = (stop + shift for shift in RIVAL_ENDS)
+        return (values[self.start : other] for other in stops if self.start < other <= len(values))
+
+    def describe(self) -> str:
+        return "frames to the end of the burst"
+
+    def frame_bits(self, received: int | None) -> int | None:
+        return None
+
+
+def burst_end(values: Floats) -> int:
+    """Where the signal gives way to noise, judged by the magnitudes. Hard bits seem to have no end."""
+    if not len(values):
+        return 0
+    rough = int(burst_lengths([values], values[None, :OPENING])[0][0])
+    return int(burst_lengths([values], values[None, : max(OPENING, rough)])[0][0])

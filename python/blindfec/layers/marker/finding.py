@@ -1,0 +1,154 @@
+"""Propose the marker of a stream: a common one, fixed bits that recur, or what follows a preamble."""
+
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from blindfec.arrays import Floats
+from blindfec.channel.symbols import signs, spell
+from blindfec.layers.base.evidence import linear_complexity, log2_choose
+from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.signal import Frames, Stream
+from blindfec.layers.block.words.framing import parse_marker
+from blindfec.layers.marker.bursts import SHORTEST_PREAMBLE, recurring_bits
+from blindfec.layers.marker.layer import Marker
+from blindfec.layers.marker.periodic import KNOWN_MARKERS, find_periodic_marker, inverse
+from blindfec.layers.marker.periods import SAMPLE, find_periods, marker_period
+from blindfec.layers.marker.receiver import PREAMBLE, PREAMBLE_KEPT
+from blindfec.layers.marker.tracker import evidence, find_markers
+from blindfec.layers.scrambler.layer import AdditiveScrambler
+
+# Markers that many transmitters share, mostly as the default of a radio or a protocol.
+COMMON_MARKERS = {
+    **KNOWN_MARKERS,
+    parse_marker("0x5072F64B2D90B1F5"): "USP",
+    parse_marker("0x930B51DE"): "GomSpace AX100, CC1125",
+    parse_marker("0xC3AA6655"): "GomSpace U482C",
+    parse_marker("0xD391D391"): "CC11xx",
+    parse_marker("0x5DE62A7E"): "NGHam",
+    parse_marker("0x2DD4"): "Si446x, RFM69",
+    parse_marker("0xD391"): "CC11xx, sent once",
+}
+FOLLOWED_BITS = 32  # of an unknown marker: more would only take in header fields that may change
+SHORTEST_SYNC = 8
+LONE_PREAMBLE = 32  # bits, which noise gives once in two thousand million
+MOST_LONE_BURSTS = 3
+GUESS_BITS = 2.0
+WEIGHED_MARKERS = 512
+QUICK_SAMPLE = 1 << 18
+# Work for each symbol, as measured.
+MATCHING_WORK, PERIOD_WORK, BURST_WORK = 2e-8, 1.5e-7, 1.5e-7
+
+
+def find_marker(signal: Stream, context: Context) -> Iterator[Proposal | None]:
+    hints = context.hints
+    given: tuple[Layer, ...] = (AdditiveScrambler(hints.scrambler),) if hints.scrambler else ()
+    for found in _given(signal.values, hints.marker) if hints.marker else _unknown(signal.values, context):
+        yield found and Proposal((found[0], *given), found[1])
+
+
+def marker_evidence(marker: Marker, received: Stream, frames: Frames) -> float:
+    """The bits of each marker beyond what it takes to say where it is."""
+    pattern, lead = signs(marker.bits), len(marker.bits) - marker.overlap
+    values = np.require(received.values, np.float32, ["C", "W"])
+    places = [round((frame.place - received.origin) / received.step) - lead for frame in frames]
+    # A piece of a tone or of a shift register's sequence is predicted by that rule, wherever it lies.
+    most = min(len(pattern), 2 * linear_complexity((pattern > 0).view(np.uint8)) + 2)
+    gains = []
+    for place, before in zip(places[:WEIGHED_MARKERS], [None, *places], strict=False):
+        bits = abs(evidence(values, max(0, place), pattern)) * most / len(pattern)
+        in_step = before is not None and place - before == marker.period
+        gains.append(bits - 1 - (0 if in_step else _placing_bits(values, place, len(places))))
+    return float(np.clip(gains, 0, None).sum()) - log2_choose(len(gains), sum(gain > 0 for gain in gains))
+
+
+def _placing_bits(values: Floats, place: int, count: int) -> float:
+    """A preamble says where to look, so a marker behind one is cheap to place."""
+    start = place - len(PREAMBLE)
+    preamble = abs(evidence(values, start, PREAMBLE)) if start >= 0 else 0
+    return max(3.0, math.log2(math.e * len(values) / count) - max(0, preamble - 2))
+
+
+def _given(values: Floats, bits: str) -> Iterator[tuple[Marker, float]]:
+    yield _with_period(values, bits), 0.0
+
+
+def _unknown(values: Floats, context: Context) -> Iterator[tuple[Marker, float] | None]:
+    """Each marker with the bits that it takes to name it."""
+    budget, sample = context.budget, values[:SAMPLE]
+    budget.report("looking for a marker")
+    text, common = spell(values > 0), list[str]()
+    budget.spend(MATCHING_WORK * len(values) * len(COMMON_MARKERS))
+    for bits in COMMON_MARKERS:
+        if not any(bits in longer for longer in common) and _is_there(text, bits):
+            common.append(bits)
+            yield _with_period(values, bits), math.log2(len(COMMON_MARKERS))
+    yield None
+    for found in _recurring(sample, context):
+        if found and any(bits in found[0] or inverse(bits) in found[0] for bits in common):
+            return
+        if found and (marker := _followed(sample, *found)):
+            yield marker, len(marker.bits)
+            return
+        yield None
+    if not common:
+        yield from ((marker, GUESS_BITS) for marker in _after_preambles(text))
+
+
+def _is_there(text: str, bits: str) -> bool:
+    """Whether a marker occurs whole more often than by chance: alone if it is long, or behind a preamble."""
+    forms = [bits, inverse(bits)]
+    if len(bits) < FOLLOWED_BITS:
+        forms = [preamble + form for form in forms for preamble in ("01" * 8, "10" * 8)]
+    return any(form[:48] in text or form[-48:] in text for form in forms)
+
+
+def _with_period(values: Floats, bits: str, overlap: int = 0) -> Marker:
+    places = find_markers(values[: 4 * SAMPLE], bits)[:, 0]
+    period, gaps = marker_period(places), np.diff(places)
+    if period is None and len(gaps) == 2 and gaps[0] == gaps[1]:
+        period = int(gaps[0])
+    # Bursts that a timer sends come at nearly one distance, but must each be found anew.
+    steady = period and period > len(bits) and np.mean(np.abs(gaps - period) == 1) < 0.2
+    return Marker(bits, period if steady else None, overlap)
+
+
+def _recurring(sample: Floats, context: Context) -> Iterator[tuple[str, int | None] | None]:
+    """Runs of fixed bits, each with its period if it has one."""
+    for size in sorted({min(QUICK_SAMPLE, len(sample)), len(sample)}):
+        context.budget.spend(PERIOD_WORK * size)
+        periodic = find_periodic_marker(sample[:size], find_periods(sample[:size]))
+        yield periodic and (periodic.bits, periodic.period)
+        context.budget.spend(BURST_WORK * size)
+        yield from ((fixed, None) for fixed in recurring_bits(sample[:size]))
+        yield None
+
+
+def _followed(sample: Floats, fixed: str, period: int | None) -> Marker | None:
+    """The bits to follow in a fixed run. All but the first few may be a header, and so stay in the frame."""
+    preambles = [run for run in _preambles(fixed, SHORTEST_PREAMBLE) if run + SHORTEST_SYNC <= len(fixed)]
+    kept = PREAMBLE_KEPT if preambles else 0
+    bits = fixed[preambles[0] - kept if preambles else 0 :][: kept + FOLLOWED_BITS]
+    overlap = max(0, len(bits) - SHORTEST_SYNC)
+    if not period and len(bits) < 2 * SHORTEST_SYNC:
+        return None
+    marker = Marker(bits, period, overlap) if period else _with_period(sample, bits, overlap)
+    polarities = find_markers(sample, bits, marker.period)[:, 1]
+    return Marker(inverse(bits), marker.period, overlap) if polarities.sum() < 0 else marker
+
+
+def _after_preambles(text: str) -> Iterator[Marker]:
+    """One or two bursts show no repeat, but a marker is likely where a preamble ends."""
+    ends = [end for end in _preambles(text, LONE_PREAMBLE) if end + 2 * FOLLOWED_BITS < len(text)]
+    pieces = [text[end - PREAMBLE_KEPT : end + 2 * SHORTEST_SYNC] for end in ends]
+    # An error in a preamble seems to end it, but then the pattern goes on.
+    fresh = [bits for bits in pieces if not _preambles(bits[PREAMBLE_KEPT:], 12)]
+    for bits in sorted(dict.fromkeys(fresh), key=lambda bits: -fresh.count(bits))[:MOST_LONE_BURSTS]:
+        yield Marker(bits, None, len(bits) - SHORTEST_SYNC)
+
+
+def _preambles(text: str, shortest: int) -> list[int]:
+    """Where each run of alternating bits ends."""
+    return [run.end() for run in re.finditer(f"(?:01){{{shortest // 2 - 1},}}0?", text)]

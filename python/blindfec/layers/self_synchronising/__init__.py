@@ -1,0 +1,1 @@
+"""Self-synchronising (multiplicative) scramblers."""

@@ -1,0 +1,91 @@
+"""Propose the taps of a self-synchronising scrambler: those that bring out flags, fill or a marker.
+
+A filter keeps whatever repeats in a stream, so taps are never proven here. The layers behind pay for them.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from blindfec.arrays import Bits, Floats, Words
+from blindfec.channel.symbols import cut, spread
+from blindfec.layers.base.evidence import shortest_register
+from blindfec.layers.base.layer import Context, Proposal
+from blindfec.layers.base.signal import Stream
+from blindfec.layers.self_synchronising.layer import LONGEST_DELAY, NAMED, SelfSynchronisingScrambler
+from blindfec.layers.self_synchronising.repeats import WINDOW, repeat_counts
+
+COMMONEST, COMMONEST_BITS = (12, 17), 1.0
+FOUND_BITS = 1.0  # taps that make the stream repeat itself are as good a guess as the commonest
+LONGEST_TRINOMIAL = 32
+BLOCK, MOST_BLOCKS = 256, 256  # the cleanest symbols that are looked at
+# The repeats must exceed those of the stream itself, and those of most taps, by this many deviations.
+SIGNIFICANT = 12.0
+IDLE_WINDOW, IDLE_MARGIN = 160, 24  # bits for Berlekamp-Massey, and those beyond twice the register
+WORK_A_WINDOW, WORK_AN_IDLE_WINDOW = 1.5e-9, 4e-5
+
+
+def find_scrambler(signal: Stream, context: Context) -> Iterator[Proposal | None]:
+    if context.after("scrambler") or len(signal) < 2 * BLOCK:
+        return
+    yield Proposal((SelfSynchronisingScrambler(COMMONEST),), COMMONEST_BITS)
+    context.budget.report("looking for a scrambler")
+    blocks = _cleanest_blocks(signal.values)
+    history, offered = _history(blocks), {COMMONEST}
+    for candidates in (list(NAMED), list(combinations(range(1, LONGEST_TRINOMIAL + 1), 2))):
+        context.budget.spend(WORK_A_WINDOW * len(candidates) * (len(history) + (1 << WINDOW) / 16))
+        if (delays := _best_trinomial(history, candidates)) and delays not in offered:
+            offered.add(delays)
+            yield Proposal((SelfSynchronisingScrambler(delays),), FOUND_BITS)
+        yield None
+    context.budget.spend(WORK_AN_IDLE_WINDOW * len(blocks))
+    if (taps := _from_idle_fill(blocks)) and taps not in offered:
+        yield Proposal((SelfSynchronisingScrambler(taps),), FOUND_BITS)
+
+
+def _cleanest_blocks(values: Floats) -> Bits:
+    blocks = cut(values, BLOCK)
+    noise = spread(blocks[:, : BLOCK // 2])
+    # Rounded, so that equally clean blocks are taken in a row and markers in them can repeat.
+    best = np.argsort(np.round(10 * noise), kind="stable")[:MOST_BLOCKS]
+    return (blocks[np.sort(best)] > 0).view(np.uint8)
+
+
+def _history(blocks: Bits) -> Words:
+    bits, span = blocks.ravel().astype(np.uint64), LONGEST_TRINOMIAL + WINDOW
+    history = np.zeros(len(bits) - span, np.uint64)
+    for delay in range(span):
+        history |= bits[span - delay : len(bits) - delay] << np.uint64(delay)
+    return history
+
+
+def _best_trinomial(history: Words, candidates: list[tuple[int, int]]) -> tuple[int, ...] | None:
+    plain, *pairs = repeat_counts(history, np.array([(0, 0), *candidates], np.uint64))
+    usual, best = max(plain, float(np.median(pairs))), int(np.argmax(pairs))
+    # Overlapping windows repeat together, which widens the scatter beyond a Poisson count's.
+    return candidates[best] if pairs[best] > usual + SIGNIFICANT * math.sqrt(3 * usual + 30) else None
+
+
+def _from_idle_fill(blocks: Bits) -> tuple[int, ...] | None:
+    """Scrambled fill is a shift register's sequence, whose rule is the scrambler's times the fill's own."""
+    rules = Counter[int]()
+    for block in blocks:
+        length, rule = shortest_register(block[:IDLE_WINDOW])
+        if 2 * length + IDLE_MARGIN <= IDLE_WINDOW:
+            rules[_without_byte_period(rule)] += 1
+    rule = max(rules.keys() - {1}, key=rules.__getitem__, default=1)
+    delays = tuple(delay for delay in range(1, rule.bit_length()) if rule >> delay & 1)
+    return delays if len(delays) > 1 and delays[-1] <= LONGEST_DELAY else None
+
+
+def _without_byte_period(rule: int) -> int:
+    """Fill that repeats every byte obeys a power of x + 1, which divides any rule of even weight."""
+    while rule.bit_count() % 2 == 0:
+        quotient = 0
+        while rule:
+            quotient, rule = quotient ^ rule >> 1, rule >> 1
+        rule = quotient
+    return rule

@@ -1,0 +1,132 @@
+"""A partial link in the search: its layers, the signal behind them, and its proof."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from blindfec.budget import Budget
+from blindfec.layers.base.layer import Layer, Proposal
+from blindfec.layers.base.signal import Frames, Signal, symbol_count
+from blindfec.link.proof import Proof, Step
+from blindfec.recovery.result import CodeResult
+
+MOST_SYMBOLS = 1 << 23  # that are taken through a proposed layer
+VERIFIED_SYMBOLS = 1 << 19  # where the engine has proven the code, and only what lies inside it is open
+RECEIVING_WORK, LAYER_WORK = 2e-8, 5e-4  # for each symbol, and for each layer
+# A code or CRC inside a proven one must hold in this share of its frames, or it would cost the others.
+LEAST_INNER_SHARE = 0.7
+# A rival must explain this many times as much, since the first found is the likelier by its prior.
+RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
+GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """`received` is the signal before the last layer. `kept` is the least share of frames that a check passed."""
+
+    received: Signal
+    layers: tuple[Layer, ...] = ()
+    evidence: tuple[float, ...] = ()
+    proof: Proof = field(default_factory=Proof)
+    notes: tuple[str, ...] = ()
+    name: str | None = None
+    code_result: CodeResult | None = None
+    provisional: bool = False
+    kept: float = 1.0
+    parent: "Candidate | None" = None
+    output: Signal | None = None
+    _weighed: dict[Layer, tuple[Signal, float]] = field(default_factory=dict)
+
+    @cached_property
+    def signal(self) -> Signal:
+        """What comes out of the last layer. The words of a verified code are decoded only if asked for."""
+        if self.output is not None:
+            return self.output
+        return self.layers[-1].receive(self.received) if self.layers else self.received
+
+    def extended(self, proposal: Proposal, budget: Budget, alone: bool = False) -> "Candidate | None":
+        """Receive through the proposed layers and weigh them. None if they do not fit.
+
+        A verified code that stands `alone`, with no rival and nothing sought inside it, is not decoded.
+        """
+        result = proposal.code_result
+        verified = bool(result and result.code and result.code.check_count)
+        signal = received = opening(self.signal, VERIFIED_SYMBOLS if verified else MOST_SYMBOLS)
+        evidence, kept, output = list[float](), self.kept, None
+        for index, layer in enumerate(proposal.layers):
+            received = signal
+            if type(received) not in layer.takes:
+                return None
+            if verified and index == len(proposal.layers) - 1 and (alone or proposal.provisional):
+                evidence.append(_engine_bits(result))
+                output = None
+                break
+            signal, bits = self._through(layer, received, budget, first=index == 0 and not verified)
+            if not verified and (not len(signal) or (layer.is_check and bits <= 0)):
+                return None
+            if layer.is_check and isinstance(received, Frames) and isinstance(signal, Frames):
+                share = _passing_share(received, signal)
+                if self.proof.accepted and self.layers[-1].is_check and share < LEAST_INNER_SHARE:
+                    return None
+                kept = min(kept, share)
+            evidence.append(bits)
+            output = signal
+        proof = self.proof.after(Step(proposal.layers, tuple(evidence), proposal.naming_bits, verified))
+        if proof is None:
+            return None
+        return Candidate(
+            received,
+            (*self.layers, *proposal.layers),
+            (*self.evidence, *evidence),
+            proof,
+            (*self.notes, *proposal.notes),
+            proposal.name or self.name,
+            result if verified else self.code_result,
+            proposal.provisional,
+            kept,
+            self,
+            output,
+        )
+
+    def _through(self, layer: Layer, received: Signal, budget: Budget, first: bool) -> tuple[Signal, float]:
+        """Known links share their outer layers, so the first one's output is kept."""
+        if first and layer in self._weighed:
+            return self._weighed[layer]
+        budget.spend(LAYER_WORK + RECEIVING_WORK * symbol_count(received))
+        output = layer.receive(received)
+        found = output, float(layer.weigh(received, output)) if len(output) else 0.0
+        if first:
+            self._weighed[layer] = found
+        return found
+
+    def descends_from(self, other: "Candidate") -> bool:
+        return self is other or (self.parent is not None and self.parent.descends_from(other))
+
+    def beats(self, other: "Candidate") -> bool:
+        """Whether this is the better answer: a link before a mere framing, and then by evidence."""
+        ours, theirs = self.proof, other.proof
+        if not ours.is_proven or ours.accepted < theirs.accepted:
+            return False
+        if ours.accepted > theirs.accepted or self.descends_from(other):
+            return True
+        if other.provisional and self.parent is other.parent and self.code_result:
+            return True  # the same search, further on
+        if ours.accepted:
+            return ours.check_bits > RIVAL_MARGIN * theirs.check_bits + RIVAL_MARGIN_BITS
+        return ours.total > theirs.total * RIVAL_MARGIN * GUESS_MARGIN ** (ours.guesses - theirs.guesses)
+
+
+def opening(signal: Signal, symbols: int) -> Signal:
+    """The start of a signal, of about so many symbols at most."""
+    if not isinstance(signal, Frames):
+        return replace(signal, values=signal.values[:symbols])
+    return replace(signal, frames=signal.frames[: 1 + int(np.searchsorted(signal.lengths.cumsum(), symbols))])
+
+
+def _passing_share(received: Frames, passed: Frames) -> float:
+    return min(1.0, len(passed) / len(received.sure()))
+
+
+def _engine_bits(result: CodeResult | None) -> float:
+    return float(result.evidence.bits.clip(0).sum()) if result and result.evidence else 0.0

@@ -1,0 +1,172 @@
+"""The search for a link: one loop that shares the work among the ways to extend each partial link.
+
+It knows no kind of layer by name. Each pair of a partial link and a layer's `find` is a task, and the next
+slice of work goes to the task that has had least for its weight (Levin 1973). A guess lowers the weight
+of all that lies behind it, and a proven layer raises it.
+"""
+
+import heapq
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from itertools import count
+from types import GeneratorType
+
+from blindfec.budget import Budget
+from blindfec.layers.base.hints import Hints
+from blindfec.layers.base.layer import Context, Proposal
+from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.polarity import Inversion
+from blindfec.layers.registry import layer_classes
+from blindfec.limits import MOST_LAYERS
+from blindfec.link.candidate import Candidate
+from blindfec.link.chain import Link
+from blindfec.link.known import known_proposals
+from blindfec.recovery.options import Options
+from blindfec.recovery.result import CodeResult
+
+FIRST_SLICE = 0.01  # work that a new task is taken to have had, so that weight orders the first slices too
+LEAST_SLICE = 1e-4
+PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
+GUESS_LOSS, LARGEST_LOSS = 0.5, 1 / 32  # behind a guess: at least, and at most
+KNOWN_LINK_WEIGHT = 64.0
+# Work that is still given once a link is accepted. Rivals get more if the link leaves many frames
+# unexplained, and what lies inside the link gets more while its output is not yet whole frames.
+RIVAL_WORK, LOOSE_RIVAL_WORK, LOOSE_SHARE = 0.4, 6.0, 0.7
+INNER_WORK, UNFRAMED_INNER_WORK = 0.5, 12.0
+
+
+@dataclass(eq=False)
+class _Task:
+    candidate: Candidate
+    proposals: Iterator[Proposal | None]
+    weight: float  # of the candidate
+    share: float = 1.0
+    spent: float = FIRST_SLICE
+
+
+class LinkSearch:
+    """`best` is always a sound answer. `failure` is the engine's account of why it found no block code."""
+
+    def __init__(self, signal: Signal, hints: Hints, options: Options, budget: Budget) -> None:
+        self.best = self._root = Candidate(signal)
+        self.failure: CodeResult | None = None
+        self._hints, self._options, self._budget = hints, options, budget
+        self._queue: list[tuple[float, int, _Task]] = []
+        self._order, self._finders = count(), ExitStack()
+        self._rival_work = self._inner_work = float("inf")
+        # A length, an offset or one of the paper's methods asks for one block code and nothing else.
+        told = hints.n or hints.offset is not None or options.k or options.method != "auto"
+        self._one_code = bool(told)
+
+    def run(
+        self,
+        on_improve: Callable[[], None] = lambda: None,
+        given: Link | None = None,
+        rows: Frames | None = None,
+    ) -> None:
+        """Go on from the `given` layers, if any. `rows` are the frames of a capture that came as rows."""
+        self._start(given, rows)
+        with self._finders:
+            while self._queue:
+                task = heapq.heappop(self._queue)[-1]
+                if self._is_wanted(task) and self._advance(task, on_improve):
+                    self._enqueue(task)
+
+    def _start(self, given: Link | None, rows: Frames | None) -> None:
+        root = self._root
+        if given:
+            start = root.extended(Proposal(given.layers, name=given.name), self._budget)
+            if start:
+                self._consider(start, lambda: None)
+                self._branch(start, 1.0)
+            return
+        self._branch(root, 1.0, hinted=True)
+        if self._one_code and rows is None:
+            return
+        start = root if rows is None else Candidate(rows)
+        if self._hints.invert:
+            start = start.extended(Proposal((Inversion(),)), self._budget) or start
+        if self._hints.catalog and not (self._hints.marker or self._hints.scrambler):
+            self._enqueue(_Task(start, known_proposals(), 1.0, KNOWN_LINK_WEIGHT))
+        self._branch(start, 1.0 if rows is None else PROVEN_GAIN, hinted=False)
+
+    def _branch(self, candidate: Candidate, weight: float, hinted: bool | None = None) -> None:
+        """A task for each class that takes the signal, or for those that do or do not follow the hints."""
+        context = Context(self._hints, self._options, self._budget, candidate.layers)
+        for kind in layer_classes() if len(candidate.layers) < MOST_LAYERS // 2 else ():
+            wanted = kind.follows_hints == hinted if hinted is not None else not (self._one_code and kind.follows_hints)
+            if wanted and type(candidate.signal) in kind.takes:
+                proposals = kind.find(candidate.signal, context)
+                if isinstance(proposals, GeneratorType):  # it may hold threads
+                    self._finders.enter_context(closing(proposals))
+                self._enqueue(_Task(candidate, proposals, weight, kind.search_share))
+
+    def _enqueue(self, task: _Task) -> None:
+        heapq.heappush(self._queue, (task.spent / (task.weight * task.share), next(self._order), task))
+
+    def _is_wanted(self, task: _Task) -> bool:
+        best = self.best
+        if self._budget.exhausted:
+            # A finder that has begun may hold a result, which it gives when it sees that time is up.
+            return task.spent > FIRST_SLICE and task.spent < float("inf")
+        if not best.proof.accepted or best.provisional:
+            return True
+        return (self._inner_work if task.candidate.descends_from(best) else self._rival_work) > 0
+
+    def _advance(self, task: _Task, on_improve: Callable[[], None]) -> bool:
+        """Run one slice. Returns whether the task goes on."""
+        before, was_late = self._budget.spent, self._budget.exhausted
+        try:
+            proposal = next(task.proposals)
+        except StopIteration:
+            return False
+        finally:
+            self._budget.spend(LEAST_SLICE)
+        inside = task.candidate.descends_from(self.best)
+        if proposal and not proposal.layers:
+            self.failure = self.failure or proposal.code_result
+        elif proposal and (proposal.code_result or not was_late):
+            self._take(task, proposal, on_improve)
+        work = self._budget.spent - before
+        task.spent += work
+        if inside:
+            self._inner_work -= work
+        else:
+            self._rival_work -= work
+        return not was_late or bool(proposal and proposal.code_result)
+
+    def _take(self, task: _Task, proposal: Proposal, on_improve: Callable[[], None]) -> None:
+        alone = self._one_code or self._budget.exhausted
+        candidate = task.candidate.extended(proposal, self._budget, alone)
+        if candidate is None:
+            return
+        self._consider(candidate, on_improve)
+        if candidate.provisional:
+            task.share = max(task.share, PROVEN_GAIN**2)
+        elif not (alone and proposal.code_result):
+            self._branch(candidate, task.weight * _gain(candidate, proposal))
+
+    def _consider(self, candidate: Candidate, on_improve: Callable[[], None]) -> None:
+        if not candidate.beats(self.best):
+            return
+        deeper, self.best = self.best.proof.accepted and candidate.descends_from(self.best), candidate
+        if not candidate.proof.accepted:
+            return
+        if not candidate.provisional and not (self._one_code and candidate.code_result):
+            signal = candidate.signal
+            framed = isinstance(signal, Frames) and not signal.open_ended and candidate.layers[-1].is_check
+            self._inner_work = INNER_WORK if framed else UNFRAMED_INNER_WORK
+        loose = candidate.kept < LOOSE_SHARE and not (candidate.name or candidate.code_result)
+        rival_work = LOOSE_RIVAL_WORK if loose else 0.0 if self._one_code else RIVAL_WORK
+        self._rival_work = min(rival_work, self._rival_work) if deeper else rival_work
+        on_improve()
+
+
+def _gain(candidate: Candidate, proposal: Proposal) -> float:
+    """The weight of a partial link, beside that of the one that it extends."""
+    assert candidate.parent
+    if candidate.proof.is_proven or proposal.screened:
+        return PROVEN_GAIN
+    net = candidate.proof.total - candidate.parent.proof.total
+    return min(PROVEN_GAIN / 2, 2.0**net) if net > 0 else max(LARGEST_LOSS, min(GUESS_LOSS, 2.0**net))

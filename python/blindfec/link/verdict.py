@@ -1,0 +1,122 @@
+"""From the best partial link of a search to the result: the status, the reason and the notes."""
+
+from dataclasses import fields, replace
+
+from blindfec.budget import Budget
+from blindfec.codes.identity import Identity
+from blindfec.layers.base.layer import Layer
+from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.marker.layer import Marker
+from blindfec.link.candidate import MOST_SYMBOLS, Candidate, opening
+from blindfec.link.chain import Link
+from blindfec.link.result import LinkResult
+from blindfec.link.words import outer_framing, words_of_link
+from blindfec.recovery.result import CodeResult, Status
+
+FIRST_WORD_SYMBOLS = 1 << 20  # within which the first marker is looked for
+
+
+def conclude(best: Candidate, failure: CodeResult | None, budget: Budget, final: bool = True) -> LinkResult:
+    """A result that is not `final` is at most partial, and spares the work of tidying the link."""
+    link, evidence = _tidied(best) if final else (Link(best.layers, best.name), best.evidence)
+    engine = best.code_result or (None if best.proof.accepted else failure)
+    result = LinkResult(**{f.name: getattr(engine, f.name) for f in fields(engine)}) if engine else None
+    result = replace(result or LinkResult("none", ""), link=link or None, layer_evidence=evidence)
+    seen = replace(result.measurements, seconds=budget.elapsed)
+    notes = (*result.notes, *best.notes, *(note for layer in link for note in layer.notes()))
+    result = replace(result, measurements=seen, notes=tuple(dict.fromkeys(notes)), sample=best.output)
+    if not best.proof.accepted:
+        return _nothing(result)
+    if best.code_result and _root(best) is best.parent:  # the engine has said all there is to say
+        bound = result.evidence and result.evidence.false_check_bound
+        return replace(result, false_claim_bound=bound)
+    status, reason = _status(best, link, final, budget)
+    code = link.code
+    same_rows = code and result.code and (code.width, code.check_count) == (result.code.width, result.code.check_count)
+    return replace(
+        result,
+        status=status,
+        reason=reason,
+        code=code,
+        evidence=result.evidence if same_rows else None,
+        framing=_framing(link, _root(best).signal),
+        identity=_identity(link, result.identity),
+        measurements=replace(seen, frames=seen.frames or _frame_count(best.signal)),
+        false_claim_bound=max(2.0 ** -min(best.proof.weakest, 100), 0.0),
+    )
+
+
+def _root(candidate: Candidate) -> Candidate:
+    return _root(candidate.parent) if candidate.parent else candidate
+
+
+def _frame_count(signal: Signal) -> int:
+    return len(signal) if isinstance(signal, Frames) else 0
+
+
+def _tidied(best: Candidate) -> tuple[Link, tuple[float, ...]]:
+    """The link with its neighbours merged, unless that gives fewer frames; and each layer's evidence."""
+    found = Link(best.layers, best.name)
+    plainer = found.simplified()
+    if plainer.layers == found.layers or best.code_result:
+        return found, best.evidence
+    if _frame_count(plainer.receive(opening(_root(best).signal, MOST_SYMBOLS))) < _frame_count(best.signal):
+        return found, best.evidence
+    # Merging leaves at most one layer of a class that has evidence, in the same order.
+    left = [(type(layer), bits) for layer, bits in zip(found, best.evidence, strict=True) if bits]
+    evidence = [left.pop(0)[1] if left and left[0][0] is type(layer) else 0.0 for layer in plainer]
+    return plainer, tuple(evidence)
+
+
+def _status(best: Candidate, link: Link, final: bool, budget: Budget) -> tuple[Status, str]:
+    if best.code_result and best.code_result.status != "complete":
+        return "partial", best.code_result.reason
+    signal, named = best.signal, f" ({link.name})" if link.name else ""
+    count = _frame_count(signal)
+    outcome = f", and {count:,} frame{' passes' if count == 1 else 's pass'}" if count else ""
+    if isinstance(signal, Frames) and signal.open_ended:
+        return "partial", f"A code is proven{named}, but nothing was found that says where its frames end."
+    if not final or budget.stop.is_set() or (budget.exhausted and not isinstance(signal, Frames)):
+        return "partial", f"Every layer is proven{named}, but the search ended before it had looked inside them."
+    return "complete", f"Every layer is proven{named}{outcome}."
+
+
+def _nothing(result: LinkResult) -> LinkResult:
+    """No code, though a marker or flags may be proven."""
+    link = result.link
+    if link:
+        layers = "; ".join(layer.describe() for layer in link)
+        reason = f"The framing was found ({layers}), but no code or CRC behind it."
+        framing = result.framing if result.framing and result.framing.marker else outer_framing(link)
+        return replace(result, reason=reason, framing=framing)
+    return replace(result, reason=result.reason or "No marker, flags, code or CRC was found.")
+
+
+def _framing(link: Link, capture: Signal) -> Framing | None:
+    words = words_of_link(link)
+    if not words or not (framing := words[1]):
+        return outer_framing(link)
+    through = next((index + 1 for index, layer in enumerate(link) if isinstance(layer, Marker)), 0)
+    frames = Link(link.layers[:through]).receive(opening(capture, FIRST_WORD_SYMBOLS))
+    if not isinstance(frames, Frames) or not len(frames):
+        return framing
+    first = frames.sure().frames[0].place + framing.gap
+    return replace(framing, offset=first % framing.period if framing.period else first)
+
+
+def _identity(link: Link, identity: Identity) -> Identity:
+    """With what any layer knows under the same keys."""
+    known: dict[str, object] = {}
+    for layer in link:
+        known |= _identity_facts(layer)
+    return replace(identity, **known)  # type: ignore[arg-type]
+
+
+def _identity_facts(layer: Layer) -> dict[str, object]:
+    if layer.kind == "convolutional":
+        return {"convolutional_rate": layer.facts()["rate"]}
+    facts = layer.facts() if layer.kind == "block" else {}
+    if isinstance(inner := facts.get("inner"), dict):
+        facts["inner"] = inner["n"], inner["k"]
+    return {field.name: facts[field.name] for field in fields(Identity) if facts.get(field.name)}
