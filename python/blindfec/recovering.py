@@ -1,4 +1,4 @@
-"""The public `recover`: its arguments, checked and handed to the stages."""
+"""The public `recover`: its arguments, checked and handed to the search."""
 
 import math
 import threading
@@ -9,15 +9,24 @@ from numpy.typing import ArrayLike
 from blindfec.budget import Budget, Progress
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.layers.base.hints import read_input
-from blindfec.layers.block.stages import investigate
-from blindfec.layers.block.trials import Trials
+from blindfec.layers.base.hints import Hints, read_input
+from blindfec.arrays import Floats
+import numpy as np
+from blindfec.io.captures.arrays import open_array
+from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
+from blindfec.layers.block.conversion import framed_code
+from blindfec.link.chain import Link
+from blindfec.link.search import LinkSearch
+from blindfec.link.verdict import conclude
 from blindfec.recovery.options import Options
 from blindfec.result import Recovery
 
+NO_SYMBOLS = np.empty(0, np.float32)
+MOST_PACKET_SYMBOLS = 1 << 20
+
 
 def recover(
-    symbols: ArrayLike,
+    symbols: ArrayLike | Signal,
     n: int | None = None,
     k: int | None = None,
     method: str = "auto",
@@ -32,7 +41,7 @@ def recover(
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
-    resume: Code | None = None,
+    resume: Code | Link | None = None,
     stop: threading.Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_improve: Callable[[Recovery], None] | None = None,
@@ -43,12 +52,13 @@ def recover(
     selected_frames: int | None = None,
     noise_variance: float | None = None,
 ) -> Recovery:
-    """Find the code in a stream of soft symbols (positive for bit 1), or in frames given one a row.
+    """Find the link in a stream of soft symbols (positive for bit 1), in frames given one a row, in a list of
+    packets of any lengths, or in complex points of a constellation.
 
     `n`, `k`, `offset`, `sync` (bits or 0xHEX), `invert` and `descramble` (a name, a polynomial or a
     file) are hints; whatever is left out is searched for. The search ends when it is complete, after
     `time_limit` seconds or `work_limit` units of work, or when `stop` is set, and its result is sound
-    in each case. The checks of `resume` are verified again and continued from. The last six arguments
+    in each case. The checks or layers of `resume` are verified again and continued from. The last six arguments
     are the paper's N_GE, N_iter, t1, t2, M_s and noise variance, for its methods.
     """
     if not time_limit > 0 or not (work_limit is None or work_limit > 0):
@@ -57,6 +67,36 @@ def recover(
     options = Options(
         method, k, seed, jobs, scheduler, eliminations, rounds, t1, t2, selected_frames, noise_variance
     )
-    stream, hints = read_input(symbols, n, offset, sync, invert, descramble, catalog, resume)
-    improved = (lambda found: on_improve(Recovery.of(found))) if on_improve else None
-    return Recovery.of(investigate(stream, Trials(hints, options, budget, improved)))
+    given = resume if isinstance(resume, Link) else None
+    if given and (words := framed_code(given.layers)):
+        given, resume, sync = None, words[0], sync or (words[1] and words[1].marker)
+    signal = _as_signal(symbols)
+    known = resume if isinstance(resume, Code) else None
+    stream, hints = read_input(NO_SYMBOLS if signal else symbols, n, offset, sync, invert, descramble, catalog, known)
+    rows = Frames.cut_from(stream, [n] * (len(stream) // n)) if (n := hints.n or 0) and _may_be_packets(stream, hints, options) else None
+    search = LinkSearch(signal or Stream(stream), hints, options, budget)
+
+    def improved() -> None:
+        if on_improve:
+            on_improve(Recovery.of(conclude(search.best, search.failure, budget, final=False)))
+
+    search.run(improved, given, rows)
+    return Recovery.of(conclude(search.best, search.failure, budget))
+
+
+def _as_signal(symbols: ArrayLike | Signal) -> Signal | None:
+    """Packets of unequal lengths, and constellations. None for real symbols in a stream or in rows."""
+    if isinstance(symbols, Stream | Frames):
+        return symbols
+    if isinstance(symbols, np.ndarray) and symbols.dtype.kind not in "cO":
+        return None
+    capture = open_array(symbols, complex_symbols="detect")
+    values = np.concatenate(list(capture.chunks()))
+    if capture.is_complex:
+        return ComplexStream(values)
+    return Frames.cut_from(values, lengths) if (lengths := capture.packet_lengths) and not capture.n else None
+
+
+def _may_be_packets(stream: Floats, hints: Hints, options: Options) -> bool:
+    """Rows may be packets under a CRC or a Reed-Solomon code, which need far fewer of them than the engine."""
+    return hints.aligned and options.method == "auto" and not (options.k or hints.resume) and len(stream) <= MOST_PACKET_SYMBOLS

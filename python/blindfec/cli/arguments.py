@@ -10,6 +10,7 @@ from blindfec.limits import LONGEST_CODE, MOST_JOBS
 from blindfec.recovery.options import METHODS
 
 if TYPE_CHECKING:
+    from blindfec.channel.soft_reader import ComplexSymbols
     from blindfec.io.captures.capture import Capture
 
 SEARCH_OPTIONS = (
@@ -76,10 +77,10 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=positive, default=120.0, metavar="SECONDS", help="in all (default: 120)")
     add("--work-limit", type=positive, metavar="UNITS", help="repeatable limit, in about core-seconds")
     add("--seed", type=whole(0), default=0, metavar="S", help="of the random choices (default: 0)")
-    add("--no-catalog", dest="catalog", action="store_false", help="use no table of known codes")
+    add("--no-catalog", dest="catalog", action="store_false", help="use no table of known codes or links")
     add("--jobs", type=whole(1, MOST_JOBS), metavar="J", help="threads (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="share the search with this Dask scheduler's workers")
-    add("--resume", metavar="FILE", help="verify the checks in this code file again, and go on from them")
+    add("--resume", metavar="FILE", help="verify this code file's layers and checks again, and go on from them")
     add = parser.add_argument_group("the paper's parameters, for methods other than auto").add_argument
     add(
         "--eliminations",
@@ -105,8 +106,10 @@ def search_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(args, name) for name in SEARCH_OPTIONS}
 
 
-def capture_from(args: argparse.Namespace, until: Callable[[], bool] | None = None) -> "Capture":
-    """Open the capture that the options describe. `--invert` is left to the framing."""
+def capture_from(
+    args: argparse.Namespace, until: Callable[[], bool] | None = None, complex_symbols: "ComplexSymbols" = "project"
+) -> "Capture":
+    """Open the capture that the options describe. `--invert` is left to the link."""
     from blindfec.io.captures.capture import open_capture
 
-    return open_capture(args.capture, args.format, qpsk=args.qpsk, until=until)
+    return open_capture(args.capture, args.format, qpsk=args.qpsk, until=until, complex_symbols=complex_symbols)

@@ -12,15 +12,17 @@ from blindfec.decoding.options import DECODERS, EMITTED, MOST_ITERATIONS
 from blindfec.errors import InputError
 
 if TYPE_CHECKING:
-    pass
+    from blindfec.codes.code import Code
+    from blindfec.layers.block.words.framing import Framing
+    from blindfec.link.chain import Link
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Failed frames keep their place. Exit status: 0, 4 if no code is found, 2 for bad input."
+    parser.epilog = "Failed words keep their place, but for --emit frames. Exit status: 0, 4 if no code is found, 2 for bad input."
     add = parser.add_argument
-    add("-o", "--output", required=True, metavar="FILE", help="one byte a bit; - for a pipe")
-    add("--code", metavar="FILE|NAME", help="a code file, a matrix or a catalogue name (default: recover it)")
-    add("--emit", choices=EMITTED, default="message", help="what to write of each frame (default: message)")
+    add("-o", "--output", required=True, metavar="FILE", help="one byte a bit, or frames as .hex, .kiss or .jsonl; - for a pipe")
+    add("--code", metavar="FILE|NAME", help="a code file, a matrix, or a code's or link's name (default: recover it)")
+    add("--emit", choices=(*EMITTED, "frames"), default="message", help="what to write (default: message)")
     add("--packed", action="store_true", help="eight bits a byte, the first highest")
     add("--info-positions", metavar="P", help="the message's columns: first, last or ranges like 0-9,20-29")
     add("--decoder", choices=DECODERS, default="auto", metavar="D", help=", ".join(DECODERS))
@@ -30,39 +32,65 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from blindfec.cli.decode_frames import check_output
     from blindfec.codes.info_positions import parse_positions
     from blindfec.io.atomic import check_writable
     from blindfec.io.captures.capture import files_of
 
     check_writable(args.output, [*files_of(args.capture), args.code, args.resume, args.descramble])
-    if args.output == "-" and sys.stdout.isatty():
-        raise InputError("the output is binary; pipe it to a command, or name a file")
+    check_output(args)
     if args.info_positions:
         parse_positions(args.info_positions)  # a slip should not wait for the search
     return _with_given_code(args) if args.code is not None else _with_recovered_code(args)
 
 
 def _with_given_code(args: argparse.Namespace) -> int:
-    from blindfec.io.matrices.loading import load_framed_code
+    from blindfec.cli.decode_frames import decode_link
+    from blindfec.io.link_file import load_link
+    from blindfec.layers.base.signal import ComplexStream
+    from blindfec.layers.block.words.placement import Placement
+    from blindfec.link.receiving import signals_for
 
     if args.resume:
         raise InputError("--code needs no search, so there is nothing for --resume to do")
     notes: list[str] = []
-    code, stored = load_framed_code(args.code, notes)
-    return with_given_code(args, code, stored, notes)
+    link = load_link(args.code, notes)
+    if words := _words(args, link):
+        return with_given_code(args, *words, notes)
+    say_notes(notes)
+    capture = capture_from(args, complex_symbols="keep" if link.takes is ComplexStream else "project")
+    said = Placement(args.offset, args.sync, args.invert, args.descramble)
+    try:
+        return decode_link(args, link, signals_for(link, capture), said)
+    finally:
+        say_notes(capture.notes)
 
 
 def _with_recovered_code(args: argparse.Namespace) -> int:
+    from blindfec.cli.decode_frames import decode_link
     from blindfec.cli.search import recover_capture
+    from blindfec.layers.block.words.framing import Framing
+    from blindfec.layers.block.words.placement import Placement
+    from blindfec.link.receiving import signals_for
     from blindfec.report.text import describe_recovery
 
-    recovery, chunks = recover_capture(args)
+    recovery, capture = recover_capture(args)
     say_notes(recovery.notes)
     for line in describe_recovery(recovery):
         say(line)
-    if recovery.code is None or recovery.framing is None or not recovery.code.check_count:
+    if recovery.status == "none" or recovery.link is None:
         say("blindfec: no code was found, so nothing is written")
         return EXIT_STATUS["none"]
     if recovery.status != "complete":
-        say("warning: H may be incomplete, so errors can remain and parity bits can pass for message bits")
-    return with_found_code(args, recovery.code, recovery.framing, chunks)
+        say("warning: the link may be incomplete, so errors can remain and parity bits can pass for message bits")
+    if words := _words(args, recovery.link):
+        code, framing = words[0], recovery.framing or Framing(words[0].n, words[0].n)
+        return with_found_code(args, code, framing, capture.chunks())
+    return decode_link(args, recovery.link, signals_for(recovery.link, capture), Placement())
+
+
+def _words(args: argparse.Namespace, link: "Link") -> "tuple[Code, Framing | None] | None":
+    """The one block code of the link, if its words are what is asked for."""
+    from blindfec.link.words import words_of_link
+
+    return None if args.emit == "frames" else words_of_link(link)

@@ -39,32 +39,37 @@ def run(args: argparse.Namespace) -> int:
         return 0
     from blindfec.cli.outputs import check_outputs
     from blindfec.codes.identify import identify
+    from blindfec.codes.identity import Identity
+    from blindfec.io.link_file import load_link
     from blindfec.io.matrices.code_file import PARTIAL
-    from blindfec.io.matrices.loading import load_framed_code
-    from blindfec.io.matrices.saving import SUFFIXES, what_is_lost, write_code, write_generator
-    from blindfec.report.summary import summarise_code
-    from blindfec.report.text import code_facts, framing_facts, identity_facts, tabulate
+    from blindfec.io.matrices.saving import SUFFIXES, what_is_lost, write_generator, write_link
+    from blindfec.link.words import outer_framing, single_code, words_of_link
+    from blindfec.report.summary import summarise_code, summarise_layers
+    from blindfec.report.text import code_facts, framing_facts, identity_facts, link_facts, tabulate
 
     check_outputs(args, SUFFIXES, [args.code])
     notes: list[str] = []
-    code, framing = load_framed_code(args.code, notes, args.circulant_size)
+    link = load_link(args.code, notes, args.circulant_size)
+    code, framing = words_of_link(link) or (link.code, outer_framing(link))
     for path in args.output:
-        write_code(code, path, framing, "partial" if PARTIAL in notes else None)
-        notes += what_is_lost(code, path)
+        write_link(link, path, "partial" if PARTIAL in notes else None)
+        notes += what_is_lost(code, path) if code else []
     if args.generator:
-        write_generator(code, args.generator)
-    identity = identify(code)
+        write_generator(single_code(link)[0], args.generator)
+    identity = identify(code) if code else Identity()
     if args.json:
-        print(json.dumps(summarise_code(code, framing, identity) | {"notes": notes}))
+        print(json.dumps(summarise_code(code, framing, identity) | summarise_layers(link) | {"notes": notes}))
     else:
         say_notes(notes)
-        facts = code_facts(code) + identity_facts(identity) + (framing_facts(framing) if framing else [])
+        facts = link_facts(link) + (code_facts(code) if code else []) + identity_facts(identity)
+        facts += framing_facts(framing) if framing and framing.n else []
         print("\n".join(map(printable, [args.code, *tabulate(facts)])))
     return 0
 
 
 def _list_catalogue(as_json: bool) -> None:
     from blindfec.codes.catalogue import entries
+    from blindfec.link.known import known_links
 
     if as_json:
         print(json.dumps([{"name": e.name, "family": e.family, "n": e.n, "k": e.k} for e in entries()]))
@@ -74,3 +79,6 @@ def _list_catalogue(as_json: bool) -> None:
         print(family)
         for entry in members:
             print(f"  {entry.name:{width}}  n = {entry.n:<6} k = {entry.k}")
+    print("known links")
+    for name, link in known_links().items():
+        print(f"  {name:{width}}  {link.name}")

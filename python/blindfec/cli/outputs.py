@@ -11,10 +11,10 @@ from pathlib import Path
 
 from blindfec.cli.messages import say, say_notes
 from blindfec.errors import InputError
-from blindfec.io.atomic import PathLike, check_writable, same_file, write_text
+from blindfec.io.atomic import PathLike, check_writable, same_file, write_bytes, write_text
 from blindfec.io.captures.capture import files_of
 from blindfec.io.matrices import saving
-from blindfec.io.matrices.loading import load_code
+from blindfec.io.link_file import load_link
 from blindfec.report import REPORT_SUFFIXES
 from blindfec.result import Recovery
 
@@ -49,13 +49,14 @@ class Outputs:
         self._generator = args.generator
         # A resumed file may be brought up to date, but only by a result that knows at least as much.
         self._resumed = {
-            path: load_code(path) for path in self._codes if args.resume and same_file(path, args.resume)
+            path: load_link(path) for path in self._codes if args.resume and same_file(path, args.resume)
         }
         # Loaded now, the writers' libraries cannot delay the answer to Ctrl-C.
         if self._reports:
             _page(Recovery("none", ""), self._capture)
         if ".npz" in map(saving.suffix_of, self._codes):
             import_module("scipy.sparse")
+        self._replaced: dict[str, bytes | None] = {}  # what each path held before its first checkpoint
         self._checkpoint: Recovery | None = None
         self._checkpoint_due = time.monotonic()
 
@@ -66,7 +67,9 @@ class Outputs:
         self._checkpoint, self._checkpoint_due = recovery, time.monotonic() + CHECKPOINT_SECONDS
         for path in self._codes:
             if saving.suffix_of(path) == ".json" and not self._objection(path, recovery):
-                with contextlib.suppress(InputError):  # the last write will say why, if the cause stays
+                with contextlib.suppress(InputError, OSError):  # the last write will say why, if the cause stays
+                    if path not in self._replaced and (Path(path).is_file() or not Path(path).exists()):
+                        self._replaced[path] = Path(path).read_bytes() if Path(path).exists() else None
                     saving.save_code(recovery, path)
 
     def write(self, recovery: Recovery) -> None:
@@ -86,13 +89,21 @@ class Outputs:
     def _write(self, path: str, recovery: Recovery) -> None:
         if path in self._reports:
             write_text(path, _page(recovery, self._capture))
-        elif (objection := self._objection(path, recovery)) or recovery.code is None:
-            say(f"{path} is {'unchanged' if Path(path).exists() else 'not written'}: {objection}")
-        elif path == self._generator:
+        elif objection := self._objection(path, recovery):
+            self._withdraw(path)
+            older = "unchanged, and is not this run's result" if Path(path).exists() else "not written"
+            say(f"{path} is {older}: {objection}")
+        elif path == self._generator and recovery.code:
             saving.write_generator(recovery.code, path)
         else:
             saving.save_code(recovery, path)
-            say_notes(saving.what_is_lost(recovery.code, path))
+            say_notes(saving.what_is_lost(recovery.code, path) if recovery.code else ())
+
+    def _withdraw(self, path: str) -> None:
+        """Take back a checkpoint that the search did not bear out, and restore what it replaced."""
+        if path in self._replaced:
+            older = self._replaced.pop(path)
+            Path(os.path.realpath(path)).unlink(missing_ok=True) if older is None else write_bytes(path, older)
 
     def _rescue(self, recovery: Recovery) -> list[str]:
         """A search must not be lost because its H has no .qc form."""
@@ -103,10 +114,13 @@ class Outputs:
         return []
 
     def _objection(self, path: str, recovery: Recovery) -> str | None:
-        if recovery.code is None or not recovery.code.check_count:
+        if recovery.status == "none":
             return "no check was found"
+        if recovery.code is None and (path == self._generator or saving.suffix_of(path) != ".json"):
+            return "the link has no block code of one length; a .json code file holds it"
         if path == self._generator and recovery.status != "complete":
             return "a generator needs every check"
-        if path in self._resumed and recovery.code.k > self._resumed[path].k:
+        earlier = self._resumed[path].code if path in self._resumed else None
+        if earlier and recovery.code and earlier.n == recovery.code.n and recovery.code.k > earlier.k:
             return "it holds more checks than this run verified"
         return None

@@ -19,7 +19,11 @@ from blindfec.cli.supervisor import signals_set, supervise
 from blindfec.codes.code import Code
 from blindfec.io.captures.capture import Capture
 from blindfec.io.captures.excerpt import Excerpt, take_excerpt
-from blindfec.io.matrices.loading import load_framed_code
+from blindfec.io.link_file import load_link
+from blindfec.layers.block.conversion import framed_code, layers_of
+from blindfec.link.chain import Link
+from blindfec.errors import InputError
+from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.result import Recovery
 
 READING_SHARE = 0.5  # of the time limit, so that an endless pipe is searched too
@@ -30,14 +34,16 @@ WRITING_SECONDS = 0.2
 OVERRUN_SECONDS, OVERRUN_SHARE = 5.0, 0.05
 
 
-def recover_capture(args: argparse.Namespace) -> tuple[Recovery, Iterator[Floats]]:
-    """Search the start of the capture. Also returns every chunk of it from symbol 0, even of a pipe."""
+def recover_capture(args: argparse.Namespace) -> tuple[Recovery, Capture]:
+    """Search the start of the capture. Also returns the capture, to be read again from symbol 0."""
     search = CaptureSearch(args, threading.Event(), replay=True)
     with signals_set(search.stop):
         recovery = search.run()
     if search.stop.is_set():
         raise KeyboardInterrupt
-    return recovery, search.chunks
+    if search.capture is None:
+        raise InputError("the time limit passed before the capture was open")
+    return recovery, search.capture
 
 
 class CaptureSearch:
@@ -46,7 +52,7 @@ class CaptureSearch:
     def __init__(self, args: argparse.Namespace, stop: threading.Event, *, replay: bool = False) -> None:
         self.stop = stop
         self.best: Recovery | None = None
-        self.chunks: Iterator[Floats] = iter(())
+        self.capture: Capture | None = None
         self._args, self._replay = args, replay
         self._deadline = args.started + args.time_limit
         self._line = ProgressLine(self._deadline)
@@ -68,13 +74,18 @@ class CaptureSearch:
 
     def _search(self) -> Recovery:
         args = self._args
-        known, framing = load_framed_code(args.resume) if args.resume else (None, None)
+        given = load_link(args.resume) if args.resume else None
+        known, framing = (given and framed_code(given.layers)) or (None, None)
         self._hints = {"n": args.n or (known and known.n), "sync": args.sync or (framing and framing.marker)}
         self._line.update(Progress("reading the capture", 0, 0.0))
-        capture = capture_from(args, None if self._replay else self._read_enough)
+        capture = capture_from(args, None if self._replay else self._read_enough, "detect")
+        self.capture = capture
         self._notes, n = capture.notes, self._hints["n"]
         rows = capture.n if n in (None, capture.n) and not self._hints["sync"] and not args.offset else None
-        excerpt = self._read(capture, rows or n)
+        excerpt = self._read(capture, None if capture.is_complex else rows or n)
+        packets = None if capture.n or n or self._hints["sync"] else capture.packet_lengths
+        if capture.is_complex or packets or (given and not known):
+            return self._attempt(_signal(excerpt.stretch, capture, given, bool(packets)), resume=given)
         if excerpt.best is not None:
             found = self._among_chosen(excerpt, known, 0 if rows else args.offset)
         elif rows and capture.maybe_wrapped and not n:
@@ -83,11 +94,11 @@ class CaptureSearch:
             found = self._attempt(cut(excerpt.stretch, rows), n=rows, resume=known)
         else:
             found = self._attempt(excerpt.stretch, offset=args.offset, resume=known)
-        if rows and not n and found.n == rows:
+        if rows and not n and found.n == rows and (found.code or found.status == "none"):
             self._notes.append(f"took each row as a frame, so n = {rows}; give -n if it is not")
         elif rows and not n:
             self._notes.append("joined the rows into one stream; give -n if they are frames")
-        if found.code and found.framing and not excerpt.note and not self._replay:
+        if found.code and found.framing and found.framing.n and not excerpt.note and not self._replay:
             self._notes += leftover_notes(found.framing, len(excerpt.stretch))
         return found
 
@@ -103,7 +114,7 @@ class CaptureSearch:
         )
         return max(found, other, key=_merit)
 
-    def _attempt(self, symbols: Floats, share: float = 1.0, **more: Any) -> Recovery:
+    def _attempt(self, symbols: Floats | Signal, share: float = 1.0, **more: Any) -> Recovery:
         from blindfec.recovering import recover
 
         seconds = share * max(0.05, self._deadline - WRITING_SECONDS - time.monotonic())
@@ -151,7 +162,7 @@ class CaptureSearch:
 
         if self._replay:
             excerpt = take_excerpt(remembered())
-            self.chunks = chain(taken, chunks)
+            capture.unread(taken)
         else:
             back_to_back = None if self._hints["sync"] else n
             excerpt = take_excerpt(
@@ -165,6 +176,13 @@ class CaptureSearch:
         self.best = recovery
 
 
+def _signal(symbols: Floats, capture: Capture, given: Link | None, packets: bool) -> Signal:
+    if capture.is_complex:
+        return ComplexStream(symbols)
+    lengths = capture.packet_lengths
+    return Frames.cut_from(symbols, lengths) if lengths and (given.takes is Frames if given else packets) else Stream(symbols)
+
+
 def _merit(recovery: Recovery) -> tuple[bool, float]:
     """Words that straddle the rows give some checks, but fewer for their length."""
     return recovery.status == "complete", recovery.code.check_count / recovery.code.n if recovery.code else 0
@@ -172,8 +190,10 @@ def _merit(recovery: Recovery) -> tuple[bool, float]:
 
 def _placed(recovery: Recovery, offset: int | None) -> Recovery:
     """A result on chosen frames, as it applies to the capture. None is an offset of 0 that was assumed."""
-    if recovery.framing and offset:
-        return replace(recovery, framing=replace(recovery.framing, offset=offset % recovery.framing.n))
+    if recovery.framing and recovery.framing.n and offset:
+        framing = replace(recovery.framing, offset=offset % recovery.framing.n)
+        link = Link(layers_of(recovery.code, framing, recovery.identity)) if recovery.code else None
+        return replace(recovery, framing=framing, link=link)
     if offset is None and recovery.status == "complete":
         return replace(
             recovery,

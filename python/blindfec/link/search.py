@@ -15,7 +15,8 @@ from types import GeneratorType
 from blindfec.budget import Budget
 from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.layer import Context, Proposal
-from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.base.signal import Frames, Signal, Stream
+from blindfec.layers.length.span import Span
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.registry import layer_classes
 from blindfec.limits import MOST_LAYERS
@@ -57,7 +58,7 @@ class LinkSearch:
         self._rival_work = self._inner_work = float("inf")
         # A length, an offset or one of the paper's methods asks for one block code and nothing else.
         told = hints.n or hints.offset is not None or options.k or options.method != "auto"
-        self._one_code = bool(told)
+        self._one_code = bool(told) and type(signal) is Stream
 
     def run(
         self,
@@ -84,7 +85,7 @@ class LinkSearch:
         self._branch(root, 1.0, hinted=True)
         if self._one_code and rows is None:
             return
-        start = root if rows is None else Candidate(rows)
+        start = root if rows is None else Candidate(rows, (Span(0, self._hints.n),), (0.0,))
         if self._hints.invert:
             start = start.extended(Proposal((Inversion(),)), self._budget) or start
         if self._hints.catalog and not (self._hints.marker or self._hints.scrambler):
@@ -109,7 +110,7 @@ class LinkSearch:
         best = self.best
         if self._budget.exhausted:
             # A finder that has begun may hold a result, which it gives when it sees that time is up.
-            return task.spent > FIRST_SLICE and task.spent < float("inf")
+            return task.spent > FIRST_SLICE or task.candidate is self._root
         if not best.proof.accepted or best.provisional:
             return True
         return (self._inner_work if task.candidate.descends_from(best) else self._rival_work) > 0

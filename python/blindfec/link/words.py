@@ -7,6 +7,8 @@ from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.line_code import Differential
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.scrambler.layer import AdditiveScrambler
+from blindfec.errors import InputError
+from blindfec.layers.length.span import Span
 from blindfec.link.chain import Link
 
 
@@ -22,7 +24,17 @@ def words_of_link(link: Link) -> tuple[Code, Framing | None] | None:
         return framed_code((*outer, Block(link.code, check.layout)))
     if link.frame_bits[first] != link.code.n:
         return None
-    return framed_code((*outer, Block(link.code)))
+    bare = outer == (Span(0, link.code.n),)  # packets of one length
+    return framed_code((*(() if bare else outer), Block(link.code)))
+
+
+def single_code(link: Link) -> tuple[Code, Framing | None]:
+    """The visible code, with its framing if a Framing can say it."""
+    if words := words_of_link(link):
+        return words
+    if link.code is None:
+        raise InputError("this link has no block code of one length, and so no parity-check matrix")
+    return link.code, None
 
 
 def outer_framing(link: Link) -> Framing | None:

@@ -1,6 +1,9 @@
 """A Recovery or a code as the object that `--json` prints. Its keys are promised."""
 
 import math
+from itertools import zip_longest
+from blindfec.layers.registry import heading
+from blindfec.link.chain import Link
 from typing import Any
 
 from blindfec.codes.code import Code
@@ -15,14 +18,24 @@ def summarise(recovery: LinkResult) -> dict[str, Any]:
         "status": recovery.status,
         "reason": recovery.reason,
         **summarise_code(recovery.code, recovery.framing, recovery.identity),
+        **summarise_layers(recovery.link, recovery.layer_evidence),
         "fields": [{"kind": f.kind, "start": int(f.start), "stop": int(f.stop)} for f in recovery.fields],
         "frames": int(seen.frames),
         "ber": _number(seen.ber),
-        "false_check_bound": _number(recovery.evidence.false_check_bound) if recovery.evidence else None,
+        "false_check_bound": _number(recovery.evidence.false_check_bound if recovery.evidence else recovery.false_claim_bound),
         "seconds": round(float(seen.seconds), 3),
         "advice": list(recovery.advice),
         "notes": list(recovery.notes),
     }
+
+
+def summarise_layers(link: Link | None, evidence: tuple[float, ...] = ()) -> dict[str, Any]:
+    """A link that was not searched for has no evidence."""
+    layers = [
+        heading(layer) | {"evidence": None if bits is None else round(bits, 1)} | layer.facts()
+        for layer, bits in zip_longest(link or (), evidence[: len(link or ())])
+    ]
+    return {"link": link.name if link else None, "layers": layers}
 
 
 def summarise_code(code: Code | None, framing: Framing | None, identity: Identity) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """A code or a Recovery in words: the facts that the terminal, the notebook and the page all show."""
 
+from itertools import zip_longest
+from blindfec.link.chain import Link
 from typing import Any
 
 import numpy as np
@@ -27,13 +29,14 @@ def tabulate(facts: Facts) -> list[str]:
 
 
 def recovery_facts(recovery: LinkResult) -> Facts:
-    seen, facts = recovery.measurements, []
+    seen, facts = recovery.measurements, link_facts(recovery.link, recovery.layer_evidence)
     if recovery.code:
         facts += code_facts(recovery.code, exact=recovery.status == "complete")
     facts += identity_facts(recovery.identity)
-    if (framing := recovery.framing) and (recovery.code or framing.marker or not framing.n):
+    framing = recovery.framing
+    if framing and (recovery.code and framing.n or framing.marker and not recovery.link):
         facts += framing_facts(framing)
-    elif framing:  # nothing has confirmed where codewords start
+    elif framing and framing.n and not framing.marker:  # nothing has confirmed where codewords start
         facts.append(("length tried", str(framing.n)))
     if fields := recovery.fields:
         listed = [f"{field.kind} {_span(field.start, field.stop - 1)}" for field in fields[:LISTED_FIELDS]]
@@ -49,8 +52,20 @@ def recovery_facts(recovery: LinkResult) -> Facts:
         least = recovery.evidence.bits.min()
         proof = f"{least:,.0f} bits or more a check" if least >= 1 else "heavy checks rest on decoded frames"
         facts.append(("evidence", f"{proof}; {chance}"))
+    elif recovery.false_claim_bound:
+        facts.append(("evidence", f"chance of a false code or CRC at most {recovery.false_claim_bound:.1e}"))
     if seen.seconds:
         facts.append(("search time", f"{seen.seconds:.1f} s"))
+    return facts
+
+
+def link_facts(link: Link | None, evidence: tuple[float, ...] = ()) -> Facts:
+    """The chain from the air to the data. A bare block code is no chain, and has facts of its own."""
+    if not link or [layer.kind + layer.form for layer in link] == ["block"]:
+        return []
+    facts = [("known link", link.name)] if link.name else []
+    for number, (layer, bits) in enumerate(zip_longest(link, evidence[: len(link)]), 1):
+        facts.append((f"layer {number}", layer.describe() + (f"  [{bits:,.0f} bits]" if bits and bits >= 1 else "")))
     return facts
 
 

@@ -13,7 +13,9 @@ from blindfec.io.matrices import sparse
 from blindfec.io.matrices.alist import format_alist
 from blindfec.io.matrices.code_file import format_code_file
 from blindfec.io.matrices.qc import format_qc
-from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.block.conversion import layers_of
+from blindfec.link.chain import Link
+from blindfec.link.words import single_code
 from blindfec.link.result import LinkResult
 
 MATRIX_WRITERS: dict[str, Callable[[Code], bytes]] = {
@@ -26,22 +28,26 @@ SUFFIXES = (".json", *MATRIX_WRITERS)
 GENERATOR_SUFFIXES = (".alist", ".npz", ".mtx")
 
 
-def save_code(found: Code | LinkResult, path: PathLike) -> None:
-    """Write .json (the code file, with a Recovery's framing), or H alone as .alist, .qc, .npz or .mtx."""
-    code = found if isinstance(found, Code) else found.code
-    if code is None or not code.check_count:
+def save_code(found: Code | Link | LinkResult, path: PathLike) -> None:
+    """Write .json (the code file, with the whole link), or H alone as .alist, .qc, .npz or .mtx."""
+    if isinstance(found, Link):
+        write_link(found, path)
+    elif isinstance(found, Code) and found.check_count:
+        write_link(Link(layers_of(found, None)), path)
+    elif isinstance(found, LinkResult) and found.status != "none":
+        write_link(found.link or Link(layers_of(found.code, found.framing)), path, found.status, found.code)
+    elif isinstance(found, Code | LinkResult):
         raise InputError(f"cannot write {path}: no check was found")
-    if isinstance(found, Code):
-        write_code(code, path)
     else:
-        write_code(code, path, found.framing, found.status)
+        raise InputError("give a Code, a Link or a Recovery to save; Code.from_matrix takes a matrix")
 
 
-def write_code(code: Code, path: PathLike, framing: Framing | None = None, status: str | None = None) -> None:
+def write_link(link: Link, path: PathLike, status: str | None = None, code: Code | None = None) -> None:
+    """A matrix file gets `code`, or else the link's visible code."""
     check_suffix(path, SUFFIXES)
     try:
         writer = MATRIX_WRITERS.get(suffix_of(path))
-        content = writer(code) if writer else format_code_file(code, framing, status)
+        content = writer(code or single_code(link)[0]) if writer else format_code_file(link, status)
     except InputError as error:
         raise InputError(f"cannot write {path}: {error}") from None
     write_bytes(path, content)
@@ -58,7 +64,7 @@ def write_generator(code: Code, path: PathLike) -> None:
     step = max(1, (1 << 24) // code.width)
     blocks = (np.eye(min(step, code.k - i), code.k, i, np.uint8) for i in range(0, code.k, step))
     rows = [np.flatnonzero(word) for block in blocks for word in encode(linear, block)]
-    write_code(Code.from_rows(rows, code.width), path)
+    save_code(Code.from_rows(rows, code.width), path)
 
 
 def what_is_lost(code: Code, path: PathLike) -> list[str]:

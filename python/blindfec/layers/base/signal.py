@@ -5,6 +5,7 @@ Values are positive for bit 1, at any scale, and 0 is an erasure.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -92,6 +93,12 @@ class Frames:
     @classmethod
     def of_bits(cls, rows: Iterable[Bits]) -> "Frames":
         return cls(tuple(Frame(signs(row)) for row in rows))
+
+    @classmethod
+    def cut_from(cls, symbols: Floats, lengths: Iterable[int]) -> "Frames":
+        """Packets that lie back to back, as far as the symbols go."""
+        edges = pairwise(accumulate(lengths, initial=0))
+        return cls(tuple(Frame(symbols[start:stop], start) for start, stop in edges if start < stop <= len(symbols)))
 
     def __len__(self) -> int:
         return len(self.frames)

@@ -1,0 +1,75 @@
+"""Take a capture through a whole link, and write its frames or, as `--emit message`, their bits."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+from blindfec.cli.bar import counting
+from blindfec.cli.messages import say
+from blindfec.errors import InputError
+from blindfec.io.atomic import open_output
+from blindfec.io.frames import frame_form, hex_line
+from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.block.words.placement import Placement
+from blindfec.link.chain import Link
+from blindfec.link.receiving import through_link
+
+
+def decode_link(args: argparse.Namespace, link: Link, signals: Iterable[Signal], said: Placement) -> int:
+    if args.emit == "codewords":
+        raise InputError("this link is more than one block code; give --emit frames or --emit message")
+    if args.emit == "frames" and link.signal_types()[-1] is not Frames:
+        raise InputError("no frames were found in this link; --emit message gives its decoded bits")
+    spell = _frames_as(args.output) if args.emit == "frames" else _BitPacker(args.packed)
+    frames = bits = corrected = 0
+    with open_output(args.output) as file, counting("decoding", "frames", None) as count:
+        try:
+            for signal in through_link(link, signals, said, args.info_positions):
+                file.write(spell(signal))
+                file.flush()
+                if isinstance(signal, Frames):
+                    frames, corrected = frames + len(signal), corrected + sum(f.corrected for f in signal)
+                    count(len(signal))
+                else:
+                    bits += len(signal)
+        except KeyboardInterrupt:
+            # A file can be decoded again, but Ctrl-C is how a live stream ends.
+            if Path(args.capture).is_file() or not frames + bits:
+                raise
+            say("stopped early by a signal")
+        file.write(spell.rest() if isinstance(spell, _BitPacker) else b"")
+    say(f"{bits:,} bits" if bits else f"{frames:,} frame{'s' * (frames != 1)}, {corrected:,} symbols corrected")
+    return 0
+
+
+def check_output(args: argparse.Namespace) -> None:
+    """Refuse now what could not be written after the search."""
+    readable = args.emit == "frames" and frame_form(args.output) is hex_line
+    if args.output == "-" and sys.stdout.isatty() and not readable:
+        raise InputError("the output is binary; pipe it to a command, or name a file")
+
+
+def _frames_as(path: str) -> Callable[[Signal], bytes]:
+    form = frame_form(path)
+    return lambda signal: b"".join(map(form, signal)) if isinstance(signal, Frames) else b""
+
+
+class _BitPacker:
+    """One byte a bit, or `packed` eight to a byte and running on from one frame to the next."""
+
+    def __init__(self, packed: bool) -> None:
+        self._packed, self._spare = packed, np.empty(0, np.bool_)
+
+    def __call__(self, signal: Signal) -> bytes:
+        bits = (signal.joined() if isinstance(signal, Frames) else signal).values > 0
+        if not self._packed:
+            return bits.tobytes()
+        bits = np.concatenate([self._spare, bits])
+        self._spare = bits[len(bits) & -8 :]
+        return np.packbits(bits[: len(bits) & -8]).tobytes()
+
+    def rest(self) -> bytes:
+        return np.packbits(self._spare).tobytes()

@@ -1,0 +1,83 @@
+"""Take a capture through a known link, with whatever the user says of it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from blindfec.codes.info_positions import with_message_positions
+from blindfec.decoding.decoder import Decoder
+from blindfec.errors import InputError
+from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
+from blindfec.io.captures.capture import Capture
+from blindfec.arrays import Floats
+from blindfec.layers.block.conversion import framed_code, layers_of
+from blindfec.layers.block.words.placement import Placement, place_words
+from blindfec.layers.polarity import Inversion
+from blindfec.link.chain import Link, LinkReceiver
+
+
+def through_link(
+    link: Link, signals: Iterable[Signal], said: Placement, info_positions: str | None = None
+) -> Iterator[Signal]:
+    """What comes out of the link, piece by piece. Ctrl-C ends the capture, and is raised after the last."""
+    link, signals = _as_told(link, signals, said, info_positions)
+    receiver, last = LinkReceiver(link), None
+    pieces = iter(signals)
+    while True:
+        try:
+            last = next(pieces)
+        except (StopIteration, KeyboardInterrupt) as ending:
+            if last is not None:
+                yield receiver.push(_emptied(last), final=True)
+            if isinstance(ending, KeyboardInterrupt):
+                raise
+            return
+        yield receiver.push(last)
+
+
+def signals_for(link: Link, capture: Capture) -> Iterator[Signal]:
+    """The capture as the link takes it: its rows or lines as frames where that fits, or as one stream."""
+    if link.takes is Frames and capture.packet_lengths is None:
+        raise InputError("this link starts from whole packets; give one packet a line, or add a marker layer")
+    if link.takes is ComplexStream and not capture.is_complex:
+        raise InputError("this link starts from complex symbols, but the capture holds real ones")
+    words = link.code is not None and capture.n == link.code.n and not capture.maybe_wrapped
+    return capture.signals(as_stream=link.takes is not Frames and not (words and _takes_frames(link)))
+
+
+def _takes_frames(link: Link) -> bool:
+    try:
+        link.signal_types(Frames)
+    except InputError:
+        return False
+    return True
+
+
+def _emptied(signal: Signal) -> Signal:
+    if isinstance(signal, Frames):
+        return Frames()
+    return replace(signal, values=signal.values[:0], origin=signal.place(len(signal)))
+
+
+def _as_told(
+    link: Link, signals: Iterable[Signal], said: Placement, info_positions: str | None
+) -> tuple[Link, Iterable[Signal]]:
+    if not (said.sync or said.descramble or said.offset is not None or info_positions):
+        return Link((Inversion(), *link), link.name) if said.invert else link, signals
+    words = framed_code(link.layers)
+    if words is None:
+        raise InputError(
+            "the marker, offset, scrambler and message positions can be given only for one block code;"
+            " for this link, edit its layers in the code file"
+        )
+    code = with_message_positions(words[0], info_positions) if info_positions else words[0]
+    chunks = (signal.joined().values if isinstance(signal, Frames) else signal.values for signal in signals)
+    framing, replayed = place_words(chunks, code, words[1], said, Decoder(code))
+    return Link(layers_of(code, framing)), _as_streams(replayed)
+
+
+def _as_streams(chunks: Iterable[Floats]) -> Iterator[Stream]:
+    """Consecutive arrays of symbols, each with its place."""
+    place = 0
+    for chunk in chunks:
+        yield Stream(chunk, place)
+        place += len(chunk)
