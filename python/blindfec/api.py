@@ -1,5 +1,7 @@
 """`blindfec.decode`, which joins the layers below as the command does."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,17 +11,30 @@ from blindfec.codes.info_positions import with_message_positions
 from blindfec.decoding.decoder import Decoded, Decoder
 from blindfec.errors import InputError
 from blindfec.io.atomic import PathLike
-from blindfec.io.matrices.loading import load_framed_code
-from blindfec.layers.block.words.framing import Framing
+from blindfec.io.captures.arrays import open_array
+from blindfec.io.link_file import load_link
+from blindfec.layers.base.signal import ComplexStream, Frames
+from blindfec.layers.block.conversion import layers_of
 from blindfec.layers.block.words.placement import Placement, place_words, words_of
+from blindfec.link.chain import Link
+from blindfec.link.words import words_of_link
+from blindfec.receiving import check_emit, signals_for, through_link
 from blindfec.result import Recovery
 
 CHUNK_SYMBOLS = 1 << 22
 
 
+class DecodedFrame(NamedTuple):
+    """A frame that passed: its bytes, the symbol at which it began, and the symbols that were corrected."""
+
+    data: bytes
+    place: int
+    corrected: int
+
+
 def decode(
     symbols: ArrayLike,
-    code: Code | Recovery | PathLike,
+    code: Code | Link | Recovery | PathLike,
     *,
     emit: str = "message",
     info_positions: str | None = None,
@@ -30,16 +45,23 @@ def decode(
     decoder: str = "auto",
     iterations: int | None = None,
     jobs: int | None = None,
-) -> Decoded:
+) -> Any:
     """Decode soft symbols, positive for bit 1: a stream, or one codeword a row.
 
-    `code` is a Code, a Recovery, a code file, a matrix file or a catalogue name. A Recovery and a code
-    file also say how the stream is framed. The other arguments are the options of `blindfec decode`.
+    `code` is a Code, a Link, a Recovery, a code file, a matrix file, or the name of a known code or link.
+    The other arguments are the options of `blindfec decode`.
 
     Returns `words` (one row a frame: its message, or with emit="codewords" the word as sent) and, for
-    each frame, `success`, `iterations` and the symbols `corrected`. Failed frames keep their place.
+    each frame, `success`, `iterations` and the symbols `corrected`. Failed frames keep their place. A link
+    that is more than one block code gives all its decoded bits as one row.
+
+    With emit="frames" it returns a list of the frames that passed, each with `data`, `place` and `corrected`.
     """
-    known, stored = _code_and_framing(code)
+    link = _link_of(code)
+    words = None if emit == "frames" else words_of_link(link)
+    if words is None:
+        return _through_link(symbols, link, emit, Placement(offset, sync, invert, descramble), info_positions)
+    known, stored = words[0], code.framing if isinstance(code, Recovery) else words[1]
     if info_positions:
         known = with_message_positions(known, info_positions)
     engine = Decoder(known, decoder, iterations, jobs, emit)
@@ -54,13 +76,31 @@ def decode(
     return engine.join(engine.decode_stream(words_of(replayed, framing)))
 
 
-def _code_and_framing(source: Code | Recovery | PathLike) -> tuple[Code, Framing | None]:
+def _through_link(
+    symbols: ArrayLike, link: Link, emit: str, said: Placement, info_positions: str | None
+) -> list[DecodedFrame] | Decoded:
+    check_emit(link, emit)
+    capture = open_array(symbols, complex_symbols="keep" if link.takes is ComplexStream else "project")
+    pieces = list(through_link(link, signals_for(link, capture), said, info_positions))
+    frames = [frame for piece in pieces if isinstance(piece, Frames) for frame in piece]
+    if emit == "frames":
+        return [DecodedFrame(frame.data, int(frame.place), int(frame.corrected)) for frame in frames]
+    values = np.concatenate(
+        [(piece.joined() if isinstance(piece, Frames) else piece).values for piece in pieces]
+    )
+    counts = np.array([[0], [sum(frame.corrected for frame in frames)]], np.int32)
+    return Decoded((values > 0).view(np.uint8)[None], np.array([len(values) > 0]), *counts)
+
+
+def _link_of(source: Code | Link | Recovery | PathLike) -> Link:
+    if isinstance(source, Link):
+        return source
     if isinstance(source, Code):
-        return source, None
+        return Link(layers_of(source, None))
     if isinstance(source, Recovery):
-        if source.code is None:
+        if source.status == "none":
             raise InputError(f"there is no code to decode with: {source.reason}")
-        return source.code, source.framing
+        return source.link or Link(layers_of(source.code, source.framing))
     if not (isinstance(source, str) or hasattr(source, "__fspath__")):
         raise InputError("a code is a Code, a Recovery, a file or a name; Code.from_matrix takes a matrix")
-    return load_framed_code(source)
+    return load_link(source)

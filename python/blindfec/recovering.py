@@ -4,15 +4,15 @@ import math
 import threading
 from collections.abc import Callable
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from blindfec.arrays import Floats
 from blindfec.budget import Budget, Progress
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.layers.base.hints import Hints, read_input
-from blindfec.arrays import Floats
-import numpy as np
 from blindfec.io.captures.arrays import open_array
+from blindfec.layers.base.hints import Hints, read_input
 from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.layers.block.conversion import framed_code
 from blindfec.link.chain import Link
@@ -72,8 +72,14 @@ def recover(
         given, resume, sync = None, words[0], sync or (words[1] and words[1].marker)
     signal = _as_signal(symbols)
     known = resume if isinstance(resume, Code) else None
-    stream, hints = read_input(NO_SYMBOLS if signal else symbols, n, offset, sync, invert, descramble, catalog, known)
-    rows = Frames.cut_from(stream, [n] * (len(stream) // n)) if (n := hints.n or 0) and _may_be_packets(stream, hints, options) else None
+    stream, hints = read_input(
+        NO_SYMBOLS if signal else symbols, n, offset, sync, invert, descramble, catalog, known
+    )
+    rows = (
+        Frames.cut_from(stream, [n] * (len(stream) // n))
+        if (n := hints.n or 0) and _may_be_packets(stream, hints, options)
+        else None
+    )
     search = LinkSearch(signal or Stream(stream), hints, options, budget)
 
     def improved() -> None:
@@ -99,4 +105,9 @@ def _as_signal(symbols: ArrayLike | Signal) -> Signal | None:
 
 def _may_be_packets(stream: Floats, hints: Hints, options: Options) -> bool:
     """Rows may be packets under a CRC or a Reed-Solomon code, which need far fewer of them than the engine."""
-    return hints.aligned and options.method == "auto" and not (options.k or hints.resume) and len(stream) <= MOST_PACKET_SYMBOLS
+    return (
+        hints.aligned
+        and options.method == "auto"
+        and not (options.k or hints.resume)
+        and len(stream) <= MOST_PACKET_SYMBOLS
+    )

@@ -80,7 +80,11 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add("--no-catalog", dest="catalog", action="store_false", help="use no table of known codes or links")
     add("--jobs", type=whole(1, MOST_JOBS), metavar="J", help="threads (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="share the search with this Dask scheduler's workers")
-    add("--resume", metavar="FILE", help="verify this code file's layers and checks again, and go on from them")
+    add(
+        "--resume",
+        metavar="FILE",
+        help="verify this code file's layers and checks again, and go on from them",
+    )
     add = parser.add_argument_group("the paper's parameters, for methods other than auto").add_argument
     add(
         "--eliminations",
@@ -107,9 +111,13 @@ def search_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def capture_from(
-    args: argparse.Namespace, until: Callable[[], bool] | None = None, complex_symbols: "ComplexSymbols" = "project"
+    args: argparse.Namespace,
+    until: Callable[[], bool] | None = None,
+    complex_symbols: "ComplexSymbols" = "project",
 ) -> "Capture":
     """Open the capture that the options describe. `--invert` is left to the link."""
     from blindfec.io.captures.capture import open_capture
 
-    return open_capture(args.capture, args.format, qpsk=args.qpsk, until=until, complex_symbols=complex_symbols)
+    return open_capture(
+        args.capture, args.format, qpsk=args.qpsk, until=until, complex_symbols=complex_symbols
+    )

@@ -1,7 +1,6 @@
 """blindfec decode: write the data of a capture, with a known code or one recovered first."""
 
 import argparse
-import sys
 from typing import TYPE_CHECKING
 
 from blindfec.cli.arguments import add_capture_arguments, add_search_arguments, whole
@@ -20,8 +19,18 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Failed words keep their place, but for --emit frames. Exit status: 0, 4 if no code is found, 2 for bad input."
     add = parser.add_argument
-    add("-o", "--output", required=True, metavar="FILE", help="one byte a bit, or frames as .hex, .kiss or .jsonl; - for a pipe")
-    add("--code", metavar="FILE|NAME", help="a code file, a matrix, or a code's or link's name (default: recover it)")
+    add(
+        "-o",
+        "--output",
+        required=True,
+        metavar="FILE",
+        help="one byte a bit, or frames as .hex, .kiss or .jsonl; - for a pipe",
+    )
+    add(
+        "--code",
+        metavar="FILE|NAME",
+        help="a code file, a matrix, or a code's or link's name (default: recover it)",
+    )
     add("--emit", choices=(*EMITTED, "frames"), default="message", help="what to write (default: message)")
     add("--packed", action="store_true", help="eight bits a byte, the first highest")
     add("--info-positions", metavar="P", help="the message's columns: first, last or ranges like 0-9,20-29")
@@ -49,7 +58,7 @@ def _with_given_code(args: argparse.Namespace) -> int:
     from blindfec.io.link_file import load_link
     from blindfec.layers.base.signal import ComplexStream
     from blindfec.layers.block.words.placement import Placement
-    from blindfec.link.receiving import signals_for
+    from blindfec.receiving import signals_for
 
     if args.resume:
         raise InputError("--code needs no search, so there is nothing for --resume to do")
@@ -71,22 +80,24 @@ def _with_recovered_code(args: argparse.Namespace) -> int:
     from blindfec.cli.search import recover_capture
     from blindfec.layers.block.words.framing import Framing
     from blindfec.layers.block.words.placement import Placement
-    from blindfec.link.receiving import signals_for
+    from blindfec.receiving import signals_for
     from blindfec.report.text import describe_recovery
 
-    recovery, capture = recover_capture(args)
+    recovery, capture, chunks = recover_capture(args)
     say_notes(recovery.notes)
     for line in describe_recovery(recovery):
         say(line)
-    if recovery.status == "none" or recovery.link is None:
+    if recovery.status == "none" or recovery.link is None or capture is None:
         say("blindfec: no code was found, so nothing is written")
         return EXIT_STATUS["none"]
     if recovery.status != "complete":
-        say("warning: the link may be incomplete, so errors can remain and parity bits can pass for message bits")
+        say(
+            "warning: the link may be incomplete, so errors can remain and parity bits can pass for message bits"
+        )
     if words := _words(args, recovery.link):
         code, framing = words[0], recovery.framing or Framing(words[0].n, words[0].n)
-        return with_found_code(args, code, framing, capture.chunks())
-    return decode_link(args, recovery.link, signals_for(recovery.link, capture), Placement())
+        return with_found_code(args, code, framing, chunks)
+    return decode_link(args, recovery.link, signals_for(recovery.link, capture, chunks), Placement())
 
 
 def _words(args: argparse.Namespace, link: "Link") -> "tuple[Code, Framing | None] | None":

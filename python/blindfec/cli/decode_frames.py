@@ -15,14 +15,11 @@ from blindfec.io.frames import frame_form, hex_line
 from blindfec.layers.base.signal import Frames, Signal
 from blindfec.layers.block.words.placement import Placement
 from blindfec.link.chain import Link
-from blindfec.link.receiving import through_link
+from blindfec.receiving import check_emit, through_link
 
 
 def decode_link(args: argparse.Namespace, link: Link, signals: Iterable[Signal], said: Placement) -> int:
-    if args.emit == "codewords":
-        raise InputError("this link is more than one block code; give --emit frames or --emit message")
-    if args.emit == "frames" and link.signal_types()[-1] is not Frames:
-        raise InputError("no frames were found in this link; --emit message gives its decoded bits")
+    check_emit(link, args.emit)
     spell = _frames_as(args.output) if args.emit == "frames" else _BitPacker(args.packed)
     frames = bits = corrected = 0
     with open_output(args.output) as file, counting("decoding", "frames", None) as count:
@@ -41,7 +38,11 @@ def decode_link(args: argparse.Namespace, link: Link, signals: Iterable[Signal],
                 raise
             say("stopped early by a signal")
         file.write(spell.rest() if isinstance(spell, _BitPacker) else b"")
-    say(f"{bits:,} bits" if bits else f"{frames:,} frame{'s' * (frames != 1)}, {corrected:,} symbols corrected")
+    say(
+        f"{bits:,} bits"
+        if bits
+        else f"{frames:,} frame{'s' * (frames != 1)}, {corrected:,} symbols corrected"
+    )
     return 0
 
 

@@ -13,8 +13,8 @@ from blindfec.cli.messages import say, say_notes
 from blindfec.errors import InputError
 from blindfec.io.atomic import PathLike, check_writable, same_file, write_bytes, write_text
 from blindfec.io.captures.capture import files_of
-from blindfec.io.matrices import saving
 from blindfec.io.link_file import load_link
+from blindfec.io.matrices import saving
 from blindfec.report import REPORT_SUFFIXES
 from blindfec.result import Recovery
 
@@ -67,7 +67,9 @@ class Outputs:
         self._checkpoint, self._checkpoint_due = recovery, time.monotonic() + CHECKPOINT_SECONDS
         for path in self._codes:
             if saving.suffix_of(path) == ".json" and not self._objection(path, recovery):
-                with contextlib.suppress(InputError, OSError):  # the last write will say why, if the cause stays
+                with contextlib.suppress(
+                    InputError, OSError
+                ):  # the last write will say why, if the cause stays
                     if path not in self._replaced and (Path(path).is_file() or not Path(path).exists()):
                         self._replaced[path] = Path(path).read_bytes() if Path(path).exists() else None
                     saving.save_code(recovery, path)
@@ -103,7 +105,9 @@ class Outputs:
         """Take back a checkpoint that the search did not bear out, and restore what it replaced."""
         if path in self._replaced:
             older = self._replaced.pop(path)
-            Path(os.path.realpath(path)).unlink(missing_ok=True) if older is None else write_bytes(path, older)
+            Path(os.path.realpath(path)).unlink(missing_ok=True) if older is None else write_bytes(
+                path, older
+            )
 
     def _rescue(self, recovery: Recovery) -> list[str]:
         """A search must not be lost because its H has no .qc form."""

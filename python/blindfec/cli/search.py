@@ -20,10 +20,9 @@ from blindfec.codes.code import Code
 from blindfec.io.captures.capture import Capture
 from blindfec.io.captures.excerpt import Excerpt, take_excerpt
 from blindfec.io.link_file import load_link
+from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.layers.block.conversion import framed_code, layers_of
 from blindfec.link.chain import Link
-from blindfec.errors import InputError
-from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.result import Recovery
 
 READING_SHARE = 0.5  # of the time limit, so that an endless pipe is searched too
@@ -34,16 +33,14 @@ WRITING_SECONDS = 0.2
 OVERRUN_SECONDS, OVERRUN_SHARE = 5.0, 0.05
 
 
-def recover_capture(args: argparse.Namespace) -> tuple[Recovery, Capture]:
-    """Search the start of the capture. Also returns the capture, to be read again from symbol 0."""
+def recover_capture(args: argparse.Namespace) -> tuple[Recovery, Capture | None, Iterator[Floats]]:
+    """Search the start of the capture. Also returns it, and every chunk from symbol 0, even of a pipe."""
     search = CaptureSearch(args, threading.Event(), replay=True)
     with signals_set(search.stop):
         recovery = search.run()
     if search.stop.is_set():
         raise KeyboardInterrupt
-    if search.capture is None:
-        raise InputError("the time limit passed before the capture was open")
-    return recovery, search.capture
+    return recovery, search.capture, search.chunks
 
 
 class CaptureSearch:
@@ -53,6 +50,7 @@ class CaptureSearch:
         self.stop = stop
         self.best: Recovery | None = None
         self.capture: Capture | None = None
+        self.chunks: Iterator[Floats] = iter(())
         self._args, self._replay = args, replay
         self._deadline = args.started + args.time_limit
         self._line = ProgressLine(self._deadline)
@@ -162,7 +160,7 @@ class CaptureSearch:
 
         if self._replay:
             excerpt = take_excerpt(remembered())
-            capture.unread(taken)
+            self.chunks = chain(taken, chunks)
         else:
             back_to_back = None if self._hints["sync"] else n
             excerpt = take_excerpt(
@@ -180,7 +178,11 @@ def _signal(symbols: Floats, capture: Capture, given: Link | None, packets: bool
     if capture.is_complex:
         return ComplexStream(symbols)
     lengths = capture.packet_lengths
-    return Frames.cut_from(symbols, lengths) if lengths and (given.takes is Frames if given else packets) else Stream(symbols)
+    return (
+        Frames.cut_from(symbols, lengths)
+        if lengths and (given.takes is Frames if given else packets)
+        else Stream(symbols)
+    )
 
 
 def _merit(recovery: Recovery) -> tuple[bool, float]:

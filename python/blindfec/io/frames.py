@@ -22,10 +22,19 @@ def kiss_frame(frame: Frame) -> bytes:
 
 def json_line(frame: Frame) -> bytes:
     facts = {"place": frame.place, "bits": len(frame), "corrected": frame.corrected}
-    return json.dumps({key: int(value) for key, value in facts.items()} | {"hex": frame.data.hex()}).encode() + b"\n"
+    return (
+        json.dumps({key: int(value) for key, value in facts.items()} | {"hex": frame.data.hex()}).encode()
+        + b"\n"
+    )
 
 
-FRAME_FORMS = {".hex": hex_line, ".txt": hex_line, ".kiss": kiss_frame, ".kss": kiss_frame, ".jsonl": json_line}
+FRAME_FORMS = {
+    ".hex": hex_line,
+    ".txt": hex_line,
+    ".kiss": kiss_frame,
+    ".kss": kiss_frame,
+    ".jsonl": json_line,
+}
 
 
 def frame_form(path: PathLike) -> Callable[[Frame], bytes]:

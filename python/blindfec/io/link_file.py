@@ -23,6 +23,8 @@ def load_link(source: PathLike, notes: list[str] | None = None, circulant_size: 
         content = b"" if (file.size or 0) > LARGEST_CODE_FILE else file.read(LARGEST_CODE_FILE + 1)
         if max(len(content), file.size or 0) > LARGEST_CODE_FILE:
             raise InputError(f"it is larger than the limit of {LARGEST_CODE_FILE:,} bytes for a code")
-        if encoding_of(content) and re.match(r'(?:\s*(?:```|//|#).*\n)*\s*\{\s*"', text := decode_text(content)):
+        if encoding_of(content) and re.match(
+            r'(?:\s*(?:```|//|#).*\n)*\s*\{\s*"', text := decode_text(content)
+        ):
             return parse_link_file(text, notes)
         return Link(layers_of(*parse_code(content, notes, circulant_size)))

@@ -96,7 +96,11 @@ class LinkSearch:
         """A task for each class that takes the signal, or for those that do or do not follow the hints."""
         context = Context(self._hints, self._options, self._budget, candidate.layers)
         for kind in layer_classes() if len(candidate.layers) < MOST_LAYERS // 2 else ():
-            wanted = kind.follows_hints == hinted if hinted is not None else not (self._one_code and kind.follows_hints)
+            wanted = (
+                kind.follows_hints == hinted
+                if hinted is not None
+                else not (self._one_code and kind.follows_hints)
+            )
             if wanted and type(candidate.signal) in kind.takes:
                 proposals = kind.find(candidate.signal, context)
                 if isinstance(proposals, GeneratorType):  # it may hold threads

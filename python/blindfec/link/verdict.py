@@ -33,7 +33,11 @@ def conclude(best: Candidate, failure: CodeResult | None, budget: Budget, final:
         return replace(result, false_claim_bound=bound)
     status, reason = _status(best, link, final, budget)
     code = link.code
-    same_rows = code and result.code and (code.width, code.check_count) == (result.code.width, result.code.check_count)
+    same_rows = (
+        code
+        and result.code
+        and (code.width, code.check_count) == (result.code.width, result.code.check_count)
+    )
     return replace(
         result,
         status=status,
@@ -78,7 +82,10 @@ def _status(best: Candidate, link: Link, final: bool, budget: Budget) -> tuple[S
     if isinstance(signal, Frames) and signal.open_ended:
         return "partial", f"A code is proven{named}, but nothing was found that says where its frames end."
     if not final or budget.stop.is_set() or (budget.exhausted and not isinstance(signal, Frames)):
-        return "partial", f"Every layer is proven{named}, but the search ended before it had looked inside them."
+        return (
+            "partial",
+            f"Every layer is proven{named}, but the search ended before it had looked inside them.",
+        )
     return "complete", f"Every layer is proven{named}{outcome}."
 
 

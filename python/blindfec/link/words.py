@@ -1,14 +1,14 @@
 """A link as one block code and its Framing, which is all that `--emit codewords` and a matrix file know."""
 
 from blindfec.codes.code import Code
+from blindfec.errors import InputError
 from blindfec.layers.block.conversion import framed_code
 from blindfec.layers.block.layer import Block
 from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.length.span import Span
 from blindfec.layers.line_code import Differential
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.scrambler.layer import AdditiveScrambler
-from blindfec.errors import InputError
-from blindfec.layers.length.span import Span
 from blindfec.link.chain import Link
 
 

@@ -2,12 +2,12 @@
 
 import math
 from itertools import zip_longest
-from blindfec.layers.registry import heading
-from blindfec.link.chain import Link
 from typing import Any
 
 from blindfec.codes.code import Code
 from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.registry import heading
+from blindfec.link.chain import Link
 from blindfec.link.result import LinkResult
 from blindfec.recovery.result import Identity
 
@@ -22,7 +22,9 @@ def summarise(recovery: LinkResult) -> dict[str, Any]:
         "fields": [{"kind": f.kind, "start": int(f.start), "stop": int(f.stop)} for f in recovery.fields],
         "frames": int(seen.frames),
         "ber": _number(seen.ber),
-        "false_check_bound": _number(recovery.evidence.false_check_bound if recovery.evidence else recovery.false_claim_bound),
+        "false_check_bound": _number(
+            recovery.evidence.false_check_bound if recovery.evidence else recovery.false_claim_bound
+        ),
         "seconds": round(float(seen.seconds), 3),
         "advice": list(recovery.advice),
         "notes": list(recovery.notes),

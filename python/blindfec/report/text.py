@@ -1,7 +1,6 @@
 """A code or a Recovery in words: the facts that the terminal, the notebook and the page all show."""
 
 from itertools import zip_longest
-from blindfec.link.chain import Link
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.codes.entries import column_weights
 from blindfec.layers.block.words.framing import Framing, spell_marker
+from blindfec.link.chain import Link
 from blindfec.link.result import LinkResult
 from blindfec.recovery.result import Identity
 
@@ -34,7 +34,7 @@ def recovery_facts(recovery: LinkResult) -> Facts:
         facts += code_facts(recovery.code, exact=recovery.status == "complete")
     facts += identity_facts(recovery.identity)
     framing = recovery.framing
-    if framing and (recovery.code and framing.n or framing.marker and not recovery.link):
+    if framing and ((recovery.code and framing.n) or (framing.marker and not recovery.link)):
         facts += framing_facts(framing)
     elif framing and framing.n and not framing.marker:  # nothing has confirmed where codewords start
         facts.append(("length tried", str(framing.n)))
@@ -65,7 +65,9 @@ def link_facts(link: Link | None, evidence: tuple[float, ...] = ()) -> Facts:
         return []
     facts = [("known link", link.name)] if link.name else []
     for number, (layer, bits) in enumerate(zip_longest(link, evidence[: len(link)]), 1):
-        facts.append((f"layer {number}", layer.describe() + (f"  [{bits:,.0f} bits]" if bits and bits >= 1 else "")))
+        facts.append(
+            (f"layer {number}", layer.describe() + (f"  [{bits:,.0f} bits]" if bits and bits >= 1 else ""))
+        )
     return facts
 
 

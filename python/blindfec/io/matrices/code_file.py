@@ -4,27 +4,46 @@ import json
 import re
 from typing import Any
 
+from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.layers.base.records import from_object
+from blindfec.layers.base.records import from_object, to_object
 from blindfec.layers.block.conversion import layers_of
 from blindfec.layers.block.storage import parse_code
 from blindfec.layers.block.words.framing import Framing
-from blindfec.codes.code import Code
 from blindfec.link.chain import Link
 from blindfec.link.storage import link_object, parse_link
 from blindfec.link.words import single_code
 
-FORMAT, VERSION = "blindfec-code", 2
+FORMAT = "blindfec-code"
+VERSION, LINK_VERSION = 1, 2  # one block code and its framing; a chain of layers
 PARTIAL = "the code file holds a partial result, so checks or layers may be missing"
 _REMARK = re.compile(r"^[ \t]*(```|//|#).*", re.MULTILINE)
 
 
-def format_code_file(link: Link, status: str | None = None) -> bytes:
+def format_link_file(link: Link, status: str | None = None) -> bytes:
     """One layer a line, and one check a line, so that the file can be read, edited and compared."""
-    content = {"format": FORMAT, "version": VERSION, "status": status, **link_object(link)}
+    content = {"format": FORMAT, "version": LINK_VERSION, "status": status, **link_object(link)}
     layers = ",\n".join(map(_spelled_layer, content.pop("layers")))
     head = "".join(f" {json.dumps(key)}: {json.dumps(value)},\n" for key, value in content.items())
     return f'{{\n{head} "layers": [\n{layers}\n ]\n}}\n'.encode()
+
+
+def format_code_file(code: Code, framing: Framing | None = None, status: str | None = None) -> bytes:
+    """Version 1, which the blocks' `code` message keeps to."""
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "status": status,
+        "name": code.name,
+        "width": code.width,
+        "punctured": code.punctured,
+        "message_positions": code.message_positions,
+        "algebraic": code.algebraic and to_object(code.algebraic),
+        "framing": framing and to_object(framing),
+        "constants": code.constants,
+        "checks": code.rows,
+    }
+    return json.dumps(content, indent=1, default=lambda array: array.tolist()).encode()
 
 
 def parse_link_file(text: str, notes: list[str]) -> Link:
@@ -38,7 +57,7 @@ def parse_link_file(text: str, notes: list[str]) -> Link:
         raise InputError("this JSON is not a code file, which `recover -o FILE.json` writes")
     if type(version := content.get("version")) is not int or version < 1:
         raise InputError(f'"version" must be a whole number from 1, not {version!r:.20}')
-    if version > VERSION:
+    if version > LINK_VERSION:
         raise InputError(f"code file version {version} needs a newer blindfec")
     link = _from_version_1(content) if version == 1 else parse_link(content)
     if content.get("status") == "partial":

@@ -11,12 +11,12 @@ from blindfec.errors import InputError
 from blindfec.io.atomic import PathLike, write_bytes
 from blindfec.io.matrices import sparse
 from blindfec.io.matrices.alist import format_alist
-from blindfec.io.matrices.code_file import format_code_file
+from blindfec.io.matrices.code_file import format_link_file
 from blindfec.io.matrices.qc import format_qc
 from blindfec.layers.block.conversion import layers_of
 from blindfec.link.chain import Link
-from blindfec.link.words import single_code
 from blindfec.link.result import LinkResult
+from blindfec.link.words import single_code
 
 MATRIX_WRITERS: dict[str, Callable[[Code], bytes]] = {
     ".alist": format_alist,
@@ -47,7 +47,7 @@ def write_link(link: Link, path: PathLike, status: str | None = None, code: Code
     check_suffix(path, SUFFIXES)
     try:
         writer = MATRIX_WRITERS.get(suffix_of(path))
-        content = writer(code or single_code(link)[0]) if writer else format_code_file(link, status)
+        content = writer(code or single_code(link)[0]) if writer else format_link_file(link, status)
     except InputError as error:
         raise InputError(f"cannot write {path}: {error}") from None
     write_bytes(path, content)

@@ -11,7 +11,7 @@ from blindfec.budget import Budget
 from blindfec.codes.code import Code
 from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.records import from_object, to_object
-from blindfec.layers.base.signal import Frames, Signal, Stream
+from blindfec.layers.base.signal import Frames, Signal
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
 

@@ -98,7 +98,9 @@ class Frames:
     def cut_from(cls, symbols: Floats, lengths: Iterable[int]) -> "Frames":
         """Packets that lie back to back, as far as the symbols go."""
         edges = pairwise(accumulate(lengths, initial=0))
-        return cls(tuple(Frame(symbols[start:stop], start) for start, stop in edges if start < stop <= len(symbols)))
+        return cls(
+            tuple(Frame(symbols[start:stop], start) for start, stop in edges if start < stop <= len(symbols))
+        )
 
     def __len__(self) -> int:
         return len(self.frames)

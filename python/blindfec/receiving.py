@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from blindfec.arrays import Floats
 from blindfec.codes.info_positions import with_message_positions
 from blindfec.decoding.decoder import Decoder
 from blindfec.errors import InputError
-from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.io.captures.capture import Capture
-from blindfec.arrays import Floats
+from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.layers.block.conversion import framed_code, layers_of
 from blindfec.layers.block.words.placement import Placement, place_words
 from blindfec.layers.polarity import Inversion
@@ -34,14 +36,29 @@ def through_link(
         yield receiver.push(last)
 
 
-def signals_for(link: Link, capture: Capture) -> Iterator[Signal]:
-    """The capture as the link takes it: its rows or lines as frames where that fits, or as one stream."""
+def check_emit(link: Link, emit: str) -> None:
+    if emit not in ("message", "frames"):
+        raise InputError(f"a link that is more than one block code can emit frames or message, not {emit!r}")
+    if emit == "frames" and link.signal_types()[-1] is not Frames:
+        raise InputError("no frames were found in this link; emit the message to get its decoded bits")
+
+
+def signals_for(link: Link, capture: Capture, replayed: Iterable[Floats] | None = None) -> Iterator[Signal]:
+    """The capture as the link takes it: its rows or lines as frames where that fits, or as one stream.
+
+    `replayed` gives its chunks from the start, if a search has read some of them.
+    """
     if link.takes is Frames and capture.packet_lengths is None:
         raise InputError("this link starts from whole packets; give one packet a line, or add a marker layer")
     if link.takes is ComplexStream and not capture.is_complex:
         raise InputError("this link starts from complex symbols, but the capture holds real ones")
     words = link.code is not None and capture.n == link.code.n and not capture.maybe_wrapped
-    return capture.signals(as_stream=link.takes is not Frames and not (words and _takes_frames(link)))
+    as_stream = link.takes is not Frames and not (words and _takes_frames(link))
+    if replayed is None:
+        return capture.signals(as_stream)
+    if as_stream:
+        return _as_streams(replayed, link.takes)
+    return iter([Frames.cut_from(np.concatenate(list(replayed)), capture.packet_lengths or ())])
 
 
 def _takes_frames(link: Link) -> bool:
@@ -75,9 +92,9 @@ def _as_told(
     return Link(layers_of(code, framing)), _as_streams(replayed)
 
 
-def _as_streams(chunks: Iterable[Floats]) -> Iterator[Stream]:
+def _as_streams(chunks: Iterable[Floats], kind: type = Stream) -> Iterator[Stream]:
     """Consecutive arrays of symbols, each with its place."""
     place = 0
     for chunk in chunks:
-        yield Stream(chunk, place)
+        yield kind(chunk, place)
         place += len(chunk)
