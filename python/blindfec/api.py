@@ -15,7 +15,7 @@ from blindfec.io.captures.arrays import open_array
 from blindfec.io.link_file import load_link
 from blindfec.layers.base.signal import ComplexStream, Frames
 from blindfec.layers.block.conversion import layers_of
-from blindfec.layers.block.words.placement import Placement, place_words, words_of
+from blindfec.layers.block.words.placement import Placement, decode_chunks
 from blindfec.link.chain import Link
 from blindfec.link.words import words_of_link
 from blindfec.receiving import check_emit, signals_for, through_link
@@ -72,8 +72,7 @@ def decode(
     stream = array.reshape(-1)
     chunks = np.split(stream, range(CHUNK_SYMBOLS, len(stream), CHUNK_SYMBOLS))
     said = Placement(offset, sync, invert, descramble, rows)
-    framing, replayed = place_words(chunks, known, stored, said, engine)
-    return engine.join(engine.decode_stream(words_of(replayed, framing)))
+    return decode_chunks(chunks, engine, stored, said)
 
 
 def _through_link(

@@ -52,8 +52,9 @@ def recover(
     selected_frames: int | None = None,
     noise_variance: float | None = None,
 ) -> Recovery:
-    """Find the link in a stream of soft symbols (positive for bit 1), in frames given one a row, in a list of
-    packets of any lengths, or in complex points of a constellation.
+    """Find the link in a stream of soft symbols (positive for bit 1), or in frames given one a row.
+
+    A list of packets of any lengths will do too, and so will the complex points of a constellation.
 
     `n`, `k`, `offset`, `sync` (bits or 0xHEX), `invert` and `descramble` (a name, a polynomial or a
     file) are hints; whatever is left out is searched for. The search ends when it is complete, after
@@ -69,18 +70,15 @@ def recover(
     )
     given = resume if isinstance(resume, Link) else None
     if given and (words := framed_code(given.layers)):
-        given, resume, sync = None, words[0], sync or (words[1] and words[1].marker)
+        given, resume, sync = None, words[0], sync or (words[1].marker if words[1] else None)
     signal = _as_signal(symbols)
     known = resume if isinstance(resume, Code) else None
-    stream, hints = read_input(
-        NO_SYMBOLS if signal else symbols, n, offset, sync, invert, descramble, catalog, known
-    )
-    rows = (
-        Frames.cut_from(stream, [n] * (len(stream) // n))
-        if (n := hints.n or 0) and _may_be_packets(stream, hints, options)
-        else None
-    )
-    search = LinkSearch(signal or Stream(stream), hints, options, budget)
+    real = NO_SYMBOLS if signal is not None or isinstance(symbols, Stream | Frames) else symbols
+    stream, hints = read_input(real, n, offset, sync, invert, descramble, catalog, known)
+    rows = None
+    if hints.n and _may_be_packets(stream, hints, options):
+        rows = Frames.cut_from(stream, [hints.n] * (len(stream) // hints.n))
+    search = LinkSearch(Stream(stream) if signal is None else signal, hints, options, budget)
 
     def improved() -> None:
         if on_improve:
@@ -104,7 +102,7 @@ def _as_signal(symbols: ArrayLike | Signal) -> Signal | None:
 
 
 def _may_be_packets(stream: Floats, hints: Hints, options: Options) -> bool:
-    """Rows may be packets under a CRC or a Reed-Solomon code, which need far fewer of them than the engine."""
+    """Rows may be packets under a CRC or a Reed-Solomon code, which need far fewer than the engine."""
     return (
         hints.aligned
         and options.method == "auto"

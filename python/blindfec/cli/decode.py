@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from blindfec.cli.arguments import add_capture_arguments, add_search_arguments, whole
+from blindfec.cli.arguments import add_capture_arguments, add_search_arguments, capture_from, whole
 from blindfec.cli.decode_words import with_found_code, with_given_code
 from blindfec.cli.messages import say, say_notes
 from blindfec.cli.recover import EXIT_STATUS
@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Failed words keep their place, but for --emit frames. Exit status: 0, 4 if no code is found, 2 for bad input."
+    parser.epilog = (
+"Failed words keep their place, and failed frames are left out."
+" Exit status: 0, 4 if no code is found, 2 for bad input.")
     add = parser.add_argument
     add(
         "-o",
@@ -92,7 +94,7 @@ def _with_recovered_code(args: argparse.Namespace) -> int:
         return EXIT_STATUS["none"]
     if recovery.status != "complete":
         say(
-            "warning: the link may be incomplete, so errors can remain and parity bits can pass for message bits"
+            "warning: the link may be incomplete, so errors can remain and parity can pass for message"
         )
     if words := _words(args, recovery.link):
         code, framing = words[0], recovery.framing or Framing(words[0].n, words[0].n)

@@ -102,7 +102,7 @@ def _text(signal: Signal) -> str:
 
 def _evidence(text: str, shortest: int) -> float:
     """Stretches that obey the stuffing rule and fill whole bytes, behind or before a run of flags."""
-    flags, gains = [flag.start() for flag in _FLAGS.finditer(text)], []
+    flags, gains = [flag.start() for flag in _FLAGS.finditer(text)], list[float]()
     placing = math.log2(len(text) + 1)
     for start, stop in itertools.pairwise(flags):
         body = text[start + 8 : stop]

@@ -23,7 +23,7 @@ GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`received` is the signal before the last layer. `kept` is the least share of frames that a check passed."""
+    """`received` went into the last layer. `kept` is the least share of its frames that a check passed."""
 
     received: Signal
     layers: tuple[Layer, ...] = ()

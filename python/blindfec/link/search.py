@@ -96,11 +96,8 @@ class LinkSearch:
         """A task for each class that takes the signal, or for those that do or do not follow the hints."""
         context = Context(self._hints, self._options, self._budget, candidate.layers)
         for kind in layer_classes() if len(candidate.layers) < MOST_LAYERS // 2 else ():
-            wanted = (
-                kind.follows_hints == hinted
-                if hinted is not None
-                else not (self._one_code and kind.follows_hints)
-            )
+            follows = kind.follows_hints or kind.kind + kind.form == "block"
+            wanted = follows == hinted if hinted is not None else not (self._one_code and follows)
             if wanted and type(candidate.signal) in kind.takes:
                 proposals = kind.find(candidate.signal, context)
                 if isinstance(proposals, GeneratorType):  # it may hold threads

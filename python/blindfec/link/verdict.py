@@ -29,7 +29,7 @@ def conclude(best: Candidate, failure: CodeResult | None, budget: Budget, final:
     if not best.proof.accepted:
         return _nothing(result)
     if best.code_result and _root(best) is best.parent:  # the engine has said all there is to say
-        bound = result.evidence and result.evidence.false_check_bound
+        bound = result.evidence.false_check_bound if result.evidence else None
         return replace(result, false_claim_bound=bound)
     status, reason = _status(best, link, final, budget)
     code = link.code

@@ -120,7 +120,7 @@ def _recurring(sample: Floats, context: Context) -> Iterator[tuple[str, int | No
     for size in sorted({min(QUICK_SAMPLE, len(sample)), len(sample)}):
         context.budget.spend(PERIOD_WORK * size)
         periodic = find_periodic_marker(sample[:size], find_periods(sample[:size]))
-        yield periodic and (periodic.bits, periodic.period)
+        yield (periodic.bits, periodic.period) if periodic else None
         context.budget.spend(BURST_WORK * size)
         yield from ((fixed, None) for fixed in recurring_bits(sample[:size]))
         yield None

@@ -5,7 +5,7 @@ A filter keeps whatever repeats in a stream, so taps are never proven here. The 
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -18,7 +18,8 @@ from blindfec.layers.base.signal import Stream
 from blindfec.layers.self_synchronising.layer import LONGEST_DELAY, NAMED, SelfSynchronisingScrambler
 from blindfec.layers.self_synchronising.repeats import WINDOW, repeat_counts
 
-COMMONEST, COMMONEST_BITS = (12, 17), 1.0
+COMMONEST: tuple[int, ...] = (12, 17)  # G3RUH
+COMMONEST_BITS = 1.0
 FOUND_BITS = 1.0  # taps that make the stream repeat itself are as good a guess as the commonest
 LONGEST_TRINOMIAL = 32
 BLOCK, MOST_BLOCKS = 256, 256  # the cleanest symbols that are looked at
@@ -62,7 +63,7 @@ def _history(blocks: Bits) -> Words:
     return history
 
 
-def _best_trinomial(history: Words, candidates: list[tuple[int, int]]) -> tuple[int, ...] | None:
+def _best_trinomial(history: Words, candidates: Sequence[tuple[int, ...]]) -> tuple[int, ...] | None:
     plain, *pairs = repeat_counts(history, np.array([(0, 0), *candidates], np.uint64))
     usual, best = max(plain, float(np.median(pairs))), int(np.argmax(pairs))
     # Overlapping windows repeat together, which widens the scatter beyond a Poisson count's.
