@@ -1,7 +1,6 @@
 """Take a capture through a known link, with whatever the user says of it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,28 +11,21 @@ from blindfec.errors import InputError
 from blindfec.io.captures.capture import Capture
 from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.layers.block.conversion import framed_code, layers_of
-from blindfec.layers.block.words.placement import Placement, place_words
+from blindfec.layers.block.words.placement import Placement, open_receiver
 from blindfec.layers.polarity import Inversion
-from blindfec.link.chain import Link, LinkReceiver
+from blindfec.link.chain import Link
+from blindfec.link.receiver import LinkReceiver
 
 
 def through_link(
     link: Link, signals: Iterable[Signal], said: Placement, info_positions: str | None = None
 ) -> Iterator[Signal]:
-    """What comes out of the link, piece by piece. Ctrl-C ends the capture, and is raised after the last."""
+    """What comes out of the link, piece by piece. An empty signal stands for a pause in a live stream."""
     link, signals = _as_told(link, signals, said, info_positions)
-    receiver, last = LinkReceiver(link), None
-    pieces = iter(signals)
-    while True:
-        try:
-            last = next(pieces)
-        except (StopIteration, KeyboardInterrupt) as ending:
-            if last is not None:
-                yield receiver.push(_emptied(last), final=True)
-            if isinstance(ending, KeyboardInterrupt):
-                raise
-            return
-        yield receiver.push(last)
+    receiver = LinkReceiver(link)
+    for signal in signals:
+        yield receiver.push(signal) if len(signal) else receiver.pause()
+    yield receiver.finish()
 
 
 def check_emit(link: Link, emit: str) -> None:
@@ -69,12 +61,6 @@ def _takes_frames(link: Link) -> bool:
     return True
 
 
-def _emptied(signal: Signal) -> Signal:
-    if isinstance(signal, Frames):
-        return Frames()
-    return replace(signal, values=signal.values[:0], origin=signal.place(len(signal)))
-
-
 def _as_told(
     link: Link, signals: Iterable[Signal], said: Placement, info_positions: str | None
 ) -> tuple[Link, Iterable[Signal]]:
@@ -88,8 +74,8 @@ def _as_told(
         )
     code = with_message_positions(words[0], info_positions) if info_positions else words[0]
     chunks = (signal.joined().values if isinstance(signal, Frames) else signal.values for signal in signals)
-    framing, replayed = place_words(chunks, code, words[1], said, Decoder(code))
-    return Link(layers_of(code, framing)), _as_streams(replayed)
+    placed, replayed = open_receiver(chunks, Decoder(code), words[1], said)
+    return Link(layers_of(code, placed.framing)), _as_streams(replayed)
 
 
 def _as_streams(chunks: Iterable[Floats], kind: type = Stream) -> Iterator[Stream]:

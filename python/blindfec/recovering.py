@@ -54,7 +54,7 @@ def recover(
 ) -> Recovery:
     """Find the link in a stream of soft symbols (positive for bit 1), or in frames given one a row.
 
-    A list of packets of any lengths will do too, and so will the complex points of a constellation.
+    A list of packets of any lengths will do too, as will the complex points of a constellation.
 
     `n`, `k`, `offset`, `sync` (bits or 0xHEX), `invert` and `descramble` (a name, a polynomial or a
     file) are hints; whatever is left out is searched for. The search ends when it is complete, after

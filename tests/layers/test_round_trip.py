@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 
 from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.registry import heading, layer_classes, parse_layer
-from blindfec.link.chain import Link, LinkReceiver
+from blindfec.link.chain import Link
+from blindfec.link.receiver import LinkReceiver
 
 FILES = sorted((Path(__file__).parent / "examples").glob("*.py"))
 EXAMPLES = [

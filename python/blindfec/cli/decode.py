@@ -18,8 +18,9 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-"Failed words keep their place, and failed frames are left out."
-" Exit status: 0, 4 if no code is found, 2 for bad input.")
+        "Failed words keep their place, and failed frames are left out."
+        " Exit status: 0, 4 if no code is found, 2 for bad input."
+    )
     add = parser.add_argument
     add(
         "-o",
@@ -93,9 +94,7 @@ def _with_recovered_code(args: argparse.Namespace) -> int:
         say("blindfec: no code was found, so nothing is written")
         return EXIT_STATUS["none"]
     if recovery.status != "complete":
-        say(
-            "warning: the link may be incomplete, so errors can remain and parity can pass for message"
-        )
+        say("warning: the link may be incomplete, so errors can remain and parity can pass for message")
     if words := _words(args, recovery.link):
         code, framing = words[0], recovery.framing or Framing(words[0].n, words[0].n)
         return with_found_code(args, code, framing, chunks)

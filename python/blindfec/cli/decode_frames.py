@@ -2,17 +2,17 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
 from blindfec.cli.bar import counting
 from blindfec.cli.messages import say
+from blindfec.cli.pipes import GrowingOutput, is_live, with_pauses
 from blindfec.errors import InputError
-from blindfec.io.atomic import open_output
 from blindfec.io.frames import frame_form, hex_line
-from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.base.signal import Frames, Signal, Stream
 from blindfec.layers.block.words.placement import Placement
 from blindfec.link.chain import Link
 from blindfec.receiving import check_emit, through_link
@@ -22,22 +22,21 @@ def decode_link(args: argparse.Namespace, link: Link, signals: Iterable[Signal],
     check_emit(link, args.emit)
     spell = _frames_as(args.output) if args.emit == "frames" else _BitPacker(args.packed)
     frames = bits = corrected = 0
-    with open_output(args.output) as file, counting("decoding", "frames", None) as count:
-        try:
-            for signal in through_link(link, signals, said, args.info_positions):
-                file.write(spell(signal))
-                file.flush()
-                if isinstance(signal, Frames):
-                    frames, corrected = frames + len(signal), corrected + sum(f.corrected for f in signal)
-                    count(len(signal))
-                else:
-                    bits += len(signal)
-        except KeyboardInterrupt:
-            # A file can be decoded again, but Ctrl-C is how a live stream ends.
-            if Path(args.capture).is_file() or not frames + bits:
-                raise
-            say("stopped early by a signal")
-        file.write(spell.rest() if isinstance(spell, _BitPacker) else b"")
+    live = is_live(args.capture)
+    with GrowingOutput(args.output) as target, counting("decoding", "frames", None) as count:
+        for signal in through_link(
+            link, _with_pauses(signals) if live else signals, said, args.info_positions
+        ):
+            target.file.write(spell(signal))
+            target.file.flush()
+            if isinstance(signal, Frames):
+                frames, corrected = frames + len(signal), corrected + sum(f.corrected for f in signal)
+                count(len(signal))
+            else:
+                bits += len(signal)
+            if live and frames + bits:
+                target.show()
+        target.file.write(spell.rest() if isinstance(spell, _BitPacker) else b"")
     say(
         f"{bits:,} bits"
         if bits
@@ -51,6 +50,10 @@ def check_output(args: argparse.Namespace) -> None:
     readable = args.emit == "frames" and frame_form(args.output) is hex_line
     if args.output == "-" and sys.stdout.isatty() and not readable:
         raise InputError("the output is binary; pipe it to a command, or name a file")
+
+
+def _with_pauses(signals: Iterable[Any]) -> Iterator[Signal]:
+    return (Stream(item) if isinstance(item, np.ndarray) else item for item in with_pauses(signals))
 
 
 def _frames_as(path: str) -> Callable[[Signal], bytes]:

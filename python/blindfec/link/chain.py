@@ -8,7 +8,7 @@ import numpy as np
 
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.layers.base.layer import Layer, Receiver
+from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.limits import MOST_LAYERS
 
@@ -89,26 +89,8 @@ class Link:
         return signal
 
     def receive(self, signal: Signal) -> Signal:
-        return LinkReceiver(self).push(signal, final=True)
-
-
-class LinkReceiver:
-    """Undoes a whole link on chunks of a stream, or on batches of frames, in bounded memory."""
-
-    def __init__(self, link: Link) -> None:
-        self.link = link
-        self._receivers: dict[int, Receiver] = {}
-
-    def push(self, signal: Signal, final: bool = False) -> Signal:
-        """What this chunk completes. A `final` one, which may be empty, ends the stream."""
-        self.link.signal_types(type(signal))
-        for index, layer in enumerate(self.link):
-            if isinstance(signal, Frames) and not layer.remembers:
-                signal = layer.receive_frames(signal)
-                continue
-            if index not in self._receivers:
-                self._receivers[index] = layer.receiver()
-            signal = self._receivers[index].push(signal, final)
-        if final:
-            self._receivers.clear()
+        """Undo every layer on a whole signal."""
+        self.signal_types(type(signal))
+        for layer in self.layers:
+            signal = layer.receive(signal)
         return signal

@@ -39,7 +39,9 @@ def surprise(fields: Sequence[Bits]) -> Doubles:
     return np.pad(np.min(costs, axis=0).clip(max=width), (0, len(fields) - len(rows)))
 
 
-def check_evidence(fields: Sequence[Bits], tried: int, spent: Sequence[float] | Doubles | float = 0.0) -> float:
+def check_evidence(
+    fields: Sequence[Bits], tried: int, spent: Sequence[float] | Doubles | float = 0.0
+) -> float:
     """For a code or CRC: `fields` holds the check bits of each frame that passed, of `tried` frames.
 
     `spent` is the bits that it took to make each one pass: log2 of the error patterns, ends or rival

@@ -14,7 +14,12 @@ from blindfec.layers.base.signal import Signal, Stream
 from blindfec.layers.line_code import Differential
 from blindfec.layers.polarity import Inversion
 
-NAMED: dict[tuple[int, ...], str] = {(12, 17): "G3RUH", (3, 20): "V.35", (18, 23): "V.22bis/V.32", (5, 23): "V.32 answering"}
+NAMED: dict[tuple[int, ...], str] = {
+    (12, 17): "G3RUH",
+    (3, 20): "V.35",
+    (18, 23): "V.22bis/V.32",
+    (5, 23): "V.32 answering",
+}
 LONGEST_DELAY = 64
 
 
