@@ -59,8 +59,8 @@ def recover(
     `n`, `k`, `offset`, `sync` (bits or 0xHEX), `invert` and `descramble` (a name, a polynomial or a
     file) are hints; whatever is left out is searched for. The search ends when it is complete, after
     `time_limit` seconds or `work_limit` units of work, or when `stop` is set, and its result is sound
-    in each case. The checks or layers of `resume` are verified again and continued from. The last six arguments
-    are the paper's N_GE, N_iter, t1, t2, M_s and noise variance, for its methods.
+    in each case. The checks or layers of `resume` are verified again and continued from. The last six
+    arguments are the paper's N_GE, N_iter, t1, t2, M_s and noise variance, for its methods.
     """
     if not time_limit > 0 or not (work_limit is None or work_limit > 0):
         raise InputError("a limit on time or work must be above 0")
