@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from blindfec.compiling.timing import compiler
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -15,13 +17,18 @@ class Progress:
     seconds_left: float
 
 
+def clock() -> float:
+    """Seconds that only go forward, and stand still while a kernel is being compiled."""
+    return time.monotonic() - compiler.seconds
+
+
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass
 class Budget:
-    """Limits on wall-clock seconds and on work, whichever ends first.
+    """Limits on seconds of `clock` and on work, whichever ends first.
 
     Work is counted from the sizes of the steps taken, in units of about one second of one core, so a
     search that only `work` limits gives the same answer on every run.
@@ -33,11 +40,11 @@ class Budget:
     on_progress: Callable[[Progress], None] | None = None
     parent: "Budget | None" = None
     spent: float = field(default=0.0, init=False)
-    started: float = field(default_factory=time.monotonic, init=False)
+    started: float = field(default_factory=clock, init=False)
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self.started
+        return clock() - self.started
 
     @property
     def seconds_left(self) -> float:

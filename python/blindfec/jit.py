@@ -3,12 +3,17 @@
 Threads are ours, never Numba's: its `workqueue` layer aborts when two blocks run parallel kernels at once.
 """
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba import extending, types
-from numba.core import cgutils
+from numba.core import cgutils, event
+from numba.np import arrayobj
+
+from blindfec.compiling.cache import KernelCache
+from blindfec.compiling.timing import compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 intrinsic: Any = extending.intrinsic  # its own annotation counts the typing context as an argument
@@ -59,8 +64,42 @@ def each(body: Callable[..., Any]) -> Any:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options.update(nogil=True, error_model="numpy")
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # a read-only install with no writable home: compile in memory each time
-        return cast(Function, numba.njit(**options)(function))
+    # No kernel is called through a C function pointer, and that wrapper would be compiled for each.
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    with contextlib.suppress(RuntimeError):  # a read-only install with no writable home compiles each time
+        dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
+
+
+@extending.register_jitable
+def _raise_shape_mismatch(source: Any, target: Any) -> None:
+    raise ValueError("cannot assign slice from input of different size")
+
+
+class _WhileCompiling(event.Listener):
+    """Times our kernels' compilation, and spares them Numba's message for a slice of the wrong shape.
+
+    That message spells both shapes. Its string code takes 5 s to compile, and more in each kernel that
+    links it, which is every kernel that assigns an array to a slice.
+    """
+
+    usual = getattr(arrayobj, "raise_with_shape_context", None)
+
+    def on_start(self, happening: Any) -> None:
+        if is_ours(happening.data["dispatcher"]):
+            compiler.begin()
+            vars(arrayobj)["raise_with_shape_context"] = _raise_shape_mismatch
+
+    def on_end(self, happening: Any) -> None:
+        if is_ours(happening.data["dispatcher"]):
+            compiler.end()
+            if not compiler.active:
+                vars(arrayobj)["raise_with_shape_context"] = type(self).usual
+
+
+def is_ours(dispatcher: Any) -> bool:
+    """Whether this is one of our kernels, and not Numba's own or another library's."""
+    return str(dispatcher.py_func.__module__).startswith("blindfec.")
+
+
+event.register("numba:compile", _WhileCompiling())

@@ -6,7 +6,6 @@ import io
 import os
 import signal
 import sys
-import time
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -14,6 +13,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from blindfec import __version__
+from blindfec.budget import clock
 from blindfec.cli.messages import say
 from blindfec.cli.supervisor import abandoned
 from blindfec.errors import InputError, Notice
@@ -24,6 +24,7 @@ COMMANDS = {
     "simulate": "write a noisy capture of random codewords",
     "info": "describe or convert a code, or list the catalogue",
     "sweep": "measure failure probability against noise or frames",
+    "compile": "compile every kernel now, so that no later run waits for the compiler",
     "install-blocks": "make the blocks appear in GNU Radio Companion",
 }
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -44,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
-    started = time.monotonic()
+    started = clock()
     try:
         args = _parse(words)
         args.started = started

@@ -4,8 +4,9 @@ import sys
 import time
 from typing import Any
 
-from blindfec.budget import Progress
+from blindfec.budget import Progress, clock
 from blindfec.cli.messages import printable
+from blindfec.compiling.timing import compiler
 
 QUIET_SECONDS = 0.3  # a job that ends sooner never pays for importing rich
 
@@ -28,8 +29,9 @@ class ProgressLine:
         from rich.console import Console
         from rich.text import Text
 
-        checks, left = self._latest.checks, max(0.0, self._deadline - time.monotonic())
-        line = Text(printable(self._latest.stage), no_wrap=True, overflow="ellipsis")
+        checks, left = self._latest.checks, max(0.0, self._deadline - clock())
+        stage = f"compiling kernel {compiler.finished + 1}" if compiler.active else self._latest.stage
+        line = Text(printable(stage), no_wrap=True, overflow="ellipsis")
         line.append(f"  {checks:,} check{'s' * (checks != 1)} found", "bold")
         if left < float("inf"):
             line.append(f"  at most {left:.0f} s left", "dim")

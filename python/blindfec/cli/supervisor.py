@@ -1,11 +1,14 @@
 """Run a search so that a signal or the clock always gets an answer, whatever the search is doing."""
 
 import contextlib
+import math
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import TypeVar
+
+from blindfec.budget import clock
 
 Result = TypeVar("Result")
 
@@ -28,7 +31,7 @@ def signals_set(event: threading.Event) -> Iterator[None]:
 def supervise(
     job: Callable[[], Result], stop: threading.Event, deadline: float, on_tick: Callable[[], None]
 ) -> Result | None:
-    """The result of `job`, or None if it is still running soon after `stop` or at `deadline`.
+    """The result of `job`, or None if it is still running soon after `stop` or at `deadline` on `clock`.
 
     The job has a thread of its own because no signal handler runs inside a kernel or a compilation.
     """
@@ -48,10 +51,11 @@ def supervise(
         thread.start()
     except RuntimeError:
         raise MemoryError from None
-    while thread.is_alive() and time.monotonic() < deadline:
+    grace_ends = math.inf
+    while thread.is_alive() and clock() < deadline and time.monotonic() < grace_ends:
         thread.join(TICK)
         if stop.is_set():
-            deadline = min(deadline, time.monotonic() + SIGNAL_GRACE)
+            grace_ends = min(grace_ends, time.monotonic() + SIGNAL_GRACE)
         else:
             on_tick()
     if errors:
