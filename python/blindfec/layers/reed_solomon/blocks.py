@@ -17,7 +17,7 @@ from blindfec.layers.reed_solomon.words import SOFT_BITS, corrector_of, decode_w
 
 BATCH_BITS = 1 << 19  # decoded at once, so that they stay in the cache
 MOST_RIVALS = 16
-# Where the end is searched for, noise passes at any of them with a chance below 2 ** -bits.
+# Where a block may lie in the noise after a burst, that passes with a chance below 2 ** -bits.
 SEARCHED_BITS = 12.0
 
 
@@ -33,6 +33,27 @@ class Block(NamedTuple):
         return frames.frames[self.number].decoded(
             signs(self.bits[code.parts(len(self.bits))[0]]), self.corrected
         )
+
+
+def split(code: ReedSolomon, frames: Frames) -> Frames:
+    """A frame for each of the blocks that lie back to back."""
+    if code.blocks == 1 or not code.length:
+        return frames
+    size = code.length * code.row_bits
+    pieces = (
+        Frame(frame.values[start : start + size], frame.place + start)
+        for frame in frames
+        for start in range(0, min(len(frame) // size, code.blocks) * size, size)
+    )
+    return Frames(tuple(pieces), frames.open_ended)
+
+
+def encode_frames(code: ReedSolomon, frames: Frames, rng: np.random.Generator) -> Frames:
+    blocks = [encode(code, frame.values) for frame in frames]
+    groups = (blocks[first : first + code.blocks] for first in range(0, len(blocks), code.blocks))
+    return Frames(
+        tuple(Frame(np.concatenate([*group, signs(rng.integers(0, 2, code.tail))])) for group in groups)
+    )
 
 
 def encode(code: ReedSolomon, message: Floats) -> Floats:
@@ -90,9 +111,10 @@ def _decode_readings(
     code: ReedSolomon, readings: dict[int, Floats], open_ended: bool, soft: bool
 ) -> dict[int, Block]:
     searched = open_ended and not code.length
+    least = SEARCHED_BITS if open_ended and (searched or code.blocks > 1) else 0
     by_length = defaultdict(list)
     for number, values in readings.items():
-        room = len(values) // code.row_bits
+        room = (len(values) - code.tail) // code.row_bits
         for length in likely_lengths(code, values) if searched else [code.length or room]:
             if code.roots < length <= min(room, code.order):
                 by_length[length].append(number)
@@ -108,6 +130,6 @@ def _decode_readings(
             wrong = np.count_nonzero(bits != (values > 0), axis=1)
             for block in map(Block, some, bits, wrong.tolist(), spent.tolist()):
                 rival = blocks.get(block.number)
-                if block.spent <= (rival.spent if rival else code.parity_bits - searched * SEARCHED_BITS):
+                if block.spent <= (rival.spent if rival else code.parity_bits - least):
                     blocks[block.number] = block
     return blocks

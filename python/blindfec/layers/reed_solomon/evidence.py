@@ -9,7 +9,7 @@ from blindfec.arrays import Bits, Flags
 from blindfec.codes.algebraic import Algebraic
 from blindfec.layers.base.evidence import check_evidence
 from blindfec.layers.base.signal import Frames
-from blindfec.layers.reed_solomon.blocks import Block, decode, separate
+from blindfec.layers.reed_solomon.blocks import Block, decode, separate, split
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.reed_solomon.words import corrector_of
 
@@ -19,6 +19,7 @@ MOST_OTHER_ROOTS = 6
 
 
 def weigh(code: ReedSolomon, frames: Frames) -> float:
+    frames = split(code, frames)
     sample = replace(frames, frames=frames.frames[:: -(-len(frames) // MOST_FRAMES) or 1])
     return weigh_blocks(code, decode(code, sample, soft=False), len(sample))
 

@@ -16,6 +16,7 @@ from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.records import Hex
 from blindfec.layers.base.signal import Frames, Signal
+from blindfec.limits import LONGEST_FRAME
 
 LARGEST_SYMBOL = 10  # bits
 DEEPEST = 64
@@ -29,6 +30,8 @@ class ReedSolomon(Layer):
     `field_polynomial`. Its first symbol is the highest power, unless `lowest_power_first`. It has `length`
     symbols. Without one it is shortened to fit the frame, and in an open-ended frame its end is searched for.
     With `parity_by_word`, only the messages are interleaved, and each word's parity is sent in one piece.
+    `tail` bits follow a block that fits the frame. Up to `blocks` of one length lie back to back in a frame,
+    and each comes out as a frame of its own.
     """
 
     kind = "block"
@@ -45,6 +48,8 @@ class ReedSolomon(Layer):
     lowest_power_first: bool = False
     parity: Literal["last", "first"] = "last"
     parity_by_word: bool = False
+    tail: int = 0
+    blocks: int = 1
 
     def __post_init__(self) -> None:
         order = field_of(self.field_polynomial).order
@@ -56,6 +61,9 @@ class ReedSolomon(Layer):
             raise InputError(f"the step between roots can share no factor with {order}, as {self.step} does")
         if self.length is not None:
             whole("the length of a Reed-Solomon word", self.length, self.roots + 1, order)
+        whole("the tail of a frame", self.tail, 0, LONGEST_FRAME)
+        if whole("the number of blocks in a frame", self.blocks, 1, LONGEST_FRAME) > 1 and not self.length:
+            raise InputError('Reed-Solomon blocks that lie back to back need a "length"')
         if self.dual_basis and self.symbol_bits != 8:
             raise InputError("the dual basis is defined for symbols of 8 bits")
 
@@ -99,18 +107,22 @@ class ReedSolomon(Layer):
         return slice(0, size - parity), slice(size - parity, size)
 
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
-        from blindfec.layers.reed_solomon.blocks import encode
+        from blindfec.layers.reed_solomon.blocks import encode_frames
 
-        return signal.mapped(lambda message: encode(self, message))
+        assert isinstance(signal, Frames)
+        return encode_frames(self, signal, rng)
 
     def receive_frames(self, frames: Frames) -> Frames:
-        from blindfec.layers.reed_solomon.blocks import decode
+        from blindfec.layers.reed_solomon.blocks import decode, split
 
+        frames = split(self, frames)
         return Frames(tuple(block.message(self, frames) for block in decode(self, frames)))
 
     @classmethod
     def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        return iter(())
+        from blindfec.layers.reed_solomon.search.finder import find
+
+        return find(signal, context)
 
     def weigh(self, received: Frames, output: Frames) -> float:
         from blindfec.layers.reed_solomon.evidence import weigh
@@ -156,6 +168,7 @@ class ReedSolomon(Layer):
             "lowest power first": self.lowest_power_first,
             "parity first": self.parity == "first",
             "parity word by word": self.parity_by_word,
+            "back to back": self.blocks > 1,
         }
         roots = f"roots {self.first_root} to {self.first_root + self.roots - 1}"
         return ", ".join(
@@ -171,7 +184,7 @@ class ReedSolomon(Layer):
         return {"n": n, "k": k} | asdict(identity) | self.to_object()
 
     def _length(self, received: int | None) -> int | None:
-        fitted = (received or 0) // self.row_bits
+        fitted = ((received or 0) - self.tail) // self.row_bits
         return self.length or (fitted if self.roots < fitted <= self.order else None)
 
     def _name(self, length: int) -> str | None:

@@ -13,6 +13,7 @@ from blindfec.decoding.algebraic import Corrector
 HARD_BITS, SOFT_BITS = 4.0, 20.0
 # Each way to flip this many of the weakest bits is tried.
 FLIPPED_BITS = 3
+MEAN_LLR = 10.0  # in Gaussian noise that leaves a word near the limit of a usual code
 
 
 @lru_cache(maxsize=32)
@@ -43,14 +44,17 @@ def decode_words(facts: Algebraic, values: Floats, soft: bool = True) -> tuple[B
     return words, spent
 
 
+def doubts(sizes: Floats) -> Floats:
+    """About each bit's chance of being wrong, from its magnitude."""
+    return np.exp(-MEAN_LLR * sizes / sizes.mean())
+
+
 def _mend(facts: Algebraic, values: Floats) -> tuple[Bits, float]:
     """Erase ever more of the weakest symbols (Forney's GMD), with the weakest bits flipped (Chase)."""
     m, sizes, hard = facts.symbol_bits, np.abs(values), (values > 0).view(np.uint8)
     if np.count_nonzero(sizes == 0) > facts.word_checks or sizes.min() == sizes.max():
         return hard, math.inf
-    # About each symbol's chance of an error, for Gaussian noise that leaves a word near the code's limit.
-    doubts = np.exp(-8 * sizes / sizes.mean()).reshape(-1, m).sum(axis=1)
-    weakest = np.argsort(-doubts, kind="stable")[: facts.roots]
+    weakest = np.argsort(-doubts(sizes).reshape(-1, m).sum(axis=1), kind="stable")[: facts.roots]
     counts = np.arange(facts.roots % 2, facts.roots - 2, 2)
     erased = np.where(np.arange(facts.roots) < counts[:, None], weakest, -1)
     flips = np.arange(1, 1 << FLIPPED_BITS)[:, None] >> np.arange(FLIPPED_BITS) & 1
@@ -58,7 +62,7 @@ def _mend(facts: Algebraic, values: Floats) -> tuple[Bits, float]:
     trials[len(counts) :, np.argsort(sizes, kind="stable")[:FLIPPED_BITS]] ^= flips.astype(np.uint8)
     erased = np.pad(erased, ((0, len(flips)), (0, 0)), constant_values=-1)
     words, errors = corrector_of(facts).correct(trials, erased)
-    spent = pattern_bits(len(doubts), m, facts.roots)[(erased >= 0).sum(axis=1), errors] + math.log2(
+    spent = pattern_bits(len(values) // m, m, facts.roots)[(erased >= 0).sum(axis=1), errors] + math.log2(
         len(trials)
     )
     best = int(spent.argmin())

@@ -1,0 +1,139 @@
+"""What the algebra leaves open is settled by the payload's statistics, or else by convention.
+
+Bytes lowest bit first are those of the reciprocal field. A word lowest power first has the inverse roots.
+Any run of symbols can be the parity. At full length, all ones and some scramblers are codewords themselves.
+"""
+
+import math
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from blindfec.arrays import Bits
+from blindfec.channel.symbols import signs
+from blindfec.codes.field import CCSDS_FIELD
+from blindfec.codes.polynomials import reciprocal
+from blindfec.layers.base.evidence import LONGEST_FIELD, surprise
+from blindfec.layers.base.signal import Frame, Frames
+from blindfec.layers.reed_solomon.blocks import decode
+from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.search.placement import Placement
+from blindfec.layers.reed_solomon.search.runs import STANDARD_FIELD
+from blindfec.layers.reed_solomon.search.windows import TURNED, Pattern, either_polarity, named_sequences
+
+# Priors in bits, against the usual choice.
+LOWEST_BIT_BITS, LOWEST_POWER_BITS, ODD_PARITY_BITS = 2.5, 4.0, 3.0
+LARGER_FIELD_BITS, SMALL_FIRST_BITS, ANY_FIRST_BITS = 2.0, 4.0, 8.0
+# The most that the payload's bytes, or a scrambler's, can say of the bit order.
+BIT_ORDER_BITS = 6.0
+CLEAR_BITS = 16.0  # a statistic decides when it saves this much
+BLOCKS_READ = 16
+PRIOR_COUNTS = (0.05, 0.5, 4.0)  # of each byte value, for very uneven to nearly even payloads
+
+
+def choose_pattern(
+    placed: Placement, blocks: list[Bits], may_scramble: bool, may_invert: bool
+) -> tuple[Placement, list[Bits], list[str]]:
+    """Among the patterns that the code cannot tell from this one. The blocks come back under the one chosen."""
+    code, size = placed.code, len(blocks[0])
+    if any(len(block) != size for block in blocks) or size != code.order * code.row_bits:
+        return placed, blocks, []
+    # Under the right pattern a frame is a codeword, so a frame that holds only the other pattern must be one.
+    origins = {placed.pattern: placed.origin}
+    patterns = list(dict.fromkeys([placed.pattern, *either_polarity((None, *named_sequences()))]))
+    bare = [Frame(signs(one.bits(placed.start + size, origins.get(one, placed.start)))) for one in patterns]
+    decoded = decode(replace(code, length=code.order), placed.cut(Frames(tuple(bare))), soft=False)
+    changes = {patterns[block.number]: block.bits for block in decoded if not block.corrected}
+    gains = {one: _unevenness([block ^ change for block in blocks]) for one, change in changes.items()}
+    sequences, notes = list(dict.fromkeys(one.sequence for one in changes)), []
+    usual = (
+        "ccsds" if code.field_polynomial in (CCSDS_FIELD, reciprocal(CCSDS_FIELD)) and may_scramble else None
+    )
+    usual = usual if usual in sequences else None if None in sequences else placed.pattern.sequence
+    best = max(gains, key=lambda one: gains[one] + CLEAR_BITS * (one.sequence == usual))
+    if len(sequences) > 1:
+        rival = max(gain for one, gain in gains.items() if one.sequence != best.sequence)
+        reason = "the payload's statistics" if gains[best] > rival + CLEAR_BITS else "convention"
+        notes.append(
+            f"the scrambler {next(filter(None, sequences))} is itself a codeword, so the code cannot show it: it is "
+            f"taken to be {'present' if best.sequence else 'absent'} by {reason}; edit the code file to change that"
+        )
+    upright, inverted = Pattern(best.sequence), Pattern(best.sequence, True)
+    if upright in changes and inverted in changes:
+        octets = np.packbits(np.concatenate([block ^ changes[upright] for block in blocks]))
+        full, empty = np.count_nonzero(octets == 255), np.count_nonzero(octets == 0)
+        best = inverted if may_invert and full > 2 * empty + CLEAR_BITS else upright
+        if may_invert:
+            notes.append(
+                "all ones is a codeword, so the code cannot show the polarity: bytes of zeros are taken to be "
+                "commoner than bytes of ones; add or remove an inversion in the code file to change that"
+            )
+    placed = replace(placed, pattern=best, origin=origins.get(best, placed.start))
+    return placed, [block ^ changes[best] for block in blocks], notes
+
+
+def choose_spelling(placed: Placement, blocks: list[Bits]) -> tuple[ReedSolomon, bool]:
+    """The code as its designer most likely wrote it, and whether bytes are sent lowest bit first."""
+    code, blocks = placed.code, blocks[:BLOCKS_READ]
+    order, size = code.order, code.parity_bits
+    ends = [block[:size] for block in blocks], [block[-size:] for block in blocks]
+    head, tail = (max(_unevenness(fields), _predictability(fields)) for fields in ends)
+    first_bits = 0.0 if abs(head - tail) < CLEAR_BITS else math.copysign(CLEAR_BITS, head - tail)
+    low_bits = LOWEST_BIT_BITS + _high_bits_rarer(blocks)
+    if placed.pattern.sequence and placed.pattern.sequence.endswith(TURNED):
+        low_bits -= BIT_ORDER_BITS
+    costs = {}
+    turns = (False, True) if code.symbol_bits == 8 and not code.dual_basis else (False,)
+    for turned, lowest_power, backwards, first in product(turns, (False, True), (False, True), (False, True)):
+        field = reciprocal(code.field_polynomial) if turned else code.field_polynomial
+        step = code.step if turned ^ lowest_power == backwards else order - code.step
+        root = -(code.first_root + code.roots - 1) % order if backwards else code.first_root
+        one = replace(
+            code,
+            field_polynomial=field,
+            step=step,
+            first_root=root,
+            lowest_power_first=lowest_power,
+            parity="first" if first else "last",
+        )
+        layout = low_bits * turned + LOWEST_POWER_BITS * lowest_power + first_bits * first
+        costs[one, turned or placed.lowest_bit_first] = (
+            _code_bits(one) + layout + ODD_PARITY_BITS * (first != lowest_power)
+        )
+    return min(costs, key=costs.__getitem__)
+
+
+def _code_bits(code: ReedSolomon) -> float:
+    mirror = reciprocal(code.field_polynomial)
+    field = LARGER_FIELD_BITS * (mirror < code.field_polynomial) + (mirror in (STANDARD_FIELD, CCSDS_FIELD))
+    centred = (2 * code.first_root + code.roots - 1) % code.order == 0
+    first = (
+        0 if centred or code.first_root < 2 else SMALL_FIRST_BITS if code.first_root < 16 else ANY_FIRST_BITS
+    )
+    return field + first + 2 * math.log2(code.step)
+
+
+def _unevenness(blocks: list[Bits]) -> float:
+    """The bits that each block's own byte frequencies would save."""
+    saved = 0.0
+    for block in blocks[:BLOCKS_READ]:
+        octets = np.packbits(block)
+        counts = np.bincount(octets)
+        earlier = np.concatenate([np.arange(count) for count in counts[counts > 0]])
+        chances = ((earlier + prior) / (np.arange(len(octets)) + 256 * prior) for prior in PRIOR_COUNTS)
+        saved += max(0.0, max(np.log2(256 * chance).sum() for chance in chances) - 2)
+    return saved
+
+
+def _predictability(fields: list[Bits]) -> float:
+    """The bits that earlier frames would save. Repeated frames save as much at either end."""
+    return float((min(len(fields[0]), LONGEST_FIELD) - surprise(fields)).sum())
+
+
+def _high_bits_rarer(blocks: list[Bits]) -> float:
+    """In bits, for highest bit first: small numbers and text have more ones in their low bits."""
+    octets = np.concatenate([np.unique(np.packbits(block)) for block in blocks])
+    ones = np.unpackbits(octets[:, None], axis=1).sum(axis=0, dtype=np.int64)
+    score = (ones[6:].sum() - ones[:2].sum()) / math.sqrt(len(octets))
+    return float(math.copysign(min(max(0.0, abs(score) - 3) * 3, BIT_ORDER_BITS), score))

@@ -1,0 +1,118 @@
+"""Where a code's block starts in the frames, and exactly which roots it has, by decoding them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from blindfec.arrays import Bits
+from blindfec.budget import Budget
+from blindfec.channel.symbols import signs
+from blindfec.codes.algebraic import Algebraic
+from blindfec.layers.base.signal import Frame, Frames
+from blindfec.layers.bit_order import LowestBitFirst
+from blindfec.layers.reed_solomon.blocks import Block, decode
+from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.search.roots import Word
+from blindfec.layers.reed_solomon.search.sources import LONGEST_HEADER
+from blindfec.layers.reed_solomon.search.windows import Pattern
+
+FRAMES_COMPARED = 5
+# A window may have missed the start by as many symbols as a hit can have errors.
+FURTHEST_SHIFT = 14
+# In bits, how rare these are: an odd number of roots, an unusual first root, and a start that is not listed.
+ODD_ROOTS_BITS, ODD_RUN_BITS, ODD_START_BITS = 9.0, 4.0, 4.0
+PRODUCT_WORK = 2e-9
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The block of `code` starts at bit `start` of each frame, under a pattern that starts at `origin`.
+
+    The code has no length yet, and is spelled highest bit and power first. `lowest_bit_first` is for the dual
+    basis, where the algebra tells the bit order.
+    """
+
+    code: ReedSolomon
+    start: int
+    pattern: Pattern
+    origin: int
+    lowest_bit_first: bool = False
+
+    def cut(self, frames: Frames) -> Frames:
+        """The frames from the start on, open-ended and without the pattern."""
+        size = self.code.row_bits * self.code.order
+        mask = -signs(self.pattern.bits(size, self.origin - self.start))
+        pieces = (frame.values[self.start :][:size] for frame in frames)
+        cut = Frames(tuple(Frame(piece * mask[: len(piece)]) for piece in pieces), open_ended=True)
+        return LowestBitFirst().receive_frames(cut) if self.lowest_bit_first else cut
+
+    def decode(self, frames: Frames, budget: Budget) -> list[Block]:
+        code = self.code
+        budget.spend(len(frames) * (2e-4 + PRODUCT_WORK * code.order * code.depth * code.roots**2))
+        return decode(code, self.cut(frames), soft=False)
+
+
+def placement_of(facts: Algebraic, depth: int, start: int, pattern: Pattern, origin: int) -> Placement:
+    code = ReedSolomon(
+        facts.field_polynomial, facts.roots, facts.first_root, facts.step, depth, None, facts.dual_basis
+    )
+    return Placement(code, start, pattern, origin, facts.lowest_bit_first)
+
+
+def settle(guess: Placement, word: Word, source: Bits, frames: Frames, budget: Budget) -> Placement | None:
+    """The best start near the guess, and the run without the roots that `word` has by chance.
+
+    `source` holds the bits that the word came from, and the first frames are the ones compared.
+    """
+    few = replace(frames, frames=frames.frames[:FRAMES_COMPARED])
+
+    def score(one: Placement) -> float:
+        gained = sum(one.code.parity_bits - block.spent for block in one.decode(few, budget))
+        is_listed = one.start in frames.starts or (one.pattern.sequence and one.start == one.origin)
+        return gained and gained - ODD_ROOTS_BITS * (one.code.roots % 2) - ODD_START_BITS * (not is_listed)
+
+    def trimmed(one: Placement, before: int, after: int) -> Placement:
+        first, roots = (one.code.first_root + before) % one.code.order, one.code.roots - before - after
+        return replace(one, code=replace(one.code, first_root=first, roots=roots))
+
+    starts = _starts(guess, word, source, frames.starts)
+    # Without its outermost roots, the run is surely within the true one.
+    inner = trimmed(guess, 1, 1) if guess.code.roots * guess.code.symbol_bits > 64 else guess
+    if len(starts) > 1:
+        starts = [max(starts, key=lambda start: score(replace(inner, start=start)))]
+    trims = ((0, 0), (1, 0), (0, 1), (1, 1))
+    options = [trimmed(replace(guess, start=start), *trim) for start in starts for trim in trims]
+    scores = [score(one) - run_bits(one.code) for one in options]
+    return options[int(np.argmax(scores))] if max(scores, default=0) > 0 else None
+
+
+def run_bits(code: ReedSolomon) -> float:
+    """The prior of the first root, whichever way the run is read."""
+    backwards = -(code.first_root + code.roots - 1) % code.order
+    return 0.0 if code.first_root == backwards or min(code.first_root, backwards) < 2 else ODD_RUN_BITS
+
+
+def _starts(guess: Placement, word: Word, source: Bits, listed: tuple[int, ...]) -> list[int]:
+    """Those at which the corrected word, rotated, is most like the frame. Leading zeros make several."""
+    m, stride = guess.code.symbol_bits, guess.code.row_bits
+    bits = source ^ guess.pattern.bits(len(source), guess.origin)
+    misses = {}
+    for shift in range(-FURTHEST_SHIFT, FURTHEST_SHIFT + LONGEST_HEADER // m):
+        rotated, start = np.roll(word.symbols, -shift, axis=0), guess.start + shift * stride
+        length = np.flatnonzero(rotated.any(axis=1))[-1] + 1
+        places = start + stride * np.arange(length)[:, None] + np.arange(m)
+        outside = (places < 0) | (places >= len(bits))
+        if start >= 0:
+            misses[start] = int(
+                ((bits.take(places, mode="clip") != rotated[:length]) | outside).any(axis=1).sum()
+            )
+    fewest = min(misses.values())
+    best = [start for start, count in misses.items() if count == fewest]
+    # The word may be any of the interleaved ones, and its first symbol may have been wrong or zero.
+    near = range(best[0] - stride, best[0] + (stride if guess.code.depth > 1 else 0) + 1, m)
+    pointed = [
+        one
+        for one in (*listed, guess.origin)
+        if near[0] <= one <= best[-1] + stride and (one - best[0]) % m == 0
+    ]
+    return [start for start in dict.fromkeys([*pointed, *near, best[-1]]) if start >= 0]

@@ -1,0 +1,58 @@
+"""The few frames, and differences of frames, that are worth screening."""
+
+import math
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from blindfec.arrays import Floats
+from blindfec.layers.base.signal import Frames
+from blindfec.layers.length.ends import burst_ends
+from blindfec.layers.reed_solomon.search.windows import Source
+from blindfec.layers.reed_solomon.words import doubts
+
+LONGEST_HEADER = 256  # bits
+SHORTEST_FRAME, LONGEST_BLOCK = 48, 8 * 255 * 16
+FRAMES_RANKED, FRAMES_SCREENED, DIFFERENCES_SCREENED = 64, 6, 3
+# Priors in bits: that the best frame is the one to show the code, and that only a difference can.
+FIRST_FRAME_BITS, DIFFERENCE_BITS = 0.7, 4.0
+SAME_END = 12  # bits by which the estimated ends of frames of one length may differ
+
+
+def sample_of(frames: Frames) -> Frames:
+    """Frames from the whole capture, of which the rest of the search sees no more."""
+    usable = [frame for frame in frames if len(frame) >= frames.starts[0] + SHORTEST_FRAME]
+    return replace(frames, frames=tuple(usable[:: -(-len(usable) // FRAMES_RANKED) or 1]))
+
+
+def choose_sources(frames: Frames) -> list[tuple[Source, float]]:
+    """The frames that look cleanest, each with its prior in bits."""
+    ends = (burst_ends(frames) if frames.open_ended else frames.lengths).clip(max=LONGEST_BLOCK).tolist()
+    errors = [_likely_errors(frame.values[:end]) for frame, end in zip(frames, ends, strict=True)]
+    distinct: dict[bytes, Source] = {}
+    for number in np.argsort(errors, kind="stable").tolist():
+        bits = frames.frames[number].bits[: LONGEST_BLOCK + LONGEST_HEADER]
+        distinct.setdefault(bits[: ends[number]].tobytes(), Source(bits, ends[number], number))
+    ranked = list(distinct.values())
+    # The very best may be alike, and all idle frames. So the later ones are spread over the better half.
+    stride = max(1, len(ranked) // (2 * FRAMES_SCREENED))
+    singles = (ranked[:2] + ranked[2::stride])[:FRAMES_SCREENED]
+    pairs = sorted(combinations(range(min(len(ranked), 16)), 2), key=sum)
+    alike = [(ranked[a], ranked[b]) for a, b in pairs if abs(ranked[a].end - ranked[b].end) <= SAME_END]
+    differences = [_difference(*pair) for pair in alike[::3][:DIFFERENCES_SCREENED]]
+    return [
+        (source, first + 1.5 * math.log2(rank))
+        for sources, first in ((singles, FIRST_FRAME_BITS), (differences, DIFFERENCE_BITS))
+        for rank, source in enumerate(sources, 1)
+    ]
+
+
+def _likely_errors(values: Floats) -> float:
+    sizes = np.abs(values)
+    return float(doubts(sizes).mean()) if len(sizes) >= SHORTEST_FRAME and sizes.any() else math.inf
+
+
+def _difference(one: Source, other: Source) -> Source:
+    size = min(len(one.bits), len(other.bits))
+    return Source(one.bits[:size] ^ other.bits[:size], min(one.end, other.end), one.number, other.number)
