@@ -5,16 +5,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from blindfec.arrays import Bits, Doubles, Flags, Floats, Integers
+from blindfec.arrays import Bits, Doubles, Flags, Floats, Integers, Steps, Words
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.codes.constructions import root_terms
 from blindfec.codes.encoder import any_codeword
 from blindfec.codes.field import Elements, Values, field_of
 from blindfec.decoding.berlekamp import Tables, Workspace, locate, workspace
-from blindfec.gf2.bits import lowest_one, multiply, pack
+from blindfec.decoding.vectors import VECTOR_BYTES, bit_xor, load, store
+from blindfec.gf2.bits import lowest_one, pack
 from blindfec.jit import kernel
 
+LANES = VECTOR_BYTES // 2  # field elements in a vector
 CHASE_BITS = 6
 # A correction this unlikely to be chance needs no second opinion.
 SURE_BITS = 8.0
@@ -32,14 +34,14 @@ class Corrector:
         spellings[field.sums_of(values)] = np.arange(1 << bits)
         run = facts.first_root % field.order, facts.roots, facts.step % field.order
         self.tables = Tables(field.powers, field.logs, spellings, facts.length, bits, *run)
-        self.terms = np.zeros((facts.length * bits, -(-facts.roots // 4) * 4), np.uint16)
+        self.terms = np.zeros((facts.length * bits, -(-facts.roots // LANES) * LANES), np.uint16)
         self.terms[:, : facts.roots] = root_terms(facts).T
         choices = (math.comb(facts.length, e) * ((1 << bits) - 1) ** e for e in range(facts.roots // 2 + 1))
         # For each number of errors, minus log2 of the share of all words that lie so near a codeword.
         self.surprise = facts.word_checks - np.logaddexp2.accumulate(list(map(math.log2, choices)))
 
     def syndromes(self, words: Bits) -> Values:
-        return multiply(pack(words), self.terms[: words.shape[1]].view(np.uint64)).view(np.uint16)
+        return _syndromes(pack(words), self.terms)[:, : self.tables.roots].copy()
 
     def correct(self, words: Bits, erased: Elements | None = None) -> tuple[Bits, Integers]:
         """The corrected words, and the wrong symbols of each: -1 where there are too many.
@@ -56,15 +58,18 @@ class Corrector:
         )
 
 
-def decode_algebraic(code: Code, llrs: Floats) -> tuple[Bits, Flags]:
-    """The words and their success, for a code with `algebraic` set. A failed word keeps its hard bits."""
+def decode_algebraic(code: Code, llrs: Floats | Steps, unit: float = 1.0) -> tuple[Bits, Flags]:
+    """The words and their success, for a code with `algebraic` set. A failed word keeps its hard bits.
+
+    `unit` is the value that stands for an LLR of 1.
+    """
     facts, corrector, origin = _prepared(code)
     received = facts.separate((llrs > 0).view(np.uint8) ^ origin)
     words, errors = corrector.correct(received)
     success = errors >= 0
     doubtful = np.flatnonzero((errors < 0) | ((errors > 0) & (corrector.surprise[errors] < SURE_BITS)))
     if len(doubtful):
-        sizes = np.abs(facts.separate(llrs)[doubtful], dtype=np.float32)
+        sizes = np.abs(facts.separate(llrs)[doubtful], dtype=np.float32) / np.float32(unit)
         # The codewords out of reach are together about as likely as a random word is a codeword.
         limits = facts.word_checks * math.log(2) - math.log(LEAST_ODDS) - np.log1p(np.exp(-sizes)).sum(axis=1)
         hard_costs = (sizes * (words[doubtful] ^ received[doubtful])).sum(axis=1)
@@ -76,7 +81,17 @@ def decode_algebraic(code: Code, llrs: Floats) -> tuple[Bits, Flags]:
         better = flips.any(axis=1)
         words[doubtful[better]] = received[doubtful[better]] ^ flips[better]
         success[doubtful[better]] = True
-    return facts.combine(words) ^ origin, success.reshape(len(llrs), facts.depth).all(axis=1)
+    words = facts.combine(words)
+    words ^= origin
+    # Erasures were read as zeros, and a frame of them would pass for the zero word.
+    known = erasure_counts(llrs) <= code.check_count
+    return words, success.reshape(len(llrs), facts.depth).all(axis=1) & known
+
+
+def erasure_counts(values: Floats | Steps) -> Integers:
+    """The zeros in each row. Most batches have none, which is much quicker to see."""
+    erased = values == 0
+    return np.count_nonzero(erased, axis=1) if erased.any() else np.zeros(len(values), np.int64)
 
 
 @lru_cache(maxsize=8)
@@ -87,6 +102,23 @@ def _prepared(code: Code) -> tuple[Algebraic, Corrector, Bits]:
     if code.constants.any():
         origin = any_codeword(code)
     return code.algebraic, Corrector(code.algebraic), origin
+
+
+@kernel
+def _syndromes(words: Words, terms: Values) -> Values:
+    """The sum of the terms of each word's ones, held in registers a vector at a time."""
+    width = terms.shape[1]
+    sums = np.zeros((len(words), width), np.uint16)
+    for w in range(len(words)):
+        for first in range(0, width, LANES):
+            total = load(sums, w * width + first)
+            for index in range(words.shape[1]):
+                ones = words[w, index]
+                while ones:
+                    total = bit_xor(total, load(terms, (64 * index + lowest_one(ones)) * width + first))
+                    ones &= ones - np.uint64(1)
+            store(sums, w * width + first, total)
+    return sums
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +11,13 @@ from numpy.typing import NDArray
 from blindfec.arrays import Bits, Floats
 from blindfec.channel.symbols import signs
 from blindfec.errors import InputError
+from blindfec.gf2.bits import pack, weights
 from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.reed_solomon.ends import likely_lengths
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.reed_solomon.words import SOFT_BITS, corrector_of, decode_words
 
-BATCH_BITS = 1 << 19  # decoded at once, so that they stay in the cache
+BATCH_FRAMES = 64  # decoded at once, so that they stay in the cache
 MOST_RIVALS = 16
 # Where a block may lie in the noise after a burst, that passes with a chance below 2 ** -bits.
 SEARCHED_BITS = 12.0
@@ -29,10 +31,19 @@ class Block(NamedTuple):
     corrected: int
     spent: float
 
-    def message(self, code: ReedSolomon, frames: Frames) -> Frame:
-        return frames.frames[self.number].decoded(
-            signs(self.bits[code.parts(len(self.bits))[0]]), self.corrected
-        )
+
+def decode_frames(code: ReedSolomon, frames: Frames) -> Frames:
+    frames, messages = split(code, frames), []
+    for (size, _), group in groupby(
+        decode(code, frames), lambda block: (len(block.bits), block.number // BATCH_FRAMES)
+    ):
+        blocks = list(group)
+        levels = np.array([block.bits for block in blocks])[:, code.parts(size)[0]].view(np.int8) * np.int8(
+            2
+        ) - np.int8(1)
+        for block, values in zip(blocks, levels.astype(np.float32), strict=True):
+            messages.append(frames.frames[block.number].decoded(values, block.corrected))
+    return Frames(tuple(messages))
 
 
 def split(code: ReedSolomon, frames: Frames) -> Frames:
@@ -121,13 +132,12 @@ def _decode_readings(
     blocks: dict[int, Block] = {}
     for length, numbers in by_length.items():
         size = length * code.row_bits
-        batch = max(1, BATCH_BITS // size)
-        for some in (numbers[first : first + batch] for first in range(0, len(numbers), batch)):
+        for some in (numbers[first : first + BATCH_FRAMES] for first in range(0, len(numbers), BATCH_FRAMES)):
             values = np.array([readings[number][:size] for number in some], np.float32)
             words, spent = decode_words(code.algebraic(code.order), separate(code, values), soft)
             spent = spent.reshape(len(some), -1).sum(axis=1) + searched * math.log2(code.order)
             bits = combine(code, words)
-            wrong = np.count_nonzero(bits != (values > 0), axis=1)
+            wrong = weights(pack(bits != (values > 0)))
             for block in map(Block, some, bits, wrong.tolist(), spent.tolist()):
                 rival = blocks.get(block.number)
                 if block.spent <= (rival.spent if rival else code.parity_bits - least):

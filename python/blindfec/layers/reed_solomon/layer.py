@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -67,21 +68,21 @@ class ReedSolomon(Layer):
         if self.dual_basis and self.symbol_bits != 8:
             raise InputError("the dual basis is defined for symbols of 8 bits")
 
-    @property
+    @cached_property
     def symbol_bits(self) -> int:
         return self.field_polynomial.bit_length() - 1
 
-    @property
+    @cached_property
     def order(self) -> int:
         """The symbols of a word that is not shortened."""
         return (1 << self.symbol_bits) - 1
 
-    @property
+    @cached_property
     def row_bits(self) -> int:
         """The bits of one symbol from each word."""
         return self.depth * self.symbol_bits
 
-    @property
+    @cached_property
     def parity_bits(self) -> int:
         return self.roots * self.row_bits
 
@@ -113,10 +114,9 @@ class ReedSolomon(Layer):
         return encode_frames(self, signal, rng)
 
     def receive_frames(self, frames: Frames) -> Frames:
-        from blindfec.layers.reed_solomon.blocks import decode, split
+        from blindfec.layers.reed_solomon.blocks import decode_frames
 
-        frames = split(self, frames)
-        return Frames(tuple(block.message(self, frames) for block in decode(self, frames)))
+        return decode_frames(self, frames)
 
     @classmethod
     def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:

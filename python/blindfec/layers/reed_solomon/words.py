@@ -7,7 +7,7 @@ import numpy as np
 
 from blindfec.arrays import Bits, Doubles, Floats
 from blindfec.codes.algebraic import Algebraic
-from blindfec.decoding.algebraic import Corrector
+from blindfec.decoding.algebraic import Corrector, erasure_counts
 
 # A random word passes with a chance below 2 ** -bits: as it was received, and in all its soft trials.
 HARD_BITS, SOFT_BITS = 4.0, 20.0
@@ -36,9 +36,7 @@ def decode_words(facts: Algebraic, values: Floats, soft: bool = True) -> tuple[B
     words, errors = corrector_of(facts).correct((values > 0).view(np.uint8))
     spent = pattern_bits(values.shape[1] // m, m, facts.roots)[0, errors]
     spent[spent > checks - min(HARD_BITS, checks)] = np.inf
-    if not values.all():
-        # Erasures were read as zeros, and a word of them would pass for the zero word.
-        spent[np.count_nonzero(values == 0, axis=1) > checks] = np.inf
+    spent[erasure_counts(values) > checks] = np.inf
     for row in np.flatnonzero(np.isinf(spent)) if soft else ():
         words[row], spent[row] = _mend(facts, values[row])
     return words, spent
