@@ -9,7 +9,12 @@ from blindfec.arrays import Integers
 from blindfec.codes.field import CCSDS_FIELD
 from blindfec.codes.polynomials import reciprocal
 from blindfec.codes.spectra import Reading, Run, all_steps, readings, reference_field
-from blindfec.layers.reed_solomon.search.kernels import DEEPEST_WALL, FieldTables, RunTables
+from blindfec.layers.reed_solomon.search.kernels import (
+    DEEPEST_WALL,
+    LONGEST_RECURRENCE,
+    FieldTables,
+    RunTables,
+)
 
 # Each family's share of all codes, in bits. The first needs the catalogue, and lies within the next two.
 FAMILY_BITS = {
@@ -96,6 +101,7 @@ class Runs:
 
     def run_at(self, place: int, count: int) -> tuple[Reading, Run]:
         """The `count` roots from this place in the tables' sequence."""
+        count = min(count, LONGEST_RECURRENCE, (1 << self.m) - 3)
         reading, step, first = self.listed[place // self.width].tolist()
         return readings(self.m)[reading], Run(step, (first + place % self.width) % ((1 << self.m) - 1), count)
 

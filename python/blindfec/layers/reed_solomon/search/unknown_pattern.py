@@ -1,11 +1,14 @@
 """The pattern under which a code shows only in differences of frames: a scrambler that is not a named one."""
 
+import math
 from collections import Counter
 from collections.abc import Generator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
+from blindfec.arrays import Bits
 from blindfec.budget import Budget
 from blindfec.channel.symbols import signs, spell
 from blindfec.codes.constructions import algebraic_code
@@ -13,10 +16,12 @@ from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.bit_order import turn_bytes
 from blindfec.layers.reed_solomon.blocks import encode
 from blindfec.layers.reed_solomon.search.placement import Placement
-from blindfec.layers.reed_solomon.search.windows import Pattern
+from blindfec.layers.reed_solomon.search.sources import LONGEST_HEADER
+from blindfec.layers.reed_solomon.search.windows import Pattern, either_polarity, named_sequences
 from blindfec.layers.scrambler.from_checks import solve_scrambler
+from blindfec.layers.scrambler.registers import shifted
 
-STARTS_TRIED = 3
+LEAST_CHECKS = 80  # that are left to solve for a scrambler, when a header may or may not be covered
 UNEXPLAINED = (
     "a fixed pattern is added to every word, and no shift register makes it: only its effect on the parity is "
     "undone, so the messages may still be scrambled; put the true sequence in the code file if you know it"
@@ -50,28 +55,35 @@ def solve_pattern(
     columns = sent(np.arange(size, dtype=np.float32)).astype(np.int64)
     checks, clean = checks[:, columns], (votes[columns] > 0).view(np.uint8)
     # A fixed header is zeros in a difference, whether the code covers it or not.
-    fixed = (
-        min(int(block.bits.argmax()) for block in blocks if block.bits.any())
-        if any(block.bits.any() for block in blocks)
-        else 0
-    )
-    listed = [start - placed.start for start in frames.starts]
-    skips = [
-        skip
-        for skip in dict.fromkeys([0, *listed, fixed - fixed % code.row_bits])
-        if 0 <= skip <= fixed and skip % code.row_bits == 0
-    ]
-    for skip in skips[:STARTS_TRIED]:
-        constants = (checks[:, skip:] & clean[skip:]).sum(axis=1).astype(np.uint8) & 1
-        start = placed.start + skip
-        if (
-            min(np.count_nonzero(constants), np.count_nonzero(constants ^ checks[:, skip:].sum(axis=1) & 1))
-            == 0
-        ):
-            return replace(placed, start=start, pattern=Pattern(None, bool(constants.any()))), 1.0, True
-        if found := (yield from solve_scrambler(checks[:, skip:], constants, budget)):
-            pattern = Pattern(found.sequence, found.inverted)
-            return replace(placed, start=start, pattern=pattern, origin=start), found.naming_bits, True
+    fixed = min((int(block.bits.argmax()) for block in blocks if block.bits.any()), default=0)
+    skips = range(0, min(fixed, LONGEST_HEADER) + 1, code.row_bits)
+    if named := _matching(placed, checks, clean, skips, either_polarity((None, *named_sequences()))):
+        return named, math.log2(len(skips) * len(named_sequences())) + 2, True
+    header = min(skips[-1], max(0, len(checks) - LEAST_CHECKS))
+    free = checks[:, :header].T if header else None
+    found = yield from solve_scrambler(checks, _sums(checks, clean), budget, free)
+    for skip in skips if found else ():
+        pattern = Pattern(shifted(found.sequence, skip), found.inverted)
+        if solved := _matching(placed, checks, clean, range(skip, skip + 1), (pattern,)):
+            return solved, found.naming_bits + math.log2(len(skips)), True
     offset = (encode(code, votes[code.parts(size)[0]]) > 0) ^ (votes > 0)
     pattern = Pattern(spell(offset[columns]))
     return replace(placed, pattern=pattern, origin=placed.start), code.parity_bits, False
+
+
+def _matching(
+    placed: Placement, checks: Bits, clean: Bits, skips: range, patterns: tuple[Pattern, ...]
+) -> Placement | None:
+    """The first of these later starts and patterns that leave a codeword. A sequence may start with the header."""
+    for skip, from_header in product(skips, (False, True)):
+        start = placed.start + skip
+        origin = placed.start if from_header else start
+        added = np.array([pattern.bits(len(clean) - skip, origin - start) for pattern in patterns])
+        fitting = ~_sums(checks[:, skip:], (added ^ clean[skip:]).T).any(axis=0)
+        if fitting.any():
+            return replace(placed, start=start, pattern=patterns[int(fitting.argmax())], origin=origin)
+    return None
+
+
+def _sums(checks: Bits, words: Bits) -> Bits:
+    return (checks.astype(np.float32) @ words % 2).astype(np.uint8)
