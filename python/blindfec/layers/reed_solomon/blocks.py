@@ -91,7 +91,7 @@ def decode(code: ReedSolomon, frames: Frames, soft: bool = True) -> list[Block]:
         code, dict(enumerate(frame.values for frame in frames)), frames.open_ended, soft
     )
     for number, frame in enumerate(frames) if soft else ():
-        if frame.rivals and number not in blocks:
+        if frame.rivals and not frame.doubtful and number not in blocks:
             for tried, values in zip(range(2, MOST_RIVALS + 2), frame.rivals(), strict=False):
                 block = _decode_readings(code, {number: values}, frames.open_ended, False).get(number)
                 if block and block.spent + math.log2(MOST_RIVALS) <= code.parity_bits - SOFT_BITS:
@@ -118,6 +118,14 @@ def combine(code: ReedSolomon, words: Bits) -> Bits:
     return symbols.take(np.argsort(places.ravel()), axis=1).reshape(len(symbols), -1)
 
 
+def _without_overrun(code: ReedSolomon, block: Block, values: Floats) -> Block:
+    """A frame that was cut too long decodes too: the symbols past its end are corrected to zeros."""
+    if block.bits[-code.row_bits :].any() or not (values[: len(block.bits)][-code.row_bits :] > 0).any():
+        return block
+    rows = np.flatnonzero(block.bits).max(initial=0) // code.row_bits + 1
+    return block._replace(bits=block.bits[: rows * code.row_bits]) if rows > code.roots else block
+
+
 def _decode_readings(
     code: ReedSolomon, readings: dict[int, Floats], open_ended: bool, soft: bool
 ) -> dict[int, Block]:
@@ -139,6 +147,8 @@ def _decode_readings(
             bits = combine(code, words)
             wrong = weights(pack(bits != (values > 0)))
             for block in map(Block, some, bits, wrong.tolist(), spent.tolist()):
+                if not code.length and not searched and code.parity == "last":
+                    block = _without_overrun(code, block, readings[block.number])
                 rival = blocks.get(block.number)
                 if block.spent <= (rival.spent if rival else code.parity_bits - least):
                     blocks[block.number] = block

@@ -19,7 +19,7 @@ MOST_OTHER_ROOTS = 6
 
 
 def weigh(code: ReedSolomon, frames: Frames) -> float:
-    frames = split(code, frames)
+    frames = split(code, frames.sure())
     sample = replace(frames, frames=frames.frames[:: -(-len(frames) // MOST_FRAMES) or 1])
     return weigh_blocks(code, decode(code, sample, soft=False), len(sample))
 

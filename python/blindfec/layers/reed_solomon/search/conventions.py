@@ -35,7 +35,7 @@ PRIOR_COUNTS = (0.05, 0.5, 4.0)  # of each byte value, for very uneven to nearly
 def choose_pattern(
     placed: Placement, blocks: list[Bits], may_scramble: bool, may_invert: bool
 ) -> tuple[Placement, list[Bits], list[str]]:
-    """Among the patterns that the code cannot tell from this one. The blocks come back under the one chosen."""
+    """Among the patterns that the code cannot tell from this one, with the blocks under the one chosen."""
     code, size = placed.code, len(blocks[0])
     if any(len(block) != size for block in blocks) or size != code.order * code.row_bits:
         return placed, blocks, []
@@ -56,8 +56,9 @@ def choose_pattern(
         rival = max(gain for one, gain in gains.items() if one.sequence != best.sequence)
         reason = "the payload's statistics" if gains[best] > rival + CLEAR_BITS else "convention"
         notes.append(
-            f"the scrambler {next(filter(None, sequences))} is itself a codeword, so the code cannot show it: it is "
-            f"taken to be {'present' if best.sequence else 'absent'} by {reason}; edit the code file to change that"
+            f"the scrambler {next(filter(None, sequences))} is a codeword, so the code cannot "
+            f"show it: it is taken to be {'present' if best.sequence else 'absent'} by {reason}; "
+            "edit the code file to change that"
         )
     upright, inverted = Pattern(best.sequence), Pattern(best.sequence, True)
     if upright in changes and inverted in changes:
@@ -66,8 +67,8 @@ def choose_pattern(
         best = inverted if may_invert and full > 2 * empty + CLEAR_BITS else upright
         if may_invert:
             notes.append(
-                "all ones is a codeword, so the code cannot show the polarity: bytes of zeros are taken to be "
-                "commoner than bytes of ones; add or remove an inversion in the code file to change that"
+                "all ones is a codeword, so the code cannot show the polarity: bytes of zeros are taken "
+                "to be commoner than bytes of ones; edit the code file to change that"
             )
     placed = replace(placed, pattern=best, origin=origins.get(best, placed.start))
     return placed, [block ^ changes[best] for block in blocks], notes

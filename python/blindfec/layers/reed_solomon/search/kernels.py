@@ -51,7 +51,7 @@ def screen(
 ) -> Integers:
     """For each row of symbols, the best hit at any of its lengths.
 
-    A hit is the values to spare, the errors, the place in `runs.sequence`, and the length. Without one, zeros.
+    A hit is the values to spare (0 for none), the errors, the place in `runs.sequence`, and the length.
     """
     hits, m = np.zeros((len(symbols), 4), np.int64), field.weighted.shape[1]
     rows, weighted, log_of = field.rows, field.weighted, field.log_of
@@ -91,7 +91,7 @@ def screen(
 
 @inline
 def _condense(wall: Values, field: FieldTables, runs: RunTables) -> tuple[int, int, int]:
-    """The longest stretch of zeros in the first row of the wall that has one, that row, and where it starts."""
+    """The longest stretch of zeros in the first row of the wall that has one, that row, and its start."""
     log_of, power_of, quotient, zero = field.log_of, field.power_of, field.quotient, np.uint64(field.zero)
     size = wall.shape[1]
     wall[2].fill(0)

@@ -3,12 +3,13 @@
 from collections import Counter
 from dataclasses import replace
 
-
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.bit_order import LowestBitFirst
+from blindfec.layers.block.words.framing import spell_marker
 from blindfec.layers.length.ends import explain_ends
 from blindfec.layers.length.span import Span
+from blindfec.layers.marker.finding import COMMON_MARKERS
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.reed_solomon.blocks import decode
 from blindfec.layers.reed_solomon.evidence import weigh_blocks
@@ -92,6 +93,7 @@ def _blocks_in_a_frame(placed: Placement, size: int, frames: Frames) -> int:
 def _may_invert(context: Context) -> bool:
     """A known marker has settled the polarity."""
     return not any(
-        layer.kind == "hdlc" or (layer.kind == "marker" and layer.facts().get("name"))
+        layer.kind == "hdlc"
+        or (layer.kind == "marker" and layer.to_object()["bits"] in map(spell_marker, COMMON_MARKERS))
         for layer in context.outer
     )

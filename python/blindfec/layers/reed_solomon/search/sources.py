@@ -22,7 +22,7 @@ SAME_END = 12  # bits by which the estimated ends of frames of one length may di
 
 def sample_of(frames: Frames) -> Frames:
     """Frames from the whole capture, of which the rest of the search sees no more."""
-    usable = [frame for frame in frames if len(frame) >= frames.starts[0] + SHORTEST_FRAME]
+    usable = [frame for frame in frames.sure() if len(frame) >= frames.starts[0] + SHORTEST_FRAME]
     return replace(frames, frames=tuple(usable[:: -(-len(usable) // FRAMES_RANKED) or 1]))
 
 

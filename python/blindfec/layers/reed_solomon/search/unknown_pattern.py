@@ -23,8 +23,8 @@ from blindfec.layers.scrambler.registers import shifted
 
 LEAST_CHECKS = 80  # that are left to solve for a scrambler, when a header may or may not be covered
 UNEXPLAINED = (
-    "a fixed pattern is added to every word, and no shift register makes it: only its effect on the parity is "
-    "undone, so the messages may still be scrambled; put the true sequence in the code file if you know it"
+    "a fixed pattern is added to every word, and no shift register makes it: only its effect on the parity "
+    "is undone, so the messages may still be scrambled; put the true sequence in the code file if you can"
 )
 
 
@@ -74,7 +74,7 @@ def solve_pattern(
 def _matching(
     placed: Placement, checks: Bits, clean: Bits, skips: range, patterns: tuple[Pattern, ...]
 ) -> Placement | None:
-    """The first of these later starts and patterns that leave a codeword. A sequence may start with the header."""
+    """The first later start and pattern that leave a codeword. A sequence may start with the header."""
     for skip, from_header in product(skips, (False, True)):
         start = placed.start + skip
         origin = placed.start if from_header else start

@@ -1,0 +1,79 @@
+"""Reed-Solomon decoding against libfec, on the same words and one core, by CPU time.
+
+libfec (Debian's libfec-dev) takes bytes, and the cost of calling it through ctypes is taken off its time.
+Our corrector takes hard bits. The decoder of `blindfec.decode` and the layer take float32 soft symbols,
+32 times the data. Setting a decoder up is not timed.
+"""
+
+import ctypes
+import ctypes.util
+import time
+from functools import partial
+
+import numpy as np
+
+from blindfec.channel.symbols import signs
+from blindfec.codes.constructions import reed_solomon
+from blindfec.decoding.algebraic import Corrector
+from blindfec.decoding.decoder import Decoder
+from blindfec.layers.base.signal import Frames
+from blindfec.layers.reed_solomon.layer import ReedSolomon
+
+WORDS, REPEATS, ERRORS = 2000, 5, (0, 2, 8, 16)
+LAYER = ReedSolomon(0x187, 32, 112, 11, length=255)
+
+
+def received_words(errors, rng):
+    sent = LAYER.send(Frames.of_bits(rng.integers(0, 2, (WORDS, 223 * 8))), rng)
+    words = np.packbits(sent.rows(2040) > 0, axis=1)
+    wrong = words.copy()
+    for word in wrong:
+        word[rng.choice(255, errors, replace=False)] ^= rng.integers(1, 256, errors, np.uint8)
+    return words, wrong
+
+
+def call_on_rows(function, words):
+    words = words.copy()
+    for address in range(words.ctypes.data, words.ctypes.data + words.size, 255):
+        function(address, None, 0, 0)
+    return words
+
+
+def timed(decode):
+    """The least of a few times, and the result."""
+    times = []
+    for _ in range(REPEATS):
+        started = time.process_time()
+        result = decode()
+        times.append(time.process_time() - started)
+    return min(times), result
+
+
+def main():
+    if not (path := ctypes.util.find_library("fec")):
+        print("libfec is not installed.")
+        return
+    # decode_rs_8 is libfec's fastest: it is compiled for this one code.
+    peer, idle = ctypes.CDLL(path).decode_rs_8, ctypes.CDLL(None).labs
+    peer.argtypes = idle.argtypes = (ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, ctypes.c_int)
+    code = reed_solomon(255, 223, 0x187, 112, step=11)
+    corrector, decoder = Corrector(code.algebraic), Decoder(code, jobs=1)
+    print("| Wrong bytes | libfec, Mb/s | Corrector | Decoder | Layer |\n| --- | --- | --- | --- | --- |")
+    for errors in ERRORS:
+        words, wrong = received_words(errors, np.random.default_rng(errors))
+        bits = np.unpackbits(wrong, axis=1)
+        theirs, decoded = timed(partial(call_on_rows, peer, wrong))
+        theirs -= timed(partial(call_on_rows, idle, wrong))[0]
+        assert np.array_equal(decoded, words)
+        hard, (decoded, _) = timed(partial(corrector.correct, bits))
+        assert np.array_equal(np.packbits(decoded, axis=1), words)
+        whole, decoded = timed(partial(decoder.decode, signs(bits)))
+        assert np.array_equal(np.packbits(decoded.words, axis=1), words)
+        layer, frames = timed(partial(LAYER.receive_frames, Frames.of_bits(bits)))
+        assert [frame.data for frame in frames] == [word[:223].tobytes() for word in words]
+        ratios = " | ".join(f"{theirs / ours:.1f} times" for ours in (hard, whole, layer))
+        print(f"| {errors} | {WORDS * 223 * 8 / theirs / 1e6:.0f} | {ratios} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
