@@ -3,11 +3,17 @@
 import numpy as np
 
 import blindfec
+from blindfec.budget import Budget
 from blindfec.channel.simulator import sigma_for_ber, transmit
 from blindfec.codes.encoder import encode
 from blindfec.gf2.elimination import rank
+from blindfec.layers.base.hints import Hints
+from blindfec.layers.base.layer import Context
+from blindfec.layers.base.signal import Stream
+from blindfec.layers.block.layer import Block
 from blindfec.layers.block.words.framing import parse_marker
 from blindfec.layers.scrambler.sequences import scrambler_bits
+from blindfec.recovery.options import Options
 
 CCSDS_MARKER = parse_marker("0x1ACFFC1D")
 OWN_MARKER = parse_marker("0xD391A6E2")
@@ -66,3 +72,10 @@ def same_checks(found, code):
 def blindly(stream, **hints):
     """`recover` without the catalogue, bounded by work."""
     return blindfec.recover(stream, **{"catalog": False, "work_limit": 30, "time_limit": 3600} | hints)
+
+
+def block_proposals(signal, outer=(), work=30, **hints):
+    """All that the block finder proposes for a signal or a stream of values, without the catalogue."""
+    context = Context(Hints(**{"catalog": False} | hints), Options(jobs=1), Budget(work=work), outer)
+    signal = Stream(signal) if isinstance(signal, np.ndarray) else signal
+    return [proposal for proposal in Block.find(signal, context) if proposal]

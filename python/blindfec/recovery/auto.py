@@ -1,7 +1,7 @@
 """The method `auto`: run the planner's trials, decode with what they find, and plan again."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Generator
 from typing import Any
 
 from blindfec.gf2.bits import weights
@@ -12,32 +12,36 @@ from blindfec.recovery.supply import Supply
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.workers import Workers, open_workers
 
-_LONG_WAIT = 0.5
+_LONG_WAIT = 0.5  # work on one plan, after which the queue is deepened
 
 
-def run_auto(search: Search, on_improve: Callable[[], None]) -> Outlook | None:
-    """Search until the table is complete, the budget spent, or no trial is worth its work."""
+def run_auto(search: Search) -> Generator[bool, None, Outlook | None]:
+    """Search until the table is complete, the budget spent, or no trial is worth its work.
+
+    It yields after each slice of work: True if there are more checks than when it last did so.
+    """
     budget, reported = search.budget, 0
     with open_workers(search.options.jobs, search.options.scheduler) as workers:
-        trials = _Trials(search, workers)
+        tasks = _TaskQueue(search, workers)
         while True:
             started = budget.spent
             search.lighten(0.01)
             if search.rank > reported:
                 reported = search.rank
-                on_improve()
+                yield True
             budget.report("decoding", search.rank)
             version = search.version
             if search.is_complete():
                 return None
             if search.version != version and not budget.exhausted:
+                yield False
                 continue
             planner = Planner(search)
-            if not trials.run(planner, preparation=budget.spent - started):
+            if not (yield from tasks.run(planner, preparation=budget.spent - started)):
                 return None if search.completion.proven or budget.stop.is_set() else planner.outlook()
 
 
-class _Trials:
+class _TaskQueue:
     """Results are taken in the order of their tasks, so that timing cannot change the outcome."""
 
     def __init__(self, search: Search, workers: Workers) -> None:
@@ -45,7 +49,7 @@ class _Trials:
         self._folds: list[tuple[Symmetry, int]] | None = None
         self._shared: tuple[Supply, Any] | None = None
 
-    def run(self, planner: Planner, preparation: float) -> bool:
+    def run(self, planner: Planner, preparation: float) -> Generator[bool, None, bool]:
         """Returns whether something was learnt, which calls for a new plan.
 
         Decoding and planning again are worth it only once the trials have had as much work as they take.
@@ -74,6 +78,7 @@ class _Trials:
                 examined = planner.decoded_frames
                 if search.is_complete(examined):
                     return False
+            yield False
 
     def _collect(self, task: Task, future: Any, planner: Planner) -> None:
         search = self.search

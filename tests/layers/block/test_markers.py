@@ -38,10 +38,10 @@ def test_names_and_removes_the_scrambler_and_the_polarity(marker, scrambler):
 
 def test_an_unknown_scrambler_stays_in_the_constants_until_it_is_given():
     words = codewords(LDPC, 800)
-    stream = received(framed(words, CCSDS_MARKER, "x^9+x^5+1"), 3e-3)
+    stream = received(framed(words, CCSDS_MARKER, "x^10+x^7+1"), 3e-3)
     found = blindly(stream)
     assert (found.framing.scrambler, found.code.constants.any()) == (None, True)
-    assert np.array_equal(decoded(stream, blindly(stream, descramble="x^9+x^5+1")), words)
+    assert np.array_equal(decoded(stream, blindly(stream, descramble="x^10+x^7+1")), words)
 
 
 def test_text_comes_back_with_no_hints():
@@ -89,7 +89,7 @@ def test_several_words_follow_each_marker(scrambler, hints):
     assert np.array_equal(decoded(stream, found), words[2:])
 
 
-@pytest.mark.parametrize(("scrambler", "n"), [("dvb", 128), ("x^9+x^5+1", 256)])
+@pytest.mark.parametrize(("scrambler", "n"), [("dvb", 128), ("x^10+x^7+1", 256)])
 def test_a_scrambler_across_two_words_costs_no_check(scrambler, n):
     found = blindly(received(framed(codewords(LDPC, 1600), OWN_MARKER, scrambler, per_marker=2), 2e-3))
     assert (found.status, found.n, found.k) == ("complete", n, LDPC.k * n // 128)

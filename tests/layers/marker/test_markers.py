@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from blindfec.channel.symbols import signs
-from blindfec.layers.block.lengths.outline import Outline
+from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.marker.bursts import find_burst_marker
 from blindfec.layers.marker.periodic import Marker, find_periodic_marker, inverse
@@ -46,7 +46,7 @@ def test_finds_the_marker_and_length_of_bursts():
     stream = in_bursts(framed(payloads(60, 240), "01" * 16 + OWN_MARKER), 1e-3)
     found = find_burst_marker(stream)
     assert found.bits in (OWN_MARKER, inverse(OWN_MARKER))
-    outline = Outline(stream, Framing(0, None, marker=found.bits))
+    outline = FrameSync(stream, Framing(0, None, marker=found.bits))
     assert (len(outline.markers), outline.payload) == (60, 240)
     assert marker_period(outline.markers[:, 0]) is None
 

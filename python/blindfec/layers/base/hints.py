@@ -15,7 +15,10 @@ from blindfec.limits import LONGEST_CODE
 
 @dataclass(frozen=True)
 class Hints:
-    """`aligned` is for symbols that came as rows of n, which leaves no framing to find."""
+    """`aligned` is for symbols that came as rows of n, which leaves no framing to find.
+
+    `layers_given` is for a search that goes on from the user's layers, and so never sees the capture itself.
+    """
 
     n: int | None = None
     offset: int | None = None
@@ -25,6 +28,7 @@ class Hints:
     catalog: bool = True
     resume: Code | None = None
     aligned: bool = False
+    layers_given: bool = False
 
 
 def read_input(

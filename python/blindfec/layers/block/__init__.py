@@ -1,1 +1,1 @@
-"""From a raw stream to a named code: `stages` runs `scouting`, the engine, `refining` and `describe`."""
+"""The block code layer. `finder` takes `candidates` for the words, runs the engine on them, and refines."""

@@ -19,6 +19,7 @@ from blindfec.layers.block.words.framer import Framer
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.block.words.offsets import find_offset
 from blindfec.layers.block.words.priors import lean
+from blindfec.layers.scrambler.sequences import scrambler_bits
 
 SHORTEST_FRAME = 128  # bits; shorter words that follow one marker are joined into one frame
 BYTE = 8
@@ -56,7 +57,7 @@ class Codec:
         if ((frames.lengths != size) if size else (frames.lengths % k)).any():
             raise InputError(f"this link sends frames of {size or f'a multiple of {k}'} bits")
         messages = (frames.joined().values > 0).view(np.uint8).reshape(-1, k)[:, np.argsort(self.order)]
-        sent = signs(encode(self.code, messages)[:, sent_columns(self.code)])
+        sent = self._scrambled(signs(encode(self.code, messages)[:, sent_columns(self.code)]))
         counts = frames.lengths // k if self.joins else np.full(len(sent) // (words or 1), words or 1)
         return Frames(tuple(Frame(part.ravel()) for part in np.split(sent, np.cumsum(counts))[:-1]))
 
@@ -65,8 +66,12 @@ class Codec:
         n = self.code.n
         parts = [cut(frame.values, n)[: self.framing.words] for frame in frames]
         words = np.concatenate([np.empty((0, n), np.float32), *parts])
-        fixed = self.framing.fixed
+        words, fixed = self._scrambled(words), self.framing.fixed
         return lean(words, fixed) if fixed else words, np.array([len(part) for part in parts], np.int64)
+
+    def _scrambled(self, words: Floats) -> Floats:
+        scrambler = self.framing.scrambler
+        return words * -signs(scrambler_bits(scrambler, self.code.n)) if scrambler else words
 
     def decode(self, frames: Frames) -> Frames:
         """A joined frame needs all its words; where their number is open, it ends at the first that fails."""

@@ -9,49 +9,46 @@ from blindfec.channel.noise import estimate_noise
 from blindfec.codes.code import Code
 from blindfec.codes.entries import covered
 from blindfec.layers.base.hints import Hints
+from blindfec.layers.block.candidate import Attempt, Candidate
 from blindfec.layers.block.edges import field_columns
-from blindfec.layers.block.lead import Attempt, Lead
-from blindfec.layers.block.lengths.outline import Outline
+from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.whitening import hidden_scramblers, unwhiten
 from blindfec.layers.block.words.framer import frame
 from blindfec.layers.block.words.framing import Framing, spell_marker
 from blindfec.layers.marker.periodic import KNOWN_MARKERS
 from blindfec.recovery.observing.observations import histogram
-from blindfec.recovery.result import CodeResult, Identity, Measurements
+from blindfec.recovery.result import CodeResult, Measurements
 
-VOTING_SYMBOLS = 1 << 20
+VOTING_SYMBOLS = 1 << 20  # enough to settle the value of a fixed column
 FEWEST_TELLING_CHECKS = 12  # with fewer, any sequence may be a codeword by chance
-FIRM_VOTE = 0.7
+FIRM_VOTE = 0.7  # of the sum of magnitudes
 
 
 def describe(attempt: Attempt, hints: Hints) -> CodeResult:
     """The engine's result with its framing, and with polarity and scrambler moved out of the constants."""
-    lead, found, code = attempt.lead, attempt.found, attempt.found.code
+    candidate, found, code = attempt.candidate, attempt.found, attempt.found.code
     if not code:
-        return replace(found, framing=lead.framing)
-    opening = lead.outline.stream[
-        : lead.framing.offset + max(VOTING_SYMBOLS, 64 * (lead.framing.period or 0))
+        return replace(found, framing=candidate.framing)
+    opening = candidate.sync.stream[
+        : candidate.framing.offset + max(VOTING_SYMBOLS, 64 * (candidate.framing.period or 0))
     ]
-    code, framing = unwhiten(code, lead.framing, not hints.invert, frame(opening, lead.framing))
+    code, framing = unwhiten(code, candidate.framing, not hints.invert, frame(opening, candidate.framing))
     framing = replace(framing, fixed=_fixed_pattern(opening, framing, found))
-    notes = (*found.notes, *lead.notes, *_notes(lead, code, framing, hints))
+    notes = (*found.notes, *candidate.notes, *_notes(candidate, code, framing, hints))
     return replace(found, code=code, framing=framing, notes=notes)
 
 
-def convolutional(lead: Lead) -> CodeResult:
-    rate = str(lead.rate)
+def overlapping(candidate: Candidate) -> CodeResult:
     return CodeResult(
         "none",
-        f"The stream looks convolutional, of rate {rate}: its checks repeat every {lead.n} symbols.",
-        framing=_marker_alone(lead.outline),
-        identity=Identity(convolutional_rate=rate),
-        advice=("Decode it with a Viterbi decoder, and search that output for an outer block code.",),
+        f"No block code: what repeats every {candidate.n} symbols leaves no place for a word to start.",
+        framing=_marker_alone(candidate.sync),
     )
 
 
-def nothing(outline: Outline, searched: CodeResult | None) -> CodeResult:
+def nothing(sync: FrameSync, searched: CodeResult | None) -> CodeResult:
     """The verdict when no length gave a check. `searched` is the engine's, on the whole payload."""
-    framing = _marker_alone(outline)
+    framing = _marker_alone(sync)
     advice = ["Give the length with -n: the search at one length is far stronger than that for a length."]
     if framing and framing.marker:
         where = f"every {framing.period} symbols" if framing.period else "in bursts"
@@ -62,14 +59,12 @@ def nothing(outline: Outline, searched: CodeResult | None) -> CodeResult:
     if searched:
         return replace(searched, reason=reason, framing=framing, advice=(*searched.advice, *advice))
     advice.append("A longer or cleaner capture, or a longer time limit, would help.")
-    return CodeResult(
-        "none", reason, framing=framing, advice=tuple(advice), measurements=_of_symbols(outline)
-    )
+    return CodeResult("none", reason, framing=framing, advice=tuple(advice), measurements=_of_symbols(sync))
 
 
-def _of_symbols(outline: Outline) -> Measurements:
+def _of_symbols(sync: FrameSync) -> Measurements:
     """What can be measured without frames."""
-    symbols = outline.stream[:VOTING_SYMBOLS]
+    symbols = sync.stream[:VOTING_SYMBOLS]
     if not symbols.any():
         return Measurements()
     noise = estimate_noise(symbols)
@@ -78,8 +73,8 @@ def _of_symbols(outline: Outline) -> Measurements:
     )
 
 
-def _marker_alone(outline: Outline) -> Framing | None:
-    return outline.framing(0, 0) if len(outline.markers) else None
+def _marker_alone(sync: FrameSync) -> Framing | None:
+    return sync.framing(0, 0) if len(sync.markers) else None
 
 
 def _fixed_pattern(stream: Floats, framing: Framing, found: CodeResult) -> str | None:
@@ -94,9 +89,9 @@ def _fixed_pattern(stream: Floats, framing: Framing, found: CodeResult) -> str |
     return "".join(characters)
 
 
-def _notes(lead: Lead, code: Code, framing: Framing, hints: Hints) -> list[str]:
+def _notes(candidate: Candidate, code: Code, framing: Framing, hints: Hints) -> list[str]:
     notes = []
-    settled = hints.aligned or hints.invert or lead.outline.exact or framing.differential
+    settled = hints.aligned or hints.invert or candidate.sync.exact or framing.differential
     if name := KNOWN_MARKERS.get(framing.marker or ""):
         notes.append(f"the marker is the {name} one, which settles the polarity")
     elif not settled and not (code.row_weights & 1).any():

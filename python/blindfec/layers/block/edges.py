@@ -7,8 +7,8 @@ from blindfec.codes.code import Code
 from blindfec.codes.entries import covered
 from blindfec.recovery.result import CodeResult
 
-MOST_CUTS = 4
-STANDS_OUT = 1e-3
+MOST_CUTS = 4  # each costs a run of the engine
+STANDS_OUT = 1e-3  # the chance of so long a bare edge among the gaps between checks
 
 
 def field_columns(found: CodeResult, *kinds: str) -> Flags:

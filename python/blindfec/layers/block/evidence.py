@@ -27,14 +27,16 @@ LLR_SCALES = 2.0 ** np.arange(0, 5.5, 0.5)  # the mean LLR of the channel is fit
 LARGEST_RANKED = 1 << 24  # entries of H; a larger one is taken to have independent rows
 
 
-def block_evidence(codec: Codec, words: Floats) -> float:
+def block_evidence(codec: Codec, words: Floats, words_a_frame: float = 1.0) -> float:
     """For soft words, one a row."""
     if not len(words):
         return 0.0
     words = _cleanest(words, COUNTED_SYMBOLS)
     decoded = _cleanest(words, min(DECODED_SYMBOLS, MOST_FIELDS * codec.code.n))
     by_errors = _by_errors(codec, decoded) * len(words) / len(decoded)
-    return by_errors if codec.code.punctured else max(by_errors, _by_syndromes(codec.code, words))
+    bits = by_errors if codec.code.punctured else max(by_errors, _by_syndromes(codec.code, words))
+    # Every check layer counts at most the same number of frames, so that rivals can be compared.
+    return bits * min(1.0, MOST_FIELDS * words_a_frame / len(words))
 
 
 def _cleanest(words: Floats, symbols: int) -> Floats:
@@ -49,7 +51,7 @@ def _cleanest(words: Floats, symbols: int) -> Floats:
 def _by_syndromes(code: Code, words: Floats) -> float:
     code, count = sent_checks(code), len(words)
     if code.check_count * code.width <= LARGEST_RANKED:
-        code = with_rows(code, np.isin(np.arange(code.check_count), _independent_rows(code)))
+        code = with_rows(code, Basis(code.width).add(code.words))
     bits = (words > 0).view(np.uint8)
     sums = np.stack([check_sums(code, lanes) for lanes in pack(bits.T).T], axis=1)
     rates = (unpack(sums, count) ^ code.constants[:, None]).mean(axis=1).clip(max=0.5)
@@ -58,10 +60,6 @@ def _by_syndromes(code: Code, words: Floats) -> float:
         count * _entropy(rates).sum() + len(rates) * fitted, count * len(rates) * _entropy(rates.mean())
     )
     return _novelty(bits[:, parity_positions(code)]) * count * len(rates) - float(cost) - fitted
-
-
-def _independent_rows(code: Code) -> Doubles:
-    return np.arange(code.check_count)[Basis(code.width).add(code.words)]
 
 
 def _by_errors(codec: Codec, words: Floats) -> float:

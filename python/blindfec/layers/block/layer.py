@@ -50,6 +50,7 @@ class Block(Layer):
     takes = (Stream, Frames)
     gives = Frames
     is_check = True
+    follows_hints = True
     search_share = 4.0  # no other finder has so much to try
 
     code: Code
@@ -75,7 +76,7 @@ class Block(Layer):
         if self.layout.period is None:
             return sent
         n = self.code.n
-        words = sent.joined().values.reshape(-1, n) * -signs(scrambler_bits(self.layout.scrambler or "0", n))
+        words = sent.joined().values.reshape(-1, n)
         filler = signs(rng.integers(0, 2, (len(words), self.layout.period - n)))
         return Stream(np.hstack([words, filler]).ravel())
 
@@ -97,7 +98,8 @@ class Block(Layer):
 
     def weigh(self, received: Signal, output: Frames) -> float:
         if isinstance(received, Frames):
-            return block_evidence(self.codec, self.codec.cut(received)[0])
+            words = self.codec.cut(received)[0]
+            return block_evidence(self.codec, words, len(words) / max(1, len(received)))
         return block_evidence(self.codec, frame(received.values, self.framing))
 
     def frame_bits(self, received: int | None) -> int | None:

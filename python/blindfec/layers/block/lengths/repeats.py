@@ -1,4 +1,4 @@
-"""From checks sighted at some stride to the length of the words, and to where they start."""
+"""From checks seen at some stride to the length of the words, and to where they start."""
 
 import math
 from dataclasses import dataclass
@@ -8,19 +8,19 @@ import numpy as np
 from blindfec.arrays import Doubles, Floats, Integers
 from blindfec.codes.counting import divisors
 from blindfec.layers.block.lengths.parities import Windows
-from blindfec.layers.block.lengths.stretches import Stretches
+from blindfec.layers.block.lengths.segments import Segments
 
 SAMPLED_WINDOWS = 1024
 FOLDED_WINDOWS = 1 << 14
-LARGEST_FOLD = 300
-MOST_TESTED = 24
+LARGEST_FOLD = 300  # times the stride, for the true length
+MOST_TESTED = 24  # of the hits at one stride; the lightest are the likeliest to be checks
 MOST_COPIES = 2048
 SIGNIFICANT = 6.0  # standard deviations
 
 
 @dataclass(frozen=True, eq=False)
 class Repeat:
-    """Checks that hold every `stride` symbols, as places in a stretch. Each starts below `stride`."""
+    """Checks that hold every `stride` symbols, as places in a segment. Each starts below `stride`."""
 
     stride: int
     checks: list[Integers]
@@ -47,29 +47,29 @@ class Repeat:
         return [check for check in moved if check[-1] < self.stride]
 
 
-def confirmed(stretches: Stretches, sightings: list[Integers], stride: int) -> list[Integers]:
-    """The lightest sightings that behave as checks do, and not as skewed or repeated payload."""
-    lightest = sorted(sightings, key=len)[:MOST_TESTED]
-    return [check for check in lightest if _is_check(stretches, check, stride)]
+def confirmed(segments: Segments, hits: list[Integers], stride: int) -> list[Integers]:
+    """The lightest hits that behave as checks do, and not as skewed or repeated payload."""
+    lightest = sorted(hits, key=len)[:MOST_TESTED]
+    return [check for check in lightest if _is_check(segments, check, stride)]
 
 
-def own_stride(stretches: Stretches, check: Integers, stride: int) -> int:
+def own_stride(segments: Segments, check: Integers, stride: int) -> int:
     """The least distance at which a check repeats, given a stride at which it often holds."""
     while True:
         # Where it holds in every window by luck, a copy that holds in only some shows the longer period.
-        sizes = np.abs(_profiles(stretches, [check], stride)[0][0])
+        sizes = np.abs(_profiles(segments, [check], stride)[0][0])
         halfway = check - check[0] + int(np.abs(sizes - sizes.max() / 2).argmin())
         for copy in (check, halfway):
-            if fold := _fold(stretches, copy, stride):
+            if fold := _fold(segments, copy, stride):
                 check, stride = copy + stride * fold[1], stride * fold[0]
                 break
         else:
-            return least_step(stretches, check, stride)
+            return least_step(segments, check, stride)
 
 
-def least_step(stretches: Stretches, check: Integers, stride: int) -> int:
+def least_step(segments: Segments, check: Integers, stride: int) -> int:
     """The least divisor of `stride` by which a check can be moved without changing how well it holds."""
-    (profile,), count = _profiles(stretches, [check], stride)
+    (profile,), count = _profiles(segments, [check], stride)
     bias = abs(profile[check[0] % stride])
     for step in divisors(stride):
         table = profile.reshape(-1, step)
@@ -78,9 +78,9 @@ def least_step(stretches: Stretches, check: Integers, stride: int) -> int:
     return stride
 
 
-def step_within(stretches: Stretches, check: Integers, payload: int, any_sign: bool = False) -> int:
+def step_within(segments: Segments, check: Integers, payload: int, any_sign: bool = False) -> int:
     """The least distance at which a check recurs through most of a payload. `payload` if it does not."""
-    (profile,), _ = _profiles(stretches, [check], payload)
+    (profile,), _ = _profiles(segments, [check], payload)
     span = int(check[-1] - check[0])
     profile = (np.abs(profile) if any_sign else profile)[: max(1, payload - span)]
     bias = profile[np.abs(profile).argmax()]
@@ -97,55 +97,55 @@ def step_within(stretches: Stretches, check: Integers, payload: int, any_sign: b
     return payload
 
 
-def copies(stretches: Stretches, checks: list[Integers], stride: int) -> Repeat:
+def copies(segments: Segments, checks: list[Integers], stride: int) -> Repeat:
     """Every place where the checks hold. Cyclic and interleaved structure gives many for each."""
     shapes = list({(check - check[0]).tobytes(): check - check[0] for check in checks}.values())
-    profiles, count = _profiles(stretches, shapes, stride)
+    profiles, count = _profiles(segments, shapes, stride)
     sizes = np.abs(profiles)
     least = np.maximum(0.7 * sizes.max(axis=1), SIGNIFICANT / math.sqrt(count + 1))
     shape, place = np.nonzero(sizes > least[:, None])
     return Repeat(stride, [shapes[i] + j for i, j in zip(shape[:MOST_COPIES], place, strict=False)])
 
 
-def _profiles(stretches: Stretches, checks: list[Integers], stride: int) -> tuple[Floats, int]:
+def _profiles(segments: Segments, checks: list[Integers], stride: int) -> tuple[Floats, int]:
     """The bias of each check when it starts at each place below `stride`, and the number of windows."""
     shapes = [check - check[0] for check in checks]
     span = max(int(shape[-1]) for shape in shapes)
-    width = min(stride + span, stretches.longest)
-    windows = Windows(stretches.rows(stretches.windows(stride, 0, width, SAMPLED_WINDOWS), stride + span))
+    width = min(stride + span, segments.longest)
+    windows = Windows(segments.rows(segments.windows(stride, 0, width, SAMPLED_WINDOWS), stride + span))
     return windows.biases(shapes, stride) * (windows.count > 0), windows.count
 
 
-def _places(stretches: Stretches, check: Integers, stride: int, most: int) -> Integers:
+def _places(segments: Segments, check: Integers, stride: int, most: int) -> Integers:
     """Where the symbols of a check lie in the sample, one window a row."""
     shape = check - check[0]
-    return stretches.windows(stride, int(check[0]) % stride, int(shape[-1]) + 1, most)[:, None] + shape
+    return segments.windows(stride, int(check[0]) % stride, int(shape[-1]) + 1, most)[:, None] + shape
 
 
-def _signs(stretches: Stretches, places: Integers) -> Doubles:
-    return 1 - 2.0 * np.bitwise_xor.reduce(stretches.bits[places], axis=1)
+def _signs(segments: Segments, places: Integers) -> Doubles:
+    return 1 - 2.0 * np.bitwise_xor.reduce(segments.bits[places], axis=1)
 
 
-def _is_check(stretches: Stretches, check: Integers, stride: int) -> bool:
-    places = _places(stretches, check, stride, SAMPLED_WINDOWS)
+def _is_check(segments: Segments, check: Integers, stride: int) -> bool:
+    places = _places(segments, check, stride, SAMPLED_WINDOWS)
     if len(places) < 2:
         return False
     # Skewed columns are as biased when half of the check is read from another window.
     mixed = places.copy()
     mixed[:, 1::2] = np.roll(places[:, 1::2], len(places) // 2, axis=0)
-    bias, control = (abs(_signs(stretches, part).mean()) for part in (places, mixed))
+    bias, control = (abs(_signs(segments, part).mean()) for part in (places, mixed))
     deviation = 1 / math.sqrt(len(places))
     return bias - max(0.0, control - 2 * deviation) > max(0.5 * bias, SIGNIFICANT * deviation)
 
 
-def _fold(stretches: Stretches, check: Integers, stride: int) -> tuple[int, int] | None:
+def _fold(segments: Segments, check: Integers, stride: int) -> tuple[int, int] | None:
     """If the check holds in only some of every few windows: how many, and the best of them."""
-    places = _places(stretches, check, stride, FOLDED_WINDOWS * 8 // max(len(check), 8))
-    signs = _signs(stretches, places)
-    stretch_starts = stretches.bounds[np.searchsorted(stretches.bounds, places[:, 0], "right") - 1]
-    index = (places[:, 0] - stretch_starts - check[0]) // stride
+    places = _places(segments, check, stride, FOLDED_WINDOWS * 8 // max(len(check), 8))
+    signs = _signs(segments, places)
+    segment_starts = segments.bounds[np.searchsorted(segments.bounds, places[:, 0], "right") - 1]
+    index = (places[:, 0] - segment_starts - check[0]) // stride
     best, found = 1.5 * SIGNIFICANT, None
-    for factor in range(2, min(LARGEST_FOLD, len(signs) // 32, stretches.longest // stride) + 1):
+    for factor in range(2, min(LARGEST_FOLD, len(signs) // 32, segments.longest // stride) + 1):
         counts = np.bincount(index % factor, minlength=factor)
         means = np.bincount(index % factor, signs, factor) / np.maximum(counts, 1)
         excess = (counts @ (means - signs.mean()) ** 2 - factor) / math.sqrt(2 * factor)

@@ -14,32 +14,32 @@ from blindfec.codes.identify import identify, with_algebraic
 from blindfec.codes.samples import check_sums
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import pack
+from blindfec.layers.block.candidate import Attempt, Candidate
 from blindfec.layers.block.edges import bare_edges, field_columns
-from blindfec.layers.block.lead import Attempt, Lead
-from blindfec.layers.block.trials import Trials
+from blindfec.layers.block.runner import EngineRunner, Steps
 from blindfec.layers.block.whitening import FOR_A_SCRAMBLER, fit, pattern
 from blindfec.layers.marker.periodic import SHORTEST_FOUND
 from blindfec.layers.scrambler.sequences import NAMED
 
 SMALLEST_CIRCULANT = 4
-TURNED_CHECKS = 48
-FEWEST_DECIDING_CHECKS = 12
+TURNED_CHECKS = 48  # a sample that shows whether shifted checks are checks too
+FEWEST_DECIDING_CHECKS = 12  # with fewer, some header clears the constants by chance
 BYTE = 8
 
 
-def fit_word(trials: Trials, attempt: Attempt) -> Attempt:
+def fit_word(runner: EngineRunner, attempt: Attempt) -> Steps[Attempt]:
     """After a marker, the one word was taken to fill the payload. Give it its own length."""
-    lead, code = attempt.lead, attempt.found.code
-    if not code or not attempt.complete or trials.hints.n or trials.hints.offset is not None:
+    candidate, code = attempt.candidate, attempt.found.code
+    if not code or not attempt.complete or runner.hints.n or runner.hints.offset is not None:
         return attempt
-    if not lead.outline.base.marker or lead.framing.words != 1 or code.name:
+    if not candidate.sync.base.marker or candidate.framing.words != 1 or code.name:
         return attempt
-    resized = _trimmed(attempt, code) or (_with_header(attempt, code) if lead.start <= 0 else None)
-    other = trials.run(resized) if resized and not trials.budget.exhausted else attempt
+    resized = _trimmed(attempt, code) or (_with_header(attempt, code) if candidate.start <= 0 else None)
+    other = (yield from runner.run(resized)) if resized and not runner.budget.exhausted else attempt
     return other if other.complete and other.checks >= attempt.checks else attempt
 
 
-def _trimmed(attempt: Attempt, code: Code) -> Lead | None:
+def _trimmed(attempt: Attempt, code: Code) -> Candidate | None:
     """Without the symbols at either end that lie in no check and are no field of the message."""
     left, right = bare_edges(code)
     free = ~field_columns(attempt.found, "fixed", "slow", "skewed")
@@ -48,25 +48,27 @@ def _trimmed(attempt: Attempt, code: Code) -> Lead | None:
         right = 0
     if not left and not right:
         return None
-    return replace(attempt.lead.resized(code, -left, code.n - left - right), words=1)
+    return replace(attempt.candidate.resized(code, -left, code.n - left - right), words=1)
 
 
-def _with_header(attempt: Attempt, code: Code) -> Lead | None:
+def _with_header(attempt: Attempt, code: Code) -> Candidate | None:
     """The word with as much of the marker as its scrambler, its algebra or its circulants call for."""
-    lead = attempt.lead
-    spare = lead.outline.spare_bits + lead.start
+    candidate = attempt.candidate
+    spare = candidate.sync.spare_bits + candidate.start
     if spare <= 0 or attempt.found.identity.circulant_size:
         return None
     sizes = [*range(max(0, spare - SHORTEST_FOUND) + 1), spare]
-    if longer := _by_algebra(lead, code, sizes):
-        grown = replace(lead, n=longer.n, start=lead.start + code.n - longer.n, known=longer, recognised=True)
+    if longer := _by_algebra(candidate, code, sizes):
+        grown = replace(
+            candidate, n=longer.n, start=candidate.start + code.n - longer.n, known=longer, recognised=True
+        )
         return grown if longer.n > code.n else None
     size = _by_scrambler(code, sizes)
     if size is None:
         size = _by_circulants(code, sizes)
     if size is None:  # markers and words are mostly whole bytes
         size = spare % BYTE if (code.n + spare % BYTE) % BYTE == 0 and spare > BYTE else 0
-    return replace(lead.resized(code, size, code.n + size), words=1) if size else None
+    return replace(candidate.resized(code, size, code.n + size), words=1) if size else None
 
 
 def _by_scrambler(code: Code, sizes: list[int]) -> int | None:
@@ -82,7 +84,7 @@ def _by_scrambler(code: Code, sizes: list[int]) -> int | None:
     return -size if bits > FOR_A_SCRAMBLER + np.log2(len(sizes)) else None
 
 
-def _by_algebra(lead: Lead, code: Code, sizes: list[int]) -> Code | None:
+def _by_algebra(candidate: Candidate, code: Code, sizes: list[int]) -> Code | None:
     """A shortened polynomial code, lengthened until the header that it takes in clears the constants."""
     if code.check_count < FEWEST_DECIDING_CHECKS:
         return None
@@ -90,7 +92,7 @@ def _by_algebra(lead: Lead, code: Code, sizes: list[int]) -> Code | None:
     generator = None if facts else identify(code, catalog=False).generator_polynomial
     if not facts and not generator:
         return None
-    marker = (signs(lead.outline.base.marker or "") > 0)[: lead.outline.marker_size + lead.start]
+    marker = (signs(candidate.sync.base.marker or "") > 0)[: candidate.sync.marker_size + candidate.start]
     word = np.concatenate([marker, any_codeword(code)]).astype(np.uint8)
     unit = code.n // facts.length if facts else 1
     longest = unit * field_of(facts.field_polynomial).order if facts else code.n + sizes[-1]

@@ -3,59 +3,69 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from blindfec.layers.block.candidate import Attempt, Candidate, code_of
 from blindfec.layers.block.edges import bare_edges, field_columns, possible_cuts
-from blindfec.layers.block.lead import Attempt, Lead, code_of
-from blindfec.layers.block.trials import Trials
+from blindfec.layers.block.runner import EngineRunner, Steps
 
 UNCONFIRMED = "Every check was found for words that start here, but another offset may give more."
 
 
-def settle(trials: Trials, best: Attempt) -> Attempt:
+def settle(runner: EngineRunner, best: Attempt) -> Steps[Attempt]:
     """Try each start that the checks allow, and search on at the best."""
-    tried, unconfirmed = {best.lead.start}, False
+    tried, unconfirmed = {best.candidate.start}, False
     while best.found.code:
-        lead = next((lead for lead in _moves(trials, best) if lead.start not in tried), None)
-        if trials.budget.exhausted:
-            unconfirmed |= lead is not None
+        candidate = next(
+            (candidate for candidate in _moves(runner, best) if candidate.start not in tried), None
+        )
+        if runner.budget.exhausted:
+            unconfirmed |= candidate is not None
             break
-        if lead is None:
+        if candidate is None:
             if not best.broken_off:
                 break
-            resumed = trials.run(replace(best.lead, known=best.found.code))
+            resumed = yield from runner.run(replace(best.candidate, known=best.found.code))
             best = resumed if resumed.checks >= best.checks else replace(best, broken_off=False)
             continue
-        tried.add(lead.start)
-        other = trials.run(lead, patient=best.complete)
+        tried.add(candidate.start)
+        other = yield from runner.run(candidate, patient=best.complete)
         if other.checks > best.checks:
             best, unconfirmed = other, False
         elif other.checks == best.checks and not other.complete:
             unconfirmed |= not other.broken_off
     if best.complete and unconfirmed:
-        advice = (f"Give --offset {best.lead.framing.offset} if that is right, or a longer time limit.",)
+        advice = (f"Give --offset {best.candidate.framing.offset} if that is right, or a longer time limit.",)
         return replace(best, found=replace(best.found, status="partial", reason=UNCONFIRMED, advice=advice))
     return best
 
 
-def header_first(trials: Trials, attempt: Attempt) -> Attempt:
+def header_first(runner: EngineRunner, attempt: Attempt) -> Steps[Attempt]:
     """Fixed columns between two words fit either. Where nothing else decides, they open the later one."""
-    lead, code = attempt.lead, attempt.found.code
-    if not code or lead.outline.base.marker or lead.recognised or not lead.start or not attempt.complete:
+    candidate, code = attempt.candidate, attempt.found.code
+    if (
+        not code
+        or candidate.sync.base.marker
+        or candidate.recognised
+        or not candidate.start
+        or not attempt.complete
+    ):
         return attempt
     trailing = bare_edges(code)[1]
     if not trailing or not field_columns(attempt.found, "fixed")[-trailing:].all():
         return attempt
-    moved = lead.resized(code, trailing, lead.n)
-    other = trials.run(replace(moved, start=moved.start % lead.n))
+    moved = candidate.resized(code, trailing, candidate.n)
+    other = yield from runner.run(replace(moved, start=moved.start % candidate.n))
     return other if other.complete else attempt
 
 
-def _moves(trials: Trials, attempt: Attempt) -> Iterator[Lead]:
-    lead, code = attempt.lead, attempt.found.code
-    if trials.hints.offset is not None or lead.recognised or not code:
+def _moves(runner: EngineRunner, attempt: Attempt) -> Iterator[Candidate]:
+    candidate, code = attempt.candidate, attempt.found.code
+    if runner.hints.offset is not None or candidate.recognised or not code:
         return
-    n, outline = lead.n, lead.outline
+    n, sync = candidate.n, candidate.sync
     for cut in possible_cuts(attempt.found):
         rows = [(row - cut) % n for row in code.rows]
-        for start in sorted({outline.first_start(n, lead.start + move) for move in (cut, cut - n)}, key=abs):
-            if start >= -outline.spare_bits and outline.fits(n, start):
-                yield replace(lead, start=start, known=code_of(rows, n), words=None)
+        for start in sorted(
+            {sync.first_start(n, candidate.start + move) for move in (cut, cut - n)}, key=abs
+        ):
+            if start >= -sync.spare_bits and sync.fits(n, start):
+                yield replace(candidate, start=start, known=code_of(rows, n), words=None)

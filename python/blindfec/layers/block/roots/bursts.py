@@ -27,7 +27,7 @@ BINARY_FIELDS = range(5, 11)
 
 
 @dataclass(frozen=True)
-class _Look:
+class _Sweep:
     """One pass over about `words` of the longest words, at one in `stride` of the possible roots."""
 
     m: int
@@ -48,14 +48,14 @@ def root_search(
 ) -> Iterator[Finding | None]:
     """The BCH or Reed-Solomon words, plain or inverted, that lie back to back at one place in each burst.
 
-    A burst starts at a marker's end; a stream with no marker is one burst. Cheap looks come first, so
+    A burst starts at a marker's end; a stream with no marker is one burst. Cheap sweeps come first, so
     the budget decides how far the search goes. It yields None between its steps, and ends at a finding.
     """
     budget, tested = budget or Budget(), set()
     bursts = [burst for burst in bursts[:MOST_BURSTS] if len(burst)]
     cleanliness = Cleanliness(bursts[0]) if len(bursts) == 1 else None
-    for look in _looks(n) if bursts else ():
-        for places in _places(bursts, cleanliness, look, budget):
+    for sweep in _sweeps(n) if bursts else ():
+        for places in _places(bursts, cleanliness, sweep, budget):
             for length, offset in places:
                 if n in (None, length) and (length, offset) not in tested:
                     tested.add((length, offset))
@@ -67,41 +67,41 @@ def root_search(
             return
 
 
-def _looks(n: int | None) -> Iterator[_Look]:
-    looks = [_Look(8, False, 32, 7, phase, paired=True) for phase in range(8)]
-    looks[1:1] = [_Look(m, True, 96) for m in BINARY_FIELDS]
-    looks += [_Look(m, False, 32, 3, phase, paired=True) for m in range(4, 8) for phase in range(m)]
-    looks += [_Look(8, False, 32, 8, 0, depth) for depth in (1, 2, 3, 4, 5, 8)]
-    looks += [_Look(8, False, 32, 1, phase, paired=True) for phase in range(8)]
-    looks += [_Look(8, False, 64, 7, phase) for phase in range(8)]
-    for look in looks:
-        unit = look.symbol_bits * look.depth
-        if n is None or (n % unit == 0 and n // unit < 1 << look.m):
-            yield look
+def _sweeps(n: int | None) -> Iterator[_Sweep]:
+    sweeps = [_Sweep(8, False, 32, 7, phase, paired=True) for phase in range(8)]
+    sweeps[1:1] = [_Sweep(m, True, 96) for m in BINARY_FIELDS]
+    sweeps += [_Sweep(m, False, 32, 3, phase, paired=True) for m in range(4, 8) for phase in range(m)]
+    sweeps += [_Sweep(8, False, 32, 8, 0, depth) for depth in (1, 2, 3, 4, 5, 8)]
+    sweeps += [_Sweep(8, False, 32, 1, phase, paired=True) for phase in range(8)]
+    sweeps += [_Sweep(8, False, 64, 7, phase) for phase in range(8)]
+    for sweep in sweeps:
+        unit = sweep.symbol_bits * sweep.depth
+        if n is None or (n % unit == 0 and n // unit < 1 << sweep.m):
+            yield sweep
 
 
 def _places(
-    bursts: list[Floats], cleanliness: Cleanliness | None, look: _Look, budget: Budget
+    bursts: list[Floats], cleanliness: Cleanliness | None, sweep: _Sweep, budget: Budget
 ) -> Iterator[list[tuple[int, int]]]:
     """For each reading of the bits, the lengths and offsets at which words seem to have a root."""
-    field, bits = reference_field(look.m), look.symbol_bits
-    pieces = _pieces(bursts, cleanliness, look)
-    roots = primitive_exponents(look.m) if look.binary else np.arange(1, field.order, look.stride)
+    field, bits = reference_field(sweep.m), sweep.symbol_bits
+    pieces = _pieces(bursts, cleanliness, sweep)
+    roots = primitive_exponents(sweep.m) if sweep.binary else np.arange(1, field.order, sweep.stride)
     for inverted, (alpha, elements) in (
-        product((False, True), _alphabets(look.m, look.binary)) if len(pieces.symbols) else ()
+        product((False, True), _alphabets(sweep.m, sweep.binary)) if len(pieces.symbols) else ()
     ):
         if budget.exhausted:
             return
         budget.spend(
-            len(roots) * ((6e-9 if look.paired else 2e-8) * len(pieces.symbols) + 3e-11 * field.order**2)
+            len(roots) * ((6e-9 if sweep.paired else 2e-8) * len(pieces.symbols) + 3e-11 * field.order**2)
         )
         read = pieces._replace(symbols=(elements[::-1] if inverted else elements)[pieces.symbols])
         # With a step of 1, every run longer than the stride holds one of these roots and the next.
         surprise, length, offset = likeliest_words(
-            read, roots * alpha % field.order, alpha * look.paired, field, bits
+            read, roots * alpha % field.order, alpha * sweep.paired, field, bits
         )
-        size, start = length * look.depth * bits, offset * look.depth * bits + look.phase
-        lanes = range(look.depth) if surprise >= WORTH_TESTING else ()
+        size, start = length * sweep.depth * bits, offset * sweep.depth * bits + sweep.phase
+        lanes = range(sweep.depth) if surprise >= WORTH_TESTING else ()
         yield [(size, (start - lane * bits) % size) for lane in lanes]
 
 
@@ -114,15 +114,15 @@ def _alphabets(m: int, binary: bool) -> list[tuple[int, Elements]]:
     return [(reading.alpha, field.sums_of(field.powers[reading.weights])) for reading in readings(m)]
 
 
-def _pieces(bursts: list[Floats], cleanliness: Cleanliness | None, look: _Look) -> Pieces:
-    """The patterns of bits to look at: the start of each burst, or the cleanest stretch of a single one."""
-    unit, wanted = look.symbol_bits * look.depth, look.words << look.m
-    size = max(3 << look.m, wanted // len(bursts))
+def _pieces(bursts: list[Floats], cleanliness: Cleanliness | None, sweep: _Sweep) -> Pieces:
+    """The patterns of bits to examine: the start of each burst, or the cleanest stretch of a single one."""
+    unit, wanted = sweep.symbol_bits * sweep.depth, sweep.words << sweep.m
+    size = max(3 << sweep.m, wanted // len(bursts))
     place = cleanliness.cleanest(size * unit) // unit if cleanliness else 0
     pieces, total = [], 0
     for burst in bursts:
         if total < wanted:
-            symbols = cut(burst, unit, place * unit + look.phase)[:size, : look.symbol_bits] > 0
+            symbols = cut(burst, unit, place * unit + sweep.phase)[:size, : sweep.symbol_bits] > 0
             pieces.append(np.packbits(symbols, axis=1, bitorder="little").ravel())
             total += len(symbols)
     return Pieces(np.concatenate(pieces).astype(np.int32), np.cumsum([0, *map(len, pieces)]), place)

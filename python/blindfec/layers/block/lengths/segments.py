@@ -1,4 +1,4 @@
-"""Stretches of a stream in which words lie back to back, and windows along them."""
+"""Segments of a stream in which words lie back to back, and windows along them."""
 
 import math
 from collections.abc import Iterable
@@ -18,14 +18,14 @@ COIN_TOSS = 255  # the doubt of a symbol that says nothing
 
 
 @dataclass(frozen=True, eq=False)
-class Stretches:
-    """Stretch i is `symbols[bounds[i] : bounds[i + 1]]`. The words start at the same place in each."""
+class Segments:
+    """Segment i is `symbols[bounds[i] : bounds[i + 1]]`. The words start at the same place in each."""
 
     symbols: Floats
     bounds: Integers
 
     @classmethod
-    def of(cls, pieces: Iterable[Floats], room: int = LARGEST_SAMPLE) -> "Stretches":
+    def of(cls, pieces: Iterable[Floats], room: int = LARGEST_SAMPLE) -> "Segments":
         """As many of the pieces as `room` symbols hold."""
         kept = [np.empty(0, np.float32)]
         for piece in pieces:
@@ -55,11 +55,11 @@ class Stretches:
         return np.concatenate([np.zeros(1, np.uint32), np.cumsum(self.doubts, dtype=np.uint32)])
 
     def count(self, stride: int, width: int) -> int:
-        """How many windows fit, `stride` apart from the start of each stretch."""
+        """How many windows fit, `stride` apart from the start of each segment."""
         return int(self._counts(stride, 0, width).sum())
 
     def windows(self, stride: int, phase: int, width: int, most: int) -> Integers:
-        """Where up to `most` windows start, `stride` apart from `phase` in each stretch."""
+        """Where up to `most` windows start, `stride` apart from `phase` in each segment."""
         counts = self._counts(stride, phase, width)
         ends = np.cumsum(counts)
         total = int(counts.sum())

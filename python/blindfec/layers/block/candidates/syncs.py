@@ -8,8 +8,8 @@ from blindfec.arrays import Floats
 from blindfec.budget import Budget
 from blindfec.channel.symbols import signs, spell, undo_differential
 from blindfec.layers.base.hints import Hints
-from blindfec.layers.block.lead import Lead
-from blindfec.layers.block.lengths.outline import Outline
+from blindfec.layers.block.candidate import Candidate
+from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.words.alignment import align
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.marker.bursts import find_burst_marker
@@ -19,17 +19,17 @@ from blindfec.layers.marker.tracker import find_markers
 
 # A differential encoder leaves each marker in either polarity, where a receiver flips only now and then.
 FREQUENT_FLIPS = 0.25
-QUICK_SAMPLE, QUICK_FRAMES = 1 << 18, 48
-WORK_A_SYMBOL = 1.5e-7
+QUICK_SAMPLE, QUICK_FRAMES = 1 << 18, 48  # symbols, and frames of a given length, in which most markers show
+WORK_A_SYMBOL = 1.5e-7  # of an autocorrelation
 
 
-def plain_outline(stream: Floats, hints: Hints, differential: bool = False) -> Outline:
+def plain_sync(stream: Floats, hints: Hints, differential: bool = False) -> FrameSync:
     """Words back to back, with no marker."""
     base = Framing(0, None, hints.offset or 0, inverted=hints.invert, differential=differential)
-    return Outline(stream, replace(base, scrambler=hints.scrambler))
+    return FrameSync(stream, replace(base, scrambler=hints.scrambler))
 
 
-def given_outline(stream: Floats, hints: Hints) -> Outline | None:
+def given_sync(stream: Floats, hints: Hints) -> FrameSync | None:
     """The stream as the user's marker divides it. None if the marker is not there."""
     assert hints.marker
     sample = stream[: 4 * SAMPLE]
@@ -43,12 +43,12 @@ def given_outline(stream: Floats, hints: Hints) -> Outline | None:
     _, count, period, differential = max(readings, key=lambda reading: reading[:2])
     if period and period <= len(hints.marker):
         period = None
-    outline = _marked(stream, hints, Marker(hints.marker, period, exact=True), differential)
-    return outline if count and len(outline.markers) else None
+    sync = _marked(stream, hints, Marker(hints.marker, period, exact=True), differential)
+    return sync if count and len(sync.markers) else None
 
 
-def found_outlines(stream: Floats, hints: Hints, budget: Budget) -> tuple[list[Outline], list[int]]:
-    """The outlines that have a marker, and the periods at which the stream resembles itself."""
+def found_syncs(stream: Floats, hints: Hints, budget: Budget) -> tuple[list[FrameSync], list[int]]:
+    """The guesses that have a marker, and the periods at which the stream resembles itself."""
     # A marker shows in a few dozen frames. More are needed only for long periods and faint fields.
     sample = stream[: max(QUICK_SAMPLE // 2, QUICK_FRAMES * hints.n) if hints.n else SAMPLE]
     for size in sorted({min(QUICK_SAMPLE, len(sample)), len(sample)}):
@@ -83,41 +83,41 @@ def found_outlines(stream: Floats, hints: Hints, budget: Budget) -> tuple[list[O
     return [changes if changes and changes.exact else raw] * bool(len(raw.markers)), periods
 
 
-def first_guess(outline: Outline, hints: Hints) -> Lead | None:
-    """Words of the given length from the start of an outline, or one word that fills its payload."""
-    n, base = hints.n or outline.payload, outline.base
+def first_guess(sync: FrameSync, hints: Hints) -> Candidate | None:
+    """Words of the given length from the first possible start, or one word that fills its payload."""
+    n, base = hints.n or sync.payload, sync.base
     if not n or n < 2:
         return None
     start = 0
     if base.marker and hints.offset is not None:
-        start = hints.offset - int(outline.markers[0, 0]) - outline.marker_size
+        start = hints.offset - int(sync.markers[0, 0]) - sync.marker_size
         start = start % base.period if base.period else max(start, 0)
         n = hints.n or n - start
-    elif base.period and outline.payload:
-        start = min(0, outline.payload - n)
+    elif base.period and sync.payload:
+        start = min(0, sync.payload - n)
     elif hints.resume and hints.offset is None and not base.marker:
-        start = align(outline.stream, hints.resume, outline.framing(n, 0)).offset
-    return Lead(outline, n, start, hints.resume) if n > 1 and outline.fits(n, start) else None
+        start = align(sync.stream, hints.resume, sync.framing(n, 0)).offset
+    return Candidate(sync, n, start, hints.resume) if n > 1 and sync.fits(n, start) else None
 
 
-def as_differential(outline: Outline) -> Outline | None:
+def as_differential(sync: FrameSync) -> FrameSync | None:
     """The same stream and marker, read as changes of level."""
-    base = replace(outline.base, differential=True)
+    if sync.reframed:
+        return None
+    base = replace(sync.base, differential=True)
     if not base.marker:
-        return Outline(outline.stream, base)
+        return FrameSync(sync.stream, base)
     if len(base.marker) <= 8:
         return None
     marker = known_or_whole(spell(undo_differential(signs(base.marker))[1:] > 0), base.period)
     # The levels may take several frames to come back to the same polarity.
-    period = base.period and marker_period(
-        find_markers(undo_differential(outline.symbols), marker.bits)[:, 0]
-    )
+    period = base.period and marker_period(find_markers(undo_differential(sync.symbols), marker.bits)[:, 0])
     base = replace(base, marker=marker.bits, period=period or base.period)
-    changes = Outline(outline.stream, base, marker.exact)
+    changes = FrameSync(sync.stream, base, marker.exact)
     return changes if len(changes.markers) else None
 
 
-def _undecided(stream: Floats, hints: Hints, changes: Marker) -> Outline:
+def _undecided(stream: Floats, hints: Hints, changes: Marker) -> FrameSync:
     """A marker seen only in the changes of level: differential, unless the levels spell a known one."""
     levels = spell(np.cumsum(signs("0" + changes.bits) > 0) & 1)
     plain = known_or_whole(levels, changes.period)
@@ -126,12 +126,12 @@ def _undecided(stream: Floats, hints: Hints, changes: Marker) -> Outline:
     return _marked(stream, hints, changes, True)
 
 
-def _marked(stream: Floats, hints: Hints, marker: Marker, differential: bool) -> Outline:
+def _marked(stream: Floats, hints: Hints, marker: Marker, differential: bool) -> FrameSync:
     bits = inverse(marker.bits) if hints.invert and not marker.exact and not differential else marker.bits
     base = Framing(0, marker.period, marker=bits, differential=differential, scrambler=hints.scrambler)
-    return Outline(stream, base, marker.exact)
+    return FrameSync(stream, base, marker.exact)
 
 
-def _on_grid(outline: Outline, period: int) -> bool:
-    phases = outline.markers[:, 0] % period
+def _on_grid(sync: FrameSync, period: int) -> bool:
+    phases = sync.markers[:, 0] % period
     return len(phases) > 2 and np.bincount(phases).max() > 0.8 * len(phases)

@@ -5,35 +5,35 @@ import numpy as np
 import pytest
 
 from blindfec.codes.constructions import bch, extend, random_ldpc
-from blindfec.layers.block.lengths import sightings
+from blindfec.layers.block.lengths import quick_search as kernels
 from blindfec.layers.block.lengths.convolutional import convolutional_rate
 from blindfec.layers.block.lengths.repeats import confirmed, copies, own_stride
-from blindfec.layers.block.lengths.stretches import Stretches
+from blindfec.layers.block.lengths.segments import Segments
 from streams import codewords, convolved, received
 
 
-def sighted(stream, stride, looks=20):
-    stretches, rng = Stretches.of([stream]), np.random.default_rng(0)
-    seen = [check for _ in range(looks) for check in sightings.look(stretches, stride, rng)]
-    return stretches, confirmed(stretches, seen, stride)
+def found_checks(stream, stride, searches=20):
+    segments, rng = Segments.of([stream]), np.random.default_rng(0)
+    seen = [check for _ in range(searches) for check in kernels.quick_search(segments, stride, rng)]
+    return segments, confirmed(segments, seen, stride)
 
 
 def test_checks_show_only_at_multiples_of_the_length():
     stream = received(codewords(random_ldpc(101, 50), 2000), 2e-3)[30:]
-    assert not sighted(stream, 100)[1]
-    stretches, checks = sighted(stream, 202)
-    assert own_stride(stretches, checks[0], 202) == 101
-    assert abs(copies(stretches, checks, 101).boundary([]) - 71) < 8
+    assert not found_checks(stream, 100)[1]
+    segments, checks = found_checks(stream, 202)
+    assert own_stride(segments, checks[0], 202) == 101
+    assert abs(copies(segments, checks, 101).boundary([]) - 71) < 8
 
 
 def test_a_check_that_holds_at_most_shifts_still_gives_the_length():
-    stretches, checks = sighted(received(codewords(bch(63, 7), 1000), 1e-3), 7)
-    assert own_stride(stretches, checks[0], 7) == 63
+    segments, checks = found_checks(received(codewords(bch(63, 7), 1000), 1e-3), 7)
+    assert own_stride(segments, checks[0], 7) == 63
 
 
 def test_skewed_bits_are_no_check():
-    stretches = Stretches.of([received(np.random.default_rng(0).random(100_000) < 0.1, 1e-3)])
-    assert not confirmed(stretches, [np.array([0, 3]), np.array([1, 2, 9])], 16)
+    segments = Segments.of([received(np.random.default_rng(0).random(100_000) < 0.1, 1e-3)])
+    assert not confirmed(segments, [np.array([0, 3]), np.array([1, 2, 9])], 16)
 
 
 @pytest.mark.parametrize(
@@ -46,17 +46,17 @@ def test_skewed_bits_are_no_check():
     ],
 )
 def test_convolutional_codes_get_their_rate_and_block_codes_none(bits, step, rate):
-    stretches, checks = sighted(received(bits, 3e-3)[1:], step)
+    segments, checks = found_checks(received(bits, 3e-3)[1:], step)
     assert checks
-    assert convolutional_rate(stretches, copies(stretches, checks, step)) == rate
+    assert convolutional_rate(segments, copies(segments, checks, step)) == rate
 
 
 def test_doubt_sums_match_their_plain_versions():
     doubts = np.random.default_rng(0).integers(0, 256, 500, np.uint8)
     starts, mask = np.array([0, 17, 400]), np.resize(np.array([255, 0, 0], np.uint8), 100)
     rows = doubts[starts[:, None] + np.arange(100)]
-    assert np.array_equal(sightings._column_doubts(doubts, starts, 100), rows.sum(axis=0))
-    assert np.array_equal(sightings._row_doubts(doubts, starts, mask), rows[:, ::3].sum(axis=1))
+    assert np.array_equal(kernels._column_doubts(doubts, starts, 100), rows.sum(axis=0))
+    assert np.array_equal(kernels._row_doubts(doubts, starts, mask), rows[:, ::3].sum(axis=1))
 
 
 def test_matching_finds_the_sets_that_a_plain_search_does():
@@ -76,6 +76,6 @@ def test_matching_finds_the_sets_that_a_plain_search_does():
         for s in sets
         if sum(int(w).bit_count() for w in np.bitwise_xor.reduce(rows[list(s)])) < 3
     }
-    found = sightings._match(rows[:, 0].astype(np.int64), rows[:, 1].copy(), rows[:, 2].copy(), 2, 30, 10)
+    found = kernels._match(rows[:, 0].astype(np.int64), rows[:, 1].copy(), rows[:, 2].copy(), 2, 30, 10)
     assert {frozenset(members[members >= 0].tolist()) for members in found} == plain
     assert len(plain) == 3

@@ -1,4 +1,4 @@
-"""One reading of a stream before the code is known: its marker, line coding and scrambler."""
+"""A guess at a stream's frame synchronisation: its marker, line code and scrambler, but not its code."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,27 +7,33 @@ import numpy as np
 
 from blindfec.arrays import Floats, Integers
 from blindfec.channel.symbols import signs, undo_differential
-from blindfec.layers.block.lengths.stretches import LARGEST_SAMPLE, Stretches
-from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.block.lengths.segments import LARGEST_SAMPLE, Segments
+from blindfec.layers.block.words.framing import Framing, parse_marker
 from blindfec.layers.marker.extents import burst_lengths
 from blindfec.layers.marker.periodic import SHORTEST_FOUND
 from blindfec.layers.marker.tracker import find_markers
 from blindfec.layers.scrambler.sequences import scrambler_bits
 
-MOST_MARKERS = 1 << 14
+# Frames that another layer has cut are searched as a stream again, with these arbitrary bits before each.
+SEPARATOR = parse_marker("0xB7E151628AED2A6A")
+MOST_MARKERS = 1 << 14  # more would settle nothing that these do not
 BURST_MARGIN = 16  # the end of a burst is only an estimate
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
+class FrameSync:
     """`base` is a Framing with no length. A *start* counts from the end of a marker, or from its offset.
 
     The last bits of a marker that is not `exact` may be a header inside the word: a negative start.
+    In a `reframed` stream the marker opens with SEPARATOR, and `extents` may give the length of each
+    burst and the one that all share.
     """
 
     stream: Floats
     base: Framing
     exact: bool = False
+    reframed: bool = False
+    extents: tuple[Integers, int | None] | None = None
 
     @cached_property
     def symbols(self) -> Floats:
@@ -49,7 +55,7 @@ class Outline:
     @property
     def spare_bits(self) -> int:
         """How much of the marker may belong to the word."""
-        return 0 if self.exact else self.marker_size
+        return 0 if self.exact else self.marker_size - len(SEPARATOR) * self.reframed
 
     @property
     def payload(self) -> int | None:
@@ -70,15 +76,15 @@ class Outline:
         return [piece * mask[: len(piece)] * sign for piece, sign in zip(pieces, polarities, strict=True)]
 
     @cached_property
-    def stretches(self) -> Stretches:
-        return Stretches.of(self.pieces)
+    def segments(self) -> Segments:
+        return Segments.of(self.pieces)
 
-    def descrambled(self, scrambler: str | None) -> "Outline":
+    def descrambled(self, scrambler: str | None) -> "FrameSync":
         if scrambler == self.base.scrambler:
             return self
-        outline = replace(self, base=replace(self.base, scrambler=scrambler))
-        outline.__dict__.update(symbols=self.symbols, markers=self.markers)  # neither depends on it
-        return outline
+        sync = replace(self, base=replace(self.base, scrambler=scrambler))
+        sync.__dict__.update(symbols=self.symbols, markers=self.markers)  # neither depends on it
+        return sync
 
     def first_start(self, n: int, start: int) -> int:
         """Where the first of the back-to-back words starts, if one of them starts at `start`."""
@@ -92,6 +98,8 @@ class Outline:
     def fits(self, n: int, start: int) -> bool:
         if not self.base.marker:
             return start >= 0
+        if self.reframed and start < len(SEPARATOR) - self.marker_size:
+            return False
         if start < 0 and not self.base.period and self.marker_size + start < SHORTEST_FOUND:
             return False
         room = self.base.period and self.payload
@@ -125,6 +133,8 @@ class Outline:
     def _bursts(self) -> tuple[Integers, int | None]:
         if not len(self.markers):
             return np.empty(0, np.int64), None
+        if self.extents:
+            return np.resize(self.extents[0], len(self.markers)) + BURST_MARGIN, self.extents[1]
         markers = self.symbols[self.markers[:, :1] + np.arange(self.marker_size)]
         lengths, shared = burst_lengths(self._following(), markers)
         return np.maximum(lengths + BURST_MARGIN, shared or 0), shared

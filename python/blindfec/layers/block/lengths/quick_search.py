@@ -1,7 +1,7 @@
-"""A look of a few milliseconds for any check that repeats at one stride.
+"""A search of a few milliseconds for any check that repeats at one stride.
 
 Windows a stride apart are the frames. The cleanest frames and columns are eliminated, and sums of up to
-three remaining columns are matched on further frames (Stern's idea, with one list). A sighting only
+three remaining columns are matched on further frames (Stern's idea, with one list). A hit only
 says where to search: no row of H is taken from it unverified.
 """
 
@@ -14,17 +14,17 @@ from blindfec.arrays import Integers, Words
 from blindfec.gf2.bits import pack, popcount, transpose, unpack, weights
 from blindfec.gf2.elimination import identity, reduce_in_place
 from blindfec.jit import kernel
-from blindfec.layers.block.lengths.stretches import COIN_TOSS, Stretches
+from blindfec.layers.block.lengths.segments import COIN_TOSS, Segments
 
-KEY_FRAMES = 14
+KEY_FRAMES = 14  # frames on which sums must cancel exactly; their bits index a table
 # Frames kept out of the elimination, and the failures among them that chance stays under once in 2 ** 32.
 TESTS = ((128, 28), (64, 7), (40, 1))
 FEWEST_FRAMES = 8 + KEY_FRAMES + TESTS[-1][0]
 MOST_FRAMES = 4096
-MOST_TRIPLED = 900
-MOST_SIGHTINGS = 96
-LIGHT_SHARE = 10  # a light look eliminates one frame for this many columns
-MOST_SKEW = 0.45
+MOST_TRIPLED = 900  # rows whose pairs are all tried, in about a millisecond
+MOST_HITS = 96
+LIGHT_SHARE = 10  # a light search eliminates one frame for this many columns
+MOST_SKEW = 0.45  # a column whose share of ones is further than this from a half counts as fixed
 # A convolutional or short code needs a window of several strides.
 SHORTEST_OVERLAP = 80
 
@@ -86,26 +86,28 @@ def _match(keys: Integers, low: Words, high: Words, allowed: int, tripled: int, 
     return found[:count]
 
 
-def look_cost(stride: int, light: bool = False) -> float:
-    """About the seconds that one look takes."""
+def quick_search_work(stride: int, light: bool = False) -> float:
+    """About the seconds that one search takes."""
     width = stride + max(stride, SHORTEST_OVERLAP)
     return 5e-4 + 5e-7 * width if light else 5e-4 + 1e-6 * width + 3e-10 * width**2
 
 
-def look(stretches: Stretches, stride: int, rng: np.random.Generator, light: bool = False) -> list[Integers]:
-    """Checks seen at this stride, as places in a stretch. A `light` look finds only sparse ones."""
+def quick_search(
+    segments: Segments, stride: int, rng: np.random.Generator, light: bool = False
+) -> list[Integers]:
+    """Checks seen at this stride, as places in a segment. A `light` search finds only sparse ones."""
     overlap = int(max(stride, SHORTEST_OVERLAP) * rng.uniform(0.3, 1))
-    width = min(stride + overlap, stretches.longest)
-    phase = int(rng.integers(min(stride, stretches.longest - width + 1)))
-    starts = stretches.windows(stride, phase, width, MOST_FRAMES)
+    width = min(stride + overlap, segments.longest)
+    phase = int(rng.integers(min(stride, segments.longest - width + 1)))
+    starts = segments.windows(stride, phase, width, MOST_FRAMES)
     if len(starts) < FEWEST_FRAMES or width < 2:
         return []
     tests, allowed = next((t for t in TESTS if 3 * t[0] <= len(starts)), TESTS[-1])
     starts, columns, m = _select(
-        stretches, starts, width, KEY_FRAMES + tests, width // LIGHT_SHARE + 64 if light else width, rng
+        segments, starts, width, KEY_FRAMES + tests, width // LIGHT_SHARE + 64 if light else width, rng
     )
-    by_column = transpose(pack(stretches.rows(starts, width)), width)[columns]
-    # Fixed columns would fill the list of sightings, and say nothing of a code.
+    by_column = transpose(pack(segments.rows(starts, width)), width)[columns]
+    # Fixed columns would fill the list of hits, and say nothing of a code.
     varied = np.abs(weights(by_column) / len(starts) - 0.5) < MOST_SKEW
     columns = columns[varied]
     by_column = np.vstack([pack(np.ones((1, len(starts)), np.uint8)), by_column[varied]])
@@ -119,10 +121,10 @@ def look(stretches: Stretches, stride: int, rng: np.random.Generator, light: boo
 
 
 def _select(
-    stretches: Stretches, starts: Integers, width: int, spare: int, most: int, rng: np.random.Generator
+    segments: Segments, starts: Integers, width: int, spare: int, most: int, rng: np.random.Generator
 ) -> tuple[Integers, Integers, int]:
     """Frames and columns, cleanest first, and how many of the frames to eliminate."""
-    totals = stretches.doubt_before[starts + width] - stretches.doubt_before[starts]
+    totals = segments.doubt_before[starts + width] - segments.doubt_before[starts]
     totals = totals * rng.uniform(0.9, 1.1, len(starts)) + rng.random(len(starts))
     order = np.argsort(totals)
     errors_a_column = np.cumsum(totals[order]) * (math.log(2) / COIN_TOSS / width)
@@ -132,13 +134,13 @@ def _select(
     m = min(max(m, 8), most + 1, len(starts) - spare)
     starts, kept = starts[order[: 4 * m + spare]], min(width, 10 * m + 64)
     for last in (kept == width, True):
-        doubts = _column_doubts(stretches.doubts, starts[: m + KEY_FRAMES], width)
+        doubts = _column_doubts(segments.doubts, starts[: m + KEY_FRAMES], width)
         columns = np.argsort((doubts + 40.0) * rng.uniform(0.85, 1.15, width))[:kept]
         if last:
             break
         mask = np.zeros(width, np.uint8)
         mask[columns] = 255
-        starts = starts[np.argsort(_row_doubts(stretches.doubts, starts, mask), kind="stable")]
+        starts = starts[np.argsort(_row_doubts(segments.doubts, starts, mask), kind="stable")]
     return starts[: m + spare], columns, m
 
 
@@ -150,4 +152,4 @@ def _sums(by_column: Words, m: int, tests: int, allowed: int) -> tuple[Words, In
     high = tested[:, 1].copy() if tests > 64 else np.zeros(len(rows), np.uint64)
     low = tested[:, 0].copy()
     tripled = MOST_TRIPLED * (len(rows) < 2 * MOST_TRIPLED)  # among more rows, few triples would be tried
-    return rows, _match(keys.astype(np.int64), low, high, allowed, tripled, MOST_SIGHTINGS)
+    return rows, _match(keys.astype(np.int64), low, high, allowed, tripled, MOST_HITS)

@@ -1,0 +1,162 @@
+"""Candidates for the length and start of the words, cheapest first, found in slices of work."""
+
+import math
+from collections.abc import Generator, Iterator
+from itertools import count, islice
+
+from blindfec.budget import Budget
+from blindfec.codes.counting import divisors
+from blindfec.layers.block.candidate import Candidate
+from blindfec.layers.block.candidates.from_hits import follow_up
+from blindfec.layers.block.candidates.recognised import from_catalogue, from_roots, root_candidates
+from blindfec.layers.block.candidates.strides import (
+    StrideTest,
+    every_length,
+    first_sweep,
+    interleave_by_work,
+    probes,
+    quick_tests,
+)
+from blindfec.layers.block.candidates.syncs import first_guess, found_syncs, plain_sync
+from blindfec.layers.block.candidates.vetting import vetted
+from blindfec.layers.block.frame_sync import FrameSync
+from blindfec.layers.block.lengths.convolutional import LONGEST_STEP
+from blindfec.layers.block.task import Task
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.scrambler.sequences import NAMED
+from blindfec.recovery.options import Options
+from blindfec.recovery.workers import open_workers
+
+FEW_MARKERS = 24  # with fewer, one word after each would be too few for the root test
+EARLY_PROBES = 6  # at the likeliest lengths, during the first sweep
+QUICK_PASSES, QUICK_WORK = 8, 0.5  # for the likely lengths, before the engine gets its first guess
+RIVAL_SHARE = 0.2  # of the scan, for each less likely frame synchronisation
+TESTS_AT_ONCE = 4  # fixed, so that the number of threads does not change the answer
+SHORT_STEPS = list(range(2, LONGEST_STEP + 1))
+
+Candidates = Iterator[Candidate | None]  # None after each slice of work that gave none
+
+
+class CandidateSource:
+    """`sync` is the likeliest frame synchronisation so far, and `budget` counts this source's work alone."""
+
+    def __init__(self, task: Task, options: Options, budget: Budget) -> None:
+        self.sync, self.budget, self._whole = task.sync, budget.share(), budget
+        self._task, self._hints, self._options = task, task.hints, options
+        self._auto, self._seeds, self._scanning = options.method == "auto", count(), False
+        self._offered: set[tuple[Framing, bool]] = set()
+        self._stages = self._all_stages()
+
+    def first(self) -> Generator[None, None, Candidate | None]:
+        """With the length given, symbol 0 is the first guess, and nothing else need be searched."""
+        hints = self._hints
+        if not hints.n or self.sync.base.marker:
+            return (yield from self.following())
+        listed = from_catalogue(self.sync, hints, self.budget) if self._auto else None
+        return listed or first_guess(self.sync, hints)
+
+    def following(
+        self, until: float = math.inf, scan_until: float = math.inf
+    ) -> Generator[None, None, Candidate | None]:
+        """The next candidate, unless this source's work reaches `until`, or `scan_until` in the scan."""
+        while self.budget.spent < (scan_until if self._scanning else min(until, self._task.first_stages)):
+            if self.budget.exhausted or self._whole.exhausted:
+                break
+            try:
+                candidate = next(self._stages)
+            except StopIteration:
+                break
+            if candidate and (candidate.framing, candidate.recognised) not in self._offered:
+                self._offered.add((candidate.framing, candidate.recognised))
+                return candidate
+            yield None
+        return None
+
+    def close(self) -> None:
+        self._stages.close()
+
+    def _all_stages(self) -> Generator[Candidate | None, None, None]:
+        hints, given, syncs, periods = self._hints, self.sync, [self.sync], list[int]()
+        tried_already = hints.n and not given.base.marker
+        if tried_already:
+            if hints.offset is not None:
+                yield from self._deep_roots(given)
+                return
+            yield from self._quick_searches(given, self._likely(given, []))
+        if self._task.raw and not given.base.marker:
+            self.budget.report("looking for a marker")
+            marked, periods = found_syncs(given.stream, hints, self.budget)
+            syncs = [*marked, given] if marked else [given, plain_sync(given.stream, hints, True)]
+            self.sync = syncs[0]
+            yield None
+        for sync in syncs:
+            if sync is not given or not tried_already:
+                yield from self._cheap_stages(sync, periods)
+        yield from self._deep_roots(syncs[0])
+        if hints.n and self._auto:
+            yield from root_candidates(syncs[0], None, hints, self.budget)
+        if not hints.n:
+            early = islice(probes(syncs[0], self._likely(syncs[0], periods)[::-1]), EARLY_PROBES)
+            yield from self._run(interleave_by_work([*first_sweep(syncs[0]), (2, early)]))
+        for sync in syncs[bool(hints.n) :] if self._auto else ():
+            yield from root_candidates(sync, None, hints, self.budget)
+        self._scanning = True
+        yield from self._run(self._scan(syncs, periods), self.budget.spent + self._task.patience)
+
+    def _cheap_stages(self, sync: FrameSync, periods: list[int]) -> Candidates:
+        if self._auto:
+            yield from_catalogue(sync, self._hints, self.budget)
+        if self._auto and sync.base.marker and (not sync.payload or len(sync.markers) < FEW_MARKERS):
+            yield from root_candidates(sync, None, self._hints, self.budget)  # many words to a marker
+        elif self._auto and periods and not sync.payload and not sync.base.differential:
+            yield from root_candidates(sync, self._hints.n or periods[0], self._hints, self.budget)
+        yield from self._quick_searches(sync, self._likely(sync, periods))
+        n, period = self._hints.n, sync.base.period
+        # Fixed bits that come a whole number of words apart are a field among them.
+        if sync.base.marker and (sync.exact or not n or not period or period % n):
+            yield first_guess(sync, self._hints)
+
+    def _deep_roots(self, sync: FrameSync) -> Candidates:
+        if self._auto and (guess := first_guess(sync, self._hints)):
+            yield from_roots(guess, self._hints, self.budget, deep=True)
+
+    def _likely(self, sync: FrameSync, periods: list[int]) -> list[int]:
+        """The lengths that divide the payload after a marker, or a period of the stream."""
+        if self._hints.n:
+            return [self._hints.n]
+        payload = sync.payload
+        sizes = [payload, payload + -payload % 8] if payload else periods
+        return sorted({d for size in sizes for d in divisors(size) if d > LONGEST_STEP} - {payload})
+
+    def _quick_searches(self, sync: FrameSync, strides: list[int]) -> Candidates:
+        self.budget.report("looking for checks")
+        queues = [(1.0, quick_tests(sync, SHORT_STEPS, 2)), (3.0, quick_tests(sync, strides, QUICK_PASSES))]
+        if sync.payload and strides and not sync.base.scrambler:
+            # A scrambler that runs on across the words hides their checks.
+            queues += [(2 / len(NAMED), quick_tests(sync.descrambled(name), strides, 2)) for name in NAMED]
+        yield from self._run(interleave_by_work(queues), self.budget.spent + QUICK_WORK)
+
+    def _scan(self, syncs: list[FrameSync], periods: list[int]) -> Iterator[StrideTest]:
+        queues = []
+        for rank, sync in enumerate(syncs):
+            weight, likely = RIVAL_SHARE**rank, self._likely(sync, periods)
+            queues.append((0.5 * weight, quick_tests(sync, [*SHORT_STEPS, *likely])))
+            queues.append((2 * weight, probes(sync, likely)))
+            if not self._hints.n:
+                queues += every_length(sync, weight)
+        return interleave_by_work(queues)
+
+    def _run(self, tests: Iterator[StrideTest], until: float = math.inf) -> Candidates:
+        with open_workers(self._options.jobs, None) as workers:
+            while self.budget.spent < until and (batch := list(islice(tests, TESTS_AT_ONCE))):
+                self.budget.report(f"looking for checks near length {batch[-1].strides[-1]}")
+                futures = [
+                    workers.submit(test.run, (self._options.seed, next(self._seeds))) for test in batch
+                ]
+                seen = [future.result() for future in futures]
+                self.budget.spend(sum(test.work for test in batch))
+                yield None
+                for test, hits in zip(batch, seen, strict=True):
+                    for stride, checks in hits:
+                        candidate = follow_up(test.sync, checks, stride, self.budget)
+                        yield candidate and vetted(candidate, self._hints, self.budget)

@@ -1,0 +1,96 @@
+"""What the finder makes of a signal and of the layers around it: a stream to search, and for how long."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from blindfec.channel.symbols import signs, spell
+from blindfec.layers.base.hints import Hints
+from blindfec.layers.base.layer import Context
+from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
+from blindfec.layers.block.candidates.syncs import given_sync, plain_sync
+from blindfec.layers.block.frame_sync import BURST_MARGIN, MOST_MARKERS, SEPARATOR, FrameSync
+from blindfec.layers.block.lengths.segments import LARGEST_SAMPLE
+from blindfec.layers.block.words.framing import LONGEST_MARKER, Framing
+from blindfec.layers.line_code import Differential
+from blindfec.layers.marker.extents import burst_lengths
+from blindfec.layers.marker.layer import Marker
+from blindfec.layers.polarity import Inversion
+
+# More symbols allow more lengths and heavier checks, so the work that they repay grows faster than they do.
+SYMBOLS_FOR_ONE_UNIT, GROWTH = 100_000, 1.5
+LEAST_PATIENCE = 0.5
+USUAL_LIMIT, MOST_EXTENSION = 120.0, 100.0  # a longer limit than the usual one extends the patience in step
+INNER_SHARE = 0.25  # behind other layers, which are mostly wrong guesses
+FEWEST_SYMBOLS = 256  # behind other layers; too few for the evidence that a code needs
+AMPLITUDE_SYMBOLS = 32  # at the start of a burst, which show its amplitude and noise
+
+
+@dataclass(frozen=True)
+class Task:
+    """`raw` is for the capture itself, where the marker and the line code are searched too.
+
+    `patience` is the work after which a search that gains nothing ends. `first_stages` bounds the work
+    of the stages that end by themselves.
+    """
+
+    sync: FrameSync
+    hints: Hints
+    raw: bool
+    patience: float
+    first_stages: float = math.inf
+
+
+def is_raw(signal: Signal, context: Context) -> bool:
+    return not context.outer and (isinstance(signal, Stream) or context.hints.aligned)
+
+
+def task_for(signal: Signal, context: Context) -> Task | None:
+    """None if there is nothing to search, or if the search of the capture itself covers this signal."""
+    hints, limit = context.hints, min(context.budget.seconds, context.budget.work)
+    patience = max(LEAST_PATIENCE, (symbol_count(signal) / SYMBOLS_FOR_ONE_UNIT) ** GROWTH)
+    patience *= min(max(1.0, limit / USUAL_LIMIT), MOST_EXTENSION)
+    if is_raw(signal, context):
+        values = (signal if isinstance(signal, Stream) else signal.joined()).values
+        sync = given_sync(values, hints) if hints.marker else plain_sync(values, hints)
+        return sync and Task(sync, hints, True, math.inf if hints.n else patience)
+    if symbol_count(signal) < FEWEST_SYMBOLS or context.after("block", "crc", "hdlc") or _is_covered(context):
+        return None
+    scrambler = None if context.after("scrambler") else hints.scrambler
+    hints = Hints(hints.n, scrambler=scrambler, catalog=hints.catalog, resume=hints.resume)
+    sync = plain_sync(signal.values, hints) if isinstance(signal, Stream) else _reframed(signal, hints)
+    if context.hints.layers_given:
+        return Task(sync, hints, False, patience)
+    patience = max(LEAST_PATIENCE, INNER_SHARE * patience)
+    return Task(sync, hints, False, patience, first_stages=patience)
+
+
+def _is_covered(context: Context) -> bool:
+    """Whether the outer layers are ones that the search of the capture itself tries."""
+    hints, outer = context.hints, [layer for layer in context.outer if not isinstance(layer, Inversion)]
+    if hints.aligned or hints.layers_given:
+        return not hints.layers_given
+    outer = outer[1:] if outer and isinstance(outer[0], Differential) else outer
+    if len(outer) == 1 and isinstance(outer[0], Marker):
+        return bool(outer[0].period or hints.marker)  # a marker among a few bursts may be new to it
+    return bool(context.outer) and not outer
+
+
+def _reframed(frames: Frames, hints: Hints) -> FrameSync:
+    """The frames as a stream again. The bits before their latest possible start count as marker."""
+    count = 1 + int(np.searchsorted(np.cumsum(frames.lengths), LARGEST_SAMPLE))
+    frames = replace(frames, frames=frames.frames[: min(count, MOST_MARKERS)])
+    head = min(max(frames.starts), LONGEST_MARKER - len(SEPARATOR), int(frames.lengths.min()))
+    bits = SEPARATOR + spell(frames.rows(head).sum(axis=0) > 0)
+    bodies, lengths = [frame.values[head:] for frame in frames], frames.lengths - head
+    shared = int(lengths[0]) if not np.ptp(lengths) else None
+    if frames.open_ended:
+        lengths, shared = burst_lengths(bodies, frames.rows(AMPLITUDE_SYMBOLS))
+        lengths = np.maximum(lengths, shared or 0)
+        bodies = [body[: length + BURST_MARGIN] for body, length in zip(bodies, lengths, strict=True)]
+    marker = signs(bits) * np.abs(frames.rows(AMPLITUDE_SYMBOLS)).mean()
+    stream = np.concatenate([part for body in bodies for part in (marker, body)])
+    period = len(bits) + shared if shared and not frames.open_ended else None
+    base = Framing(0, period, marker=bits, scrambler=hints.scrambler)
+    return FrameSync(stream, base, len(frames.starts) == 1, reframed=True, extents=(lengths, shared))

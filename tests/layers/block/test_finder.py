@@ -1,0 +1,93 @@
+"""The finder as the search for a link calls it: in slices, on frames, and behind other layers."""
+
+import numpy as np
+import pytest
+
+from blindfec.budget import Budget
+from blindfec.codes.constructions import random_ldpc, reed_solomon
+from blindfec.layers.base.hints import Hints
+from blindfec.layers.base.layer import Context
+from blindfec.layers.base.signal import Frame, Frames, Stream
+from blindfec.layers.block.conversion import framed_code
+from blindfec.layers.block.layer import Block, WordLayout
+from blindfec.layers.crc.layer import Crc
+from blindfec.layers.length.span import Span
+from blindfec.layers.line_code import Differential
+from blindfec.layers.marker.layer import Marker
+from blindfec.layers.polarity import Inversion
+from blindfec.layers.scrambler.layer import AdditiveScrambler
+from blindfec.link.chain import Link
+from blindfec.recovery.options import Options
+from streams import CCSDS_MARKER, block_proposals, codewords, framed, received, same_checks
+
+CODE = random_ldpc(96, 48)
+NEW_READING = (Differential(), Differential(), Marker(CCSDS_MARKER))  # not tried on the capture itself
+
+
+def sent_through(layers, bits, count=400, ber=2e-3):
+    rng = np.random.default_rng(0)
+    data = Frames.of_bits(rng.integers(0, 2, (count, bits)))
+    sent = Link(layers).send(data, rng)
+    return data, sent.mapped(lambda values: received(values > 0, ber, int(rng.integers(1 << 30))))
+
+
+def share_read(layers, signal, data):
+    read = {frame.data for frame in Link(layers).receive(signal)}
+    return np.mean([frame.data in read for frame in data])
+
+
+@pytest.mark.parametrize(
+    ("layers", "bits"),
+    [
+        ((Inversion(), AdditiveScrambler("ccsds"), Block(random_ldpc(200, 100, 3))), 100),
+        ((Span(16), Block(reed_solomon(40, 30), WordLayout(words=3))), 240),
+    ],
+    ids=["scrambled", "several words"],
+)
+def test_words_are_found_in_frames(layers, bits):
+    data, frames = sent_through(layers, bits, 600, 1e-3)
+    assert share_read(block_proposals(frames, NEW_READING)[-1].layers, frames, data) > 0.95
+
+
+def test_words_are_found_in_bursts_that_run_on_into_noise():
+    data, frames = sent_through((Block(CODE),), CODE.k)
+    rng = np.random.default_rng(1)
+    noisy = (Frame(np.append(frame.values, rng.standard_normal(300, np.float32))) for frame in frames)
+    bursts = Frames(tuple(noisy), open_ended=True)
+    assert share_read(block_proposals(bursts, NEW_READING)[-1].layers, bursts, data) > 0.95
+
+
+def test_what_the_search_of_the_capture_covers_is_not_searched_again():
+    frames = sent_through((Block(CODE),), CODE.k)[1]
+    assert not block_proposals(frames, (Marker(CCSDS_MARKER, 128),))
+    assert not block_proposals(frames.joined(), (Differential(),))
+    assert block_proposals(frames, (Marker(CCSDS_MARKER, 128),), layers_given=True)
+
+
+@pytest.mark.parametrize("crc", [Crc.named("CRC-16/X-25"), Crc(16, 0x755B, xorout=0x1234)], ids=str)
+def test_a_crc_inside_a_sparse_code_is_a_layer_of_its_own(crc):
+    layers = (Marker(CCSDS_MARKER, 32 + 256), Block(random_ldpc(256, 128)), crc)
+    stream = sent_through(layers, 112, 800)[1]
+    found = block_proposals(stream)[-1]
+    assert found.layers[-1] == crc
+    assert same_checks(found.layers[-2].code, layers[1].code)
+    assert same_checks(framed_code(found.layers)[0], found.code_result.code)
+
+
+@pytest.mark.parametrize("marker", ["", CCSDS_MARKER])
+def test_a_short_capture_with_no_code_ends_soon_and_in_short_slices(marker):
+    bits = framed(np.random.default_rng(0).integers(0, 2, (12, 800), np.uint8), marker)
+    budget = Budget(work=120)
+    context = Context(Hints(catalog=False), Options(jobs=1), budget)
+    spent = [budget.spent for _ in Block.find(Stream(received(bits, 1e-2)), context)]
+    assert spent[-1] < 6
+    assert np.diff([0, *spent]).max() < 0.5
+
+
+@pytest.mark.parametrize("method", ["auto", "gev"])
+def test_a_search_can_be_left_between_slices(method):
+    budget, stream = Budget(work=60), Stream(received(codewords(CODE, 600), 0.15))
+    steps = Block.find(stream, Context(Hints(96, 0, catalog=False), Options(method, jobs=2), budget))
+    assert next(steps) is None
+    steps.close()
+    assert budget.spent < 1
