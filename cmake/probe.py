@@ -6,9 +6,10 @@ import shlex
 import site
 import sys
 import sysconfig
-import tomllib
 from importlib import metadata
 from pathlib import Path
+
+import tomllib
 
 
 def folder(prefix: str) -> str:

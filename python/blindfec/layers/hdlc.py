@@ -6,12 +6,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice, pairwise
 
 import numpy as np
 
 from blindfec.arrays import Floats
 from blindfec.channel.symbols import signs, spell, spread
 from blindfec.errors import InputError, whole
+from blindfec.layers.base.evidence import log2_choose
 from blindfec.layers.base.flips import likeliest_flips
 from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
 from blindfec.layers.base.signal import Frame, Frames, Signal, Stream
@@ -27,8 +29,11 @@ FORGED_FLAGS = 2
 # The spread of the magnitudes is about 0.36 in noise. Below these a stretch is worth mending, if it
 # lies at a run of flags; and clearly a signal, wherever it lies.
 MENDABLE_SPREAD, CLEAN_SPREAD = 0.3, 0.15
-WEIGHED_FRAMES = 512
-WORK_A_SYMBOL = 1e-8
+WEIGHED_FLAGS = 1 << 15
+WHOLE_BYTES_BITS = 3
+CHANCE_RUN_BITS = 4  # taken off each frame, so that chance runs in a long stream add up to nothing
+LEAST_EVIDENCE = 4.0
+WORK_A_SYMBOL = 2e-8
 
 
 @dataclass(frozen=True)
@@ -87,8 +92,8 @@ class Hdlc(Layer):
         for outer in ((), (Inversion(),)):
             text = _text(signal.mapped(np.negative) if outer else signal)
             context.budget.spend(WORK_A_SYMBOL * len(text))
-            if _evidence(text, cls.shortest) > 0:
-                yield Proposal((*outer, cls()), 1.0)
+            if _evidence(text, cls.shortest) > LEAST_EVIDENCE:
+                yield Proposal((*outer, cls()), 1.0, screened=True)
 
 
 def _has_check(context: Context) -> bool:
@@ -101,16 +106,15 @@ def _text(signal: Signal) -> str:
 
 
 def _evidence(text: str, shortest: int) -> float:
-    """Stretches that obey the stuffing rule and fill whole bytes, behind or before a run of flags."""
-    flags, gains = [flag.start() for flag in _FLAGS.finditer(text)], list[float]()
+    """Stretches that obey the stuffing rule and fill whole bytes: at runs of flags, or nearly all of them."""
+    flags = [flag.start() for flag in islice(_FLAGS.finditer(text), WEIGHED_FLAGS)]
+    spans = [(start, stop) for start, stop in pairwise(flags) if stop - start - 8 >= 8 * shortest]
+    frames = [(start, stop) for start, stop in spans if _is_frame(text[start + 8 : stop])]
     placing = math.log2(len(text) + 1)
-    for start, stop in itertools.pairwise(flags):
-        body = text[start + 8 : stop]
-        if len(body) >= 8 * shortest and len(gains) < WEIGHED_FRAMES and _is_frame(body):
-            runs = _run_of_flags(text, start, -8) + _run_of_flags(text, stop, 8)
-            # Random bits break the rule about once in 126, and hold whole bytes once in 8.
-            gains.append(8 * (runs - 1) + 3 + len(body) / 126 / math.log(2) - placing)
-    return float(np.clip(gains, 0, None).sum())
+    runs = np.array([_run_of_flags(text, start, -8) + _run_of_flags(text, stop, 8) for start, stop in frames])
+    at_runs = (8 * (runs - 1) + WHOLE_BYTES_BITS - placing - CHANCE_RUN_BITS).clip(0).sum()
+    distinct = len({text[start:stop] for start, stop in frames})
+    return max(float(at_runs), WHOLE_BYTES_BITS * distinct - 2 * log2_choose(len(spans), len(frames)))
 
 
 def _run_of_flags(text: str, place: int, step: int, most: int = 4) -> int:

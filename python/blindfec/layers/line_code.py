@@ -45,9 +45,8 @@ class Differential(Layer):
 
     @classmethod
     def find(cls, signal: Stream, context: Context) -> Iterator[Proposal | None]:
-        # Differential coding commutes with a self-synchronising scrambler, so one order is enough.
         count = sum(isinstance(layer, Differential) for layer in context.outer)
-        if count < 2 and not context.after("scrambler"):
+        if count < 2:
             yield Proposal((cls(),), TWICE_BITS if count else ONCE_BITS)
 
 

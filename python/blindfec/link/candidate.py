@@ -19,6 +19,7 @@ LEAST_INNER_SHARE = 0.7
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
 GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
+SCREENED_MARGIN = 8.0  # flags or a common marker count for more than fixed bits, which may be any header
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Candidate:
     name: str | None = None
     code_result: CodeResult | None = None
     provisional: bool = False
+    screened: bool = False
     kept: float = 1.0
     parent: "Candidate | None" = None
     output: Signal | None = None
@@ -84,6 +86,7 @@ class Candidate:
             proposal.name or self.name,
             result if verified else self.code_result,
             proposal.provisional,
+            proposal.screened or self.screened,
             kept,
             self,
             output,
@@ -114,7 +117,11 @@ class Candidate:
             return True  # the same search, further on
         if ours.accepted:
             return ours.check_bits > RIVAL_MARGIN * theirs.check_bits + RIVAL_MARGIN_BITS
-        return ours.total > theirs.total * RIVAL_MARGIN * GUESS_MARGIN ** (ours.guesses - theirs.guesses)
+        return self._framing_merit > RIVAL_MARGIN * other._framing_merit
+
+    @property
+    def _framing_merit(self) -> float:
+        return self.proof.total * SCREENED_MARGIN**self.screened / GUESS_MARGIN**self.proof.guesses
 
 
 def opening(signal: Signal, symbols: int) -> Signal:

@@ -29,6 +29,7 @@ from blindfec.recovery.result import CodeResult
 FIRST_SLICE = 0.01  # work that a new task is taken to have had, so that weight orders the first slices too
 LEAST_SLICE = 1e-4
 PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
+RIVAL_GAIN = 2.0  # behind one that explains no more than another chain does
 GUESS_LOSS, LARGEST_LOSS = 0.5, 1 / 32  # behind a guess: at least, and at most
 KNOWN_LINK_WEIGHT = 64.0
 # Work that is still given once a link is accepted. Rivals get more if the link leaves many frames
@@ -147,7 +148,7 @@ class LinkSearch:
         if candidate.provisional:
             task.share = max(task.share, PROVEN_GAIN**2)
         elif not (alone and proposal.code_result):
-            self._branch(candidate, task.weight * _gain(candidate, proposal))
+            self._branch(candidate, task.weight * _gain(candidate, proposal, candidate is self.best))
 
     def _consider(self, candidate: Candidate, on_improve: Callable[[], None]) -> None:
         if not candidate.beats(self.best):
@@ -165,10 +166,12 @@ class LinkSearch:
         on_improve()
 
 
-def _gain(candidate: Candidate, proposal: Proposal) -> float:
+def _gain(candidate: Candidate, proposal: Proposal, is_best: bool) -> float:
     """The weight of a partial link, beside that of the one that it extends."""
     assert candidate.parent
-    if candidate.proof.is_proven or proposal.screened:
+    if is_best or proposal.screened:
         return PROVEN_GAIN
+    if candidate.proof.is_proven:
+        return RIVAL_GAIN
     net = candidate.proof.total - candidate.parent.proof.total
-    return min(PROVEN_GAIN / 2, 2.0**net) if net > 0 else max(LARGEST_LOSS, min(GUESS_LOSS, 2.0**net))
+    return min(RIVAL_GAIN, 2.0**net) if net > 0 else max(LARGEST_LOSS, min(GUESS_LOSS, 2.0**net))

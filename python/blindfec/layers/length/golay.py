@@ -72,7 +72,7 @@ class GolayLength(Layer):
 
     @classmethod
     def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        if not signal.open_ended or context.after("length"):
+        if not context.outer or context.outer[-1].kind != "marker":
             return
         sample = Frames(signal.sure().frames[:WEIGHED_FRAMES])
         # Only the bordered form is known to carry flags beside its length.

@@ -36,6 +36,8 @@ SHORTEST_SYNC = 8
 LONE_PREAMBLE = 32  # bits, which noise gives once in two thousand million
 MOST_LONE_BURSTS = 3
 GUESS_BITS = 2.0
+RULE_MARGIN = 10  # bits that a rule must predict, which it does in one random marker of a thousand
+STEADY_SHARE = 0.8
 WEIGHED_MARKERS = 512
 QUICK_SAMPLE = 1 << 18
 # Work for each symbol, as measured.
@@ -46,7 +48,7 @@ def find_marker(signal: Stream, context: Context) -> Iterator[Proposal | None]:
     hints = context.hints
     given: tuple[Layer, ...] = (AdditiveScrambler(hints.scrambler),) if hints.scrambler else ()
     for found in _given(signal.values, hints.marker) if hints.marker else _unknown(signal.values, context):
-        yield found and Proposal((found[0], *given), found[1])
+        yield found and Proposal((found[0], *given), found[1], screened=found[0].overlap == 0)
 
 
 def marker_evidence(marker: Marker, received: Stream, frames: Frames) -> float:
@@ -108,10 +110,8 @@ def _is_there(text: str, bits: str) -> bool:
 def _with_period(values: Floats, bits: str, overlap: int = 0) -> Marker:
     places = find_markers(values[: 4 * SAMPLE], bits)[:, 0]
     period, gaps = marker_period(places), np.diff(places)
-    if period is None and len(gaps) == 2 and gaps[0] == gaps[1]:
-        period = int(gaps[0])
-    # Bursts that a timer sends come at nearly one distance, but must each be found anew.
-    steady = period and period > len(bits) and np.mean(np.abs(gaps - period) == 1) < 0.2
+    # Bursts that a timer sends, or frames that happen to be of one length, must each be found anew.
+    steady = period and period > len(bits) and np.mean(gaps % period == 0) >= STEADY_SHARE
     return Marker(bits, period if steady else None, overlap)
 
 
@@ -130,13 +130,33 @@ def _followed(sample: Floats, fixed: str, period: int | None) -> Marker | None:
     """The bits to follow in a fixed run. All but the first few may be a header, and so stay in the frame."""
     preambles = [run for run in _preambles(fixed, SHORTEST_PREAMBLE) if run + SHORTEST_SYNC <= len(fixed)]
     kept = PREAMBLE_KEPT if preambles else 0
-    bits = fixed[preambles[0] - kept if preambles else 0 :][: kept + FOLLOWED_BITS]
+    # Another tone or idle fill in front is no part of the marker either.
+    start = preambles[0] - kept if preambles else _end_of_tone(fixed)
+    bits = fixed[start:][: kept + FOLLOWED_BITS]
     overlap = max(0, len(bits) - SHORTEST_SYNC)
-    if not period and len(bits) < 2 * SHORTEST_SYNC:
+    if (
+        (not period and len(bits) < 2 * SHORTEST_SYNC)
+        or _is_fill(bits)
+        or _is_fill(fixed[start:][: 2 * FOLLOWED_BITS])
+    ):
         return None
     marker = Marker(bits, period, overlap) if period else _with_period(sample, bits, overlap)
     polarities = find_markers(sample, bits, marker.period)[:, 1]
     return Marker(inverse(bits), marker.period, overlap) if polarities.sum() < 0 else marker
+
+
+def _end_of_tone(fixed: str) -> int:
+    ends = [
+        len(tone[0])
+        for size in (1, 4, 8)
+        if (tone := re.match(rf".{{0,7}}?(.{{{size}}})\1{{{24 // size},}}", fixed))
+    ]
+    return max(ends, default=0)
+
+
+def _is_fill(bits: str) -> bool:
+    """Whether a short rule makes these bits: a tone, a repeated byte, or a scrambler's sequence over zeros."""
+    return 2 * linear_complexity((signs(bits) > 0).view(np.uint8)) + RULE_MARGIN <= len(bits)
 
 
 def _after_preambles(text: str) -> Iterator[Marker]:

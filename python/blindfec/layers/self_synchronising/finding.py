@@ -15,12 +15,13 @@ from blindfec.channel.symbols import cut, spread
 from blindfec.layers.base.evidence import shortest_register
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Stream
+from blindfec.layers.line_code import Differential
 from blindfec.layers.self_synchronising.layer import LONGEST_DELAY, NAMED, SelfSynchronisingScrambler
 from blindfec.layers.self_synchronising.repeats import WINDOW, repeat_counts
 
 COMMONEST: tuple[int, ...] = (12, 17)  # G3RUH
 COMMONEST_BITS = 1.0
-FOUND_BITS = 1.0  # taps that make the stream repeat itself are as good a guess as the commonest
+FOUND_BITS = 2.0  # the taps of an additive scrambler make a stream repeat itself too
 LONGEST_TRINOMIAL = 32
 BLOCK, MOST_BLOCKS = 256, 256  # the cleanest symbols that are looked at
 # The repeats must exceed those of the stream itself, and those of most taps, by this many deviations.
@@ -30,7 +31,9 @@ WORK_A_WINDOW, WORK_AN_IDLE_WINDOW = 1.5e-9, 4e-5
 
 
 def find_scrambler(signal: Stream, context: Context) -> Iterator[Proposal | None]:
-    if context.after("scrambler") or len(signal) < 2 * BLOCK:
+    # Differential coding commutes with the scrambler, so it is tried behind it and never before.
+    differential = any(isinstance(layer, Differential) for layer in context.outer)
+    if differential or context.after("scrambler") or len(signal) < 2 * BLOCK:
         return
     yield Proposal((SelfSynchronisingScrambler(COMMONEST),), COMMONEST_BITS)
     context.budget.report("looking for a scrambler")
