@@ -10,9 +10,9 @@ from blindfec.codes.code import Code
 from blindfec.codes.info_positions import with_message_positions
 from blindfec.decoding.decoder import Decoded, Decoder
 from blindfec.errors import InputError
+from blindfec.io import link_file
 from blindfec.io.atomic import PathLike
 from blindfec.io.captures.arrays import open_array
-from blindfec.io.link_file import load_link
 from blindfec.layers.base.signal import ComplexStream, Frames
 from blindfec.layers.block.conversion import layers_of
 from blindfec.layers.block.words.placement import Placement, decode_chunks
@@ -57,7 +57,7 @@ def decode(
 
     With emit="frames" it returns a list of the frames that passed, each with `data`, `place` and `corrected`.
     """
-    link = _link_of(code)
+    link = load_link(code)
     words = None if emit == "frames" else words_of_link(link)
     if words is None:
         return _through_link(symbols, link, emit, Placement(offset, sync, invert, descramble), info_positions)
@@ -91,7 +91,8 @@ def _through_link(
     return Decoded((values > 0).view(np.uint8)[None], np.array([len(values) > 0]), *counts)
 
 
-def _link_of(source: Code | Link | Recovery | PathLike) -> Link:
+def load_link(source: Code | Link | Recovery | PathLike) -> Link:
+    """The link in a code file or a Recovery, a known link by its name, or a bare code as a link."""
     if isinstance(source, Link):
         return source
     if isinstance(source, Code):
@@ -102,4 +103,4 @@ def _link_of(source: Code | Link | Recovery | PathLike) -> Link:
         return source.link or Link(layers_of(source.code, source.framing))
     if not (isinstance(source, str) or hasattr(source, "__fspath__")):
         raise InputError("a code is a Code, a Recovery, a file or a name; Code.from_matrix takes a matrix")
-    return load_link(source)
+    return link_file.load_link(source)

@@ -2,7 +2,6 @@
 
 import argparse
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -10,11 +9,11 @@ from itertools import chain
 from typing import Any
 
 from blindfec.arrays import Floats
-from blindfec.budget import Progress
+from blindfec.budget import Progress, clock
 from blindfec.channel.symbols import cut
 from blindfec.cli.arguments import capture_from, search_options
 from blindfec.cli.messages import leftover_notes
-from blindfec.cli.progress import ProgressLine
+from blindfec.cli.progress import Progress
 from blindfec.cli.supervisor import signals_set, supervise
 from blindfec.codes.code import Code
 from blindfec.io.captures.capture import Capture
@@ -29,7 +28,7 @@ READING_SHARE = 0.5  # of the time limit, so that an endless pipe is searched to
 OFFSET_SHARE = 0.2  # of the search's time, to confirm an offset that was only assumed
 FIRST_READING_SHARE = 0.5
 WRITING_SECONDS = 0.2
-# A search that overruns its limit, as one that is still compiling does, is abandoned this much later.
+# A search that overruns its limit is abandoned this much later.
 OVERRUN_SECONDS, OVERRUN_SHARE = 5.0, 0.05
 
 
@@ -115,7 +114,7 @@ class CaptureSearch:
     def _attempt(self, symbols: Floats | Signal, share: float = 1.0, **more: Any) -> Recovery:
         from blindfec.recovering import recover
 
-        seconds = share * max(0.05, self._deadline - WRITING_SECONDS - time.monotonic())
+        seconds = share * max(0.05, self._deadline - WRITING_SECONDS - clock())
         watchers: dict[str, Any] = {
             "stop": self.stop,
             "on_progress": self._line.update,
@@ -144,10 +143,7 @@ class CaptureSearch:
         return _placed(found, offset or 0)
 
     def _read_enough(self) -> bool:
-        return (
-            self.stop.is_set()
-            or time.monotonic() > self._args.started + READING_SHARE * self._args.time_limit
-        )
+        return self.stop.is_set() or clock() > self._args.started + READING_SHARE * self._args.time_limit
 
     def _read(self, capture: Capture, n: int | None) -> Excerpt:
         args = self._args

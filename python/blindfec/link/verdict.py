@@ -27,7 +27,7 @@ def conclude(best: Candidate, failure: CodeResult | None, budget: Budget, final:
     notes = (*result.notes, *best.notes, *(note for layer in link for note in layer.notes()))
     result = replace(result, measurements=seen, notes=tuple(dict.fromkeys(notes)), sample=best.output)
     if not best.proof.accepted:
-        return _nothing(result)
+        return _nothing(result, best)
     if best.code_result and _root(best) is best.parent:  # the engine has said all there is to say
         bound = result.evidence.false_check_bound if result.evidence else None
         return replace(result, false_claim_bound=bound)
@@ -89,15 +89,20 @@ def _status(best: Candidate, link: Link, final: bool, budget: Budget) -> tuple[S
     return "complete", f"Every layer is proven{named}{outcome}."
 
 
-def _nothing(result: LinkResult) -> LinkResult:
+def _nothing(result: LinkResult, best: Candidate) -> LinkResult:
     """No code, though a marker or flags may be proven."""
-    link = result.link
-    if link:
-        layers = "; ".join(layer.describe() for layer in link)
-        reason = f"The framing was found ({layers}), but no code or CRC behind it."
-        framing = result.framing if result.framing and result.framing.marker else outer_framing(link)
-        return replace(result, reason=reason, framing=framing)
-    return replace(result, reason=result.reason or "No marker, flags, code or CRC was found.")
+    result, link = replace(result, status="none", code=None), result.link
+    if not link:
+        return replace(result, reason=result.reason or "No marker, flags, code or CRC was found.")
+    layers, framing = "; ".join(layer.describe() for layer in link), outer_framing(link)
+    # Bits that recur may be any field of a header, unless they are a common marker or keep a period.
+    if framing and not (best.screened or (framing.period and not best.proof.guesses)):
+        hint = f"fixed bits recur, which may be a marker or a part of the payload: {layers}"
+        reason = result.reason or "Fixed bits recur, but no code or CRC was found behind them."
+        return replace(result, reason=reason, link=None, layer_evidence=(), notes=(*result.notes, hint))
+    reason = f"The framing was found ({layers}), but no code or CRC behind it."
+    agreed = result.framing and framing and result.framing.marker and result.framing.period == framing.period
+    return replace(result, reason=reason, framing=result.framing if agreed and not best.screened else framing)
 
 
 def _framing(link: Link, capture: Signal) -> Framing | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from blindfec.layers.polarity import Inversion
 
 # The cyclic code of either generator with a parity bit, or the bordered circulant of GomSpace's radios.
 Construction = Literal["0xc75", "0xae3", "bordered"]
+CYCLIC: tuple[Construction, ...] = ("0xc75", "0xae3")
 BORDERED_ROW = 0b10001110110  # the circulant's first row
 WORD, MESSAGE = 24, 12
 MOST_ERRORS = 3
@@ -99,7 +100,8 @@ class GolayLength(Layer):
         return messages, np.count_nonzero(rows * self._codewords[messages] <= 0, axis=1)
 
 
-_FORMS = list(product(get_args(Construction), (True, False)))
+# The bordered matrix is its own inverse, so either half could be the message. GomSpace sends it last.
+_FORMS: list[tuple[Construction, bool]] = [("bordered", False), *product(CYCLIC, (True, False))]
 
 
 def _batches(rows: Floats, size: int = 256) -> list[Floats]:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,8 @@ COMMON_MARKERS = {
     parse_marker("0xD391D391"): "CC11xx",
     parse_marker("0x5DE62A7E"): "NGHam",
     parse_marker("0x2DD4"): "Si446x, RFM69",
+    parse_marker("0x0EF0"): "Mobitex-NX",
+    parse_marker("0x5765"): "Mobitex",
     parse_marker("0xD391"): "CC11xx, sent once",
 }
 FOLLOWED_BITS = 32  # of an unknown marker: more would only take in header fields that may change
@@ -36,6 +39,7 @@ SHORTEST_SYNC = 8
 LONE_PREAMBLE = 32  # bits, which noise gives once in two thousand million
 MOST_LONE_BURSTS = 3
 GUESS_BITS = 2.0
+FEWEST_LENGTHENING = 24  # frames; among fewer, a header field may only happen not to change
 RULE_MARGIN = 10  # bits that a rule must predict, which it does in one random marker of a thousand
 STEADY_SHARE = 0.8
 WEIGHED_MARKERS = 512
@@ -48,7 +52,7 @@ def find_marker(signal: Stream, context: Context) -> Iterator[Proposal | None]:
     hints = context.hints
     given: tuple[Layer, ...] = (AdditiveScrambler(hints.scrambler),) if hints.scrambler else ()
     for found in _given(signal.values, hints.marker) if hints.marker else _unknown(signal.values, context):
-        yield found and Proposal((found[0], *given), found[1], screened=found[0].overlap == 0)
+        yield found and replace(found, layers=(*found.layers, *given))
 
 
 def marker_evidence(marker: Marker, received: Stream, frames: Frames) -> float:
@@ -73,12 +77,11 @@ def _placing_bits(values: Floats, place: int, count: int) -> float:
     return max(3.0, math.log2(math.e * len(values) / count) - max(0, preamble - 2))
 
 
-def _given(values: Floats, bits: str) -> Iterator[tuple[Marker, float]]:
-    yield _with_period(values, bits), 0.0
+def _given(values: Floats, bits: str) -> Iterator[Proposal]:
+    yield Proposal((_with_period(values, bits),), screened=True)
 
 
-def _unknown(values: Floats, context: Context) -> Iterator[tuple[Marker, float] | None]:
-    """Each marker with the bits that it takes to name it."""
+def _unknown(values: Floats, context: Context) -> Iterator[Proposal | None]:
     budget, sample = context.budget, values[:SAMPLE]
     budget.report("looking for a marker")
     text, common = spell(values > 0), list[str]()
@@ -86,17 +89,17 @@ def _unknown(values: Floats, context: Context) -> Iterator[tuple[Marker, float] 
     for bits in COMMON_MARKERS:
         if not any(bits in longer for longer in common) and _is_there(text, bits):
             common.append(bits)
-            yield _with_period(values, bits), math.log2(len(COMMON_MARKERS))
+            yield Proposal((_lengthened(values, bits),), math.log2(len(COMMON_MARKERS)), screened=True)
     yield None
     for found in _recurring(sample, context):
         if found and any(bits in found[0] or inverse(bits) in found[0] for bits in common):
             return
         if found and (marker := _followed(sample, *found)):
-            yield marker, len(marker.bits)
+            yield Proposal((marker,), len(marker.bits))
             return
         yield None
     if not common:
-        yield from ((marker, GUESS_BITS) for marker in _after_preambles(text))
+        yield from (Proposal((marker,), GUESS_BITS) for marker in _after_preambles(text))
 
 
 def _is_there(text: str, bits: str) -> bool:
@@ -105,6 +108,18 @@ def _is_there(text: str, bits: str) -> bool:
     if len(bits) < FOLLOWED_BITS:
         forms = [preamble + form for form in forms for preamble in ("01" * 8, "10" * 8)]
     return any(form[:48] in text or form[-48:] in text for form in forms)
+
+
+def _lengthened(values: Floats, bits: str) -> Marker:
+    """A short marker is followed more surely with the bytes after it that never change, header or not."""
+    spare = FOLLOWED_BITS - len(bits)
+    frames = Marker(bits, longest=spare).receive(Stream(values[:SAMPLE])) if spare > 0 else Frames()
+    assert isinstance(frames, Frames)
+    rows = frames.sure().rows(max(0, spare))
+    if len(rows) < FEWEST_LENGTHENING:
+        return _with_period(values, bits)
+    fixed = int(np.append(np.abs(np.sign(rows).mean(axis=0)) > 0.7, False).argmin()) // 8 * 8
+    return _with_period(values, bits + spell(rows[:, :fixed].sum(axis=0) > 0), fixed)
 
 
 def _with_period(values: Floats, bits: str, overlap: int = 0) -> Marker:
@@ -155,7 +170,7 @@ def _end_of_tone(fixed: str) -> int:
 
 
 def _is_fill(bits: str) -> bool:
-    """Whether a short rule makes these bits: a tone, a repeated byte, or a scrambler's sequence over zeros."""
+    """Whether a short rule makes these bits: a tone, a repeated byte, or scrambled zeros."""
     return 2 * linear_complexity((signs(bits) > 0).view(np.uint8)) + RULE_MARGIN <= len(bits)
 
 

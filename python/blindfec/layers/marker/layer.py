@@ -61,9 +61,9 @@ class Marker(Layer):
         return MarkerReceiver(self.bits, self.period, self.overlap, self.frame_bits(None) or self.longest)
 
     def describe(self) -> str:
-        return f"marker {spell_marker(self.bits)} " + (
-            f"every {self.period} symbols" if self.period else "in bursts"
-        )
+        where = f"every {self.period} symbols" if self.period else "in bursts"
+        shared = f", of which {self.overlap} bits may be a header" * bool(self.overlap)
+        return f"marker {spell_marker(self.bits)} {where}{shared}"
 
     def frame_bits(self, received: int | None) -> int | None:
         return self.period and self.period - len(self.bits) + self.overlap
