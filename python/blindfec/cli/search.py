@@ -13,7 +13,7 @@ from blindfec.budget import Progress, clock
 from blindfec.channel.symbols import cut
 from blindfec.cli.arguments import capture_from, search_options
 from blindfec.cli.messages import leftover_notes
-from blindfec.cli.progress import Progress
+from blindfec.cli.progress import ProgressLine
 from blindfec.cli.supervisor import signals_set, supervise
 from blindfec.codes.code import Code
 from blindfec.io.captures.capture import Capture

@@ -77,11 +77,7 @@ def _write_words(args: argparse.Namespace, link: "Link", outputs: list[str]) -> 
 
     code, framing = single_code(link)
     if len(link) > 1 or (framing and (framing.scrambler or framing.period != code.n)):
-        say_notes(
-            [
-                "the code file's framing is left out: the words are sent bare and back to back; see --whole-link"
-            ]
-        )
+        say_notes(["the code file's framing is left out: the words are sent bare, unless --whole-link"])
     rng, size = np.random.default_rng(args.seed), max(64, CHUNK_SYMBOLS // code.width)
     with ExitStack() as stack:
         files = [stack.enter_context(open_output(path)) for path in outputs]

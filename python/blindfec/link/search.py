@@ -8,7 +8,7 @@ of all that lies behind it, and a proven layer raises it.
 import heapq
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from types import GeneratorType
 
@@ -78,6 +78,7 @@ class LinkSearch:
     def _start(self, given: Link | None, rows: Frames | None) -> None:
         root = self._root
         if given:
+            self._hints = replace(self._hints, layers_given=True)
             start = root.extended(Proposal(given.layers, name=given.name), self._budget)
             if start:
                 self._consider(start, lambda: None)
@@ -97,7 +98,7 @@ class LinkSearch:
         """A task for each class that takes the signal, or for those that do or do not follow the hints."""
         context = Context(self._hints, self._options, self._budget, candidate.layers)
         for kind in layer_classes() if len(candidate.layers) < MOST_LAYERS // 2 else ():
-            follows = kind.follows_hints or kind.kind + kind.form == "block"
+            follows = kind.follows_hints
             wanted = follows == hinted if hinted is not None else not (self._one_code and follows)
             if wanted and type(candidate.signal) in kind.takes:
                 proposals = kind.find(candidate.signal, context)
