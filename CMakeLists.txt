@@ -23,7 +23,7 @@ function(ask_python question answer)
   execute_process(COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/cmake/probe.py ${question} ${ARGN}
                   OUTPUT_VARIABLE output OUTPUT_STRIP_TRAILING_WHITESPACE RESULT_VARIABLE failed)
   if(failed)
-    message(FATAL_ERROR "gr-blindfec needs Python 3.11 or later, and ${PYTHON_EXECUTABLE} did not answer.")
+    message(FATAL_ERROR "gr-blindfec needs Python 3.10 or later, and ${PYTHON_EXECUTABLE} did not answer.")
   endif()
   set(${answer} "${output}" PARENT_SCOPE)
 endfunction()
@@ -54,6 +54,8 @@ install(DIRECTORY python/blindfec python/gnuradio DESTINATION ${python_dir} PATT
 install(DIRECTORY grc DESTINATION ${python_dir}/blindfec)
 install(DIRECTORY grc/ DESTINATION share/gnuradio/grc/blocks)
 install(DIRECTORY apps/ DESTINATION share/gnuradio/examples/blindfec
+        FILES_MATCHING PATTERN *.grc PATTERN *.py PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY apps/ DESTINATION ${python_dir}/blindfec/examples
         FILES_MATCHING PATTERN *.grc PATTERN *.py PATTERN __pycache__ EXCLUDE)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/blindfec DESTINATION bin)
 

@@ -1,5 +1,6 @@
 """Answers CMake's questions about the interpreter that runs this file."""
 
+import ast
 import os
 import re
 import shlex
@@ -8,8 +9,6 @@ import sys
 import sysconfig
 from importlib import metadata
 from pathlib import Path
-
-import tomllib
 
 
 def folder(prefix: str) -> str:
@@ -26,20 +25,20 @@ def folder(prefix: str) -> str:
 
 def missing() -> str:
     """What the module needs and this interpreter lacks, with the command that installs it."""
-    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+    # Python 3.10 cannot read TOML, but this list is also a list in Python.
+    project = (Path(__file__).parents[1] / "pyproject.toml").read_text()
+    listed = ast.literal_eval(re.findall(r"^dependencies = (\[.*?^\])", project, re.DOTALL | re.MULTILINE)[0])
     from packaging.requirements import Requirement  # GNU Radio depends on it
 
-    needs = [
-        need
-        for need in map(Requirement, project["dependencies"])
-        if not need.marker or need.marker.evaluate()
-    ]
+    needs = [need for need in map(Requirement, listed) if not need.marker or need.marker.evaluate()]
     absent = [need.name for need in needs if _version(need.name) not in need.specifier]
     if not absent:
         return ""
     wanted = [f"{need.name}{need.specifier}" for need in needs if need.name != "numpy"]
     place = [] if sys.prefix != sys.base_prefix else ["--user", "--break-system-packages"]
-    command = [sys.executable, "-m", "pip", "install", *place, f"numpy=={_version('numpy')}", *wanted]
+    # GNU Radio's bindings need the NumPy that they were built against, or a later one of its series.
+    numpy = "numpy<2" if "numpy" in absent else f"numpy=={_version('numpy')}"
+    command = [sys.executable, "-m", "pip", "install", *place, numpy, *wanted]
     names = re.sub("numba", "Numba", ", ".join(dict.fromkeys(absent)))
     return f"Missing or too old: {names}. Nothing will run until you install them:\n {shlex.join(command)}"
 

@@ -32,6 +32,13 @@ def test_bad_usage_is_one_line(words, capsys):
     assert capsys.readouterr().err.count("\n") == 1
 
 
+def test_a_missing_numba_is_one_line():
+    script = "import sys; sys.modules['numba'] = None; from blindfec.cli.main import main; sys.exit(main())"
+    done = subprocess.run([sys.executable, "-c", script, "info", "bch-63-45"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "it needs numba" in done.stderr
+
+
 def test_a_closed_pipe_is_one_line():
     reader, writer = os.pipe()
     os.close(reader)

@@ -63,10 +63,22 @@ def _run(words: list[str]) -> int:
         from blindfec.errors import explain
 
         say(f"blindfec: {f'{error.filename}: ' if error.filename else ''}{explain(error)}")
+    except ImportError as error:
+        if (error.name or "").startswith("blindfec"):
+            raise
+        say(f"blindfec: {_missing_package(error)}")
     except KeyboardInterrupt:
         say("blindfec: interrupted")
         return INTERRUPTED
     return BAD_INPUT
+
+
+def _missing_package(error: ImportError) -> str:
+    """A CMake install brings no dependencies, and a NumPy that was replaced can break the others."""
+    if not isinstance(error, ModuleNotFoundError) or not error.name:
+        return f"a package that it needs is broken: {str(error).strip().splitlines()[0]}"
+    package = error.name.partition(".")[0].replace("PIL", "pillow")
+    return f"it needs {package}, which {sys.executable} lacks; install it with pip, and keep NumPy as it is"
 
 
 def _show_warning(usual: Callable[..., None], message: Warning | str, *details: Any) -> None:

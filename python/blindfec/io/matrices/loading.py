@@ -3,7 +3,10 @@
 import os
 import re
 import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from blindfec.codes.code import Code
 from blindfec.codes.entries import rows_of_ones
@@ -22,6 +25,8 @@ from blindfec.io.text.lines import decode_text, encoding_of, read_lines
 from blindfec.layers.block.words.framing import Framing
 from blindfec.limits import LARGEST_CODE_FILE
 
+Loaded = TypeVar("Loaded")
+
 TRANSPOSED = "transposed the matrix, which has more rows than columns and so left no code"
 _JSON_OBJECT = re.compile(r'(?:\s*(?:```|//|#)[^\r\n]*[\r\n])*\s*\{\s*("|/|\}|$)')
 
@@ -37,22 +42,29 @@ def load_code(source: PathLike, *, circulant_size: int | None = None) -> Code:
 def load_framed_code(
     source: PathLike, notes: list[str] | None = None, circulant_size: int | None = None
 ) -> tuple[Code, Framing | None]:
-    if not isinstance(source, str | os.PathLike):
-        raise InputError("a code is loaded from a file or a name; Code.from_matrix takes a matrix")
-    if _is_name(source):
+    if is_name(source):
         from blindfec.codes.catalogue import lookup
 
         return lookup(str(source)), None
+    return parse_file(source, partial(parse_code, z=circulant_size), notes)
+
+
+def parse_file(
+    source: PathLike, parse: Callable[[bytes, list[str]], Loaded], notes: list[str] | None
+) -> Loaded:
+    """What `parse` makes of a file's content. With no `notes` to tell, a doubtful reading is a warning."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError("a code is loaded from a file or a name; Code.from_matrix takes a matrix")
     with reading(source):
         file = Source.open(source)
         content = b"" if (file.size or 0) > LARGEST_CODE_FILE else file.read(LARGEST_CODE_FILE + 1)
         if max(len(content), file.size or 0) > LARGEST_CODE_FILE:
             raise InputError(f"it is larger than the limit of {LARGEST_CODE_FILE:,} bytes for a code")
         said = [] if notes is None else notes
-        loaded = parse_code(content, said, circulant_size)
+        loaded = parse(content, said)
     for note in (TRANSPOSED, EMPTY_COLUMN):
         if notes is None and note in said:
-            warnings.warn(f"{source}: {note}", Notice, stacklevel=3)
+            warnings.warn(f"{source}: {note}", Notice, stacklevel=4)
     return loaded
 
 
@@ -65,16 +77,21 @@ def parse_code(content: bytes, notes: list[str], z: int | None = None) -> tuple[
         code = _upright(sparse.parse_npz(content), notes)
     elif not encoding_of(content):
         raise InputError("it is neither text, .npy nor .npz, so it holds no matrix")
-    elif _JSON_OBJECT.match(text := decode_text(content)):
+    elif text := json_text(content):
         code, framing = parse_code_file(text, notes)
     else:
-        code = _parse_text(text, notes, z)
+        code = _parse_text(decode_text(content), notes, z)
     if not len(code.columns):
         raise InputError("the matrix holds no 1")
     return code, framing
 
 
-def _is_name(source: PathLike) -> bool:
+def json_text(content: bytes) -> str | None:
+    """The text of a file that holds a JSON object."""
+    return text if encoding_of(content) and _JSON_OBJECT.match(text := decode_text(content)) else None
+
+
+def is_name(source: PathLike) -> bool:
     """A name of the catalogue has no folder and no extension, though 802.11n has a dot."""
     return bool(re.fullmatch(r"[\w .-]{0,99}", str(source))) and not (
         Path(source).is_file() or re.search(r"\.[a-zA-Z]+$", str(source)) or str(source) == "-"
