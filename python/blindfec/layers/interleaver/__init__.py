@@ -1,0 +1,1 @@
+"""Interleavers: of blocks within a frame, and Forney's on a stream."""

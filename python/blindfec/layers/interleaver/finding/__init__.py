@@ -1,0 +1,1 @@
+"""Find an interleaver's shape by asking under which one a code shows."""

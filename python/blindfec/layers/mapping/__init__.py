@@ -1,0 +1,1 @@
+"""Constellations: from symbols of several bits to soft bits."""

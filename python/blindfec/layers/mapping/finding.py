@@ -1,0 +1,146 @@
+"""Tell the constellation from the symbols, and its labelling from a known marker or a short check."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from blindfec.arrays import Integers
+from blindfec.channel.symbols import spread
+from blindfec.layers.base.layer import Context, Proposal
+from blindfec.layers.base.signal import Stream
+from blindfec.layers.interleaver.finding.screens import USUAL_WIDTH, WINDOWS, WORK_PER_ENTRY, short_check
+from blindfec.layers.mapping.demapping import Synchroniser, log_likelihood, rail_readings
+from blindfec.layers.mapping.following import BLOCK, SHORTEST_MARKER
+from blindfec.layers.mapping.layer import Constellation, FourLevels, Labelled, Rails
+from blindfec.layers.mapping.points import GEOMETRIES, Geometry, Points
+from blindfec.layers.marker.periodic import KNOWN_MARKERS
+
+SAMPLE = 1 << 17  # symbols
+WORK_PER_SYMBOL = 3e-7
+PIECE, PIECES = 256, 12  # of the capture, each judged alone, since bursts may fill only some
+FOUR_LEVEL_GAIN = 0.05  # nats a symbol over two levels; noise and binary signals give about 0
+MARKER_BITS = 30  # that are compared: whole symbols, at any alignment
+FEWEST_MARKERS = 3
+MOST_GUESSES = 8
+BINARY = np.array([-1, 1], np.complex64)
+
+
+def find_constellation(stream: Stream, context: Context) -> Iterator[Proposal | None]:
+    if len(stream) < PIECE:
+        return
+    blocks = [stream.values[start : start + BLOCK] for start in _spread(len(stream), BLOCK)]
+    fits = {}
+    for name in ("qpsk", "8psk", "16qam"):
+        pieces = [Synchroniser(GEOMETRIES[name])(block)[:PIECE] for block in blocks]
+        fits[name] = np.median([log_likelihood(piece, GEOMETRIES[name].points, 2) for piece in pieces])
+    best = max(fits, key=lambda name: fits[name])
+    # Noise and bursts can make QPSK look like more points, and it is the commonest.
+    for name in dict.fromkeys([best, "qpsk"]):
+        for proposal in _labelled(Constellation(name), stream, context):  # type: ignore[arg-type]
+            yield proposal
+            if proposal and proposal.screened:
+                return
+
+
+def find_four_levels(stream: Stream, context: Context) -> Iterator[Proposal | None]:
+    if context.outer or len(stream) < PIECE:
+        return
+    pieces = [stream.values[start : start + PIECE] for start in _spread(len(stream), PIECE)]
+    points = GEOMETRIES["4fsk"].points
+    gains = [
+        log_likelihood(piece, points, 1) - log_likelihood(piece, BINARY, 1)
+        for piece in pieces
+        if _even(piece)
+    ]
+    if sum(gain > FOUR_LEVEL_GAIN for gain in gains) > len(pieces) / 4:
+        yield from _labelled(FourLevels(), stream, context)
+
+
+def find_rails(stream: Stream, context: Context) -> Iterator[Proposal | None]:
+    """Only by a known marker: a convolutional code of rate 1/2 takes in swapped and inverted rails itself."""
+    if any(not isinstance(layer, Constellation) or layer.marker for layer in context.outer):
+        return
+    readings = rail_readings(np.pad(stream.values[: SAMPLE // 2], 1), swaps=True)[::2]
+    context.budget.spend(1e-8 * readings.size)
+    windows = np.array([_windows((reading > 0).astype(np.int32), 1, MARKER_BITS) for reading in readings])
+    for marker in _long_markers(MARKER_BITS):
+        key = int(marker[:MARKER_BITS], 2)
+        counts = np.count_nonzero((windows == key) | (windows == key ^ (1 << MARKER_BITS) - 1), axis=1)
+        if counts[1:].sum() >= FEWEST_MARKERS:
+            yield Proposal((Rails(marker),), math.log2(len(readings)), screened=True)
+            return
+
+
+def _labelled(layer: Labelled, stream: Stream, context: Context) -> Iterator[Proposal | None]:
+    geometry, synchronise = layer.geometry, Synchroniser(layer.geometry)
+    starts = range(0, min(len(stream), SAMPLE), BLOCK)
+    points = np.concatenate([geometry.nearest(synchronise(stream.values[i : i + BLOCK])) for i in starts])
+    context.budget.spend(WORK_PER_SYMBOL * len(points))
+    labellings = geometry.labellings
+    naming_bits = math.log2(len(labellings))
+    if marked := _by_marker(points, geometry):
+        yield Proposal((layer.with_labels(labellings[marked[0]], marked[1]),), naming_bits, screened=True)
+        return
+    yield None
+    middle = points[len(points) // 2 :][: WINDOWS // geometry.bits]
+    shifts = np.arange(geometry.bits)[::-1]
+    checks = [
+        short_check((labels[middle, None] >> shifts & 1).astype(np.uint8).reshape(1, -1))
+        for labels in labellings
+    ]
+    context.budget.spend(WORK_PER_ENTRY * (len(labellings) << USUAL_WIDTH))
+    if best := max((check.score for check in checks if check), default=0):
+        # Labellings that differ by an affine map all keep a check, so the most usual of them is taken.
+        first = next(index for index, check in enumerate(checks) if check and check.score > 0.8 * best)
+        yield Proposal((layer.with_labels(labellings[first]),), naming_bits, screened=True)
+    guesses = _up_to_polarity(geometry.as_received(geometry.usual[0]))[:MOST_GUESSES]
+    for labels in guesses:
+        yield Proposal((layer.with_labels(labels),), math.log2(len(guesses)))
+
+
+def _by_marker(points: Integers, geometry: Geometry) -> tuple[int, str] | None:
+    """The first of the labellings under which a known marker comes most often, and that marker."""
+    bits, best = geometry.bits, (FEWEST_MARKERS - 1, 0, "")
+    size = MARKER_BITS // bits
+    seen, weights = np.sort(_windows(points, bits, size)), 1 << bits * np.arange(size)[::-1]
+    point_of_label = np.argsort(geometry.labellings, axis=1)
+    for marker in _long_markers(MARKER_BITS + 2):
+        counts = np.zeros(len(point_of_label), np.int64)
+        for skipped in range(bits):
+            labels = [int(marker[skipped + bits * i :][:bits], 2) for i in range(size)]
+            keys = point_of_label[:, labels] @ weights
+            counts += np.searchsorted(seen, keys, "right") - np.searchsorted(seen, keys)
+        best = max(best, (int(counts.max()), -int(counts.argmax()), marker), key=lambda entry: entry[0])
+    return (-best[1], best[2]) if best[2] else None
+
+
+def _windows(digits: Integers, bits: int, size: int) -> Integers:
+    """Each run of `size` digits as one number."""
+    count = max(0, len(digits) - size + 1)
+    windows = np.zeros(count, digits.dtype)
+    for index in range(size):
+        windows <<= bits
+        windows |= digits[index : index + count]
+    return windows
+
+
+def _long_markers(bits: int) -> list[str]:
+    return [marker for marker in KNOWN_MARKERS if len(marker) >= max(bits, SHORTEST_MARKER)]
+
+
+def _up_to_polarity(labellings: Integers) -> list[Integers]:
+    """Later layers find an inversion of every bit themselves."""
+    kept: dict[bytes, Integers] = {}
+    for labels in labellings:
+        kept.setdefault(min(labels.tobytes(), (labels.max() - labels).tobytes()), labels)
+    return list(kept.values())
+
+
+def _spread(length: int, size: int) -> list[int]:
+    return np.linspace(0, max(0, length - size), min(PIECES, 1 + length // size)).astype(int).tolist()
+
+
+def _even(piece: Points) -> bool:
+    """Whether sizes vary as with four levels: more than in a binary signal, and less than in noise."""
+    return bool(0.12 < spread(piece.real) < 0.3)
