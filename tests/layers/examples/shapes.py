@@ -1,5 +1,6 @@
 """Links with interleavers and constellations, each with the lengths in bits that its frames may have."""
 
+from blindfec.codes.constructions import cyclic
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.interleaver.blocks import BlockInterleaver, StepInterleaver, TableInterleaver
 from blindfec.layers.interleaver.dispersal import EnergyDispersal
@@ -10,6 +11,8 @@ from blindfec.layers.length.span import Span
 from blindfec.layers.mapping.following import check_of
 from blindfec.layers.mapping.layer import Constellation, FourLevels, Rails
 from blindfec.layers.marker.layer import Marker
+from blindfec.layers.parts.layer import Part, Parts, Product
+from blindfec.layers.polar.layer import Polar
 
 ASM = "0x1ACFFC1D"
 K7 = Convolutional(("171", "133"))
@@ -24,4 +27,11 @@ EXAMPLES = [
     ((Constellation("16qam"),), [400]),
     ((Constellation("qpsk", check=check_of(K7.code)), K7), [300]),
     ((FourLevels(marker=ASM), Rails(ASM), Marker(ASM, 300)), [268]),
+]
+HAMMING, BCH = cyclic(7, 0o13), cyclic(15, 0o721)
+EXAMPLES += [
+    ((Parts((HAMMING, BCH), (Part(0, 0, 8), Part(64, 1, 3, blocks=2))),), [82, 90]),
+    ((Product(HAMMING, BCH, by_columns=True),), [28]),
+    ((Polar(16, (0, 1, 2, 3, 4, 5, 8), bit_reversed=True, systematic=True),), [9]),
+    ((Polar(16, (0, 1, 2, 4, 8)),), [11]),
 ]

@@ -11,7 +11,7 @@ from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Stream
 from blindfec.layers.interleaver.finding.screens import USUAL_WIDTH, WINDOWS, WORK_PER_ENTRY, short_check
 from blindfec.layers.mapping.demapping import Synchroniser, log_likelihood, rail_readings
-from blindfec.layers.mapping.following import BLOCK, SHORTEST_MARKER
+from blindfec.layers.mapping.following import BLOCK, LONGEST_MARKER
 from blindfec.layers.mapping.layer import Constellation, FourLevels, Labelled, Rails
 from blindfec.layers.mapping.points import GEOMETRIES, Geometry, Points
 from blindfec.layers.marker.periodic import KNOWN_MARKERS
@@ -126,7 +126,7 @@ def _windows(digits: Integers, bits: int, size: int) -> Integers:
 
 
 def _long_markers(bits: int) -> list[str]:
-    return [marker for marker in KNOWN_MARKERS if len(marker) >= max(bits, SHORTEST_MARKER)]
+    return [marker[:LONGEST_MARKER] for marker in KNOWN_MARKERS if len(marker) >= bits]
 
 
 def _up_to_polarity(labellings: Integers) -> list[Integers]:

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from blindfec.arrays import Floats
-from blindfec.channel.symbols import signs
 from blindfec.errors import whole
 from blindfec.layers.base.signal import Stream
 from blindfec.layers.convolutional.code import ConvolutionalCode
 
 BLOCK = 2048  # symbols that share a phase and a gain
 SHORTEST_MARKER = 24  # bits; each 6 more allow one error, and chance stays below one in 2^24 places
+LONGEST_MARKER = 64
 CHECKS_AT_ONCE = 128
 SURE_CHECKS = 4.0  # standard deviations by which a reading must beat the present one
 LONGEST_CHECK = 256
@@ -78,8 +78,8 @@ class SlipFollower:
 
     def _chosen(self, readings: Floats) -> Floats:
         chosen = readings[self._reading].copy()
-        if self._marker and len(chosen) >= len(self._marker):
-            changes = _by_marker(np.sign(readings), self._marker)
+        if self._marker:
+            changes = _by_marker(readings, self._marker)
         else:
             changes = _by_check(np.sign(readings), self._check, self._reading) if self._check else []
         for place, reading in changes:
@@ -90,10 +90,11 @@ class SlipFollower:
 
 def _by_marker(readings: Floats, marker: str) -> list[tuple[int, int]]:
     """Each marker's place, and the reading that shows it best."""
-    agreements = np.array([np.correlate(reading, signs(marker)) for reading in readings])
-    errors = max(0, len(marker) - SHORTEST_MARKER) // 6
-    places = np.flatnonzero(agreements.max(axis=0) >= len(marker) - 2 * errors)
-    return list(zip(places.tolist(), agreements[:, places].argmax(axis=0).tolist(), strict=True))
+    from blindfec.layers.mapping.matching import best_readings
+
+    errors = (len(marker) - SHORTEST_MARKER) // 6
+    best = best_readings(readings, np.uint64(int(marker, 2)), len(marker), errors)
+    return [(place, int(best[place])) for place in np.flatnonzero(best >= 0).tolist()]
 
 
 def _by_check(readings: Floats, check: ParityCheck, reading: int) -> list[tuple[int, int]]:

@@ -14,11 +14,15 @@ from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.layers.block.words.framing import parse_marker, spell_marker
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.mapping.demapping import Synchroniser, rail_readings, soft_bits
-from blindfec.layers.mapping.following import SHORTEST_MARKER, ParityCheck, SlipFollower, check_of
+from blindfec.layers.mapping.following import (
+    LONGEST_MARKER,
+    SHORTEST_MARKER,
+    ParityCheck,
+    SlipFollower,
+    check_of,
+)
 from blindfec.layers.mapping.points import GEOMETRIES, Geometry
 from blindfec.layers.marker.layer import Marker
-
-LONGEST_FOLLOWED = 64  # bits of a marker
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ class Labelled(Layer):
         if self.marker or self.check:
             return None
         if isinstance(following, Marker) and len(following.bits) >= SHORTEST_MARKER:
-            return replace(self, marker=following.bits[:LONGEST_FOLLOWED]), following
+            return replace(self, marker=following.bits[:LONGEST_MARKER]), following
         if isinstance(following, Convolutional) and (check := check_of(following.code)):
             return replace(self, check=check), following
         return None
@@ -163,7 +167,7 @@ class Rails(Layer):
 
 def _followed(marker: str) -> str:
     bits = parse_marker(marker)
-    whole("the length of a mapping's marker", len(bits), SHORTEST_MARKER)
+    whole("the length of a mapping's marker", len(bits), SHORTEST_MARKER, LONGEST_MARKER)
     return bits
 
 

@@ -99,8 +99,8 @@ def _steps(length: int, starts: list[int]) -> Shapes:
 
 def _proposal(fit: Fit, frames: Frames, length: int) -> Proposal:
     size = fit.blocks * len(fit.shape.order())
-    to_the_end = (
-        (fit.blocks > 1 and frames.open_ended) or (not frames.open_ended and fit.start + size == length)
+    to_the_end = (fit.blocks > 1 and frames.open_ended) or (
+        not frames.open_ended and fit.start + size == length
     )
     span: tuple[Layer, ...] = (Span(fit.start, None if to_the_end else size),)
     return Proposal((*span[: bool(fit.start or not to_the_end)], fit.shape), NAMING_BITS, screened=True)

@@ -1,0 +1,163 @@
+"""Find the parts of a frame: blocks of interleaved short words, wherever they start and however deep."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.signal import Frames
+from blindfec.layers.length.span import Span
+from blindfec.layers.parts.layer import Part, Parts
+from blindfec.layers.parts.pooling import Pool, ShortCode
+from blindfec.layers.parts.product import MOST_CHECKS, Product
+from blindfec.layers.polarity import Inversion
+
+SAMPLE_FRAMES, FEWEST_FRAMES = 256, 3
+LONGEST_FRAME, LATEST_START = 1 << 13, 320  # symbols; later parts are sought where earlier ones end
+WIDTHS = (9, 17, 33)  # of windows: narrow ones need fewer words, and meet fewer errors
+SHORTEST_WORD, DEEPEST = 6, 64
+MOST_TESTED = 24  # codes at one depth and width
+LEAST_SHARE = 0.7  # of the surer words, that must pass
+SHARE_POWER = 4  # so that a check which payload often obeys does not pass for one of the code's
+SPARE_WORDS = 12  # distinct ones beyond k, unless the code has too few
+PLACE_BITS = 14.0  # to name a part's start and depth
+WORK_PER_BIT = 2e-7  # of a window, at one start and depth
+INNER_KINDS = ("block", "crc", "hdlc", "turbo", "convolutional")
+
+
+class Found(NamedTuple):
+    """`score` is about the bits of a frame that the part explains."""
+
+    score: float
+    part: Part
+    code: ShortCode
+
+    @property
+    def end(self) -> int:
+        return self.part.start + self.part.blocks * self.part.depth * self.code.n
+
+
+def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
+    if len(frames) < FEWEST_FRAMES or context.after(*INNER_KINDS):
+        return
+    length = min(int(np.median(frames.lengths)), LONGEST_FRAME)
+    sample = [frame for frame in frames.frames[:: 1 + len(frames) // SAMPLE_FRAMES] if len(frame) >= length]
+    pool, chosen = Pool(Frames(tuple(sample)).rows(length)), list[Found]()
+    starts = np.arange(min(length, LATEST_START))
+    while len(starts):
+        found = []
+        for depth in range(1, min(DEEPEST, (length - starts[0]) // SHORTEST_WORD) + 1):
+            found += _at_depth(pool, starts[starts + SHORTEST_WORD * depth <= length], depth, context)
+            yield None
+        if not chosen and (product := _product(pool, found)):
+            yield product
+        earlier = max((entry.end for entry in chosen), default=0)
+        chosen = _extended(pool, _apart(chosen + found))
+        end = max((entry.end for entry in chosen), default=0)
+        starts = np.arange(end, min(length, end + LATEST_START) if end > earlier else end)
+    # Words of one code, back to back, are the block code's to find.
+    if len({entry.code for entry in chosen}) > 1 or any(entry.part.depth > 1 for entry in chosen):
+        yield _proposal(chosen, frames)
+
+
+def _at_depth(pool: Pool, starts: np.ndarray, depth: int, context: Context) -> list[Found]:
+    suggested: dict[tuple[int, ShortCode], None] = {}
+    for width in (width for width in WIDTHS if len(pool.bits) * depth > width):
+        codes = [entry for entry in pool.codes_at(starts, depth, width) if len(entry[1].checks) > 2]
+        suggested |= dict.fromkeys(sorted(codes, key=lambda entry: -len(entry[1].checks))[:MOST_TESTED])
+        context.budget.spend(len(starts) * width * WORK_PER_BIT)
+    tested = (
+        _tested(pool, Part(start, depth=depth), code) for start, code in suggested if code.corrects_errors
+    )
+    return [entry for entry in tested if entry and _is_varied(pool, entry)]
+
+
+def _tested(pool: Pool, part: Part, code: ShortCode) -> Found | None:
+    share = pool.share_holding(code, part.places(code.n))
+    return (
+        Found(part.depth * len(code.checks) * share**SHARE_POWER, part, code) if share > LEAST_SHARE else None
+    )
+
+
+def _is_varied(pool: Pool, entry: Found) -> bool:
+    """A few messages, often repeated, lie in a small code of their own."""
+    k = entry.code.n - len(entry.code.checks)
+    return pool.distinct_words(entry.part.places(entry.code.n)) >= min(k + SPARE_WORDS, 0.8 * 2**k)
+
+
+def _apart(found: list[Found]) -> list[Found]:
+    """The best that do not overlap, in order."""
+    chosen: list[Found] = []
+    for entry in sorted(found, key=lambda entry: -entry.score):
+        if all(entry.end <= other.part.start or other.end <= entry.part.start for other in chosen):
+            chosen.append(entry)
+    return sorted(chosen, key=lambda entry: entry.part.start)
+
+
+def _extended(pool: Pool, chosen: list[Found]) -> list[Found]:
+    """With each gap's first words under a code that is already known, as far as they go on."""
+    codes, extended = list(dict.fromkeys(entry.code for entry in chosen)), []
+    for entry, limit in zip(chosen, [*(entry.part.start for entry in chosen[1:]), pool.length], strict=False):
+        following: Found | None = entry
+        while following:
+            extended.append(following)
+            start, depth = following.end, following.part.depth
+            options = (
+                _tested(pool, Part(start, depth=count), code)
+                for code in codes
+                for count in sorted(range(1, DEEPEST + 1), key=lambda count: count != depth)
+                if start + count * code.n <= limit
+            )
+            following = next(filter(None, options), None)
+    return extended
+
+
+def _product(pool: Pool, found: list[Found]) -> Proposal | None:
+    """Interleaved words are the columns of a product code if the rows across them are words too."""
+    for entry in sorted(found, key=lambda entry: -entry.score)[:1]:
+        start, width, height = entry.part.start, entry.part.depth, entry.code.n
+        places = Part(start, blocks=height).places(width)
+        rows = Pool(pool.soft[:, places].reshape(-1, width))
+        for _, code in rows.codes_at(np.zeros(1, np.int64), 1, width) if width <= WIDTHS[-1] + 7 else ():
+            checks = (len(code.checks), len(entry.code.checks))
+            if (
+                code.n == width
+                and max(checks) <= MOST_CHECKS
+                and pool.share_holding(code, places) > LEAST_SHARE
+            ):
+                inverted = code.code().constants.any() or entry.code.code().constants.any()
+                row, column = code.code(inverted), entry.code.code(inverted)
+                if not (row.constants.any() or column.constants.any()):
+                    layers = (*[Inversion()] * bool(inverted), Span(start, places.size), Product(row, column))
+                    return Proposal(layers, PLACE_BITS + _naming_bits([code, entry.code]))
+    return None
+
+
+def _proposal(chosen: list[Found], frames: Frames) -> Proposal:
+    first = chosen[0].part.start
+    skipped = first - (first - max((start for start in frames.starts if start <= first), default=0)) // 8 * 8
+    codes, parts = list(dict.fromkeys(entry.code for entry in chosen)), list[Part]()
+    for entry, before in zip(chosen, [None, *chosen], strict=False):
+        if before and (before.end, before.code, before.part.depth) == (
+            entry.part.start,
+            entry.code,
+            entry.part.depth,
+        ):
+            parts[-1] = replace(parts[-1], blocks=parts[-1].blocks + 1)
+        else:
+            parts.append(Part(entry.part.start - skipped, codes.index(entry.code), entry.part.depth))
+    constants = [
+        sum(int(code.code(inverted).constants.sum()) for code in codes) for inverted in (False, True)
+    ]
+    inverted = constants[0] > constants[1] == 0
+    layers: list[Layer] = [*[Inversion()] * inverted, *[Span(skipped)] * bool(skipped)]
+    layers.append(Parts(tuple(code.code(inverted) for code in codes), tuple(parts)))
+    return Proposal(tuple(layers), PLACE_BITS * len(parts) + _naming_bits(codes))
+
+
+def _naming_bits(codes: list[ShortCode]) -> float:
+    """A systematic code is its k by n - k matrix, and its constants."""
+    return sum((code.n - len(code.checks) + 1) * len(code.checks) + math.log2(code.n) for code in codes)

@@ -1,0 +1,182 @@
+"""A frame of several parts, each a block of short words under a code of its own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from blindfec.arrays import Floats, Integers
+from blindfec.channel.symbols import signs
+from blindfec.codes.code import Code
+from blindfec.codes.encoder import encode, message_positions
+from blindfec.codes.identify import identify
+from blindfec.errors import InputError, whole
+from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.records import from_object
+from blindfec.layers.base.signal import Frame, Frames, Signal
+from blindfec.layers.block.codec import Codec
+from blindfec.layers.block.evidence import block_evidence
+from blindfec.layers.block.storage import code_object, parse_code
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.parts.product import Product
+from blindfec.limits import LONGEST_CODE
+
+__all__ = ["Part", "Parts", "Product"]
+
+
+@dataclass(frozen=True)
+class Part:
+    """From symbol `start`, `blocks` of `depth` words each, interleaved bit by bit, under `codes[code]`."""
+
+    start: int
+    code: int = 0
+    depth: int = 1
+    blocks: int = 1
+
+    def __post_init__(self) -> None:
+        whole("the start of a part", self.start, 0, LONGEST_CODE)
+        whole("the depth of a part", self.depth, 1, LONGEST_CODE)
+        whole("the blocks of a part", self.blocks, 1, LONGEST_CODE // self.depth)
+
+    def places(self, n: int) -> Integers:
+        """The symbols of each word, one word a row."""
+        block = np.arange(self.blocks * n * self.depth).reshape(self.blocks, n, self.depth)
+        return self.start + block.transpose(0, 2, 1).reshape(-1, n)
+
+
+@dataclass(frozen=True, eq=False)
+class Parts(Layer):
+    """Messages come out word by word, with the symbols between and after the parts in their places."""
+
+    kind = "block"
+    form = "parts"
+    is_check = True
+    search_share = 0.5
+
+    codes: tuple[Code, ...]
+    parts: tuple[Part, ...]
+
+    def __post_init__(self) -> None:
+        end = 0
+        for part in self.parts:
+            code = self.codes[whole("the code of a part", part.code, 0, len(self.codes) - 1)]
+            if part.start < end or code.punctured:
+                raise InputError("parts come in order, do not overlap, and have no punctured code")
+            end = whole("the end of a part", part.start + part.blocks * part.depth * code.n, 1, LONGEST_CODE)
+        if not self.parts or {part.code for part in self.parts} != set(range(len(self.codes))):
+            raise InputError("a frame of parts has at least one, and uses each of its codes")
+
+    @cached_property
+    def word_places(self) -> list[Integers]:
+        """For each code, the symbols of its words, one word a row."""
+        return [
+            np.vstack([part.places(code.n) for part in self.parts if part.code == index])
+            for index, code in enumerate(self.codes)
+        ]
+
+    @property
+    def end(self) -> int:
+        return max(int(places.max()) for places in self.word_places) + 1
+
+    @cached_property
+    def kept(self) -> Integers:
+        """The symbols before `end` that come out, in their order."""
+        pieces, end = [], 0
+        for part in self.parts:
+            code = self.codes[part.code]
+            places = part.places(code.n)
+            pieces += [np.arange(end, part.start), places[:, message_positions(code)].ravel()]
+            end = part.start + places.size
+        return np.concatenate(pieces)
+
+    @cached_property
+    def _codecs(self) -> list[Codec]:
+        return [Codec(code, Framing(code.n)) for code in self.codes]
+
+    def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
+        def encoded(values: Floats) -> Floats:
+            if len(values) < len(self.kept):
+                raise InputError(f"this link sends frames of at least {len(self.kept)} bits")
+            bits = np.zeros(self.end, np.uint8)
+            bits[self.kept] = values[: len(self.kept)] > 0
+            for code, places in zip(self.codes, self.word_places, strict=True):
+                bits[places] = encode(code, bits[places[:, message_positions(code)]])
+            return np.concatenate([signs(bits), values[len(self.kept) :]])
+
+        return signal.mapped(encoded)
+
+    def receive_frames(self, frames: Frames) -> Frames:
+        long_enough = self._long_enough(frames)
+        rows = long_enough.rows(self.end)
+        passed, corrected = np.ones(len(rows), bool), np.zeros(len(rows), np.int64)
+        sizes = np.abs(rows).max(axis=1, initial=0)[:, None, None]  # so that uncoded bits stay the less sure
+        for codec, places in zip(self._codecs, self.word_places, strict=True):
+            words, shape = codec.decoder.decode(rows[:, places].reshape(-1, codec.code.n)), (-1, len(places))
+            messages = signs(words.words).reshape(*shape, codec.code.k)
+            rows[:, places[:, message_positions(codec.code)]] = messages * sizes
+            passed &= words.success.reshape(shape).all(axis=1)
+            corrected += words.corrected.reshape(shape).sum(axis=1)
+        output: list[Frame] = []
+        for index in np.flatnonzero(passed).tolist():
+            frame = long_enough.frames[index]
+            values = np.concatenate([rows[index, self.kept], frame.values[self.end :]])
+            output.append(frame.decoded(values, int(corrected[index])))
+        return Frames(tuple(output), frames.open_ended)
+
+    @classmethod
+    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
+        from blindfec.layers.parts.finding import find_parts
+
+        return find_parts(signal, context)
+
+    def weigh(self, received: Frames, output: Frames) -> float:
+        rows = self._long_enough(received).rows(self.end)
+        pooled = zip(self._codecs, self.word_places, strict=True)
+        bits = [block_evidence(codec, rows[:, places].reshape(-1, codec.code.n)) for codec, places in pooled]
+        return sum(bits) if min(bits) > 0 else min(bits)
+
+    def frame_bits(self, received: int | None) -> int | None:
+        return received and received - self.end + len(self.kept)
+
+    def visible_code(self, inner: Code | None, received: int | None) -> Code | None:
+        width = received if received and self.end <= received <= LONGEST_CODE else self.end
+        kept = np.append(self.kept, np.arange(self.end, width))
+        pooled = list(zip(self.codes, self.word_places, strict=True))
+        rows = [word[row] for code, places in pooled for word in places for row in code.rows]
+        constants = [np.tile(code.constants, len(places)) for code, places in pooled]
+        if inner and not inner.punctured and inner.width <= len(kept):
+            rows, constants = rows + [kept[row] for row in inner.rows], [*constants, inner.constants]
+        return Code.from_rows(rows, width, np.concatenate(constants))
+
+    def describe(self) -> str:
+        def phrase(part: dict[str, Any]) -> str:
+            named = f"({part['n']},{part['k']})" + f" {part['name']}" * bool(part["name"])
+            depth = f" interleaved to depth {part['depth']}" * (part["depth"] > 1)
+            return f"{part['blocks'] * part['depth']} x {named}{depth}"
+
+        return "frames of short words: " + ", then ".join(map(phrase, self.facts()["parts"]))
+
+    def to_object(self) -> dict[str, Any]:
+        return {"codes": list(map(code_object, self.codes)), "parts": [vars(part) for part in self.parts]}
+
+    @classmethod
+    def from_object(cls, content: dict[str, Any]) -> "Parts":
+        codes, parts = content.get("codes"), content.get("parts")
+        if not all(type(items) is list and all(type(i) is dict for i in items) for items in (codes, parts)):
+            raise InputError('a frame of parts has "codes" and "parts", each a list of objects')
+        return cls(
+            tuple(map(parse_code, content["codes"])),
+            tuple(from_object(Part, part, "a part") for part in content["parts"]),
+        )
+
+    def facts(self) -> dict[str, Any]:
+        codes = [
+            {"n": code.n, "k": code.k, "name": identify(code, catalog=False).name} for code in self.codes
+        ]
+        whole_frame = codes[0] if len(codes) == 1 else {"n": None, "k": None, "name": None}
+        return whole_frame | {"parts": [codes[part.code] | vars(part) for part in self.parts]}
+
+    def _long_enough(self, frames: Frames) -> Frames:
+        return Frames(tuple(frame for frame in frames if len(frame) >= self.end))

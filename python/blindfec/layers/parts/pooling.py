@@ -1,0 +1,95 @@
+"""The words of a sample of frames, pooled by where they lie: which codes they suggest, and how well those hold."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from blindfec.arrays import Bits, Floats, Integers
+from blindfec.codes.code import Code
+from blindfec.layers.parts.ranks import SPARE_ROWS, short_codes
+
+MOST_POOLED = 600  # words
+SURE_ROWS = 1.4  # times as many as a rank needs, since some are alike
+DOUBT = 5.0  # about a symbol's LLR over its size, at the noise where errors begin to matter
+
+
+class ShortCode(NamedTuple):
+    """Each check is a mask, with bit i for symbol i, and its constant is in bit n."""
+
+    n: int
+    checks: tuple[int, ...]
+
+    @property
+    def matrix(self) -> Bits:
+        """With the constants as a last column."""
+        return (np.array(self.checks)[:, None] >> np.arange(self.n + 1) & 1).astype(np.uint8)
+
+    @property
+    def corrects_errors(self) -> bool:
+        """Whether no two symbols have the same checks, and none copies another, as bits of payload may."""
+        matrix = self.matrix[:, :-1]
+        columns = (1 << np.arange(len(matrix))) @ matrix
+        messages = matrix[:, : self.n - len(matrix)]
+        distinct = columns.all() and len(set(columns.tolist())) == self.n
+        return bool(
+            distinct and matrix.sum(axis=1).min() > 2 and len(np.unique(messages, axis=0)) == len(matrix)
+        )
+
+    def code(self, inverted: bool = False) -> Code:
+        matrix = self.matrix
+        return Code.from_matrix(matrix[:, :-1], (matrix[:, -1] + inverted * matrix[:, :-1].sum(axis=1)) & 1)
+
+
+class Pool:
+    def __init__(self, rows: Floats) -> None:
+        sizes = np.abs(rows)
+        levels = np.median(sizes[:, :64], axis=1, keepdims=True)
+        self.soft, self.bits = rows, (rows > 0).view(np.uint8)
+        self._doubts = np.exp(-DOUBT * sizes / np.where(levels > 0, levels, 1))
+
+    @property
+    def length(self) -> int:
+        return self.bits.shape[1]
+
+    def codes_at(self, starts: Integers, depth: int, width: int) -> Iterator[tuple[int, ShortCode]]:
+        """The starts at which words of up to `width` bits seem to be interleaved to `depth`, and their codes."""
+        count, span = min(len(self.bits), -(-MOST_POOLED // depth)), int(starts.max()) + depth
+        padding = ((0, 0), (0, max(0, span + width * depth - self.length)))
+        bits = np.pad(self.bits[:count, : span + width * depth], padding).astype(np.int64)
+        doubts = np.pad(self._doubts[:count, : span + width * depth], padding)
+        windows, sums = np.ones((count, span), np.int64), np.zeros((count, span), np.float32)
+        for index in range(width):
+            windows |= bits[:, index * depth :][:, :span] << index + 1
+            sums += doubts[:, index * depth :][:, :span]
+        share = min(1.0, SURE_ROWS * (width + SPARE_ROWS) / (count * depth))
+        last = min(count - 1, int(share * count))
+        sure = sums <= np.partition(sums, last, axis=0)[last]
+        found = short_codes(windows, sure, depth, width, starts)
+        for index in np.flatnonzero(found[:, 0] > 2).tolist():
+            n, word, *basis = found[index].tolist()
+            if starts[index] + n * depth <= self.length and (code := _dual(n, word, basis[:n])).checks:
+                yield int(starts[index]), code
+
+    def share_holding(self, code: ShortCode, places: Integers) -> float:
+        """Of the surer half of the words at each row of `places`, the least share that passes every check."""
+        if places.max() >= self.length:
+            return 0.0
+        matrix = code.matrix
+        passed = ~((self.bits[:, places] @ matrix[:, :-1].T ^ matrix[:, -1]) & 1).any(axis=2)
+        surer = np.argsort(self._doubts[:, places].sum(axis=2), axis=0)[: (len(passed) + 1) // 2]
+        shares = np.take_along_axis(passed, surer, axis=0).mean(axis=0)
+        # One word's share is rough where frames are few.
+        return float(min(shares.mean(), shares.min() + 1 / len(surer) ** 0.5))
+
+    def distinct_words(self, places: Integers) -> int:
+        return len(np.unique(self.bits[:, places] @ (1 << np.arange(places.shape[1]))))
+
+
+def _dual(n: int, word: int, basis: list[int]) -> ShortCode:
+    """One check for each symbol that is no pivot. `word` and the basis hold symbol i in bit i + 1."""
+    checks = []
+    for column in (column for column in range(n) if not basis[column]):
+        mask = 1 << column | sum(1 << pivot for pivot, row in enumerate(basis) if row >> column + 1 & 1)
+        checks.append(mask | ((word >> 1 & mask).bit_count() & 1) << n)
+    return ShortCode(n, tuple(checks))
