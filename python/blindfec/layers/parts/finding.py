@@ -41,6 +41,7 @@ class Found(NamedTuple):
 
 
 def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
+    frames = frames.sure()
     if len(frames) < FEWEST_FRAMES or context.after(*INNER_KINDS):
         return
     length = min(int(np.median(frames.lengths)), LONGEST_FRAME)

@@ -93,7 +93,7 @@ class Parts(Layer):
 
     @cached_property
     def _codecs(self) -> list[Codec]:
-        return [Codec(code, Framing(code.n)) for code in self.codes]
+        return [Codec(code, Framing(code.n, code.n)) for code in self.codes]
 
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
         def encoded(values: Floats) -> Floats:

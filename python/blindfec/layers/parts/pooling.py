@@ -1,4 +1,4 @@
-"""The words of a sample of frames, pooled by where they lie: which codes they suggest, and how well those hold."""
+"""The words of some frames, pooled by where they lie: the codes that they suggest, and how those hold."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -53,7 +53,7 @@ class Pool:
         return self.bits.shape[1]
 
     def codes_at(self, starts: Integers, depth: int, width: int) -> Iterator[tuple[int, ShortCode]]:
-        """The starts at which words of up to `width` bits seem to be interleaved to `depth`, and their codes."""
+        """Each start at which words of up to `width` bits seem interleaved to `depth`, and their code."""
         count, span = min(len(self.bits), -(-MOST_POOLED // depth)), int(starts.max()) + depth
         padding = ((0, 0), (0, max(0, span + width * depth - self.length)))
         bits = np.pad(self.bits[:count, : span + width * depth], padding).astype(np.int64)

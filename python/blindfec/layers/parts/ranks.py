@@ -14,8 +14,8 @@ FEWEST_DEPENDENT = 8
 def short_codes(windows: Integers, sure: Flags, depth: int, width: int, starts: Integers) -> Integers:
     """For each start, the length n of a word that begins there and then `width` + 1 basis vectors, or zeros.
 
-    `windows[frame, place]` holds a 1 and then `width` bits at the stride `depth`, lowest bit first. Those that
-    are `sure` are taken first. The basis is reduced, and indexed by its pivots, so vector 0 is a word.
+    `windows[frame, place]` holds a 1 and then `width` bits at the stride `depth`, lowest bit first. Those
+    that are `sure` are taken first. The basis is reduced, and indexed by its pivots, so vector 0 is a word.
     """
     found = np.zeros((len(starts), width + 2), np.int64)
     rows, basis, sums = np.empty(64, np.int64), np.empty(64, np.int64), np.empty(64, np.int64)

@@ -29,6 +29,7 @@ class _Uncoded(Exception):
 
 
 def find_polar(frames: Frames, context: Context) -> Iterator[Proposal | None]:
+    frames = frames.sure()
     if len(frames) < FEWEST_FRAMES or context.after("block", "crc", "hdlc", "turbo", "convolutional"):
         return
     length, sample = int(np.median(frames.lengths)), Frames(frames.frames[:COMPARED_FRAMES])
@@ -77,7 +78,7 @@ def frozen_inputs(words: Floats) -> tuple[float, Flags, int]:
 
 
 def _worse_inputs(index: int) -> Iterator[int]:
-    """Those whose index lacks one of its 1s, or has it one place lower: worse on any channel (Schürch 2016)."""
+    """Those whose index lacks one of its 1s, or has it one place lower. They are worse on any channel."""
     for place in range(index.bit_length()):
         if index >> place & 1:
             yield index ^ 1 << place

@@ -64,7 +64,7 @@ class Polar(OneWord):
         return transform(inputs)[:, self._order]
 
     def decode(self, words: Floats) -> Bits:
-        """By successive cancellation, and again with a doubtful decision flipped (Afisiadis et al. 2014)."""
+        """By successive cancellation, and again with a doubtful decision flipped."""
         sent, margins = self._cancelled(words, np.full(len(words), -1))
         failed = np.flatnonzero(~self.passes(error_bits(words, sent)))
         if len(failed):
@@ -76,7 +76,7 @@ class Polar(OneWord):
         return sent[:, self.free] if self.systematic else transform(sent[:, self._order])[:, ~self._is_frozen]
 
     def _cancelled(self, words: Floats, flips: Integers) -> tuple[Bits, Doubles]:
-        """The words as sent, and how sure each input's decision was. Each word has one input flipped, or -1."""
+        """The words as sent, and how sure each decision was. `flips` names an input of each, or is -1."""
         margins = np.full(words.shape, np.inf)
 
         def decide(index: int, means: Doubles) -> Doubles:

@@ -33,6 +33,7 @@ Shapes = Iterable[tuple[int, Permutation]]  # each with the symbol of the frame 
 
 
 def find_permutation(frames: Frames, context: Context) -> Iterator[Proposal | None]:
+    frames = frames.sure()
     if not len(frames) or context.after(*INNER_KINDS):
         return
     length = min(int(np.median(frames.lengths)), LONGEST_FRAME)
