@@ -16,15 +16,17 @@ from blindfec.layers.parts.product import MOST_CHECKS, Product
 from blindfec.layers.polarity import Inversion
 
 SAMPLE_FRAMES, FEWEST_FRAMES = 256, 3
-LONGEST_FRAME, LATEST_START = 1 << 13, 320  # symbols; later parts are sought where earlier ones end
-WIDTHS = (9, 17, 33)  # of windows: narrow ones need fewer words, and meet fewer errors
+LONGEST_FRAME = 1 << 13
+GAPS = (range(40), range(40, 200))  # symbols before a part, from the frame's start or the last part's end
+WIDTHS = (8, 16, 32)  # of windows: narrow ones need fewer words, and meet fewer errors
 SHORTEST_WORD, DEEPEST = 6, 64
 MOST_TESTED = 24  # codes at one depth and width
 LEAST_SHARE = 0.7  # of the surer words, that must pass
 SHARE_POWER = 4  # so that a check which payload often obeys does not pass for one of the code's
-SPARE_WORDS = 12  # distinct ones beyond k, unless the code has too few
+SPARE_WORDS = 8  # distinct ones beyond k, unless the code has too few
 PLACE_BITS = 14.0  # to name a part's start and depth
-WORK_PER_BIT = 2e-7  # of a window, at one start and depth
+WORK_PER_POOL = 2.5e-4
+WORK_PER_BIT = 3e-7  # of a window, at one start and depth
 INNER_KINDS = ("block", "crc", "hdlc", "turbo", "convolutional")
 
 
@@ -47,18 +49,17 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
     length = min(int(np.median(frames.lengths)), LONGEST_FRAME)
     sample = [frame for frame in frames.frames[:: 1 + len(frames) // SAMPLE_FRAMES] if len(frame) >= length]
     pool, chosen = Pool(Frames(tuple(sample)).rows(length)), list[Found]()
-    starts = np.arange(min(length, LATEST_START))
-    while len(starts):
-        found = []
+    end, gaps = 0, list(GAPS)
+    while gaps:
+        starts, found = end + np.array(gaps.pop(0)), []
         for depth in range(1, min(DEEPEST, (length - starts[0]) // SHORTEST_WORD) + 1):
             found += _at_depth(pool, starts[starts + SHORTEST_WORD * depth <= length], depth, context)
             yield None
         if not chosen and (product := _product(pool, found)):
             yield product
-        earlier = max((entry.end for entry in chosen), default=0)
-        chosen = _extended(pool, _apart(chosen + found))
-        end = max((entry.end for entry in chosen), default=0)
-        starts = np.arange(end, min(length, end + LATEST_START) if end > earlier else end)
+        if found:
+            chosen = _extended(pool, _apart(chosen + found))
+            end, gaps = chosen[-1].end, list(GAPS)
     # Words of one code, back to back, are the block code's to find.
     if len({entry.code for entry in chosen}) > 1 or any(entry.part.depth > 1 for entry in chosen):
         yield _proposal(chosen, frames)
@@ -69,7 +70,7 @@ def _at_depth(pool: Pool, starts: np.ndarray, depth: int, context: Context) -> l
     for width in (width for width in WIDTHS if len(pool.bits) * depth > width):
         codes = [entry for entry in pool.codes_at(starts, depth, width) if len(entry[1].checks) > 2]
         suggested |= dict.fromkeys(sorted(codes, key=lambda entry: -len(entry[1].checks))[:MOST_TESTED])
-        context.budget.spend(len(starts) * width * WORK_PER_BIT)
+        context.budget.spend(WORK_PER_POOL + len(starts) * width * WORK_PER_BIT)
     tested = (
         _tested(pool, Part(start, depth=depth), code) for start, code in suggested if code.corrects_errors
     )
@@ -122,7 +123,9 @@ def _product(pool: Pool, found: list[Found]) -> Proposal | None:
         start, width, height = entry.part.start, entry.part.depth, entry.code.n
         places = Part(start, blocks=height).places(width)
         rows = Pool(pool.soft[:, places].reshape(-1, width))
-        for _, code in rows.codes_at(np.zeros(1, np.int64), 1, width) if width <= WIDTHS[-1] + 7 else ():
+        for _, code in rows.codes_at(
+            np.zeros(1, np.int64), 1, next((w for w in WIDTHS if w >= width), WIDTHS[-1])
+        ):
             checks = (len(code.checks), len(entry.code.checks))
             if (
                 code.n == width

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from blindfec.arrays import Floats, Integers
+from blindfec.arrays import Bits, Flags, Floats, Integers
 from blindfec.channel.symbols import signs
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode, message_positions
 from blindfec.codes.identify import identify
 from blindfec.errors import InputError, whole
+from blindfec.layers.base.evidence import MOST_FIELDS, check_evidence
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.records import from_object
 from blindfec.layers.base.signal import Frame, Frames, Signal
@@ -20,6 +21,7 @@ from blindfec.layers.block.codec import Codec
 from blindfec.layers.block.evidence import block_evidence
 from blindfec.layers.block.storage import code_object, parse_code
 from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.parts.one_word import error_bits
 from blindfec.layers.parts.product import Product
 from blindfec.limits import LONGEST_CODE
 
@@ -53,7 +55,6 @@ class Parts(Layer):
     kind = "block"
     form = "parts"
     is_check = True
-    search_share = 0.5
 
     codes: tuple[Code, ...]
     parts: tuple[Part, ...]
@@ -92,6 +93,10 @@ class Parts(Layer):
         return np.concatenate(pieces)
 
     @cached_property
+    def _coded(self) -> Integers:
+        return np.concatenate([places.ravel() for places in self.word_places])
+
+    @cached_property
     def _codecs(self) -> list[Codec]:
         return [Codec(code, Framing(code.n, code.n)) for code in self.codes]
 
@@ -110,20 +115,23 @@ class Parts(Layer):
     def receive_frames(self, frames: Frames) -> Frames:
         long_enough = self._long_enough(frames)
         rows = long_enough.rows(self.end)
-        passed, corrected = np.ones(len(rows), bool), np.zeros(len(rows), np.int64)
-        sizes = np.abs(rows).max(axis=1, initial=0)[:, None, None]  # so that uncoded bits stay the less sure
-        for codec, places in zip(self._codecs, self.word_places, strict=True):
-            words, shape = codec.decoder.decode(rows[:, places].reshape(-1, codec.code.n)), (-1, len(places))
-            messages = signs(words.words).reshape(*shape, codec.code.k)
-            rows[:, places[:, message_positions(codec.code)]] = messages * sizes
-            passed &= words.success.reshape(shape).all(axis=1)
-            corrected += words.corrected.reshape(shape).sum(axis=1)
-        output: list[Frame] = []
+        sent, passed = self._decoded(rows)
+        corrected, output = np.count_nonzero(rows * signs(sent) < 0, axis=1), list[Frame]()
         for index in np.flatnonzero(passed).tolist():
-            frame = long_enough.frames[index]
-            values = np.concatenate([rows[index, self.kept], frame.values[self.end :]])
+            frame, row = long_enough.frames[index], rows[index]
+            row[self._coded] = signs(sent[index, self._coded]) * np.abs(row).max()  # surer than any other
+            values = np.concatenate([row[self.kept], frame.values[self.end :]])
             output.append(frame.decoded(values, int(corrected[index])))
         return Frames(tuple(output), frames.open_ended)
+
+    def _decoded(self, rows: Floats) -> tuple[Bits, Flags]:
+        """The likeliest bits of each row, and whether all its words passed."""
+        sent, passed = (rows > 0).view(np.uint8), np.ones(len(rows), bool)
+        for codec, places in zip(self._codecs, self.word_places, strict=True):
+            words = codec.decoder.decode(rows[:, places].reshape(-1, codec.code.n))
+            sent[:, places] = encode(codec.code, words.words).reshape(-1, *places.shape)
+            passed &= words.success.reshape(-1, len(places)).all(axis=1)
+        return sent, passed
 
     @classmethod
     def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
@@ -132,10 +140,17 @@ class Parts(Layer):
         return find_parts(signal, context)
 
     def weigh(self, received: Frames, output: Frames) -> float:
-        rows = self._long_enough(received).rows(self.end)
+        """Each code must stand by itself. Whole frames then give the fuller count."""
+        frames = self._long_enough(received.sure())
+        rows = Frames(frames.frames[:MOST_FIELDS]).rows(self.end)
         pooled = zip(self._codecs, self.word_places, strict=True)
         bits = [block_evidence(codec, rows[:, places].reshape(-1, codec.code.n)) for codec, places in pooled]
-        return sum(bits) if min(bits) > 0 else min(bits)
+        if min(bits) <= 0:
+            return min(bits)
+        sent, passed = self._decoded(rows)
+        costs = error_bits(rows[:, self._coded], sent[:, self._coded])[passed]
+        parity = list(np.delete(sent[passed], self.kept, axis=1))
+        return max(sum(bits), check_evidence(parity, len(rows), costs.tolist())) * len(frames) / len(rows)
 
     def frame_bits(self, received: int | None) -> int | None:
         return received and received - self.end + len(self.kept)

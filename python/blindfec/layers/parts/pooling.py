@@ -53,19 +53,25 @@ class Pool:
         return self.bits.shape[1]
 
     def codes_at(self, starts: Integers, depth: int, width: int) -> Iterator[tuple[int, ShortCode]]:
-        """Each start at which words of up to `width` bits seem interleaved to `depth`, and their code."""
-        count, span = min(len(self.bits), -(-MOST_POOLED // depth)), int(starts.max()) + depth
-        padding = ((0, 0), (0, max(0, span + width * depth - self.length)))
-        bits = np.pad(self.bits[:count, : span + width * depth], padding).astype(np.int64)
-        doubts = np.pad(self._doubts[:count, : span + width * depth], padding)
-        windows, sums = np.ones((count, span), np.int64), np.zeros((count, span), np.float32)
-        for index in range(width):
-            windows |= bits[:, index * depth :][:, :span] << index + 1
-            sums += doubts[:, index * depth :][:, :span]
+        """Each start at which words of up to `width` bits seem interleaved to `depth`, and their code.
+
+        `width` is a power of 2, and `starts` rise.
+        """
+        count, first = min(len(self.bits), -(-MOST_POOLED // depth)), int(starts[0])
+        span = int(starts[-1]) - first + depth
+        taken = np.s_[:count, first : first + span + width * depth]
+        windows = np.zeros((count, span + width * depth), np.int64)
+        sums, size = np.zeros(windows.shape, np.float32), self.bits[taken].shape[1]
+        windows[:, :size], sums[:, :size] = self.bits[taken], self._doubts[taken]
+        for level in range(width.bit_length() - 1):  # each doubles the bits of a window
+            shift = depth << level
+            windows = windows[:, :-shift] | windows[:, shift:] << (1 << level)
+            sums = sums[:, :-shift] + sums[:, shift:]
+        windows, sums = windows[:, :span] << 1 | 1, sums[:, :span]
         share = min(1.0, SURE_ROWS * (width + SPARE_ROWS) / (count * depth))
         last = min(count - 1, int(share * count))
         sure = sums <= np.partition(sums, last, axis=0)[last]
-        found = short_codes(windows, sure, depth, width, starts)
+        found = short_codes(windows, sure, depth, width, starts - first)
         for index in np.flatnonzero(found[:, 0] > 2).tolist():
             n, word, *basis = found[index].tolist()
             if starts[index] + n * depth <= self.length and (code := _dual(n, word, basis[:n])).checks:

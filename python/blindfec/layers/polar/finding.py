@@ -18,10 +18,11 @@ LENGTHS = tuple(1 << power for power in range(6, 12))  # a shorter one is as lik
 FEWEST_FRAMES, SAMPLE_FRAMES, COMPARED_FRAMES = 8, 128, 1024
 MOST_STARTS = 3
 TRUST = 0.98  # in a decision, since an earlier error makes later ones sure and wrong
-FREE_BITS = 4.0  # of evidence against an input's being frozen, which frees it
+CAUTION = 0.8  # scales the LLRs, since the cleanest frames overstate how clean they are
+FREE_BITS = 6.0  # of evidence against an input's being frozen, which frees it
 SURE, MOST_VIOLATIONS = 0.9, 0.04  # it is also free if it is surely 1 in more than this share of the words
 LEAST_GAIN = 1 / 32  # bits for each symbol of each word
-WORK_PER_INPUT = 3e-5
+WORK_PER_INPUT = 6e-5
 
 
 class _Uncoded(Exception):
@@ -71,7 +72,7 @@ def frozen_inputs(words: Floats) -> tuple[float, Flags, int]:
         return np.ones_like(means) if frozen[index] else np.where(means < 0, -1.0, 1.0)
 
     try:
-        cancel(np.tanh(to_llrs(words).T.astype(np.float64) / -2), decide, np.zeros(n, bool))
+        cancel(np.tanh(to_llrs(words).T.astype(np.float64) * -CAUTION / 2), decide, np.zeros(n, bool))
     except _Uncoded:
         return 0.0, frozen, len(gains)
     return sum(gains), frozen, n
