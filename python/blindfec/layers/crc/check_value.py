@@ -1,7 +1,7 @@
 """What CRCs and checksums share: a value at the end of a frame, computed from the bits before it."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -89,7 +89,7 @@ class CheckValue(Layer):
 
     def _stripped(self, values: Floats, end: int) -> Floats:
         if self.keep:
-            return np.concatenate([values[: end - self.width], values[end : end + self.tail]])
+            return np.concatenate([values[: end - self.width], values[end:]])
         return values[self.start : end - self.width]
 
     def weigh(self, received: Frames, output: Frames | None = None) -> float:
@@ -97,7 +97,7 @@ class CheckValue(Layer):
         words, spent, tried = [], [], 0
         for frame in received:
             found = self.end_of(frame, received.open_ended)
-            tried += bool(found) or not getattr(frame, "doubtful", False)
+            tried += bool(found) or not frame.doubtful
             if found:
                 words.append(frame.bits[self.start : found[0]])
                 spent.append(found[1])
@@ -121,9 +121,6 @@ class CheckValue(Layer):
             + f", then {self.tail} more bits" * bool(self.tail)
             + ", keeping frames that fail" * self.keep
         )
-
-    def keeping(self) -> "CheckValue":
-        return replace(self, keep=True)
 
 
 def _independent(words: list[Bits], enough: int) -> list[int]:

@@ -16,11 +16,14 @@ from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.records import Hex
 from blindfec.layers.base.signal import Frame, Frames
+from blindfec.layers.crc.blocks import Blocks
 from blindfec.layers.crc.catalogue import NAMES, named_model
 from blindfec.layers.crc.check_value import CheckValue
 from blindfec.layers.crc.mending import likeliest_flips
 from blindfec.layers.crc.model import NARROWEST, WIDEST, Model, powers, to_bits, turned
 from blindfec.limits import LONGEST_CODE, LONGEST_FRAME
+
+__all__ = ["Blocks", "Crc"]
 
 # By default, mending turns at most one in 2 ** FALSE_FRAME_BITS of the frames that fail into a false one.
 FALSE_FRAME_BITS = 8
@@ -32,8 +35,8 @@ class Crc(CheckValue):
     """A CRC in the Rocksoft model. Its bytes come in `byte_order`: by default lowest first if `refout`.
 
     A frame that fails is tried in up to `trials` other readings, each of which passes by chance once in
-    2 ** width. An open-ended frame ends at the first whole byte that passes, from `shortest` to `longest`
-    bits covered.
+    2 ** width. An open-ended frame, and any frame if `longest` is given, ends at the first whole byte that
+    passes, from `shortest` to `longest` bits covered.
     """
 
     kind = "crc"
@@ -81,14 +84,17 @@ class Crc(CheckValue):
 
     @classmethod
     def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        if context.outer and context.outer[-1].kind == "hdlc":
-            for name in ("CRC-16/X-25", "CRC-32", "CRC-16/USB"):
-                if cls.named(name).weigh(signal) > 0:
-                    yield Proposal((cls.named(name),), 0.5 if name == "CRC-16/X-25" else 3.0)
+        from blindfec.layers.crc.search.finding import find_crc
+
+        return find_crc(signal, context)
 
     @cached_property
     def model(self) -> Model:
         return Model(self.width, self.poly, self.init, self.refin, self.refout, self.xorout)
+
+    @property
+    def has_unusual_order(self) -> bool:
+        return self.width > 8 and not self.width % 8 and (self.byte_order == "little") != self.refout
 
     @cached_property
     def _sent_order(self) -> Integers:
@@ -101,6 +107,11 @@ class Crc(CheckValue):
 
     def check_bits(self, covered: Bits) -> Bits:
         return self._in_byte_order(to_bits(self.model.value(covered), self.width))
+
+    def syndrome(self, word: Bits) -> int:
+        """The difference between a word's check value and the right one, in the register's order."""
+        wrong = self.check_bits(word[: -self.width]) ^ word[-self.width :]
+        return from_bits(wrong[np.argsort(-self._sent_order)])
 
     def passing_ends(self, bits: Bits) -> tuple[Integers, int]:
         """The ends at which an open-ended frame passes, and how many were tried."""
@@ -117,7 +128,7 @@ class Crc(CheckValue):
         return self.start + 8 * sizes + self.width, count - least
 
     def end_of(self, frame: Frame, open_ended: bool) -> tuple[int, float] | None:
-        if not open_ended:
+        if not open_ended and self.longest is None:
             return super().end_of(frame, open_ended)
         ends, tried = self.passing_ends(frame.bits)
         if not len(ends) or not frame.values[self.start : ends[0]].any():
@@ -128,7 +139,7 @@ class Crc(CheckValue):
 
     def mended(self, frame: Frame) -> Floats | None:
         end = len(frame) - self.tail
-        if not self.trials or getattr(frame, "doubtful", False):
+        if not self.trials or frame.doubtful or self.longest:
             return None
         if frame.rivals:
             rivals = islice(frame.rivals(), self.trials)
@@ -136,8 +147,7 @@ class Crc(CheckValue):
         if end <= self.start + self.width:
             return None
         word = frame.bits[self.start : end]
-        wrong = self.check_bits(word[: -self.width]) ^ word[-self.width :]
-        syndrome = from_bits(wrong[np.argsort(-self._sent_order)])
+        syndrome = self.syndrome(word)
         flips = likeliest_flips(
             frame.values[self.start : end], self.effects(len(word)), syndrome, self.trials
         )
@@ -153,6 +163,9 @@ class Crc(CheckValue):
         table = powers(self.width, self.poly, length)
         covered = table[: self.width - 1 : -1]
         return np.concatenate([turned(covered) if self.refin else covered, table[self._sent_order]])
+
+    def frame_bits(self, received: int | None) -> int | None:
+        return None if self.longest else super().frame_bits(received)
 
     def visible_code(self, inner: Code | None, received: int | None) -> Code | None:
         covered = self.frame_bits(received)
@@ -177,8 +190,7 @@ class Crc(CheckValue):
         )
         values = f"poly {self.poly:#x}, init {self.init:#x}, xorout {self.xorout:#x}"
         spelled = f"CRC-{self.width} ({values}{reflection})"
-        unusual = self.width > 8 and not self.width % 8 and (self.byte_order == "little") != self.refout
-        return NAMES.get(self.model, spelled) + f", {self.byte_order}-endian" * unusual + self.where()
+        return NAMES.get(self.model, spelled) + f", {self.byte_order}-endian" * self.has_unusual_order + self.where()
 
     def facts(self) -> dict[str, Any]:
         return self.to_object() | {"name": NAMES.get(self.model)}

@@ -3,12 +3,15 @@
 import numpy as np
 
 from blindfec.arrays import Floats, Integers, Words
+from blindfec.channel.symbols import spread
 
 WEAKEST = 12  # symbols, of which every subset is a candidate
 # A pattern is not tried if its magnitudes add up to more than this many times the frame's mean.
 HEAVIEST = 1.2
 # A differential decoder and a descrambler turn one weak symbol into at most this many, of equal magnitude.
 MOST_COPIES = 6
+# The spread of magnitudes past which a frame is noise, or has too many errors: 0.22 is a BER of about 0.04.
+NOISIEST = 0.22
 
 
 def likeliest_flips(values: Floats, effects: Words, syndrome: int, trials: int) -> Integers | None:
@@ -17,6 +20,8 @@ def likeliest_flips(values: Floats, effects: Words, syndrome: int, trials: int) 
     limit = HEAVIEST * sizes.mean()
     order = np.argsort(sizes, kind="stable")[: WEAKEST * MOST_COPIES]
     if 2 * sizes[order[0]] >= sizes.mean() * HEAVIEST:  # hard decisions, or nothing weak
+        return None
+    if spread(values) > NOISIEST:
         return None
     ties = np.split(order, np.flatnonzero(np.diff(sizes[order])) + 1)
     # Ties are copies of one symbol only where magnitudes are fine-grained.

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from blindfec.arrays import Floats
+from blindfec.arrays import Bits, Floats
 from blindfec.channel.symbols import signs
 from blindfec.errors import whole
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.polarity import Inversion
 from blindfec.layers.scrambler.sequences import NAMED, scrambler_bits
 from blindfec.limits import LONGEST_FRAME
 
@@ -51,3 +52,23 @@ class AdditiveScrambler(Layer):
             "self_synchronising": False,
             "name": self.sequence if self.sequence in NAMED else None,
         }
+
+
+@dataclass(frozen=True)
+class Whitening:
+    """What a finder supposes was added to every frame: ones if `inverted`, and a `sequence` from `start`."""
+
+    inverted: bool = False
+    sequence: str | None = None
+    start: int = 0
+
+    def undone(self, bits: Bits) -> Bits:
+        """Along the last axis."""
+        plain = bits ^ np.uint8(self.inverted)
+        if self.sequence and (size := bits.shape[-1] - self.start) > 0:
+            plain[..., self.start :] ^= scrambler_bits(self.sequence, 1 << size.bit_length())[:size]
+        return plain
+
+    def layers(self) -> tuple[Layer, ...]:
+        scrambler = (AdditiveScrambler(self.sequence, self.start),) if self.sequence else ()
+        return (Inversion(), *scrambler) if self.inverted else scrambler

@@ -35,7 +35,7 @@ def resolve_scrambler(text: str | Path) -> str:
     return spelled
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def scrambler_bits(scrambler: str, length: int) -> Bits:
     """The first `length` bits of a sequence. One that is spelled out repeats.
 

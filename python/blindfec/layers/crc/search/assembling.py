@@ -1,0 +1,142 @@
+"""From a check value that fits some frames to a proposal: the layers that cut the frames, and the check."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from blindfec.layers.base.layer import Layer, Proposal
+from blindfec.layers.base.signal import Frames
+from blindfec.layers.bit_order import LowestBitFirst
+from blindfec.layers.crc.blocks import Blocks
+from blindfec.layers.crc.check_value import CheckValue
+from blindfec.layers.crc.layer import Crc
+from blindfec.layers.crc.search.repeats import find_blocks
+from blindfec.layers.crc.search.sample import END_DOUBT, Sample
+from blindfec.layers.length.ends import explain_ends
+from blindfec.layers.length.span import Span
+from blindfec.layers.scrambler.layer import Whitening
+from blindfec.link.chain import Link
+
+MOST_FRAMES = 64  # whose ends are looked for
+SECONDS_A_FRAME = 4e-4
+LOWEST_FIRST_NOTE = "Bytes are read lowest bit first, since that makes the CRC a common one."
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`crc` covers the frames from `start`, once `whitening` is undone. `ends` are known for some frames."""
+
+    crc: Crc
+    start: int
+    naming_bits: float
+    whitening: Whitening = field(default_factory=Whitening)
+    lowest_first: bool = False
+    notes: tuple[str, ...] = ()
+    ends: dict[int, int] = field(default_factory=dict)
+
+
+def assemble(sample: Sample, reading: Reading) -> tuple[float, Proposal] | None:
+    """The proposal, and its evidence on the sample beyond its naming."""
+    front, start, notes = reading.whitening.layers(), reading.start, reading.notes
+    if reading.lowest_first:
+        front, notes = (*front, *[Span(start % 8)] * bool(start % 8), LowestBitFirst()), (*notes, LOWEST_FIRST_NOTE)
+    dropped = start % 8 * reading.lowest_first
+    frames = received(front, sample.frames)
+    sample.context.budget.spend(SECONDS_A_FRAME * len(frames))
+    if len(frames) != len(sample.frames):
+        return None
+    crc = replace(reading.crc, start=start - dropped)
+    ends = {index: end - dropped for index, end in reading.ends.items()}
+    if len(set(ends.values())) != 1 or frames.open_ended:
+        ends = _ends(frames, crc, sample.ends - dropped, ends)
+    if not ends:
+        return None
+    layers, bits = cut_to(sample, frames, crc, ends)
+    if isinstance(layers[-1], Crc) and (blocks := find_blocks(frames, crc, ends)):
+        layers, bits = blocks
+    if reading.ends:  # their place is paid for
+        bits = max(0.0, bits - _end_bits(sample, ends))
+    return judged(sample, Proposal((*front, *layers), reading.naming_bits + bits, notes))
+
+
+def judged(sample: Sample, proposal: Proposal) -> tuple[float, Proposal]:
+    """The evidence of a proposal that ends in a check value, beyond its naming.
+
+    Behind a code that leaves no errors, a frame that fails has no such check, and bits that the check does
+    not cover are data too. Then the check keeps them.
+    """
+    *front, check = proposal.layers
+    assert isinstance(check, CheckValue)
+    frames = received(tuple(front), sample.frames)
+    if _is_behind_strong_code(sample) and not any(isinstance(layer, Blocks) for layer in front):
+        passed = sum(bool(check.end_of(frame, frames.open_ended)) for frame in frames)
+        if check.start or check.tail or passed < len(frames) - len(frames) // 50:
+            proposal = replace(proposal, layers=(*front, replace(check, keep=True)))
+    return check.weigh(frames) - proposal.naming_bits, proposal
+
+
+def cut_to(sample: Sample, frames: Frames, check: CheckValue, ends: dict[int, int]) -> tuple[tuple[Layer, ...], float]:
+    """The layers that end with `check` and make it end at `ends`, and the bits that name them."""
+    tails = {len(frames.frames[index]) - end for index, end in ends.items()}
+    if not frames.open_ended and len(tails) == 1:
+        return (replace(check, tail=tails.pop()),), _end_bits(sample, ends)
+    sizes = {end - check.start for end in ends.values()}
+    if not _is_behind_strong_code(sample):
+        if len(sizes) == 1 and (len(ends) > 1 or not isinstance(check, Crc)):
+            return (Span(check.start, sizes.pop()), replace(check, start=0)), _end_bits(sample, ends)
+        if len(sizes) > 1 and (explained := explain_ends(frames, check.start, ends)):
+            return (*explained[0], replace(check, start=0)), explained[1]
+    if not isinstance(check, Crc):
+        return (check,), 0.0
+    # Every end that is tried may pass by chance, so a narrow CRC keeps to the lengths that were seen.
+    low, high = min(sizes) - check.width, max(sizes) - check.width
+    if check.width >= 16:
+        low, high = min(low, max(check.shortest, low // 2 & -8)), max(4 * high, 2048)
+    return (replace(check, shortest=low, longest=high),), 2.0
+
+
+def received(layers: tuple[Layer, ...], frames: Frames) -> Frames:
+    output = Link(layers).receive(frames)
+    assert isinstance(output, Frames)
+    return output
+
+
+def _end_bits(sample: Sample, ends: dict[int, int]) -> float:
+    index, end = next(iter(ends.items()))
+    return float(sample.end_bits(np.array([end]), sample.ends[index])[0])
+
+
+def _is_behind_strong_code(sample: Sample) -> bool:
+    outer = [layer for layer in sample.context.outer if layer.is_check or layer.kind == "hdlc"]
+    return bool(outer) and (outer[-1].form == "reed-solomon" or outer[-1].kind == "crc")
+
+
+def _ends(frames: Frames, crc: Crc, nominal: np.ndarray, known: dict[int, int]) -> dict[int, int]:
+    """Where frames pass: all at one place or one distance from their end, unless more do than by chance."""
+    if known and (next(iter(known.values())) - crc.start - crc.width) % 8:
+        return known
+    passes, chance = {}, 0.0
+    for index, frame in enumerate(frames.frames[:MOST_FRAMES]):
+        ends, tried = replace(crc, shortest=8).passing_ends(frame.bits[: nominal[index] + END_DOUBT])
+        chance += tried / 2**crc.width
+        if len(ends):
+            passes[index] = ends.tolist()
+    if not passes:
+        return known
+    lengths = np.zeros(len(frames), np.int64) if frames.open_ended else frames.lengths
+    rules = []
+    for origins in (lengths, np.zeros_like(lengths)):
+        counts = Counter(end - int(origins[index]) for index, ends in passes.items() for end in ends)
+        # A word that is followed by zeros may pass at every later byte too.
+        offset = max(counts, key=lambda offset: (counts[offset], offset == 0, -offset))
+        rules.append({i: offset + int(origins[i]) for i, ends in passes.items() if offset + origins[i] in ends})
+    regular = max(rules, key=len)
+    others, expected = len(passes) - len(regular), chance * (1 - len(regular) / min(len(frames), MOST_FRAMES))
+    if others <= (0 if expected < 0.02 else 2 + 3 * expected) and crc.width >= 12:
+        return regular
+    nearest = {index: min(ends, key=lambda end: abs(end - nominal[index])) for index, ends in passes.items()}
+    if crc.width < 12:
+        nearest = {index: end for index, end in nearest.items() if abs(end - nominal[index]) < 8}
+        return nearest if len(nearest) > 1.2 * len(regular) + 1 else regular
+    return nearest

@@ -1,0 +1,147 @@
+"""Explain what a generator leaves of each frame, by a start, polarity, scrambler, init and xorout."""
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from blindfec.arrays import Bits
+from blindfec.codes.polynomials import degree
+from blindfec.layers.crc.catalogue import NAMES
+from blindfec.layers.crc.model import to_bits
+from blindfec.layers.crc.search.assembling import Reading
+from blindfec.layers.crc.search.catalogued import SCRAMBLER_BITS
+from blindfec.layers.crc.search.differences import Divisor, varies_from
+from blindfec.layers.crc.search.naming import cheapest_form, register_bits
+from blindfec.layers.crc.search.registers import RegisterSolver
+from blindfec.layers.crc.search.sample import ANY_START_BITS, Sample
+from blindfec.layers.crc.search.spans import Passing, passing_frames
+from blindfec.layers.scrambler.from_checks import MOST_CHECKS, solve_scrambler
+from blindfec.layers.scrambler.layer import Whitening
+from blindfec.layers.scrambler.registers import naming_bits, parsed, shifted
+from blindfec.layers.scrambler.sequences import NAMED
+
+MOST_LENGTHS = 16
+MOST_STARTS = 12
+PART_BYTE_BITS = 4.0  # for covering no whole number of bytes
+# With one length any constant fits some init, so a scrambler is named only if it is this much cheaper.
+SCRAMBLER_MARGIN = 6.0
+SECONDS_A_WORD = 2e-5
+
+
+def explain(sample: Sample, divisor: Divisor) -> Generator[None, None, list[Reading]]:
+    """The cheapest reading of the frames that pass. Where they have one length, also one that lets it vary."""
+    passing = passing_frames(sample, divisor)
+    if passing is None:
+        return []
+    by_length = {int(passing.ends[index]): index for index in reversed(passing.indices)}
+    chosen = sorted(by_length.values(), key=passing.indices.index)[:MOST_LENGTHS]
+    earliest = divisor.layout.start
+    latest = varies_from(sample, passing.indices, earliest)
+    found = [_cheapest(sample, passing, chosen, range(earliest, latest + 1), None)]
+    yield None
+    if found[0] is None:
+        sequence = yield from _unknown_scrambler(sample, passing, chosen, earliest, latest)
+        found = [sequence and _cheapest(sample, passing, chosen, range(earliest, latest + 1), sequence)]
+    else:
+        # Frames that are alone in their length may part init from xorout, unless they have errors.
+        lone = {int(passing.ends[i]): i for i in sample.best[MOST_LENGTHS::-1] if passing.ends[i] not in by_length}
+        more = [i for i in lone.values() if latest + passing.bare.width + 8 < passing.ends[i] <= len(sample.bits[i])]
+        if more and len(chosen) < 3:
+            found.append(_cheapest(sample, passing, chosen + more[-2:], range(earliest, latest + 1), None))
+    listed = ", ".join(f"{value ^ 1 << degree(value):#x} of width {degree(value)}" for value in divisor.rivals)
+    doubt = (f"So few frames leave the CRC's polynomial ambiguous. The other candidates are {listed}.",)
+    return [replace(one, notes=doubt * bool(listed) + one.notes) for one in found if one]
+
+
+def _cheapest(
+    sample: Sample, passing: Passing, chosen: list[int], starts: range, solved: tuple[str, int] | None
+) -> Reading | None:
+    bare, best, least = passing.bare, None, math.inf
+    for shift, shift_bits in passing.shifts.items():
+        ends = [int(passing.ends[index]) + shift for index in chosen]
+        for start, start_bits in _starts(sample, passing, starts, min(ends)):
+            solver = RegisterSolver(bare, [end - start - bare.width for end in ends])
+            whole_bytes = not (ends[0] - start) % 8
+            for whitening, whitening_bits in _whitenings(sample, start, solved):
+                bits = shift_bits + start_bits + whitening_bits
+                margin = SCRAMBLER_MARGIN * (len(chosen) < 3 and whitening.sequence is not None)
+                if bits + margin >= least:
+                    continue
+                words = [whitening.undone(sample.bits[i][:end])[start:] for i, end in zip(chosen, ends, strict=True)]
+                sample.context.budget.spend(SECONDS_A_WORD * (3 + len(words)))
+                residues = solver.joined([bare.syndrome(word) for word in words])
+                fitting = solver.with_usual_init(residues)
+                if bits + margin + bare.width < least:
+                    fitting = solver.with_any_init(residues) + fitting
+                for sent in fitting:
+                    named, crc, lowest_first = cheapest_form(sent, sample.settled, whole_bytes)
+                    # Zeros are commoner than ones, which settles a polarity that the CRC cannot.
+                    ones = float(np.mean(words[0])) - 0.5
+                    if (cost := bits + named + margin + (abs(ones) > 0.1) * ones + 0.01 * whitening.inverted) < least:
+                        least = cost
+                        reading = Reading(crc, start, bits + named, whitening, lowest_first)
+                        best = reading, solver, sent, residues, shift
+    if best is None:
+        return None
+    reading, solver, sent, residues, shift = best
+    notes = () if reading.crc.model in NAMES else solver.note(sent, residues)
+    if register_bits(sent) > bare.width and reading.crc.model not in NAMES:
+        notes += ("The CRC's init also stands for any fixed bits before the frame, and for the polarity.",)
+    ends = {index: int(passing.ends[index]) + shift for index in passing.indices}
+    return replace(reading, notes=notes, ends=ends)
+
+
+def _starts(sample: Sample, passing: Passing, allowed: range, end: int) -> list[tuple[int, float]]:
+    """The likeliest starts, with their costs. The last whole byte before the frames vary is always one."""
+    last_byte = allowed[-1] - (allowed[-1] - end + passing.bare.width) % 8
+    costs = {}
+    for start in allowed:
+        part = (end - passing.bare.width - start) % 8
+        if start < end - passing.bare.width and not (part and passing.bare.refin):
+            cost = min(sample.start_bits.get(start, ANY_START_BITS), 6.0 if start == last_byte else math.inf)
+            costs[start] = cost + PART_BYTE_BITS * bool(part and (end - start) % 8)
+    return sorted(costs.items(), key=lambda item: item[1])[:MOST_STARTS]
+
+
+def _whitenings(sample: Sample, start: int, solved: tuple[str, int] | None) -> Iterator[tuple[Whitening, float]]:
+    """Each with its cost. `solved` is a sequence and the bit at which it has those first bits."""
+    for inverted in (False, True):
+        polarity = sample.polarity_bits(inverted)
+        if not solved:
+            yield Whitening(inverted), polarity
+        for offset in (0, -8, 8, -16, 16, -32, 32):
+            origin, cost = start + offset, polarity + 3.5 * bool(offset)
+            if origin < 0:
+                continue
+            if not solved:
+                yield from ((Whitening(inverted, name, origin), cost + SCRAMBLER_BITS) for name in NAMED)
+            elif not (parsed(solved[0])[2] and (origin - solved[1]) % 8):
+                sequence = shifted(solved[0], origin - solved[1])
+                yield Whitening(inverted, sequence, origin), cost + 2 + naming_bits(sequence)
+
+
+def _unknown_scrambler(
+    sample: Sample, passing: Passing, chosen: list[int], earliest: int, latest: int
+) -> Generator[None, None, tuple[str, int] | None]:
+    """Each length gives `width` checks on the sequence, to which init and xorout add unknown constants."""
+    bare, shift = passing.bare, next(iter(passing.shifts))
+    chosen = chosen[: max(4, MOST_CHECKS // bare.width)]
+    ends = [int(passing.ends[index]) + shift for index in chosen]
+    start = latest - (latest - ends[0] + bare.width) % 8
+    start += 8 * (start < 0)
+    if start > latest or min(ends) <= start + bare.width:
+        return None
+    solver = RegisterSolver(bare, [end - start - bare.width for end in ends])
+    checks = np.zeros((len(ends), bare.width, max(ends) - start), np.uint8)
+    for rows, end in zip(checks, ends, strict=True):
+        rows[:, : end - start] = bare.effects(end - start) >> np.arange(bare.width, dtype=np.uint64)[:, None] & np.uint64(1)
+    residues = solver.joined([bare.syndrome(sample.bits[i][start:end]) for i, end in zip(chosen, ends, strict=True)])
+
+    def spread(value: int) -> Bits:
+        return to_bits(value, len(ends) * bare.width)[::-1]
+
+    free = np.array([spread(effect) for effect in solver.init_effects + solver.xorout_effects])
+    found = yield from solve_scrambler(np.vstack(list(checks)), spread(residues), sample.context.budget, free)
+    return found and (found.sequence, start)

@@ -1,0 +1,45 @@
+"""Common factors that are no CRC: those of copied fields, other codes, and a wrong guess at an outer layer."""
+
+from blindfec.codes.polynomials import degree, reciprocal, remainder
+from blindfec.layers.base.layer import Context
+from blindfec.layers.crc.model import powers
+from blindfec.layers.crc.search.factors import quotient, stride
+from blindfec.layers.crc.search.naming import is_catalogued
+
+XOR_OF_BYTES = 0x101
+
+
+def is_lookalike(generator: int, multiples: list[int], length: int, context: Context) -> bool:
+    width = degree(generator)
+    poly = generator ^ 1 << width
+    quotients = [quotient(value, generator) for value in multiples[:6] if not remainder(value, generator)]
+    # A convolutional code of rate 1/n multiplies a polynomial in x ** n by its interleaved generators.
+    if quotients and all(stride(value) != 1 for value in quotients):
+        return True
+    if is_catalogued(width, poly):
+        return False
+    # A field sent twice or three times, a parity of columns, or interleaved words.
+    if stride(generator) > 1 or (width > 12 and generator.bit_count() <= 3):
+        return True
+    # Two roots of a Reed-Solomon code over bytes.
+    if width == 16 and not remainder(generator, XOR_OF_BYTES):
+        return True
+    # A whole word of a cyclic code, whose errors the block layer can correct.
+    if 1 in powers(width, poly, length + 1)[-2:]:
+        return True
+    return _is_from_outer_layer(generator, context)
+
+
+def _is_from_outer_layer(generator: int, context: Context) -> bool:
+    """Undoing a differential code or a self-synchronising scrambler multiplies any frame by its polynomial."""
+    for layer in reversed(context.outer):
+        if layer.is_check or layer.kind == "hdlc":
+            break
+        if delays := getattr(layer, "delays", None):
+            taps = 1 + sum(1 << delay for delay in delays)
+            if not remainder(generator, reciprocal(taps)):
+                return True
+        elif str(getattr(layer, "name", "")).startswith("nrz"):
+            if not generator.bit_count() % 2 and degree(generator) % 8 in (1, 2):
+                return True
+    return False
