@@ -1,5 +1,6 @@
 """The additive scrambler as a layer."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,15 @@ import numpy as np
 from blindfec.arrays import Bits, Floats
 from blindfec.channel.symbols import signs
 from blindfec.errors import whole
-from blindfec.layers.base.layer import Layer
+from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames, Signal
 from blindfec.layers.polarity import Inversion
-from blindfec.layers.scrambler.sequences import NAMED, scrambler_bits
+from blindfec.layers.scrambler.bias import consensus, gain
+from blindfec.layers.scrambler.multiframe import MultiframeScrambler
+from blindfec.layers.scrambler.sequences import scrambler_bits, sequence_facts
 from blindfec.limits import LONGEST_FRAME
+
+__all__ = ["AdditiveScrambler", "MultiframeScrambler", "Whitening"]
 
 
 @dataclass(frozen=True)
@@ -46,12 +51,17 @@ class AdditiveScrambler(Layer):
         return f"additive scrambler {self.sequence[:64]}" + f" from symbol {self.start}" * bool(self.start)
 
     def facts(self) -> dict[str, Any]:
-        rule = NAMED.get(self.sequence, self.sequence).partition(":")[0]
-        return self.to_object() | {
-            "polynomial": rule if "x" in rule else None,
-            "self_synchronising": False,
-            "name": self.sequence if self.sequence in NAMED else None,
-        }
+        return self.to_object() | sequence_facts(self.sequence)
+
+    def weigh(self, received: Frames, output: Frames) -> float:
+        row = consensus(received)[self.start :]
+        return gain(row, row ^ scrambler_bits(self.sequence, len(row)))
+
+    @classmethod
+    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
+        from blindfec.layers.scrambler.finding import find_scrambler
+
+        return find_scrambler(signal, context)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from blindfec.arrays import Bits, Integers
 from blindfec.channel.symbols import spell
 from blindfec.codes.polynomials import degree, reciprocal
+from blindfec.layers.base.evidence import shortest_register
 from blindfec.layers.scrambler.sequences import NAMED, scrambler_bits
 
 LEAST_DEGREE = 4
@@ -71,3 +72,9 @@ def naming_bits(sequence: str) -> float:
     size = len(first)
     taps = min(size - 1.0, (polynomial.bit_count() - 2) * math.log2(size)) + 1
     return 5 + taps + (1 if first.all() else size + 1) + 2 * turned
+
+
+def shortest_rule(bits: list[int]) -> int:
+    """The polynomial of the shortest register that makes these bits, by Berlekamp and Massey."""
+    rule, length = shortest_register(bits)
+    return reciprocal(rule) << length - degree(rule)

@@ -69,6 +69,16 @@ def scrambler_bits(scrambler: str, length: int) -> Bits:
     return bits[:length]
 
 
+def sequence_facts(sequence: str) -> dict[str, object]:
+    """The keys that every scrambler has in `recover --json`."""
+    rule = NAMED.get(sequence, sequence).partition(":")[0]
+    return {
+        "polynomial": rule if "x" in rule else None,
+        "self_synchronising": False,
+        "name": sequence if sequence in NAMED else None,
+    }
+
+
 def _read_sequence(path: Path) -> str:
     """Text of 0 and 1 or of hex, one byte a bit, or packed bytes with the highest bit first."""
     try:

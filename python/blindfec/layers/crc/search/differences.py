@@ -40,7 +40,7 @@ class Divisor:
 
 
 def find_divisors(sample: Sample) -> Iterator[Divisor | None]:
-    for ends, shifts, shift_bits in _framings(sample):
+    for ends, shifts, shift_bits in framings(sample):
         chosen = _alike_first(sample.best, ends)
         groups, across = _groups(chosen, ends)
         if not groups:
@@ -99,7 +99,7 @@ def _factor(found: list[int], layout: Layout) -> int:
     return factor if degree(factor) <= WIDEST + 16 else 0
 
 
-def _framings(sample: Sample) -> Iterator[tuple[Integers, Integers, Doubles]]:
+def framings(sample: Sample) -> Iterator[tuple[Integers, Integers, Doubles]]:
     """Nominal ends for the frames, and the shifts from them that are tried, with their costs."""
     ends, is_open = sample.ends, sample.frames.open_ended
     middle = int(np.sort(ends)[len(ends) // 2])

@@ -67,14 +67,7 @@ class Sample:
 
     @cached_property
     def start_bits(self) -> dict[int, float]:
-        """The cost of each bit at which a check may start, cheapest first."""
-        costs = dict.fromkeys(range(ANY_START), ANY_START_BITS)
-        for rank, origin in enumerate(self.frames.starts):
-            cost = rank_bits(rank) if len(self.frames.starts) > 1 else 0.0
-            for skipped in range(-min(2, origin // 8), HEADER_BYTES + 1):
-                place, more = origin + 8 * skipped, 1.5 + rank_bits(abs(skipped)) if skipped else 0.5
-                costs[place] = min(costs.get(place, math.inf), cost + more)
-        return dict(sorted(costs.items(), key=lambda item: item[1]))
+        return start_bits(self.frames.starts)
 
     def end_bits(self, ends: Integers, nominal: int) -> Doubles:
         """The cost of each end, among those a whole number of bytes apart, where the frame's is `nominal`."""
@@ -86,6 +79,17 @@ class Sample:
             near = np.where(early < 0, np.inf, np.where(early == 0, 0.5, 2 + 2 * np.log2(1 + np.abs(early))))
             anywhere = np.where(early < 0, np.inf, anywhere)
         return np.minimum(near, anywhere)
+
+
+def start_bits(starts: tuple[int, ...]) -> dict[int, float]:
+    """The cost of each bit at which a check or a scrambler may start, cheapest first."""
+    costs = dict.fromkeys(range(ANY_START), ANY_START_BITS)
+    for rank, origin in enumerate(starts):
+        cost = rank_bits(rank) if len(starts) > 1 else 0.0
+        for skipped in range(-min(2, origin // 8), HEADER_BYTES + 1):
+            place, more = origin + 8 * skipped, 1.5 + rank_bits(abs(skipped)) if skipped else 0.5
+            costs[place] = min(costs.get(place, math.inf), cost + more)
+    return dict(sorted(costs.items(), key=lambda item: item[1]))
 
 
 def rank_bits(rank: int) -> float:

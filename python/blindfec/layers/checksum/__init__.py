@@ -1,0 +1,1 @@
+"""The checks of small sensors: sums, XORs and LFSR digests."""
