@@ -34,7 +34,9 @@ def find_checksum(signal: Frames, context: Context) -> Iterator[Proposal | None]
     if len(sample.best) < FEWEST_FRAMES:
         return
     nominal, shifts, shift_bits = next(framings(sample))
-    for shift in shifts[np.argsort(shift_bits, kind="stable")[: MOST_ENDS if signal.open_ended else 3]].tolist():
+    for shift in shifts[
+        np.argsort(shift_bits, kind="stable")[: MOST_ENDS if signal.open_ended else 3]
+    ].tolist():
         ends = nominal + shift
         chosen = [index for index in sample.best if 0 < ends[index] <= len(sample.bits[index])][:FRAMES_TRIED]
         if len(chosen) < FEWEST_FRAMES:
@@ -53,7 +55,9 @@ def find_checksum(signal: Frames, context: Context) -> Iterator[Proposal | None]
         yield None
 
 
-def _checks(sample: Sample, chosen: list[int], ends: Integers, start: int, inverted: bool, turn: bool) -> list:
+def _checks(
+    sample: Sample, chosen: list[int], ends: Integers, start: int, inverted: bool, turn: bool
+) -> list:
     words = [sample.bits[index][start : ends[index]] ^ np.uint8(inverted) for index in chosen]
     words = [turned(word) for word in words] if turn else words
     sizes = set(map(len, words))
@@ -71,7 +75,9 @@ def _fits(sample: Sample, chosen: list[int], ends: Integers, start: int) -> bool
     return any(_checks(sample, chosen, ends, start, *view) for view in product(polarities, (False, True)))
 
 
-def _proposals(sample: Sample, chosen: list[int], ends: Integers, start: int) -> Iterator[tuple[float, Proposal]]:
+def _proposals(
+    sample: Sample, chosen: list[int], ends: Integers, start: int
+) -> Iterator[tuple[float, Proposal]]:
     for inverted, turn in product((False, True), repeat=2):
         for check, bits in _checks(sample, chosen, ends, start, inverted, turn):
             front: tuple[Layer, ...] = Whitening(inverted).layers()

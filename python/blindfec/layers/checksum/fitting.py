@@ -42,7 +42,10 @@ def fitting_sums(words: list[Bits]) -> Iterator[tuple[Checksum, float]]:
         if min(map(len, words)) < width + 16:
             continue
         for count, word in enumerate(words):
-            sent, own = int.from_bytes(np.packbits(word[-width:]).tobytes(), bare.byte_order), bare.value(word[:-width])
+            sent, own = (
+                int.from_bytes(np.packbits(word[-width:]).tobytes(), bare.byte_order),
+                bare.value(word[:-width]),
+            )
             sent >>= -width % 8
             if bare.method == "fletcher":
                 needed[((sent >> 8) - (own >> 8)) % 256 << 8 | (sent - own) % 256] += 1
@@ -93,7 +96,9 @@ def repeats_a_field(words: list[Bits], width: int) -> bool:
 
 def _generator(pairs: list[tuple[int, int]], width: int) -> int:
     def crossed(some: list[tuple[int, int]]) -> list[int]:
-        found = (polynomials.product(m1, c2) ^ polynomials.product(m2, c1) for (m1, c1), (m2, c2) in pairwise(some))
+        found = (
+            polynomials.product(m1, c2) ^ polynomials.product(m2, c1) for (m1, c1), (m2, c2) in pairwise(some)
+        )
         return [value for value in found if value]
 
     for group in (crossed(pairs[:4]), crossed(pairs[5:9])):
@@ -112,7 +117,10 @@ def _key(pairs: list[tuple[int, int]], generator: int, width: int) -> int:
         effects, target = [0] * width, 0
         for message, value in pairs[first : first + 3]:
             rest, target = polynomials.remainder(message, generator), target << width | value
-            effects = [old << width | polynomials.remainder(rest << bit, generator) for bit, old in enumerate(effects)]
+            effects = [
+                old << width | polynomials.remainder(rest << bit, generator)
+                for bit, old in enumerate(effects)
+            ]
         if solved := solve(effects, target):
             keys[solved[0]] += 1
     return max(keys, key=keys.__getitem__, default=0)

@@ -61,7 +61,11 @@ class Checksum(CheckValue):
         return find_checksum(signal, context)
 
     def describe(self) -> str:
-        return f"{self.width}-bit {self.method} checksum" + f" plus {self.added:#x}" * bool(self.added) + self.where()
+        return (
+            f"{self.width}-bit {self.method} checksum"
+            + f" plus {self.added:#x}" * bool(self.added)
+            + self.where()
+        )
 
     def facts(self) -> dict[str, Any]:
         return _NOT_A_CRC | self.to_object()
@@ -99,7 +103,9 @@ class Digest(CheckValue):
 
     def check_bits(self, covered: Bits) -> Bits:
         table = powers(self.width, self.poly, len(covered) + self.width)
-        places = np.flatnonzero(self.ordered(covered))[:, None] + np.flatnonzero(to_bits(self.key, self.width)[::-1])
+        places = np.flatnonzero(self.ordered(covered))[:, None] + np.flatnonzero(
+            to_bits(self.key, self.width)[::-1]
+        )
         total = int(np.bitwise_xor.reduce(table[places.ravel()]))
         return to_bits((reflected(total, self.width) if self.refout else total) ^ self.xorout, self.width)
 

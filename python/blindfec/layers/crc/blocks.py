@@ -1,7 +1,6 @@
 """Several blocks in a frame, each of which becomes a frame of its own."""
 
 from dataclasses import dataclass
-from operator import itemgetter
 
 import numpy as np
 
@@ -50,7 +49,7 @@ class Blocks(Layer):
         for frame in frames:
             bits, start = frame.bits, self.start
             while (stop := start + self._size(bits[start:])) <= len(bits):
-                blocks.append(frame.mapped(itemgetter(slice(start, stop))))
+                blocks.append(frame.part(start, stop))
                 start = stop
         return Frames(tuple(blocks))
 
@@ -60,7 +59,11 @@ class Blocks(Layer):
         return self.size + 8 * from_bits(bits[self.length_at : self.length_at + 8])
 
     def describe(self) -> str:
-        sized = f"of {self.size} bits" if self.length_at is None else f"with a length byte at bit {self.length_at}"
+        sized = (
+            f"of {self.size} bits"
+            if self.length_at is None
+            else f"with a length byte at bit {self.length_at}"
+        )
         return f"blocks {sized}" + f" from bit {self.start}" * bool(self.start)
 
     def frame_bits(self, received: int | None) -> int | None:

@@ -19,7 +19,7 @@ from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.crc.blocks import Blocks
 from blindfec.layers.crc.catalogue import NAMES, named_model
 from blindfec.layers.crc.check_value import CheckValue
-from blindfec.layers.crc.mending import likeliest_flips
+from blindfec.layers.crc.mending import flips_for_syndrome
 from blindfec.layers.crc.model import NARROWEST, WIDEST, Model, powers, to_bits, turned
 from blindfec.limits import LONGEST_CODE, LONGEST_FRAME
 
@@ -148,7 +148,7 @@ class Crc(CheckValue):
             return None
         word = frame.bits[self.start : end]
         syndrome = self.syndrome(word)
-        flips = likeliest_flips(
+        flips = flips_for_syndrome(
             frame.values[self.start : end], self.effects(len(word)), syndrome, self.trials
         )
         if flips is None:
@@ -190,7 +190,11 @@ class Crc(CheckValue):
         )
         values = f"poly {self.poly:#x}, init {self.init:#x}, xorout {self.xorout:#x}"
         spelled = f"CRC-{self.width} ({values}{reflection})"
-        return NAMES.get(self.model, spelled) + f", {self.byte_order}-endian" * self.has_unusual_order + self.where()
+        return (
+            NAMES.get(self.model, spelled)
+            + f", {self.byte_order}-endian" * self.has_unusual_order
+            + self.where()
+        )
 
     def facts(self) -> dict[str, Any]:
         return self.to_object() | {"name": NAMES.get(self.model)}

@@ -14,7 +14,7 @@ MOST_COPIES = 6
 NOISIEST = 0.22
 
 
-def likeliest_flips(values: Floats, effects: Words, syndrome: int, trials: int) -> Integers | None:
+def flips_for_syndrome(values: Floats, effects: Words, syndrome: int, trials: int) -> Integers | None:
     """Places whose `effects` add up to `syndrome`, if they are among the `trials` likeliest choices."""
     sizes = np.abs(values)
     limit = HEAVIEST * sizes.mean()

@@ -1,4 +1,4 @@
-"""How far a payload is from random bytes, in bits. Plain payloads are rich in zeros; scrambled ones are not."""
+"""How far a payload is from random bytes, in bits. Plain ones are rich in zeros; scrambled ones are not."""
 
 import math
 from functools import cache

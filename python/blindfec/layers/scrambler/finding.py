@@ -29,7 +29,11 @@ def find_scrambler(frames: Frames, context: Context) -> Iterator[Proposal | None
     if not len(frames) or any(isinstance(layer, AdditiveScrambler | MultiframeScrambler) for layer in inner):
         return
     context.budget.spend(2e-3)
-    if checked and not frames.open_ended and any(byte_bias(frame.bits[:4096]) > CLEAR_BITS for frame in frames.frames[:MOST_FRAMES]):
+    if (
+        checked
+        and not frames.open_ended
+        and any(byte_bias(frame.bits[:4096]) > CLEAR_BITS for frame in frames.frames[:MOST_FRAMES])
+    ):
         return
     starts = dict(list(start_bits(frames.starts).items())[:NAMED_STARTS])
     # Zeros under a self-synchronising scrambler also obey its rule, but differ from frame to frame.
@@ -40,7 +44,11 @@ def find_scrambler(frames: Frames, context: Context) -> Iterator[Proposal | None
 
 
 def find_multiframe(frames: Frames, context: Context) -> Iterator[Proposal | None]:
-    if context.after("hdlc") or len(set(frames.lengths[:256].tolist())) != 1 or len(frames.frames[0]) < 4 * HEAD_BITS:
+    if (
+        context.after("hdlc")
+        or len(set(frames.lengths[:256].tolist())) != 1
+        or len(frames.frames[0]) < 4 * HEAD_BITS
+    ):
         return
     heads = [spell(frame.bits[:HEAD_BITS]) for frame in frames.frames[:256]]
     common = Counter(heads).most_common(2)
@@ -60,7 +68,9 @@ def find_multiframe(frames: Frames, context: Context) -> Iterator[Proposal | Non
         yield Proposal((replace(layer, sequence=fit.whitening.sequence),), fit.naming_bits + HEAD_BITS + 4)
 
 
-def _best_fit(row: Bits, starts: dict[int, float], context: Context, wary: bool) -> Generator[None, None, Fit | None]:
+def _best_fit(
+    row: Bits, starts: dict[int, float], context: Context, wary: bool
+) -> Generator[None, None, Fit | None]:
     """`wary` refuses a sequence without a name that shows in one stretch alone."""
     fits = list(named_fits(row, starts, context.budget))
     yield None

@@ -69,7 +69,7 @@ def register_fits(row: Bits, starts: dict[int, float], budget: Budget) -> Iterat
 
 
 def _rules(bits: Bits) -> Iterator[int]:
-    changes = (bits[1:] ^ bits[:-1]).tolist()  # these follow the same rule in either polarity
+    changes = bits[1:] ^ bits[:-1]  # these follow the same rule in either polarity
     for size in WINDOWS:
         for start in range(0, len(changes) - size + 1, size // 4):
             polynomial = shortest_rule(changes[start : start + size])
@@ -81,7 +81,7 @@ def _rules(bits: Bits) -> Iterator[int]:
 def _usual_polynomials() -> list[int]:
     trinomials = [1 << top | 1 << tap | 1 for top in range(5, LONGEST_TRINOMIAL + 1) for tap in range(1, top)]
     named = [parsed(name)[0] for name in NAMED]
-    return named + [*map(reciprocal, named)] + [*filter(_is_scrambler, trinomials)]
+    return [*named, *map(reciprocal, named), *filter(_is_scrambler, trinomials)]
 
 
 def _is_scrambler(polynomial: int) -> bool:

@@ -23,10 +23,10 @@ GROUP_BITS = 3.0  # of evidence, for each group that opens on time
 
 @dataclass(frozen=True)
 class MultiframeScrambler(Layer):
-    """`sequence` starts anew every `frames` frames, after the first byte, and runs on under later first bytes.
+    """`sequence` starts anew every `frames` frames, after the first byte, and runs on under the others'.
 
-    Those are sent in clear: `restart` in the first frame of a group, and its inverse in the others. All come
-    out with the inverse. Frames before the first restart are dropped, and lost ones are counted by place.
+    First bytes are sent in clear: `restart` to open a group, and else its inverse, with which all come out.
+    Frames before the first restart are dropped, and lost ones are counted by their places.
     """
 
     kind = "scrambler"
@@ -51,9 +51,13 @@ class MultiframeScrambler(Layer):
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
         assert isinstance(signal, Frames)
         if len(set(signal.lengths.tolist())) > 1 or (signal.lengths <= HEAD_BITS).any():
-            raise InputError("a scrambler that runs over several frames needs frames of one length, over a byte")
+            raise InputError(
+                "a scrambler that runs over several frames needs frames of one length, over a byte"
+            )
         headed = (np.append(-signs(self.restart), frame.values[HEAD_BITS:]) for frame in signal)
-        return Frames(tuple(Frame(row * self.mask(index % self.frames, len(row))) for index, row in enumerate(headed)))
+        return Frames(
+            tuple(Frame(row * self.mask(index % self.frames, len(row))) for index, row in enumerate(headed))
+        )
 
     def receiver(self) -> Any:
         return _Receiver(self)
@@ -63,7 +67,9 @@ class MultiframeScrambler(Layer):
 
     def groups(self, frames: Frames) -> Frames:
         """Each whole group as one frame, from where the sequence starts."""
-        firsts = [i for i, frame in enumerate(frames.frames[: MOST_FRAMES * self.frames]) if self.restarts(frame)]
+        firsts = [
+            i for i, frame in enumerate(frames.frames[: MOST_FRAMES * self.frames]) if self.restarts(frame)
+        ]
         whole_groups = [first for first in firsts if first + self.frames in (*firsts, len(frames))]
         rows = (Frames(frames.frames[first : first + self.frames]).joined().values for first in whole_groups)
         return Frames(tuple(Frame(row[HEAD_BITS:]) for row in rows))

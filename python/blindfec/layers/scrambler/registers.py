@@ -74,7 +74,7 @@ def naming_bits(sequence: str) -> float:
     return 5 + taps + (1 if first.all() else size + 1) + 2 * turned
 
 
-def shortest_rule(bits: list[int]) -> int:
+def shortest_rule(bits: Bits) -> int:
     """The polynomial of the shortest register that makes these bits, by Berlekamp and Massey."""
-    rule, length = shortest_register(bits)
+    length, rule = shortest_register(bits)
     return reciprocal(rule) << length - degree(rule)

@@ -40,7 +40,10 @@ def assemble(sample: Sample, reading: Reading) -> tuple[float, Proposal] | None:
     """The proposal, and its evidence on the sample beyond its naming."""
     front, start, notes = reading.whitening.layers(), reading.start, reading.notes
     if reading.lowest_first:
-        front, notes = (*front, *[Span(start % 8)] * bool(start % 8), LowestBitFirst()), (*notes, LOWEST_FIRST_NOTE)
+        front, notes = (
+            (*front, *[Span(start % 8)] * bool(start % 8), LowestBitFirst()),
+            (*notes, LOWEST_FIRST_NOTE),
+        )
     dropped = start % 8 * reading.lowest_first
     frames = received(front, sample.frames)
     sample.context.budget.spend(SECONDS_A_FRAME * len(frames))
@@ -76,7 +79,9 @@ def judged(sample: Sample, proposal: Proposal) -> tuple[float, Proposal]:
     return check.weigh(frames) - proposal.naming_bits, proposal
 
 
-def cut_to(sample: Sample, frames: Frames, check: CheckValue, ends: dict[int, int]) -> tuple[tuple[Layer, ...], float]:
+def cut_to(
+    sample: Sample, frames: Frames, check: CheckValue, ends: dict[int, int]
+) -> tuple[tuple[Layer, ...], float]:
     """The layers that end with `check` and make it end at `ends`, and the bits that name them."""
     tails = {len(frames.frames[index]) - end for index, end in ends.items()}
     if not frames.open_ended and len(tails) == 1:
@@ -130,7 +135,9 @@ def _ends(frames: Frames, crc: Crc, nominal: np.ndarray, known: dict[int, int]) 
         counts = Counter(end - int(origins[index]) for index, ends in passes.items() for end in ends)
         # A word that is followed by zeros may pass at every later byte too.
         offset = max(counts, key=lambda offset: (counts[offset], offset == 0, -offset))
-        rules.append({i: offset + int(origins[i]) for i, ends in passes.items() if offset + origins[i] in ends})
+        rules.append(
+            {i: offset + int(origins[i]) for i, ends in passes.items() if offset + origins[i] in ends}
+        )
     regular = max(rules, key=len)
     others, expected = len(passes) - len(regular), chance * (1 - len(regular) / min(len(frames), MOST_FRAMES))
     if others <= (0 if expected < 0.02 else 2 + 3 * expected) and crc.width >= 12:

@@ -24,7 +24,7 @@ SCRAMBLER_BITS = 2.0 + NAMED_BITS
 # A start and a model are tried together if their costs add up to no more than this.
 MOST_BITS = 19.0
 LEAST_GAIN = 6.0
-SECONDS_A_BYTE, SECONDS_A_VIEW = 3e-9, 2e-4
+SECONDS_A_BYTE, SECONDS_A_VIEW = 4e-9, 4e-4
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ def views(sample: Sample) -> list[View]:
     for inverted in (False, True):
         polarity = sample.polarity_bits(inverted)
         for phase in range(8):
-            starts = {place: bits + polarity for place, bits in sample.start_bits.items() if place % 8 == phase}
+            starts = {
+                place: bits + polarity for place, bits in sample.start_bits.items() if place % 8 == phase
+            }
             found.append(View(Whitening(inverted), starts))
         for origin, cost in sample.start_bits.items():
             cost += polarity + SCRAMBLER_BITS + 3 * sample.settled
@@ -78,14 +80,20 @@ def catalogued_readings(sample: Sample, tried: list[View]) -> Iterator[Reading |
             kept = np.flatnonzero(costs + high <= MOST_BITS)
             for turn in (False, True) if len(kept) else ():
                 data = np.packbits(plain[:, phase:], axis=1, bitorder="little" if turn else "big")
-                scores = score_models(data, sizes, end_bits[phase], places[kept] // 8, tables[first:last], models[first:last])
+                scores = score_models(
+                    data, sizes, end_bits[phase], places[kept] // 8, tables[first:last], models[first:last]
+                )
                 sample.context.budget.spend(scores.size / 2 * sizes.sum() * SECONDS_A_BYTE)
                 scores -= costs[kept, None] + rarities[first:last, None, None]
-                for model, start, swap in np.argwhere(scores >= max(LEAST_GAIN, scores.max() - 3))[:4].tolist():
+                for model, start, swap in np.argwhere(scores >= max(LEAST_GAIN, scores.max() - 3))[
+                    :4
+                ].tolist():
                     if crc := _as_sent(listed[first + model], turn, bool(swap)):
                         named, crc, lowest_first = cheapest_form(crc, sample.settled)
                         place = int(places[kept[start]])
-                        reading = Reading(crc, place, view.starts[place] + named, view.whitening, lowest_first)
+                        reading = Reading(
+                            crc, place, view.starts[place] + named, view.whitening, lowest_first
+                        )
                         best.append((scores[model, start, swap] + rarities[first + model] - named, reading))
         sample.context.budget.spend(SECONDS_A_VIEW)
         gain, reading = max(best, key=lambda pair: pair[0], default=(0, None))
@@ -102,7 +110,7 @@ def _as_sent(model: Model, turn: bool, swap: bool) -> Crc | None:
 
 @cache
 def _models() -> tuple[Words, Words, list[Model], np.ndarray]:
-    """The catalogue without reflection, commonest first: byte tables, the kernel's rows, models and rarities."""
+    """The catalogue unreflected, commonest first: byte tables, the kernel's rows, models and rarities."""
     rarities: dict[Model, float] = {}
     for model in sorted(RARITY, key=RARITY.__getitem__):
         xorout = reflected(model.xorout, model.width) if model.refout else model.xorout

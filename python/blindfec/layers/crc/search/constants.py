@@ -31,7 +31,7 @@ SECONDS_A_WORD = 2e-5
 
 
 def explain(sample: Sample, divisor: Divisor) -> Generator[None, None, list[Reading]]:
-    """The cheapest reading of the frames that pass. Where they have one length, also one that lets it vary."""
+    """The cheapest reading of the frames that pass, and one that also fits frames of other lengths."""
     passing = passing_frames(sample, divisor)
     if passing is None:
         return []
@@ -46,11 +46,19 @@ def explain(sample: Sample, divisor: Divisor) -> Generator[None, None, list[Read
         found = [sequence and _cheapest(sample, passing, chosen, range(earliest, latest + 1), sequence)]
     else:
         # Frames that are alone in their length may part init from xorout, unless they have errors.
-        lone = {int(passing.ends[i]): i for i in sample.best[MOST_LENGTHS::-1] if passing.ends[i] not in by_length}
-        more = [i for i in lone.values() if latest + passing.bare.width + 8 < passing.ends[i] <= len(sample.bits[i])]
+        lone = {
+            int(passing.ends[i]): i for i in sample.best[MOST_LENGTHS::-1] if passing.ends[i] not in by_length
+        }
+        more = [
+            i
+            for i in lone.values()
+            if latest + passing.bare.width + 8 < passing.ends[i] <= len(sample.bits[i])
+        ]
         if more and len(chosen) < 3:
             found.append(_cheapest(sample, passing, chosen + more[-2:], range(earliest, latest + 1), None))
-    listed = ", ".join(f"{value ^ 1 << degree(value):#x} of width {degree(value)}" for value in divisor.rivals)
+    listed = ", ".join(
+        f"{value ^ 1 << degree(value):#x} of width {degree(value)}" for value in divisor.rivals
+    )
     doubt = (f"So few frames leave the CRC's polynomial ambiguous. The other candidates are {listed}.",)
     return [replace(one, notes=doubt * bool(listed) + one.notes) for one in found if one]
 
@@ -69,7 +77,10 @@ def _cheapest(
                 margin = SCRAMBLER_MARGIN * (len(chosen) < 3 and whitening.sequence is not None)
                 if bits + margin >= least:
                     continue
-                words = [whitening.undone(sample.bits[i][:end])[start:] for i, end in zip(chosen, ends, strict=True)]
+                words = [
+                    whitening.undone(sample.bits[i][:end])[start:]
+                    for i, end in zip(chosen, ends, strict=True)
+                ]
                 sample.context.budget.spend(SECONDS_A_WORD * (3 + len(words)))
                 residues = solver.joined([bare.syndrome(word) for word in words])
                 fitting = solver.with_usual_init(residues)
@@ -79,7 +90,9 @@ def _cheapest(
                     named, crc, lowest_first = cheapest_form(sent, sample.settled, whole_bytes)
                     # Zeros are commoner than ones, which settles a polarity that the CRC cannot.
                     ones = float(np.mean(words[0])) - 0.5
-                    if (cost := bits + named + margin + (abs(ones) > 0.1) * ones + 0.01 * whitening.inverted) < least:
+                    if (
+                        cost := bits + named + margin + (abs(ones) > 0.1) * ones + 0.01 * whitening.inverted
+                    ) < least:
                         least = cost
                         reading = Reading(crc, start, bits + named, whitening, lowest_first)
                         best = reading, solver, sent, residues, shift
@@ -105,7 +118,9 @@ def _starts(sample: Sample, passing: Passing, allowed: range, end: int) -> list[
     return sorted(costs.items(), key=lambda item: item[1])[:MOST_STARTS]
 
 
-def _whitenings(sample: Sample, start: int, solved: tuple[str, int] | None) -> Iterator[tuple[Whitening, float]]:
+def _whitenings(
+    sample: Sample, start: int, solved: tuple[str, int] | None
+) -> Iterator[tuple[Whitening, float]]:
     """Each with its cost. `solved` is a sequence and the bit at which it has those first bits."""
     for inverted in (False, True):
         polarity = sample.polarity_bits(inverted)
@@ -136,8 +151,12 @@ def _unknown_scrambler(
     solver = RegisterSolver(bare, [end - start - bare.width for end in ends])
     checks = np.zeros((len(ends), bare.width, max(ends) - start), np.uint8)
     for rows, end in zip(checks, ends, strict=True):
-        rows[:, : end - start] = bare.effects(end - start) >> np.arange(bare.width, dtype=np.uint64)[:, None] & np.uint64(1)
-    residues = solver.joined([bare.syndrome(sample.bits[i][start:end]) for i, end in zip(chosen, ends, strict=True)])
+        rows[:, : end - start] = bare.effects(end - start) >> np.arange(bare.width, dtype=np.uint64)[
+            :, None
+        ] & np.uint64(1)
+    residues = solver.joined(
+        [bare.syndrome(sample.bits[i][start:end]) for i, end in zip(chosen, ends, strict=True)]
+    )
 
     def spread(value: int) -> Bits:
         return to_bits(value, len(ends) * bare.width)[::-1]

@@ -24,7 +24,7 @@ MOST_LAYOUTS = 2400
 MOST_SECONDS = 0.4
 LEAST_GAIN = 6.0
 RIVAL_BITS = 12.0  # a generator within this of the best is reported beside it
-SECONDS_A_GROUP, SECONDS_A_BIT, SECONDS_A_SQUARED_BIT = 2.5e-5, 1.5e-8, 8e-12
+SECONDS_A_GROUP, SECONDS_A_BIT, SECONDS_A_SQUARED_BIT = 3e-5, 1.5e-8, 8e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,9 @@ def find_divisors(sample: Sample) -> Iterator[Divisor | None]:
         reach = int(shifts.max())
         frames = {index: Polynomials(sample.bits[index][: ends[index] + reach]) for index in judges}
         end = int(ends[groups[0][0]])
-        seconds = len(groups) * (SECONDS_A_GROUP * (1 + across) + end * (SECONDS_A_BIT + end * SECONDS_A_SQUARED_BIT))
+        seconds = len(groups) * (
+            SECONDS_A_GROUP * (1 + across) + end * (SECONDS_A_BIT + end * SECONDS_A_SQUARED_BIT)
+        )
         count = max(16, min(MOST_LAYOUTS, int(MOST_SECONDS / seconds)))
         costs = dict(zip(shifts.tolist(), shift_bits.tolist(), strict=True))
         nominal = {index: int(ends[index]) for index in judges}
@@ -127,7 +129,9 @@ def _alike_first(best: list[int], ends: Integers) -> list[int]:
     ranks: dict[int, list[int]] = {}
     for index in best:
         ranks.setdefault(int(ends[index]), []).append(index)
-    runs = [alike[at : at + GROUP_MULTIPLES + 1] for alike in ranks.values() for at in range(0, len(alike), 4)]
+    runs = [
+        alike[at : at + GROUP_MULTIPLES + 1] for alike in ranks.values() for at in range(0, len(alike), 4)
+    ]
     order = {index: rank for rank, index in enumerate(best)}
     runs.sort(key=lambda run: (counts[int(ends[run[0]])] < 2, -len(run), order[run[-1]]))
     return [index for run in runs for index in run]

@@ -37,7 +37,9 @@ def multiples(words: list[tuple[int, int]], across_lengths: bool) -> list[int]:
     found = [left ^ right for alike in by_length.values() for left, right in pairwise(alike)]
     if across_lengths:
         firsts = sorted((length, alike[0]) for length, alike in by_length.items())
-        for (short, first), (middle, second), (long, third) in zip(firsts, firsts[1:], firsts[2:], strict=False):
+        for (short, first), (middle, second), (long, third) in zip(
+            firsts, firsts[1:], firsts[2:], strict=False
+        ):
             step = math.gcd(middle - short, long - short)
             ones = [((1 << span) - 1) // ((1 << step) - 1) for span in (long - short, middle - short)]
             found.append(product(first ^ second, ones[0]) ^ product(first ^ third, ones[1]))

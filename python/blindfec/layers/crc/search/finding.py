@@ -34,6 +34,8 @@ def find_crc(signal: Frames, context: Context) -> Iterator[Proposal | None]:
                 yield Proposal((Crc.named(name),), bits)
                 return
             yield None
+        if all(frame.doubtful for frame in frames):
+            return
     sample = Sample.of(signal, context)
     if not sample.best:
         return

@@ -8,7 +8,7 @@ from blindfec.jit import kernel
 
 @kernel
 def euclid(pair: Words) -> int:
-    """Reduce two polynomials, lowest word first and with a spare word on top. Returns the row of their gcd."""
+    """Reduce two polynomials, lowest word first and with a spare word on top. Returns the gcd's row."""
     high = low = 64 * pair.shape[1] - 65
     row = 0
     while True:
@@ -43,8 +43,12 @@ def score_models(
     for frame in range(count):
         for place in range(columns):
             back = columns - 1 - place
-            ahead[frame, back] = ahead[frame, back + 1] >> np.uint64(8) | np.uint64(data[frame, back]) << np.uint64(56)
-            swapped[frame, place + 1] = swapped[frame, place] >> np.uint64(8) | np.uint64(data[frame, place]) << np.uint64(56)
+            ahead[frame, back] = ahead[frame, back + 1] >> np.uint64(8) | np.uint64(
+                data[frame, back]
+            ) << np.uint64(56)
+            swapped[frame, place + 1] = swapped[frame, place] >> np.uint64(8) | np.uint64(
+                data[frame, place]
+            ) << np.uint64(56)
     gains, values = np.zeros((count, 2)), np.zeros((count, 2), np.uint64)
     for model in range(len(models)):
         width, table, xorout = np.int64(models[model, 0]), tables[model], models[model, 2]
@@ -54,7 +58,10 @@ def score_models(
                 gains[frame, 0] = gains[frame, 1] = 0.0
                 state = models[model, 1]
                 for place in range(starts[start] + 1, sizes[frame] - size + 1):
-                    state = state << np.uint64(8) ^ table[state >> np.uint64(56) ^ np.uint64(data[frame, place - 1])]
+                    state = (
+                        state << np.uint64(8)
+                        ^ table[state >> np.uint64(56) ^ np.uint64(data[frame, place - 1])]
+                    )
                     for order in range(2):
                         sent = swapped[frame, place + size] if order else ahead[frame, place]
                         if (state ^ xorout ^ sent) >> spare or not state:

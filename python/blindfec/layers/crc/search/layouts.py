@@ -68,7 +68,9 @@ class Polynomials:
         return word >> width << width | (reflected(check, width) if order.refout else check)
 
 
-def layouts(shifts: Integers, shift_bits: Doubles, end: int, varies_from: int, count: int) -> Iterator[Layout]:
+def layouts(
+    shifts: Integers, shift_bits: Doubles, end: int, varies_from: int, count: int
+) -> Iterator[Layout]:
     """The `count` likeliest. Frames end at about `end`, and are all alike before `varies_from`."""
     orders, order_bits = _orders()
     skip_bits = np.array([0.0] + [2 + rank_bits(skipped) for skipped in range(MOST_SKIPPED_BYTES)])
@@ -76,10 +78,14 @@ def layouts(shifts: Integers, shift_bits: Doubles, end: int, varies_from: int, c
     costs = (order_bits[:, None, None] + shift_bits[kept, None] + skip_bits).astype(np.float32)
     cheapest = np.argpartition(costs.ravel(), min(count, costs.size - 1))[:count]
     cheapest = cheapest[np.lexsort((cheapest, costs.ravel()[cheapest]))]
-    for which, place, skipped in zip(*(axis.tolist() for axis in np.unravel_index(cheapest, costs.shape)), strict=True):
+    for which, place, skipped in zip(
+        *(axis.tolist() for axis in np.unravel_index(cheapest, costs.shape)), strict=True
+    ):
         order, shift = orders[which], int(shifts[kept[place]])
         boundary = varies_from - (varies_from - end - shift + order.width) % 8
-        yield Layout(order, boundary + 8 * skipped if skipped else 0, shift, float(costs[which, place, skipped]))
+        yield Layout(
+            order, boundary + 8 * skipped if skipped else 0, shift, float(costs[which, place, skipped])
+        )
 
 
 @cache

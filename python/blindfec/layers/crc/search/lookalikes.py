@@ -1,4 +1,4 @@
-"""Common factors that are no CRC: those of copied fields, other codes, and a wrong guess at an outer layer."""
+"""Common factors that are no CRC: from copied fields, other codes, or a wrong guess at an outer layer."""
 
 from blindfec.codes.polynomials import degree, reciprocal, remainder
 from blindfec.layers.base.layer import Context
@@ -31,7 +31,8 @@ def is_lookalike(generator: int, multiples: list[int], length: int, context: Con
 
 
 def _is_from_outer_layer(generator: int, context: Context) -> bool:
-    """Undoing a differential code or a self-synchronising scrambler multiplies any frame by its polynomial."""
+    """Undoing a differential code or a self-synchronising scrambler multiplies a frame by its taps."""
+    has_spare_parity = not generator.bit_count() % 2 and degree(generator) % 8 in (1, 2)
     for layer in reversed(context.outer):
         if layer.is_check or layer.kind == "hdlc":
             break
@@ -39,7 +40,6 @@ def _is_from_outer_layer(generator: int, context: Context) -> bool:
             taps = 1 + sum(1 << delay for delay in delays)
             if not remainder(generator, reciprocal(taps)):
                 return True
-        elif str(getattr(layer, "name", "")).startswith("nrz"):
-            if not generator.bit_count() % 2 and degree(generator) % 8 in (1, 2):
-                return True
+        elif str(getattr(layer, "name", "")).startswith("nrz") and has_spare_parity:
+            return True
     return False

@@ -34,7 +34,8 @@ def register_bits(crc: Crc) -> float:
 def cheapest_form(crc: Crc, settled: bool, whole_bytes: bool = True) -> tuple[float, Crc, bool]:
     """The cost of a CRC, the CRC, and whether it is a named one on bytes that are sent lowest bit first."""
     forms = [(_bits(crc), crc, False)]
-    if whole_bytes and not crc.width % 8:
+    # Names are so dense among 8-bit CRCs that one says nothing of the bit order.
+    if whole_bytes and crc.width > 8 and not crc.width % 8:
         twin = replace(
             crc,
             refin=not crc.refin,

@@ -50,9 +50,15 @@ class RegisterSolver:
         solved = solve(self.init_effects + self.xorout_effects, residues)
         if not solved or not solved[1]:
             return ()
-        first = chosen.init | (reflected(chosen.xorout, chosen.width) if chosen.refout else chosen.xorout) << chosen.width
+        first = (
+            chosen.init
+            | (reflected(chosen.xorout, chosen.width) if chosen.refout else chosen.xorout) << chosen.width
+        )
         others = self.with_any_init(residues) + self.with_usual_init(residues)
-        others += [self._crc((first ^ step) & self._plain[1], (first ^ step) >> chosen.width) for step in solved[1][:2]]
+        others += [
+            self._crc((first ^ step) & self._plain[1], (first ^ step) >> chosen.width)
+            for step in solved[1][:2]
+        ]
         listed = list(dict.fromkeys(f"{crc.init:#x} and {crc.xorout:#x}" for crc in others if crc != chosen))
         cause = "Frames of one length" if self._count == 1 else "These frames' lengths"
         return (
@@ -67,4 +73,6 @@ class RegisterSolver:
         return total
 
     def _crc(self, init: int, added: int) -> Crc:
-        return replace(self.bare, init=init, xorout=reflected(added, self.bare.width) if self.bare.refout else added)
+        return replace(
+            self.bare, init=init, xorout=reflected(added, self.bare.width) if self.bare.refout else added
+        )

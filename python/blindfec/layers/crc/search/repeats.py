@@ -18,7 +18,9 @@ NAMING_BITS = 8.0
 def find_blocks(frames: Frames, crc: Crc, ends: dict[int, int]) -> tuple[tuple[Layer, ...], float] | None:
     """Blocks of one size, or with a length byte, if more pass than chance allows."""
     end = Counter(ends.values()).most_common(1)[0][0]
-    longer = [frames.frames[index] for index in ends if len(frames.frames[index]) > ends[index] + 2 * crc.width]
+    longer = [
+        frames.frames[index] for index in ends if len(frames.frames[index]) > ends[index] + 2 * crc.width
+    ]
     first = next(frames.frames[index] for index in ends if ends[index] == end)
     tried = Frames(tuple(longer[:FRAMES_TRIED]))
     candidates = []

@@ -31,13 +31,14 @@ class Sample:
 
     @classmethod
     def of(cls, signal: Frames, context: Context) -> "Sample":
-        usable = [frame for frame in signal.frames[: 64 * MOST_FRAMES] if len(frame) >= SHORTEST]
-        usable = [frame for frame in usable if not frame.doubtful] or usable
+        usable = [frame for frame in signal.sure().frames[: 64 * MOST_FRAMES] if len(frame) >= SHORTEST]
         usable = [frame for frame in usable if signal.open_ended or len(frame) <= LONGEST]
         # Neighbours are often alike, so a long capture is sampled throughout.
         frames = replace(signal, frames=tuple(usable[:: max(1, len(usable) // MOST_FRAMES)][:MOST_FRAMES]))
-        ends = np.minimum(burst_ends(frames), LONGEST_BURST) if signal.open_ended and usable else frames.lengths
-        context.budget.spend(len(frames) * 1e-4)
+        ends = (
+            np.minimum(burst_ends(frames), LONGEST_BURST) if signal.open_ended and usable else frames.lengths
+        )
+        context.budget.spend(len(frames) * (6e-4 if signal.open_ended else 5e-5))
         return cls(frames, np.asarray(ends, np.int64), context)
 
     @cached_property
@@ -54,7 +55,9 @@ class Sample:
                 weakest[index] = np.exp(-12 * sizes / sizes.mean()).sum() if np.ptp(sizes) else 0.0
         for index in sorted(weakest, key=weakest.__getitem__):
             end = self.ends[index] - END_DOUBT // 3 * self.frames.open_ended
-            distinct.setdefault(self.bits[index][: end & -8 if self.frames.open_ended else end].tobytes(), index)
+            distinct.setdefault(
+                self.bits[index][: end & -8 if self.frames.open_ended else end].tobytes(), index
+            )
         return list(distinct.values())
 
     @cached_property

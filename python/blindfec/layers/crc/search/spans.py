@@ -38,7 +38,9 @@ def passing_frames(sample: Sample, divisor: Divisor) -> Passing | None:
     ends = divisor.ends + layout.shift
     start = layout.start + (int(ends[sample.best[0]]) - width - layout.start) % 8 * order.refin
     usable = [i for i in sample.best[:MOST_FRAMES] if start + width < ends[i] <= len(sample.bits[i])]
-    keys = {index: (int(ends[index]), bare.syndrome(sample.bits[index][start : ends[index]])) for index in usable}
+    keys = {
+        index: (int(ends[index]), bare.syndrome(sample.bits[index][start : ends[index]])) for index in usable
+    }
     counts, commonest = Counter(keys.values()), {}
     for (end, syndrome), count in counts.most_common():
         if count > 1:
@@ -60,7 +62,8 @@ def passing_frames(sample: Sample, divisor: Divisor) -> Passing | None:
     varying = np.ptp([sample.bits[i][ends[i] - size : ends[i] + ahead] for i in indices], axis=0)
     before, after = (int(np.append(part, 1).argmax()) for part in (varying[:size][::-1], varying[size:]))
     costs = {
-        shift: divisor.shift_bits.get(layout.shift + shift, 12.0) + (before + shift) * (len(indices) - 1) / step
+        shift: divisor.shift_bits.get(layout.shift + shift, 12.0)
+        + (before + shift) * (len(indices) - 1) / step
         for shift in range(-before, after + 1)
         if not shift % step and size + shift > width
     }
@@ -72,7 +75,9 @@ def _first_block(sample: Sample, bare: Crc, indices: list[int], start: int, ends
     rows = np.array([sample.bits[index][start : ends[index]] for index in indices[:16]])
     differences = rows[1:] ^ rows[0]
     step = 8 if bare.refin else 1
-    busy = np.any([bare.model.registers(turned(row) if bare.refin else row, step) for row in differences], axis=0)
+    busy = np.any(
+        [bare.model.registers(turned(row) if bare.refin else row, step) for row in differences], axis=0
+    )
     falls = np.flatnonzero(busy[:-1] & ~busy[1:]) + 1
     if len(falls) < 2 or len(differences) * bare.width < 24:
         return None
