@@ -21,6 +21,7 @@ from blindfec.layers.convolutional.generators import (
 )
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.convolutional.placement import placed_layers
+from blindfec.layers.convolutional.posterior import strongest_check
 from blindfec.layers.convolutional.sampling import cleanest, sample, without_fill
 from blindfec.layers.convolutional.viterbi import viterbi_for
 
@@ -41,6 +42,8 @@ SHAPE_BITS = 5.0  # names the rate and the constraint length
 RIVAL_BITS = 3.0  # the prior against each further encoder of the same code
 MOST_RIVALS, MOST_FAILURES = 3, 6
 FIT_SYMBOLS = 1 << 15
+# The search of the posterior: its symbols, the checks that it may add, and the bits that each one needs.
+FEWEST_FOR_POSTERIOR, POSTERIOR_SYMBOLS, MOST_LACKING, POSTERIOR_MARGIN = 1 << 10, 1 << 16, 2, 2.0
 SECONDS_A_SYMBOL = 3e-8
 
 
@@ -87,14 +90,29 @@ class _Finder:
             if best.bits > CHECK_MARGIN and (yield from self._proposals([best], 2)):
                 return
         for sweep in SWEEPS:
-            if sweep.rank * sweep.symbols >= symbol_count(self._signal):
-                continue
-            for stride in sweep.strides:
+            for stride in sweep.strides if sweep.rank * sweep.symbols < symbol_count(self._signal) else ():
                 checks = yield from self._checks(sweep, stride)
-                if (
-                    checks and (yield from self._proposals(checks, stride))
-                ) or self._failures >= MOST_FAILURES:
+                if checks and (yield from self._proposals(checks, stride)):
                     return
+                if sweep is SWEEPS[1] and checks and (yield from self._completed(checks, stride)):
+                    return
+                if self._failures >= MOST_FAILURES:
+                    return
+        if len(self._sample(2)) >= FEWEST_FOR_POSTERIOR:
+            yield from self._completed([], 2)
+
+    def _completed(self, checks: list[Check], stride: int) -> Generator[Proposal | None, None, bool]:
+        """Look for the checks that a code of rate 1/`stride` still lacks. Returns whether it was proven."""
+        if not stride - MOST_LACKING <= len(checks) + 1 < stride:
+            return False
+        while len(checks) < stride - 1:
+            check, work = strongest_check(cleanest(self._sample(stride), POSTERIOR_SYMBOLS), stride, checks)
+            self._context.budget.spend(work)
+            yield None
+            if not check or check.bits < POSTERIOR_MARGIN:
+                return False
+            checks = [*checks, check]
+        return (yield from self._proposals(checks, stride))
 
     def _sample(self, stride: int) -> np.ndarray:
         period = (35 if 24 % stride else 24) if isinstance(self._signal, Frames) else 1

@@ -39,7 +39,7 @@ def shortest_encoders(checks: Sequence[Check], basis: Basis) -> list[Placed]:
     """The encoders of least memory whose words obey the checks. Those with more end taps come first."""
     symbols, found, longest = basis.stride, [], LONGEST_CONSTRAINT
     steps = symbols - len(basis)
-    syndromes = _syndromes(list(basis.words.values()), symbols, (LONGEST_CONSTRAINT // steps + 3) * symbols)
+    syndromes = syndromes_of(list(basis.words.values()), symbols, (LONGEST_CONSTRAINT // steps + 3) * symbols)
     for pattern in patterns(steps, symbols):
         places = _places(pattern)
         for phase in range(symbols):
@@ -66,7 +66,7 @@ def _places(pattern: tuple[str, ...]) -> list[list[int]]:
     return np.where(kept, kept.cumsum().reshape(kept.shape) - 1, -1).tolist()
 
 
-def _syndromes(checks: list[int], stride: int, count: int) -> list[int]:
+def syndromes_of(checks: list[int], stride: int, count: int) -> list[int]:
     """For each symbol, the checks that it is in: a bit for each check at each shift."""
     reach, syndromes = max(checks).bit_length() // stride, [0] * stride
     for number, check in enumerate(checks):
