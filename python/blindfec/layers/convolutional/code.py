@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from blindfec.arrays import Bits, Flags, Floats
+from blindfec.arrays import Bits, Flags, Floats, Integers
 from blindfec.layers.convolutional.polynomials import fed_back, filtered
 
 LONGEST_CONSTRAINT = 15
@@ -60,6 +60,19 @@ class ConvolutionalCode:
 
     def kept(self, steps: int) -> Flags:
         return np.tile(self.sent, (-(-steps // self.period_steps), 1))[:steps]
+
+    def places(self, steps: int) -> Integers:
+        """For each step and output, the symbol that carries it, or -1."""
+        kept = self.kept(steps)
+        return np.where(kept, kept.cumsum().reshape(kept.shape) - 1, -1)
+
+    def labels(self) -> Integers:
+        """The outputs for each content of the register, the first one lowest."""
+        labels = np.array([self.inverted])
+        for delay in range(self.constraint_length):
+            tapped = sum((taps >> delay & 1) << output for output, taps in enumerate(self.taps))
+            labels = np.append(labels, labels ^ tapped)
+        return labels
 
     def symbols_in(self, steps: int) -> int:
         periods, rest = divmod(steps, self.period_steps)

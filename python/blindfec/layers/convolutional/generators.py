@@ -41,7 +41,9 @@ def shortest_encoders(checks: Sequence[Check], basis: Basis) -> list[Placed]:
     steps = symbols - len(basis)
     syndromes = syndromes_of(list(basis.words.values()), symbols, (LONGEST_CONSTRAINT // steps + 3) * symbols)
     for pattern in patterns(steps, symbols):
-        places = _places(pattern)
+        places = (
+            ConvolutionalCode((1,) * len(pattern), 0, pattern).places(steps + LONGEST_CONSTRAINT).tolist()
+        )
         for phase in range(symbols):
             taps = _shortest_taps(syndromes[phase:], places, steps, longest)
             if not taps or not all(taps) or common_factor(*taps) != 1:
@@ -60,14 +62,8 @@ def end_taps(code: ConvolutionalCode) -> int:
     return sum((taps & 1) + (taps >> code.memory) for taps in code.taps)
 
 
-def _places(pattern: tuple[str, ...]) -> list[list[int]]:
-    """For each step and output, the symbol that carries it, or -1."""
-    kept = ConvolutionalCode((1,) * len(pattern), 0, pattern).kept(len(pattern[0]) + LONGEST_CONSTRAINT)
-    return np.where(kept, kept.cumsum().reshape(kept.shape) - 1, -1).tolist()
-
-
 def syndromes_of(checks: list[int], stride: int, count: int) -> list[int]:
-    """For each symbol, the checks that it is in: a bit for each check at each shift."""
+    """For each symbol, the checks that it is in: a bit for each check at each shift, the earliest lowest."""
     reach, syndromes = max(checks).bit_length() // stride, [0] * stride
     for number, check in enumerate(checks):
         for place in delays(check):

@@ -52,17 +52,7 @@ class Convolutional(Layer):
             raise InputError(
                 f'"inverted" has a 0 or 1 for each of {outputs} outputs, not {self.inverted!r:.40}'
             )
-        rows = self.puncturing
-        if rows and not (
-            len(rows) == outputs
-            and 0 < len(rows[0]) <= min(LONGEST_PERIOD, HIGHEST_RATE * "".join(rows).count("1"))
-            and all(re.fullmatch(f"[01]{{{len(rows[0])}}}", row) for row in rows)
-            and all("1" in column for column in zip(*rows, strict=True))
-        ):
-            raise InputError(
-                f'"puncturing" has {outputs} rows of 0 and 1, of one length up to {LONGEST_PERIOD}, '
-                "with a 1 in every column, and for a rate of at most 15/16"
-            )
+        check_puncturing(self.puncturing, outputs)
         whole("the constraint length", self.code.constraint_length, 2, LONGEST_CONSTRAINT)
         if not self.code.feedback & 1:
             raise InputError(f"the feedback {self.feedback} must be as long as the longest generator")
@@ -144,3 +134,16 @@ class Convolutional(Layer):
         polys = [-taps if code.inverted >> output & 1 else taps for output, taps in enumerate(code.taps)]
         known = {"rate": self.rate, "constraint_length": code.constraint_length, "gr_fec_polys": polys}
         return known | self.to_object()
+
+
+def check_puncturing(rows: tuple[str, ...], outputs: int) -> None:
+    if rows and not (
+        len(rows) == outputs
+        and 0 < len(rows[0]) <= min(LONGEST_PERIOD, HIGHEST_RATE * "".join(rows).count("1"))
+        and all(re.fullmatch(f"[01]{{{len(rows[0])}}}", row) for row in rows)
+        and all("1" in column for column in zip(*rows, strict=True))
+    ):
+        raise InputError(
+            f'"puncturing" has {outputs} rows of 0 and 1, of one length up to {LONGEST_PERIOD}, '
+            "with a 1 in every column, and for a rate of at most 15/16"
+        )

@@ -1,6 +1,7 @@
 """Binary polynomials in the delay D, as integers whose bit i is the tap on delay i."""
 
 from functools import reduce
+from operator import xor
 
 import numpy as np
 
@@ -14,6 +15,10 @@ def delays(polynomial: int) -> list[int]:
 def mirrored(polynomial: int, length: int) -> int:
     """With the order of `length` taps reversed. Octal tables put the newest input in the highest bit."""
     return int(f"{polynomial:0{length}b}"[::-1], 2)
+
+
+def multiply(first: int, second: int) -> int:
+    return reduce(xor, (first << delay for delay in delays(second)), 0)
 
 
 def divide(dividend: int, divisor: int) -> tuple[int, int]:

@@ -44,7 +44,9 @@ def strongest_check(values: Floats, stride: int, known: Sequence[Check]) -> tupl
     floor = len(values) / stride / DRAWS
     bits = totals**2 / (np.maximum(powers, 0) + floor + 2 * math.sqrt(floor)) / (2 * math.log(2))
     best = int(bits[1:].argmax()) + 1
-    check = Check(sum(1 << free[bit] for bit in delays(best)), int(totals[best] < 0), float(bits[best]) - len(free))
+    check = Check(
+        sum(1 << free[bit] for bit in delays(best)), int(totals[best] < 0), float(bits[best]) - len(free)
+    )
     return check, SECONDS_A_TRANSFORM + SECONDS_A_DRAW * len(values) * (DRAWS + states)
 
 

@@ -12,7 +12,13 @@ MULTIPLIER, INCREMENT = 6364136223846793005, 1442695040888963407  # Knuth's 64-b
 
 @kernel
 def count_draws(
-    ones: Floats, flips: Integers, checks: int, constants: int, places: Integers, draws: int, counts: NDArray[np.int32]
+    ones: Floats,
+    flips: Integers,
+    checks: int,
+    constants: int,
+    places: Integers,
+    draws: int,
+    counts: NDArray[np.int32],
 ) -> None:
     """Draw whole streams, where symbol i is 1 with the chance `ones[i]` unless the checks say otherwise.
 

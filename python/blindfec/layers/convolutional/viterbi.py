@@ -1,6 +1,7 @@
 """The Viterbi decoder: it cuts a stream into overlapping windows, and gives them to the kernel's lanes."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import lru_cache
@@ -22,7 +23,7 @@ MOST_MARGINS, DECISION_BYTES = 16, 1 << 19
 # The mean magnitudes of one step's quantised symbols add up to this, which leaves the metrics room.
 STEP_AMPLITUDE, LEAST_AMPLITUDE = 24.0, 5.0
 DOUBT_A_DISTORTION = 0.22  # brings the reliabilities of decoded noise down to about 0
-BUTTERFLIES_A_THREAD = 1 << 18  # about a millisecond
+SECONDS_A_THREAD = 2e-3  # less work is not worth starting one
 BUTTERFLIES_A_SECOND = 1.5e8  # of 64 lanes each
 
 
@@ -42,12 +43,9 @@ class Viterbi:
         self.stride, self.lead = code.symbols_in(self.steps), code.symbols_in(self.margin)
         self.amplitude = max(STEP_AMPLITUDE / max(2, 1 / rate), LEAST_AMPLITUDE)
         self.distortion = distortion(rate)
-        kept, symbols = code.kept(self.steps + 2 * self.margin).ravel(), self.stride + 2 * self.lead
-        sources = np.where(kept, kept.cumsum() - 1, symbols + -symbols % LANES).astype(np.int64)
-        registers = np.arange(2 * states).reshape(2, states).T.ravel()
-        labels = np.full(2 * states, code.inverted)
-        for delay in range(code.constraint_length):
-            labels ^= (registers >> delay & 1) * sum((t >> delay & 1) << j for j, t in enumerate(code.taps))
+        places, symbols = code.places(self.steps + 2 * self.margin).ravel(), self.stride + 2 * self.lead
+        sources = np.where(places < 0, symbols + -symbols % LANES, places).astype(np.int64)
+        labels = code.labels().reshape(2, states).T.ravel()
         self._vectors = 2 * states + (1 << outputs)
         self._butterflies = (self.steps + 2 * self.margin) * (states // 2 + 16)
         self._trellis = Trellis(
@@ -86,14 +84,7 @@ class Viterbi:
                 self._trellis, values, firsts[part], gains[part], not quantised, work, soft[part], costs[part]
             )
 
-        groups = -(-len(starts) // LANES)
-        threads = min(usable_cores(), groups, groups * self._butterflies // BUTTERFLIES_A_THREAD)
-        if threads > 1:
-            size = LANES * -(-groups // threads)
-            with ThreadPoolExecutor(threads, "viterbi") as pool:
-                list(pool.map(decode, [slice(first, first + size) for first in range(0, len(starts), size)]))
-        elif groups:
-            decode(slice(None))
+        in_parts(decode, len(starts), self.work(1))
         return soft, costs
 
     def decode(self, values: Floats) -> Floats:
@@ -105,6 +96,18 @@ class Viterbi:
 @lru_cache(32)
 def viterbi_for(code: ConvolutionalCode, depunctured: bool = False) -> Viterbi:
     return Viterbi(code, depunctured)
+
+
+def in_parts(decode: Callable[[slice], None], count: int, group_seconds: float) -> None:
+    """Share `count` lanes' worth of work among the cores, in whole groups of lanes."""
+    groups = -(-count // LANES)
+    threads = min(usable_cores(), groups, int(groups * group_seconds / SECONDS_A_THREAD))
+    if threads > 1:
+        size = LANES * -(-groups // threads)
+        with ThreadPoolExecutor(threads, "trellis") as pool:
+            list(pool.map(decode, [slice(first, first + size) for first in range(0, count, size)]))
+    elif count:
+        decode(slice(None))
 
 
 def distortion(rate: float) -> float:

@@ -69,19 +69,45 @@ def _quantise(values: Floats, start: int, gain: float, by_mean: bool, row: Steps
         target[index] = np.int32(np.rint(value if value > -limit else -limit))
 
 
+@kernel
+def into_lanes(
+    values: Floats, starts: Integers, gains: Floats, by_mean: bool, length: int, symbols: Steps
+) -> None:
+    """Quantise `length` values from each of `starts` into a lane of `symbols`. Its last vector is spare."""
+    width = len(symbols) - LANES >> 6
+    rows = np.zeros(LANES * width, np.int8)
+    for lane in range(len(starts)):
+        _quantise(values, starts[lane], gains[lane], by_mean, rows[lane * width : lane * width + length])
+    fill_lanes(
+        rows,
+        np.arange(LANES) * width,
+        np.zeros(LANES, np.int8),
+        symbols[:-LANES],
+        np.empty(2 * TILE, np.int8),
+    )
+
+
 @step
-def _branch_costs(symbols: Any, sources: Any, outputs: int, costs: Any) -> None:
-    """The cost of every pattern of outputs at one step."""
+def add_output(costs: Any, output: int, symbol: Any) -> None:
+    """Extend the costs of every pattern of the earlier outputs by one more output."""
     zero = bytes_of(0)
-    store(costs, 0, zero)
-    for output in range(outputs):
-        symbol = load(symbols, sources[output])
-        of_zero = where_less(symbol, zero, zero, symbol)
-        of_one, known = subtract(of_zero, symbol), LANES << output
-        for place in range(0, known, LANES):
-            before = load(costs, place)
-            store(costs, place, add(before, of_zero))
-            store(costs, place + known, add(before, of_one))
+    of_zero = where_less(symbol, zero, zero, symbol)
+    of_one, known = subtract(of_zero, symbol), LANES << output
+    for place in range(0, known, LANES):
+        before = load(costs, place)
+        store(costs, place, add(before, of_zero))
+        store(costs, place + known, add(before, of_one))
+
+
+@step
+def renormalise(metrics: Any, size: int) -> None:
+    """Lift each lane's best state to 255."""
+    best = bytes_of(0)
+    for place in range(0, size, LANES):
+        best = larger(best, load(metrics, place))
+    lift = subtract(bytes_of(-1), best)
+    for place in range(0, size, LANES):
+        store(metrics, place, add(load(metrics, place), lift))
 
 
 @kernel
@@ -92,7 +118,9 @@ def _forward(trellis: Trellis, symbols: Steps, work: Steps, decisions: Integers)
     costs, here = pointer_to(work, 2 * size), 0
     work[:size] = -1
     for time in range(len(trellis.sources) // outputs):
-        _branch_costs(pointer_to(symbols, 0), pointer_to(trellis.sources, time * outputs), outputs, costs)
+        store(costs, 0, bytes_of(0))
+        for output in range(outputs):
+            add_output(costs, output, load(symbols, trellis.sources[time * outputs + output]))
         old, new = pointer_to(work, here), pointer_to(work, size - here)
         chosen = pointer_to(decisions, time * states)
         for pair in range(states >> 1):
@@ -105,12 +133,7 @@ def _forward(trellis: Trellis, symbols: Steps, work: Steps, decisions: Integers)
                 chosen[2 * pair + bit] = lanes_equal(best, from_high)
         here = size - here
         if time % RENORMALISE_EVERY == RENORMALISE_EVERY - 1:
-            best = bytes_of(0)
-            for place in range(0, size, LANES):
-                best = larger(best, load(new, place))
-            lift = subtract(bytes_of(-1), best)
-            for place in range(0, size, LANES):
-                store(new, place, add(load(new, place), lift))
+            renormalise(new, size)
     return here
 
 
@@ -208,17 +231,14 @@ def decode_windows(
     """
     steps, kept = len(trellis.sources) // (len(trellis.taps) - 1), soft.shape[1]
     width, tiles_out = (trellis.symbols + LANES - 1) & -LANES, (kept + LANES - 1) // LANES
-    rows, symbols = np.zeros(LANES * width, np.int8), np.zeros((width + 1) * LANES, np.int8)
+    symbols = np.zeros((width + 1) * LANES, np.int8)
     decisions, path = np.empty(steps << trellis.memory, np.int64), np.zeros(steps * LANES, np.int8)
     agreed, block_costs = np.empty(len(trellis.sources) * LANES, np.int8), np.empty(len(path), np.int8)
     by_step, by_lane = np.zeros(tiles_out * TILE, np.int8), np.zeros(tiles_out * TILE, np.int8)
     tiles, idle, lane_numbers = np.empty(2 * TILE, np.int8), np.zeros(LANES, np.int8), np.arange(LANES)
     for group in range(0, len(starts), LANES):
         lanes = min(LANES, len(starts) - group)
-        for lane in range(lanes):
-            row = rows[lane * width : lane * width + trellis.symbols]
-            _quantise(values, starts[group + lane], gains[group + lane], by_mean, row)
-        fill_lanes(rows, lane_numbers * width, idle, symbols[:-LANES], tiles)
+        into_lanes(values, starts[group : group + lanes], gains[group:], by_mean, trellis.symbols, symbols)
         last = _forward(trellis, symbols, work, decisions)
         _trace_back(work[last:], decisions, trellis.memory, lanes, path)
         _appraise(trellis, symbols, path, agreed, block_costs, by_step)

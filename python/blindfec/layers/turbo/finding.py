@@ -1,0 +1,191 @@
+"""Find an unknown turbo code in frames: the first encoder, the start, the interleaver, and then the tail."""
+
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from itertools import permutations, product
+
+import numpy as np
+
+from blindfec.arrays import Floats
+from blindfec.channel.noise import estimate_noise
+from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.signal import Frames
+from blindfec.layers.convolutional.polynomials import mirrored
+from blindfec.layers.length.span import Span
+from blindfec.layers.polarity import Inversion
+from blindfec.layers.scrambler.layer import AdditiveScrambler
+from blindfec.layers.turbo import constituent
+from blindfec.layers.turbo.code import MESSAGE, Multiplex, TurboCode
+from blindfec.layers.turbo.constituent import FIRST_PARITY, SECOND_PARITY, Start
+from blindfec.layers.turbo.decoder import AMPLITUDE, TurboDecoder
+from blindfec.layers.turbo.evidence import levelled_rows, turbo_evidence
+from blindfec.layers.turbo.interleavers import CCSDS_SIZES, order_of, rule_for
+from blindfec.layers.turbo.layer import CCSDS, Tail, Turbo
+from blindfec.layers.turbo.permutation import recover_order
+
+FEWEST_FRAMES, MOST_FRAMES, MOST_SYMBOLS = 12, 600, 1 << 22
+SHORTEST_MESSAGE, LONGEST_WORD = 32, 1 << 15
+SCREEN_SYMBOLS = 1200  # the start of each frame, in which the first encoder is looked for
+LARGEST_SCALE = 5.0  # the LLR of a symbol of mean magnitude
+TRUST = 0.8  # max-log-MAP overstates its LLRs
+END_SLACK, END_STEPS = (
+    2,
+    10,
+)  # steps past the first encoder's apparent end, and before it, that may end the message
+PROOF_FRAMES = 16
+SHAPE_BITS = 30.0  # the polynomials, the multiplex, the start, the scrambler and the tail
+STREAMS = (MESSAGE, FIRST_PARITY, SECOND_PARITY)
+MULTIPLEXES = (
+    Multiplex(STREAMS),
+    Multiplex(STREAMS, ("11", "10", "01")),
+    Multiplex(STREAMS, ("11", "01", "10")),
+    *(Multiplex(order) for order in list(permutations(STREAMS))[1:]),
+)
+TAILS: tuple[Tail, ...] = ("none", "parallel", "serial")
+SECONDS_A_SCREEN, SECONDS_A_START, SECONDS_A_SYMBOL = 0.004, 0.1, 2e-8
+
+
+def find(frames: Frames, context: Context) -> Iterator[Proposal | None]:
+    if not len(frames) or context.after("convolutional", "turbo", "block", "crc"):
+        return
+    length = int(np.median(frames.lengths))
+    if context.hints.catalog and (yield from _named(frames, length, context)):
+        return
+    width = min(length, LONGEST_WORD)
+    whole = [frame for frame in frames.frames[: 2 * MOST_FRAMES] if len(frame) >= width]
+    if len(whole) >= FEWEST_FRAMES and width >= 2 * SHORTEST_MESSAGE:
+        count = min(MOST_FRAMES, MOST_SYMBOLS // width)
+        yield from _Finder(Frames(tuple(whole[:count])), width, context).run()
+
+
+def _named(frames: Frames, length: int, context: Context) -> Generator[Proposal | None, None, bool]:
+    """The CCSDS codes, which one frame can prove."""
+    for k, rate in product(CCSDS_SIZES, CCSDS):
+        spare = length - (k + 4) * int(rate[2:])
+        if spare < 0 or (spare > constituent.LATEST_START and not frames.open_ended):
+            continue
+        layer = Turbo.ccsds(k, rate)
+        first = frames.starts[0] if frames.open_ended else spare
+        rows = Frames(frames.frames[:4]).rows(layer.code.n, first)
+        starts = [Start(first, *way) for way in product(("ccsds", None, "ccsds-17"), (False, True))]
+        ways = np.stack([rows * start.mask(layer.code.n) for start in starts])
+        settled = layer.decoder.decode(ways.reshape(-1, layer.code.n))[1].reshape(len(starts), -1).sum(axis=1)
+        context.budget.spend(layer.decoder.work(1) + SECONDS_A_SYMBOL * ways.size)
+        yield None
+        if settled.any() and turbo_evidence(layer.decoder, ways[settled.argmax()]) > SHAPE_BITS:
+            yield _proposal(starts[settled.argmax()], layer, length, 10.0)
+            return True
+    return False
+
+
+def _proposal(start: Start, layer: Turbo, length: int, naming_bits: float) -> Proposal:
+    layers: list[Layer] = [Span(start.symbol, layer.code.n)] * (length != layer.code.n)
+    layers += [Inversion()] * start.inverted
+    layers += [AdditiveScrambler(start.scrambler)] if start.scrambler else []
+    return Proposal((*layers, layer), naming_bits)
+
+
+class _Finder:
+    def __init__(self, frames: Frames, width: int, context: Context) -> None:
+        self._frames, self._width, self._context = frames, width, context
+        head = levelled_rows(frames.rows(min(width, SCREEN_SYMBOLS)))
+        self._scale = min(estimate_noise(head[:16]).llr_scale, LARGEST_SCALE)
+        self._head = self._expected(head)
+        context.budget.spend(SECONDS_A_SYMBOL * head.size)
+
+    def _expected(self, values: Floats) -> Floats:
+        return np.tanh(values * np.float32(-self._scale / 2))
+
+    def run(self) -> Iterator[Proposal | None]:
+        centred, leads = self._head - self._head.mean(axis=0), []
+        for multiplex in MULTIPLEXES:
+            phases = range(multiplex.pattern.period_symbols)
+            (score, encoder), phase = max(
+                (constituent.best_encoder(centred, multiplex, p), p) for p in phases
+            )
+            self._context.budget.spend(SECONDS_A_SCREEN * len(phases) * multiplex.pattern.period_steps)
+            yield None
+            if score < constituent.LEAST_DEVIATIONS:
+                continue
+            self._context.budget.spend(SECONDS_A_START)
+            if start := constituent.best_start(self._head, multiplex, phase, encoder):
+                leads.append((multiplex, encoder, start))
+                if (yield from self._completed(*leads[-1], [encoder])):
+                    return
+        for lead in leads[:2]:
+            if (yield from self._completed(*lead, constituent.small_encoders())):
+                return
+
+    def _completed(
+        self, multiplex: Multiplex, first: tuple[int, int], start: Start, seconds: list[tuple[int, int]]
+    ) -> Generator[Proposal | None, None, bool]:
+        """Try each of `seconds` as the second encoder. Returns whether one gave a code."""
+        width, budget = self._width - start.symbol, self._context.budget
+        rows = self._frames.rows(width, start.symbol) * start.mask(width)
+        gains = constituent.step_gains(self._expected(levelled_rows(rows[:128])), multiplex, first).sum(
+            axis=0
+        )
+        # What follows a burst gains next to nothing, so each step must earn a share of the usual.
+        end = int((gains - gains[: constituent.START_STEPS].mean() / 4).cumsum().argmax()) + 1
+        steps = min(end + END_SLACK, len(gains))
+        if steps < SHORTEST_MESSAGE:
+            return False
+        rows /= np.maximum(
+            np.abs(rows[:, : multiplex.pattern.symbols_in(steps)]).mean(axis=1, keepdims=True), 1e-30
+        )
+        decoder = TurboDecoder(TurboCode((first, first), multiplex, np.arange(steps)))
+        beliefs = decoder.decode(rows, halves=1)[0].T * np.float32(TRUST / AMPLITUDE)
+        bits = np.ascontiguousarray(self._expected(beliefs)) * np.float32(constituent.SUREST**0.1)
+        parities = self._expected(
+            rows[:, multiplex.places(steps)[:, multiplex.outputs.index(SECOND_PARITY)]].T
+        )
+        budget.spend(SECONDS_A_SYMBOL * rows.size + decoder.work(len(rows), 1))
+        for second in seconds:
+            order = yield from recover_order(
+                bits, parities, multiplex.sends(SECOND_PARITY, steps), second, budget
+            )
+            yield None
+            layers = [
+                layer
+                for layer in self._endings(multiplex, (first, second), order, steps)
+                if layer.code.n <= width
+            ]
+            budget.spend(sum(layer.decoder.work(1) for layer in layers))
+            weighed = [(turbo_evidence(layer.decoder, rows[:PROOF_FRAMES]), layer) for layer in layers]
+            if weighed and (best := max(weighed, key=lambda pair: pair[0]))[0] > 0:
+                layer = best[1]
+                listed = math.lgamma(layer.k + 1) / math.log(2)
+                order_bits = 2 * math.log2(layer.k) if isinstance(layer.interleaver, str) else listed
+                yield _proposal(start, layer, self._width, SHAPE_BITS + order_bits)
+                return True
+        return False
+
+    def _endings(
+        self, multiplex: Multiplex, encoders: tuple[tuple[int, int], ...], order: tuple[int, ...], steps: int
+    ) -> Iterator[Turbo]:
+        """The codes that the order allows: each length at which it is a permutation, with each tail."""
+        feedbacks, forwards = zip(
+            *([f"{mirrored(taps, pair[0].bit_length()):o}" for taps in pair] for pair in encoders),
+            strict=True,
+        )
+        outputs = tuple(
+            f"{encoder + 1}:{forwards[encoder]}" if tap else "message" for encoder, tap in multiplex.outputs
+        )
+        for k in range(max(SHORTEST_MESSAGE, steps - END_STEPS), min(steps, len(order) + 1) + 1):
+            used = [bit for bit in order[:k] if bit < k]
+            whole = np.array([*used, *sorted(set(range(k)) - set(used))])
+            rule = rule_for(
+                np.append(order[:k], whole[len(order) :]).astype(np.int64), self._context.hints.catalog
+            )
+            # Without a real interleaver it is a convolutional code.
+            if (len(used) < k - 1 and not rule) or np.mean(
+                np.diff(order_of(rule, k) if rule else whole) == 1
+            ) > 0.5:
+                continue
+            second = feedbacks[1] if feedbacks[1] != feedbacks[0] else None
+            layer = Turbo(
+                k, feedbacks[0], outputs, rule or tuple(whole.tolist()), multiplex.puncturing, "none", second
+            )
+            alike = encoders[0][0].bit_length() == encoders[1][0].bit_length()
+            yield from (replace(layer, tail=tail) for tail in TAILS if alike or tail != "parallel")
