@@ -23,6 +23,7 @@ LARGEST_SQUARE = 9.0  # of one step's deviation, so that a few tied fields canno
 LEAST_DEVIATIONS = 7.0
 LATEST_START = 200  # symbols
 START_STEPS, START_FRAMES = 32, 96
+END_DOUBT, END_SLACK = 8.0, 2  # nats, and steps, by which a word may outlast its likeliest end
 SUREST = 0.98  # a syndrome is never trusted further
 
 
@@ -99,6 +100,14 @@ def best_start(expected: Floats, multiplex: Multiplex, phase: int, encoder: tupl
             if gains.max() > most:
                 best, most = Start(int(firsts[gains.argmax()]), scrambler, inverted), gains.max()
     return best
+
+
+def last_step(expected: Floats, multiplex: Multiplex, encoder: tuple[int, int]) -> int:
+    """The most steps that the words may have. They start with the rows."""
+    gains = step_gains(expected, multiplex, encoder).sum(axis=0)
+    # What follows a burst gains next to nothing, so each step must earn a share of the usual.
+    totals = (gains - gains[2 * LARGEST_MEMORY : 4 * START_STEPS].mean() / 4).cumsum()
+    return min(int(np.flatnonzero(totals >= totals.max() - END_DOUBT)[-1]) + 1 + END_SLACK, len(gains))
 
 
 def _streams(multiplex: Multiplex, steps: int) -> list[Integers]:

@@ -29,10 +29,8 @@ SHORTEST_MESSAGE, LONGEST_WORD = 32, 1 << 15
 SCREEN_SYMBOLS = 1200  # the start of each frame, in which the first encoder is looked for
 LARGEST_SCALE = 5.0  # the LLR of a symbol of mean magnitude
 TRUST = 0.8  # max-log-MAP overstates its LLRs
-END_SLACK, END_STEPS = (
-    2,
-    10,
-)  # steps past the first encoder's apparent end, and before it, that may end the message
+END_FRAMES = 256
+END_STEPS = 32  # before the latest step at which the first encoder may end, the message may
 PROOF_FRAMES = 16
 SHAPE_BITS = 30.0  # the polynomials, the multiplex, the start, the scrambler and the tail
 STREAMS = (MESSAGE, FIRST_PARITY, SECOND_PARITY)
@@ -123,12 +121,7 @@ class _Finder:
         """Try each of `seconds` as the second encoder. Returns whether one gave a code."""
         width, budget = self._width - start.symbol, self._context.budget
         rows = self._frames.rows(width, start.symbol) * start.mask(width)
-        gains = constituent.step_gains(self._expected(levelled_rows(rows[:128])), multiplex, first).sum(
-            axis=0
-        )
-        # What follows a burst gains next to nothing, so each step must earn a share of the usual.
-        end = int((gains - gains[: constituent.START_STEPS].mean() / 4).cumsum().argmax()) + 1
-        steps = min(end + END_SLACK, len(gains))
+        steps = constituent.last_step(self._expected(levelled_rows(rows[:END_FRAMES])), multiplex, first)
         if steps < SHORTEST_MESSAGE:
             return False
         rows /= np.maximum(

@@ -62,7 +62,7 @@ class Turbo(Layer):
             longest = match and int(self._feedbacks[int(match[1]) - 1], 8).bit_length()
             if output != "message" and not (match and longest and int(match[2], 8).bit_length() <= longest):
                 raise InputError(
-                    f'a turbo code\'s output is "message", or such as "1:15" and no longer than the feedback, '
+                    f'a turbo output is "message", or such as "1:15" and no longer than the feedback, '
                     f"not {output!r:.40}"
                 )
         counts = [sum(output[0] == first for output in self.outputs) for first in "m12"]
