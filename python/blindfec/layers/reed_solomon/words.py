@@ -30,12 +30,14 @@ def pattern_bits(length: int, symbol_bits: int, roots: int) -> Doubles:
     return np.pad(bits + erasures * symbol_bits, ((0, 0), (0, 1)), constant_values=np.inf)
 
 
-def decode_words(facts: Algebraic, values: Floats, soft: bool = True) -> tuple[Bits, Doubles]:
+def decode_words(
+    facts: Algebraic, values: Floats, soft: bool = True, hard_bits: float = HARD_BITS
+) -> tuple[Bits, Doubles]:
     """The codeword of each row, and log2 of the corrections on offer: inf where none fits."""
     m, checks = facts.symbol_bits, facts.word_checks
     words, errors = corrector_of(facts).correct((values > 0).view(np.uint8))
     spent = pattern_bits(values.shape[1] // m, m, facts.roots)[0, errors]
-    spent[spent > checks - min(HARD_BITS, checks)] = np.inf
+    spent[spent > checks - min(hard_bits, checks)] = np.inf
     spent[erasure_counts(values) > checks] = np.inf
     for row in np.flatnonzero(np.isinf(spent)) if soft else ():
         words[row], spent[row] = _mend(facts, values[row])
