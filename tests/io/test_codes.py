@@ -164,6 +164,8 @@ def test_files_saved_again_by_editors(resave, text):
         "3 7\n" + table(HAMMING, " ", str),
         "7 4\n" + table(HAMMING, " ", str),
         table(HAMMING, " ", str, "; "),
+        json.dumps(HAMMING.astype(str).tolist()),
+        "```\n" + table(HAMMING, " ", str) + "```\n",
         table(HAMMING.T, " ", str),
         written(np.save, HAMMING.T),
         "".join(f"   ({i + 1},{j + 1})   1\n" for j, i in np.argwhere(HAMMING.T)),
@@ -213,7 +215,7 @@ def code_file(**changes):
         ("%%MatrixMarket matrix coordinate pattern general\n2 4 2\n1 1\n3 1\n", "line 4: an entry must"),
         ('{"format": "blindfec-code",\n"version": 1,,}', "line 2: broken JSON"),
         ('{"status": "complete"}', "not a code file"),
-        (code_file(version=2), "needs a newer blindfec"),
+        (code_file(version=99), "needs a newer blindfec"),
         (code_file(checks=[[0, 7]]), "check 0 must list columns from 0 to 6"),
         (code_file(framing={"n": 8, "period": 8}), "words of 8 symbols"),
     ],
@@ -230,10 +232,11 @@ def test_a_broken_file_gets_its_line_and_cause(text, cause):
         ("3 7\n" + table(HAMMING[:2], " ", str), "size as 3 and 7, but 2 rows of 7 follow"),
         ("s1,s2,s3,s4,s5,s6,s7,s8\n" + table(HAMMING, ",", str, ",\n"), "last column, 's8', is empty"),
         ("(1,1) 1\n(1,2) 1\n: :\n(3,7) 1\n", "line 3"),
+        ("1,1,1,0,1,0,0\nl,1,1,1,0,1,0\nx,1,0,1,0,0,1\n", "line 2"),
         ("G = [1 0 1 1; 0 1 0 1]", "generator matrix"),
         (written(np.savez, G=HAMMING), "generator matrix"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_may_be_another_matrix_is_refused(content, cause):
     with pytest.raises(InputError, match=cause):

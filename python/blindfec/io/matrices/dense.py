@@ -16,8 +16,8 @@ _QC_HEADER = re.compile(r"[1-9]\d*\W+[1-9]\d*\W+([2-9]|[1-9]\d+)\W*")
 _ZERO_OR_ONE = r"[01](?:[.,]0+|\.)?(?:e[-+]?0+)?|true|false"
 _CELL = re.compile(r"[^\s,;|\"'\[\]{}()]+")
 _ENTRIES = re.compile(f"[01]+|{_ZERO_OR_ONE}", re.IGNORECASE)
-_NESTED = re.compile(r"[\[{]\s*[\[{]\s*[-\d]")
-_LISTED_ROW = re.compile(r"([\[{][-+\d\s,.eE]*[\]}])([ ,]*(?=[\[{]))?")
+_NESTED = re.compile(r"[\[{]\s*[\[{]\s*[-\d\"tfTF]")
+_LISTED_ROW = re.compile(r"([\[{][-+\w\s,.\"]*[\]}])([ ,]*(?=[\[{]))?")
 EMPTY_COLUMN = "every row ends with an empty cell, which was not taken as a column"
 
 
@@ -58,6 +58,7 @@ def parse_dense(lines: list[Line], notes: list[str]) -> Code:
         notes.append(f"took line {size_line[0]} as the size of the matrix")
         lines = lines[1:]
     table = find_table(lines, notes)
+    _check_labels(table, lines)
     supports, width = list[np.ndarray](), 0
     for line in (line for line in lines if line[0] >= table.start):
         values = table.values(line)
@@ -75,6 +76,19 @@ def parse_dense(lines: list[Line], notes: list[str]) -> Code:
     elif table.delimiter and all(text.endswith(table.delimiter) for _, text in lines[-len(supports) :]):
         _check_last_column(table, lines[-1][1], notes)
     return code
+
+
+def _check_labels(table: Table, lines: list[Line]) -> None:
+    """A column of 0 and 1 with a fault in it is no column of labels."""
+    if table.columns == slice(0, None):
+        return
+    rows = [(number, split_cells(text, table.delimiter)) for number, text in lines if number >= table.start]
+    count = len(rows[0][1])
+    for column in set(range(count)) - set(range(count)[table.columns]):
+        cells = [(number, row[column]) for number, row in rows if column < len(row) and row[column]]
+        wrong = [(number, cell) for number, cell in cells if cell not in ("0", "1")]
+        if len(cells) > len(wrong) and not all(cell.isdigit() for _, cell in wrong):
+            raise InputError(f"line {wrong[0][0]}: a matrix holds only 0 and 1, not {quote(wrong[0][1])}")
 
 
 def _check_stated_size(line: Line, code: Code) -> None:

@@ -30,8 +30,8 @@ def parse_triplets(lines: list[Line], notes: list[str]) -> Code:
     """Rows and columns count from 1, unless one is 0 or the heading is SciPy's."""
     found = [_PRINTED.fullmatch(text) or _BARE.fullmatch(text) for _, text in lines]
     start = next(i for i, match in enumerate(found) if match)
-    for (number, text), match in zip(lines[start:], found[start:], strict=True):
-        if not match:
+    for index, ((number, text), match) in enumerate(zip(lines, found, strict=True)):
+        if not match and (index > start or re.match(r"\W*\d+\W+\d+\W+\d", text)):
             raise InputError(f"line {number}: {quote(text)} is not a row, a column and a value")
     rows, columns, values = np.array([match.groups() for match in found if match], np.int64).T
     shape = _SHAPE.search(" ".join(text for _, text in lines[:start]))

@@ -20,7 +20,8 @@ MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _PRINTABLE = bytes(range(32, 127)) + b"\t\n\r\f\x1a"
-_COMMENT = re.compile(r"(?:#(?![A-Z/]+[0-9]?[!?]|N/A)|^[ \t]*%|//).*", re.MULTILINE)  # #N/A is a cell
+_COMMENT = re.compile(r"(?:#(?![A-Z/]+[0-9]?[!?]|N/A)|^[ \t]*%|//|^```).*", re.MULTILINE)  # #N/A is a cell
+_COLOUR = re.compile(r"\x1b(\[[\d;]*([mK]|\Z)|\Z)")  # as in a log of a terminal
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2013", "-")
     | dict.fromkeys("\u00a0\u2009\u202f\u3000\f\x1a", " ")
@@ -33,7 +34,7 @@ def encoding_of(head: bytes) -> str | None:
     head = head[:65536]
     marked = [name for mark, name in MARKS.items() if head.startswith(mark)]
     for encoding in [*marked[:1], "utf-8", "utf-16-le", "utf-16-be"]:
-        text = head.decode(encoding, "replace").translate(_TYPOGRAPHY)
+        text = _COLOUR.sub("", head.decode(encoding, "replace")).translate(_TYPOGRAPHY)
         plain = text.encode("ascii", "ignore")
         # A title may be in any script or code page, but the data are mostly digits, and never controls.
         if not plain.translate(None, _PRINTABLE) and len(plain) >= 0.7 * len(text):
@@ -69,7 +70,9 @@ def quote(text: str) -> str:
 def _clean(text: str, first: int) -> list[Line]:
     if not text.isascii() or "\x1a" in text or "\f" in text:
         text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
-    if "#" in text or "%" in text or "//" in text:
+    if "\x1b" in text:
+        text = _COLOUR.sub("", text)
+    if any(mark in text for mark in ("#", "%", "//", "```")):
         text = _COMMENT.sub("", text)
     lines = enumerate(text.split("\n"), first)
     return [(number, line.strip(" ")) for number, line in lines if line.strip(" \t,;\"'[]{}()")]

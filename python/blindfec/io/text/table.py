@@ -72,6 +72,9 @@ def find_table(lines: list[Line], notes: list[str], force_hex: bool = False) -> 
     start = next((i for i, row in enumerate(rows) if _is_data(row[first:stop], spelling, i > 0)), None)
     if start is None:
         raise InputError(f"line {lines[0][0]}: {quote(lines[0][1])} is not a row of numbers, bits or hex")
+    unreadable = start and not _fits(spelling, rows[start - 1][first:stop])
+    if unreadable and _is_damaged_row(rows[start - 1], rows[start], first, stop):
+        start -= 1  # so that reading it names its fault
     if start:
         notes.append(f"skipped the title or header above line {lines[start][0]}")
     order = None
@@ -151,7 +154,10 @@ def _data_columns(rows: list[list[str]], count: int, hex_columns: set[int]) -> t
         words = sum(not is_value(cell) for cell in cells)
         return not any(cells) or 2 * words > len(cells) > 1 or rising(cells) or rising(cells[1:])
 
-    first = max((column + 1 for column in range(min(EDGE, count - 1)) if label(column)), default=0)
+    last = next(
+        (column for column in range(count - 1, max(-1, count - 1 - EDGE), -1) if not label(column)), count - 1
+    )
+    first = max((column + 1 for column in range(min(EDGE, last)) if label(column)), default=0)
     stop = min(
         (column for column in range(max(first + 1, count - EDGE), count) if label(column)), default=count
     )
@@ -173,6 +179,18 @@ def _is_data(cells: list[str], spelling: Spelling, below_header: bool) -> bool:
         len(filled) > 2 * EDGE
         and sum(not _fits(spelling, [cell]) for cell in filled) == 1
         and not rising(filled[EDGE:])
+    )
+
+
+def _is_damaged_row(cells: list[str], below: list[str], first: int, stop: int) -> bool:
+    """Whether a line above the data is so like them that it is no header: at most one cell has another form."""
+    forms = [
+        [re.sub(r"[-+]?[0-9a-fA-F]*\d[0-9a-fA-F]*", "0", cell) for cell in row] for row in (cells, below)
+    ]
+    if len(cells) != len(below) or len(cells) < 3 or rising(cells[first + 1 : stop]):
+        return False
+    return (
+        sum(one != other for one, other in zip(*forms, strict=True)) == 1 and "0" in forms[0][0] + forms[0][1]
     )
 
 
