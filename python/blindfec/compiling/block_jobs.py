@@ -43,7 +43,7 @@ def _reed_solomon(ber: float, **hints: Any) -> None:
 
 def _few_frames() -> None:
     few = blindfec.simulate(random_quasi_cyclic(540, 459, 27), 40, ber=2e-3)[0]
-    blindfec.recover(few, **LIMITS | {"work_limit": 6})
+    blindfec.recover(few, work_limit=6, time_limit=3600, jobs=1)
 
 
 def _methods() -> None:

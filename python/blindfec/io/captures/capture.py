@@ -2,9 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,12 +12,10 @@ from blindfec.channel.iq import looks_complex, oversampled
 from blindfec.channel.soft_reader import ENOUGH, ComplexSymbols, SoftReader
 from blindfec.errors import InputError, reading
 from blindfec.io.atomic import PathLike
-from blindfec.io.captures.formats import detect_format, named_format
+from blindfec.io.captures.formats import named_format
+from blindfec.io.captures.opening import open_values
 from blindfec.io.captures.readers import gr_meta, sigmf
-from blindfec.io.captures.readers.npy import read_npy
-from blindfec.io.captures.readers.raw import TYPES, Values, paired, read_packed, read_raw
-from blindfec.io.captures.readers.text import read_text
-from blindfec.io.source import Source
+from blindfec.io.captures.readers.raw import Values, paired
 from blindfec.layers.base.signal import ComplexStream, Frame, Frames, Signal, Stream
 from blindfec.limits import LONGEST_CODE
 
@@ -126,17 +122,9 @@ def open_capture(
     """`path` may be - for standard input. A pipe is read no further once `until()` holds."""
     name, notes = "standard input" if str(path) == "-" else str(path), list[str]()
     format = format and named_format(format)
-    options: dict[str, Any] = {"qpsk": qpsk, "complex_symbols": complex_symbols}
     with reading(name):
-        if format == "sigmf" or (not format and _is_sigmf(path)):
-            return Capture(name, "sigmf", sigmf.read_sigmf(path, notes), notes, **options)
-        source = Source.open(path, until)
-        if not source.head:
-            raise InputError("it is empty")
-        format = format or _detected(path, source, notes)
-        values = _read(source, path, format, notes)
-        values = replace(values, arrays=_noting_cut(values.arrays, source, notes))
-        return Capture(name, format, values, notes, paused=lambda: source.paused, **options)
+        format, values, paused = open_values(path, format, until, notes)
+        return Capture(name, format, values, notes, qpsk=qpsk, complex_symbols=complex_symbols, paused=paused)
 
 
 def files_of(path: PathLike) -> list[PathLike]:
@@ -149,49 +137,6 @@ def files_of(path: PathLike) -> list[PathLike]:
             *(gr_meta.detached_files(path) or ()),
         ]
     return [path]
-
-
-def _is_sigmf(path: PathLike) -> bool:
-    if sigmf.NAME.search(str(path)):
-        return True
-    if str(path) == "-":
-        return False
-    return bool(sigmf.named_dataset(path)) if Path(path).exists() else sigmf.recording_files(path)[0].exists()
-
-
-def _detected(path: PathLike, source: Source, notes: list[str]) -> str:
-    """A slow pipe is judged by its first bytes, or if they are too few to tell, by more of them."""
-    while True:
-        try:
-            return detect_format(path, source.head, notes)
-        except InputError:
-            if not source.lengthen_head():
-                raise
-
-
-def _read(source: Source, path: PathLike, format: str, notes: list[str]) -> Values:
-    if format in TYPES and gr_meta.is_header(source.head):  # a header is never samples
-        return gr_meta.read_gr_meta(source, path, notes, format if format.endswith("int8") else None)
-    match format:
-        case "npy":
-            return read_npy(source, notes)
-        case "gr-meta":
-            return gr_meta.read_gr_meta(source, path, notes)
-        case "sigmf":
-            return sigmf.read_sigmf(path, notes)
-        case "text" | "hex":
-            return read_text(source, format == "hex", notes)
-        case "packed-msb" | "packed-lsb":
-            return read_packed(source, format)
-    return read_raw(source, format, notes)
-
-
-def _noting_cut(arrays: Arrays, source: Source, notes: list[str]) -> Arrays:
-    yield from arrays
-    if source.cut_short:
-        notes.append("stopped reading the pipe to leave time for the search; raise --time-limit to read more")
-    elif source.interrupted:
-        notes.append("stopped early by a signal")
 
 
 def _with_head(arrays: Arrays, least: int, paused: Callable[[], bool]) -> tuple[NDArray[Any], Arrays]:

@@ -9,12 +9,17 @@ from numpy.typing import NDArray
 
 from blindfec.errors import InputError
 from blindfec.io.text.cells import Spelling, find_delimiter, is_missing, is_value, rising, split_cells
+from blindfec.io.text.columns import (
+    EDGE,
+    data_columns,
+    find_hex_columns,
+    may_have_addresses,
+    named_columns,
+    numbered_order,
+)
 from blindfec.io.text.lines import Line, quote
 
 SAMPLE_LINES, SAMPLE_CHARACTERS = 400, 1 << 18
-EDGE = 4  # columns at each side that may be labels
-_IQ_NAMES = re.compile(r"(i|re|real|in.?phase) (q|im|imag|imaginary|quadrature)")
-_COUNTER_NAMES = re.compile(r"|#|no\.?|n|t|id|row|index|idx|time|timestamp|frame|unnamed: 0")
 
 
 @dataclass(frozen=True)
@@ -60,14 +65,14 @@ def find_table(lines: list[Line], notes: list[str], force_hex: bool = False) -> 
     delimiter = find_delimiter([text for _, text in body if re.search(r"\d", text)] or [body[0][1]])
     untrimmed = [split_cells(_clipped(text, delimiter), delimiter) for _, text in _sample(lines, 20)]
     rows = [_trimmed(cells.copy()) for cells in untrimmed]
-    if _may_have_addresses(rows):
+    if may_have_addresses(rows):
         raise InputError(
             "its first column may be addresses or data; end addresses with a colon, or join each row's digits"
         )
     usual = Counter(len(row) for row in rows[len(rows) // 2 :]).most_common(1)[0][0]
     regular = [row for row in rows[min(20, len(rows) // 2) :] if len(row) == usual]
     alike = [row for row in rows if len(row) == usual]
-    first, stop = _data_columns(regular if len(regular) > 11 else alike, usual, _hex_columns(alike))
+    first, stop = data_columns(regular if len(regular) > 11 else alike, usual, find_hex_columns(alike))
     spelling = Spelling.of([cell for row in regular for cell in row[first:stop]][:20_000], force_hex)
     start = next((i for i, row in enumerate(rows) if _is_data(row[first:stop], spelling, i > 0)), None)
     if start is None:
@@ -79,8 +84,8 @@ def find_table(lines: list[Line], notes: list[str], force_hex: bool = False) -> 
         notes.append(f"skipped the title or header above line {lines[start][0]}")
     order = None
     if start and len(rows[start - 1]) == usual:
-        first, stop = _named_columns(rows[start - 1], first, stop, lines[start - 1][0])
-        if order := _numbered_order(rows[start - 1][first:stop]):
+        first, stop = named_columns(rows[start - 1], first, stop, lines[start - 1][0])
+        if order := numbered_order(rows[start - 1][first:stop]):
             notes.append("put the columns in the order of the numbers in their names")
     if (first, stop) != (0, usual):
         kept = f"column {stop}" if stop - first == 1 else f"columns {first + 1} to {stop}"
@@ -89,20 +94,6 @@ def find_table(lines: list[Line], notes: list[str], force_hex: bool = False) -> 
     columns = slice(first, None if stop == usual else stop - usual if ragged else stop)
     header = lines[start - 1][1] if start else None
     return Table(lines[start][0], delimiter, columns, stop - first, spelling, header, order, ragged)
-
-
-def _may_have_addresses(rows: list[list[str]]) -> bool:
-    """Whether the first cell of each row counts, in hex, the bytes in the rows above it."""
-    if len(rows) < 3 or len(rows[0]) < 9 or not all(map(_is_hex_word, rows[0])):
-        return False
-    step = len("".join(rows[0][1:])) // 2
-    return all(
-        row and row[0].lower().lstrip("0") == f"{i * step:x}".lstrip("0") for i, row in enumerate(rows)
-    )
-
-
-def _is_hex_word(cell: str) -> bool:
-    return bool(re.fullmatch(r"(0x)?([0-9a-f]{2})+", cell, re.IGNORECASE))
 
 
 def _is_ragged(rows: list[list[str]], untrimmed: list[list[str]], usual: int) -> bool:
@@ -132,38 +123,6 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
-def _hex_columns(rows: list[list[str]]) -> set[int]:
-    """The columns that are written as the packets' bytes are. One that counts is the packets' own counter."""
-    cells = [cell for row in rows[:40] for cell in row[:64]]
-    widths = Counter(len(cell) for cell in cells if _is_hex_word(cell) and re.search("[a-dfA-DF]", cell))
-    if not widths or max(widths.values()) <= len(rows[:40]):
-        return set()
-    usual = {widths.most_common(1)[0][0]}
-    if not any(re.fullmatch(r"(0x)?0\w", cell) for cell in cells):  # printed without leading zeros
-        usual.add(min(usual) - 1)
-    count = len(rows[0])
-    edges = {*range(min(EDGE, count)), *range(max(0, count - EDGE), count)}
-    return {i for i in edges if all(len(row[i]) in usual and is_value(row[i]) for row in rows)}
-
-
-def _data_columns(rows: list[list[str]], count: int, hex_columns: set[int]) -> tuple[int, int]:
-    def label(column: int) -> bool:
-        if column in hex_columns:
-            return False
-        cells = [row[column] for row in rows]
-        words = sum(not is_value(cell) for cell in cells)
-        return not any(cells) or 2 * words > len(cells) > 1 or rising(cells) or rising(cells[1:])
-
-    last = next(
-        (column for column in range(count - 1, max(-1, count - 1 - EDGE), -1) if not label(column)), count - 1
-    )
-    first = max((column + 1 for column in range(min(EDGE, last)) if label(column)), default=0)
-    stop = min(
-        (column for column in range(max(first + 1, count - EDGE), count) if label(column)), default=count
-    )
-    return first, stop
-
-
 def _is_data(cells: list[str], spelling: Spelling, below_header: bool) -> bool:
     """Whether these cells are a row of data, even one with a fault in it, and not a header or its units."""
     if not any(cells) or (below_header and all(map(is_missing, cells))):
@@ -183,7 +142,7 @@ def _is_data(cells: list[str], spelling: Spelling, below_header: bool) -> bool:
 
 
 def _is_damaged_row(cells: list[str], below: list[str], first: int, stop: int) -> bool:
-    """Whether a line above the data is so like them that it is no header: at most one cell has another form."""
+    """Whether a line above the data is so like them that it is no header: one cell has another form."""
     forms = [
         [re.sub(r"[-+]?[0-9a-fA-F]*\d[0-9a-fA-F]*", "0", cell) for cell in row] for row in (cells, below)
     ]
@@ -200,27 +159,3 @@ def _fits(spelling: Spelling, cells: list[str]) -> bool:
     except ValueError:
         return False
     return True
-
-
-def _numbered_order(names: list[str]) -> list[int] | None:
-    """Sorting by name puts s10 before s2. Falling numbers are the usual way to name bits as sent."""
-    numbers = [int(match[1]) for name in names if (match := re.fullmatch(r"\D*([0-9]{1,6})\D*", name))]
-    if len(set(numbers)) < len(names) or sorted(numbers) in (numbers, numbers[::-1]):
-        return None
-    return sorted(range(len(names)), key=numbers.__getitem__)
-
-
-def _named_columns(header: list[str], first: int, stop: int, line: int) -> tuple[int, int]:
-    """Symbols share a name, such as s0, s1 and so on. A column named otherwise is something else."""
-    names = [name.lower() for name in header]
-    while stop - first > 1 and _COUNTER_NAMES.fullmatch(names[first]):
-        first += 1
-    stems = [re.sub(r"[\d\W_]+", "", name) for name in names[first:stop]]
-    stem, count = Counter(stems).most_common(1)[0]
-    if count == len(stems) or _IQ_NAMES.fullmatch(" ".join(stems)) or (len(stems) > 2 * EDGE and count < 3):
-        return first, stop
-    places = [first + i for i, other in enumerate(stems) if other == stem]
-    if count > 2 and places[-1] - places[0] == count - 1:
-        return places[0], places[-1] + 1
-    listed = ", ".join(map(quote, header[first:stop][:EDGE]))
-    raise InputError(f"line {line}: which of the columns {listed} holds the symbols? Save that one alone")
