@@ -2,7 +2,8 @@
 
 The width, polynomial, init, xorout and reflection are random. A third of the runs have packets of one length,
 a third of two, and a third of four. A result is wrong if it states another polynomial without listing the
-true one, or another init or xorout without saying that they are in doubt.
+true one, or another init or xorout without saying that they are in doubt. It is unproven if no CRC is
+stated, and a note lists the true one as a candidate.
 """
 
 import argparse
@@ -15,7 +16,7 @@ from blindfec.layers.base.signal import Frames
 from blindfec.layers.crc.layer import Crc
 
 LENGTHS = {"one length": [0, 0, 0, 0], "two lengths": [0, 0, 1, 1], "four lengths": [0, 1, 2, 3]}
-OUTCOMES = ("recovered", "ambiguous", "not found", "wrong")
+OUTCOMES = ("recovered", "ambiguous", "unproven", "not found", "wrong")
 
 
 def outcome(seed, choices):
@@ -26,13 +27,15 @@ def outcome(seed, choices):
     sizes = rng.choice(np.arange(8, 65), 4, replace=False)[choices]
     sent = true.send(Frames.of_bits(rng.integers(0, 2, 8 * size) for size in sizes), rng)
     result = blindfec.recover(sent, catalog=False, work_limit=3, jobs=1)
+    notes = " ".join(result.notes)
+    listed = f"{true.poly:#x} of width {true.width}" in notes
     if result.status == "none":
-        return "not found"
-    found, notes = [layer for layer in result.link if layer.is_check], " ".join(result.notes)
+        return "unproven" if listed else "not found"
+    found = [layer for layer in result.link if layer.is_check]
     if len(found) != 1 or not isinstance(crc := found[0], Crc):
         return "wrong"
     if (crc.width, crc.poly) != (true.width, true.poly):
-        return "ambiguous" if f"{true.poly:#x} of width {true.width}" in notes else "wrong"
+        return "ambiguous" if listed else "wrong"
     if (crc.refin, crc.refout) != (true.refin, true.refout):
         return "wrong"
     if crc.model == true.model and len(result.link) == 1:
@@ -45,7 +48,7 @@ def main(count=100, first=0):
     for seed in range(first, first + count):
         name = list(LENGTHS)[seed % len(LENGTHS)]
         tallies[name][result := outcome(seed, LENGTHS[name])] += 1
-        if result in OUTCOMES[2:]:
+        if result in OUTCOMES[3:]:
             print(f"seed {seed}, {name}: {result}", flush=True)
     print("| Packets | " + " | ".join(OUTCOMES) + " |\n" + "| --- " * (len(OUTCOMES) + 1) + "|")
     for name, tally in tallies.items():

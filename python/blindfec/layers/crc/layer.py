@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from blindfec.layers.crc.blocks import Blocks
 from blindfec.layers.crc.catalogue import NAMES, named_model
 from blindfec.layers.crc.check_value import CheckValue
 from blindfec.layers.crc.mending import flips_for_syndrome
-from blindfec.layers.crc.model import NARROWEST, WIDEST, Model, powers, to_bits, turned
+from blindfec.layers.crc.model import NARROWEST, WIDEST, ByteOrder, Model, powers, to_bits, turned
 from blindfec.limits import LONGEST_CODE, LONGEST_FRAME
 
 __all__ = ["Blocks", "Crc"]
@@ -47,7 +47,7 @@ class Crc(CheckValue):
     refin: bool = False
     refout: bool = False
     xorout: Hex = 0
-    byte_order: Literal["big", "little"] | None = None
+    byte_order: ByteOrder | None = None
     trials: int | None = None
     shortest: int = 16
     longest: int | None = None

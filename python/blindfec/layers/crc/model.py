@@ -1,7 +1,7 @@
 """A CRC in the Rocksoft model (Williams, 1993), computed on bits."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from blindfec.arrays import Bits, Words
 from blindfec.layers.crc.kernels import run_register
 
 NARROWEST, WIDEST = 5, 64
+ByteOrder = Literal["big", "little"]
 
 
 class Model(NamedTuple):

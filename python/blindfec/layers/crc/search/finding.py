@@ -12,6 +12,7 @@ from blindfec.layers.crc.search.catalogued import catalogued_readings, views
 from blindfec.layers.crc.search.constants import explain
 from blindfec.layers.crc.search.differences import find_divisors
 from blindfec.layers.crc.search.sample import Sample
+from blindfec.link.proof import LINK_BITS
 
 # The CRCs that follow HDLC, with their costs in bits. Every frame is tried, since most may be noise.
 AFTER_HDLC = {"CRC-16/X-25": 0.3, "CRC-32": 3.0, "CRC-16/USB": 5.0}
@@ -20,6 +21,7 @@ LEAST_NET_BITS = 9.0  # for a proposal
 SURE_BITS = 24.0  # which end the search
 CHEAP_VIEW_BITS = 6.5
 FIRST_STEPS = 6  # of the search by differences, before scramblers are tried
+FEW_FRAMES = 6  # among which a CRC that fits is worth a note, even if it is not proven
 MOST_REFUSED = 12  # readings, after which the frames are taken to mislead the search
 
 
@@ -39,15 +41,29 @@ def find_crc(signal: Frames, context: Context) -> Iterator[Proposal | None]:
     sample = Sample.of(signal, context)
     if not sample.best:
         return
-    best, refused = LEAST_NET_BITS, 0
+    best, refused, noted = LEAST_NET_BITS, 0, False
     for readings in _readings(sample):
         judged = [found for reading in readings if (found := assemble(sample, reading))]
         net, proposal = max(judged, key=lambda pair: pair[0], default=(0.0, None))
         refused += bool(readings)
+        if proposal and readings[0].ends and net < LINK_BITS and len(sample.best) <= FEW_FRAMES and not noted:
+            noted = True
+            yield Proposal((), notes=(_unproven(readings[0]),))
         yield proposal if net >= best else None
         best = max(best, net + 1)
         if best > SURE_BITS or refused > MOST_REFUSED:
             return
+
+
+def _unproven(reading: Reading) -> str:
+    crc = reading.crc
+    return " ".join(
+        [
+            f"There are too few frames to prove a CRC. One candidate is {crc.poly:#x} of width {crc.width}:"
+            f" {crc.describe()}.",
+            *reading.notes,
+        ]
+    )
 
 
 def _is_checked(context: Context) -> bool:

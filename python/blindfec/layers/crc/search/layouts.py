@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from blindfec.arrays import Bits, Doubles, Integers
 from blindfec.codes.polynomials import from_bits
-from blindfec.layers.crc.model import NARROWEST, WIDEST, reflected, turned
+from blindfec.layers.crc.model import NARROWEST, WIDEST, ByteOrder, reflected, turned
 from blindfec.layers.crc.search.sample import rank_bits
 
 MOST_SKIPPED_BYTES = 12  # that vary and are not covered
@@ -20,7 +20,7 @@ class Order(NamedTuple):
 
     refin: bool
     refout: bool
-    byte_order: Literal["big", "little"]
+    byte_order: ByteOrder
     width: int = 0
 
     @property
@@ -83,19 +83,23 @@ def layouts(
     ):
         order, shift = orders[which], int(shifts[kept[place]])
         boundary = varies_from - (varies_from - end - shift + order.width) % 8
-        yield Layout(
-            order, boundary + 8 * skipped if skipped else 0, shift, float(costs[which, place, skipped])
-        )
+        # The width is paid for with the polynomial, so here it only sets the order of the search.
+        bits = float(costs[which, place, skipped]) - _width_rarity(order.width)
+        yield Layout(order, boundary + 8 * skipped if skipped else 0, shift, bits)
+
+
+def _width_rarity(width: int) -> float:
+    return {0: 0.0, 16: 0.0, 32: 1.0, 8: 1.0, 24: 2.5}.get(width, 6.5 if width < 32 else 9.0)
 
 
 @cache
 def _orders() -> tuple[list[Order], Doubles]:
     costs = {Order(False, False, "big"): 1.0, Order(True, True, "little"): 1.5}
     for width in range(NARROWEST, WIDEST + 1):
-        rarity = {16: 0.0, 32: 1.0, 8: 1.0, 24: 2.5}.get(width, 4.0 if width < 32 else 7.0)
         for refin, refout in ((True, True), (False, False), (True, False), (False, True)):
-            for byte_order in ("big", "little") if width > 8 and not width % 8 else ("big",):
+            for byte_order in get_args(ByteOrder)[: 2 if width > 8 and not width % 8 else 1]:
                 usual = not width % 8 and (width == 8 or refout == (byte_order == "little"))
                 if refin != refout or not (usual or (not refin and byte_order == "big")):
-                    costs[Order(refin, refout, byte_order, width)] = 4 + rarity + 3 * (refin != refout)  # type: ignore[arg-type]
+                    bits = 7.0 if refin != refout else 1.5 if width % 8 else 4.0
+                    costs[Order(refin, refout, byte_order, width)] = bits + _width_rarity(width)
     return list(costs), np.array(list(costs.values()))
