@@ -82,10 +82,10 @@ def recover(
 
     def improved() -> None:
         if on_improve:
-            on_improve(Recovery.of(conclude(search.best, search.failure, budget, final=False)))
+            on_improve(Recovery.of(conclude(search, budget, final=False)))
 
     search.run(improved, given, rows)
-    return Recovery.of(conclude(search.best, search.failure, budget))
+    return Recovery.of(conclude(search, budget))
 
 
 def _as_signal(symbols: ArrayLike | Signal) -> Signal | None:

@@ -15,6 +15,7 @@ from blindfec.io.atomic import PathLike, check_writable, same_file, write_bytes,
 from blindfec.io.captures.capture import files_of
 from blindfec.io.link_file import load_link
 from blindfec.io.matrices import saving
+from blindfec.io.satyaml import SATYAML_SUFFIXES, write_satyaml
 from blindfec.report import REPORT_SUFFIXES
 from blindfec.result import Recovery
 
@@ -42,10 +43,15 @@ def _page(recovery: Recovery, capture: str) -> str:
 
 class Outputs:
     def __init__(self, args: argparse.Namespace) -> None:
-        check_outputs(args, (*saving.SUFFIXES, *REPORT_SUFFIXES), [*files_of(args.capture), args.descramble])
+        check_outputs(
+            args,
+            (*saving.SUFFIXES, *REPORT_SUFFIXES, *SATYAML_SUFFIXES),
+            [*files_of(args.capture), args.descramble],
+        )
         self._capture = "standard input" if args.capture == "-" else Path(args.capture).name
         self._codes = [path for path in args.output if saving.suffix_of(path) in saving.SUFFIXES]
-        self._reports = [path for path in args.output if path not in self._codes]
+        self._reports = [path for path in args.output if saving.suffix_of(path) in REPORT_SUFFIXES]
+        self._satyamls = [path for path in args.output if saving.suffix_of(path) in SATYAML_SUFFIXES]
         self._generator = args.generator
         # A resumed file may be brought up to date, but only by a result that knows at least as much.
         self._resumed = {
@@ -77,7 +83,7 @@ class Outputs:
     def write(self, recovery: Recovery) -> None:
         """Write every output that can be written, and then raise for those that could not."""
         failures, saved = [], not self._codes
-        for path in [*self._codes, *self._reports, *filter(None, [self._generator])]:
+        for path in [*self._codes, *self._reports, *self._satyamls, *filter(None, [self._generator])]:
             try:
                 self._write(path, recovery)
                 saved = saved or path in self._codes
@@ -91,6 +97,8 @@ class Outputs:
     def _write(self, path: str, recovery: Recovery) -> None:
         if path in self._reports:
             write_text(path, _page(recovery, self._capture))
+        elif path in self._satyamls and recovery.link and recovery.status != "none":
+            write_satyaml(recovery.link, path)
         elif objection := self._objection(path, recovery):
             self._withdraw(path)
             older = "unchanged, and is not this run's result" if Path(path).exists() else "not written"

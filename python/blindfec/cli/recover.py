@@ -19,7 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help=".json (the code file), .alist, .qc, .npz or .mtx (H alone), or .html (the report); repeatable",
+        help=".json (the link), .alist, .qc, .npz or .mtx (H alone), .html (the report) or .yml (SatYAML);"
+        " repeatable",
     )
     add_generator_argument(parser)
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")

@@ -109,7 +109,7 @@ class Candidate:
     def beats(self, other: "Candidate") -> bool:
         """Whether this is the better answer: a link before a mere framing, and then by evidence."""
         ours, theirs = self.proof, other.proof
-        if not ours.is_proven or ours.accepted < theirs.accepted:
+        if not ours.is_proven or (not ours.accepted and (theirs.accepted or ours.check_bits)):
             return False
         if ours.accepted > theirs.accepted or self.descends_from(other):
             return True

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from blindfec.layers.base.signal import Signal
 from blindfec.link.chain import Link
+from blindfec.link.overview import Overview
 from blindfec.recovery.result import CodeResult
 
 
@@ -13,10 +13,10 @@ class LinkResult(CodeResult):
 
     `layer_evidence` holds the bits of evidence for each layer of `link`. With the status none, a link may
     still hold a marker or a scrambler. `false_claim_bound` bounds the chance that a stated code or CRC is
-    false. `sample` is what comes out of the link at the start of the capture, for the report.
+    false. `overview` shows the capture and its frames.
     """
 
     link: Link | None = None
     layer_evidence: tuple[float, ...] = ()
     false_claim_bound: float | None = None
-    sample: Signal | None = None
+    overview: Overview | None = None

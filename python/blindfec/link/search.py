@@ -53,6 +53,8 @@ class LinkSearch:
     def __init__(self, signal: Signal, hints: Hints, options: Options, budget: Budget) -> None:
         self.best = self._root = Candidate(signal)
         self.failure: CodeResult | None = None
+        self.uses_catalog = hints.catalog
+        self.near_misses: list[str] = []  # what a finder saw but could not prove
         self._hints, self._options, self._budget = hints, options, budget
         self._queue: list[tuple[float, int, _Task]] = []
         self._order, self._finders = count(), ExitStack()
@@ -130,6 +132,7 @@ class LinkSearch:
         inside = task.candidate.descends_from(self.best)
         if proposal and not proposal.layers:
             self.failure = self.failure or proposal.code_result
+            self.near_misses += proposal.notes if task.candidate.proof.is_proven else ()
         elif proposal and (proposal.code_result or not was_late):
             self._take(task, proposal, on_improve)
         work = self._budget.spent - before

@@ -2,6 +2,8 @@
 
 from dataclasses import fields, replace
 
+import numpy as np
+
 from blindfec.budget import Budget
 from blindfec.codes.identity import Identity
 from blindfec.layers.base.layer import Layer
@@ -10,24 +12,36 @@ from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.marker.layer import Marker
 from blindfec.link.candidate import MOST_SYMBOLS, Candidate, opening
 from blindfec.link.chain import Link
+from blindfec.link.known import known_name
+from blindfec.link.overview import Overview, overview_of
 from blindfec.link.result import LinkResult
+from blindfec.link.search import LinkSearch
 from blindfec.link.words import outer_framing, words_of_link
-from blindfec.recovery.result import CodeResult, Status
+from blindfec.recovery.result import Measurements, Status
 
+MOST_NEAR_MISSES = 3
+HISTOGRAM_BINS = 60
 FIRST_WORD_SYMBOLS = 1 << 20  # within which the first marker is looked for
 
 
-def conclude(best: Candidate, failure: CodeResult | None, budget: Budget, final: bool = True) -> LinkResult:
+def conclude(search: LinkSearch, budget: Budget, final: bool = True) -> LinkResult:
     """A result that is not `final` is at most partial, and spares the work of tidying the link."""
+    best, failure = search.best, search.failure
     link, evidence = _tidied(best) if final else (Link(best.layers, best.name), best.evidence)
+    if final and search.uses_catalog and best.proof.accepted and not (link.name or best.code_result):
+        link = replace(link, name=known_name(link))
     engine = best.code_result or (None if best.proof.accepted else failure)
     result = LinkResult(**{f.name: getattr(engine, f.name) for f in fields(engine)}) if engine else None
     result = replace(result or LinkResult("none", ""), link=link or None, layer_evidence=evidence)
     seen = replace(result.measurements, seconds=budget.elapsed)
     notes = (*result.notes, *best.notes, *(note for layer in link for note in layer.notes()))
-    result = replace(result, measurements=seen, notes=tuple(dict.fromkeys(notes)), sample=best.output)
+    result = replace(result, measurements=seen, notes=tuple(dict.fromkeys(notes)))
+    if final and not (best.code_result and best.output is None):
+        overview = overview_of(_root(best).signal, best)
+        result = replace(result, overview=overview, measurements=_with_histogram(seen, overview))
     if not best.proof.accepted:
-        return _nothing(result, best)
+        near_misses = list(dict.fromkeys(search.near_misses))[:MOST_NEAR_MISSES]
+        return _nothing(replace(result, notes=(*result.notes, *near_misses)), best)
     if best.code_result and _root(best) is best.parent:  # the engine has said all there is to say
         bound = result.evidence.false_check_bound if result.evidence else None
         return replace(result, false_claim_bound=bound)
@@ -46,9 +60,16 @@ def conclude(best: Candidate, failure: CodeResult | None, budget: Budget, final:
         evidence=result.evidence if same_rows else None,
         framing=_framing(link, _root(best).signal),
         identity=_identity(link, result.identity),
-        measurements=replace(seen, frames=seen.frames or _frame_count(best.signal)),
+        measurements=replace(result.measurements, frames=seen.frames or _frame_count(best.signal)),
         false_claim_bound=max(2.0 ** -min(best.proof.weakest, 100), 0.0),
     )
+
+
+def _with_histogram(seen: Measurements, overview: Overview) -> Measurements:
+    if seen.histogram or overview.appearance in ("points", "constant"):
+        return seen
+    reach = 1.1 * float(np.quantile(np.abs(overview.values), 0.99)) or 1.0
+    return replace(seen, histogram=np.histogram(overview.values, HISTOGRAM_BINS, (-reach, reach)))
 
 
 def _root(candidate: Candidate) -> Candidate:

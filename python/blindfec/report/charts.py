@@ -53,6 +53,7 @@ class Chart:
     x: Axis
     y: Axis
     marks: list[tuple[str, str, str]]
+    square: bool = False
 
 
 def failure_chart(evidence: Evidence | None) -> Chart | None:
@@ -89,7 +90,9 @@ def histogram_chart(seen: Measurements) -> Chart | None:
     shares = 100 * counts / counts.sum()
     x, y = Axis("soft symbol", float(edges[0]), float(edges[-1])), _axis("symbols, %", 1.2 * shares.max())
     marks = [("area", "received", _line(x, y, np.repeat(edges, 2), np.r_[0, np.repeat(shares, 2), 0]))]
-    caption = "These are hard decisions, which say nothing of their own errors."
+    caption = "Data gathers at two levels, and noise at zero."
+    if seen.noise and seen.noise.hard:
+        caption = "These are hard decisions, which say nothing of their own errors."
     if (noise := seen.noise) and not noise.hard and noise.sigma > 0:
         below = [
             sum(math.erf((edge + s * noise.amplitude) / noise.sigma / 2**0.5) for s in (-1, 1))
@@ -98,6 +101,15 @@ def histogram_chart(seen: Measurements) -> Chart | None:
         marks.append(("fit", "two Gaussians", _line(x, y, (edges[1:] + edges[:-1]) / 2, 25 * np.diff(below))))
         caption = f"The fit has amplitude {noise.amplitude:.3g} and deviation {noise.sigma:.3g}."
     return Chart("Soft symbols", caption, x, y, marks)
+
+
+def constellation_chart(values: NDArray[Any]) -> Chart | None:
+    if not np.iscomplexobj(values) or not values.any():
+        return None
+    reach = 1.2 * float(np.quantile(np.abs(values), 0.99))
+    x, y = Axis("in phase", -reach, reach), Axis("quadrature", -reach, reach)
+    dots = "".join(f"M{point}h.01" for point in _points(x, y, values.real, values.imag))
+    return Chart("Constellation", "An even sample of the symbols.", x, y, [("dots", "", dots)], square=True)
 
 
 def noise_chart(seen: Measurements) -> Chart | None:

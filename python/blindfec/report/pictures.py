@@ -38,6 +38,10 @@ def matrix_picture(code: Code) -> str:
     picture = Image.frombytes("P", (width, height), shades.tobytes())
     depths = np.r_[0, np.linspace(0.7, 1, 15)][:, None]
     picture.putpalette((255 + depths * (np.array(INK) - 255)).astype(np.uint8).tobytes())
+    return png_address(picture)
+
+
+def png_address(picture: Image.Image) -> str:
     file = io.BytesIO()
     picture.save(file, "PNG")
     return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()

@@ -28,8 +28,11 @@ def tabulate(facts: Facts) -> list[str]:
     return [f"  {label:{width}}  {value}" for label, value in facts]
 
 
-def recovery_facts(recovery: LinkResult) -> Facts:
-    seen, facts = recovery.measurements, link_facts(recovery.link, recovery.layer_evidence)
+def recovery_facts(recovery: LinkResult, with_layers: bool = True) -> Facts:
+    seen = recovery.measurements
+    facts = link_facts(recovery.link, recovery.layer_evidence) if with_layers else []
+    if recovery.overview and recovery.status == "none":
+        facts.append(("input", recovery.overview.describe()))
     if recovery.code:
         facts += code_facts(recovery.code, exact=recovery.status == "complete")
     facts += identity_facts(recovery.identity)

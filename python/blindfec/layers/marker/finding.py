@@ -150,7 +150,7 @@ def _followed(sample: Floats, fixed: str, period: int | None) -> Marker | None:
     bits = fixed[start:][: kept + FOLLOWED_BITS]
     overlap = max(0, len(bits) - SHORTEST_SYNC)
     if (
-        (not period and len(bits) < 2 * SHORTEST_SYNC)
+        len(bits) < SHORTEST_SYNC * (1 if period else 2)
         or _is_fill(bits)
         or _is_fill(fixed[start:][: 2 * FOLLOWED_BITS])
     ):

@@ -5,8 +5,10 @@ import math
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
-from blindfec.layers.base.layer import Proposal
+from blindfec.layers.base.layer import Layer, Proposal
+from blindfec.layers.registry import heading
 from blindfec.link.chain import Link
 from blindfec.link.storage import parse_link
 
@@ -21,3 +23,17 @@ def known_links() -> dict[str, Link]:
 def known_proposals() -> Iterator[Proposal | None]:
     links = known_links().values()
     return (Proposal(link.layers, math.log2(len(links)), name=link.name) for link in links)
+
+
+def known_name(link: Link) -> str | None:
+    """The name of the known link whose layers these are, or begin with, however they were found."""
+    entries = [_essentials(layer) for layer in link]
+    fitting = [
+        known for known in known_links().values() if list(map(_essentials, known)) == entries[: len(known)]
+    ]
+    return max(fitting, key=len).name if fitting else None
+
+
+def _essentials(layer: Layer) -> dict[str, Any]:
+    """Without the bound on a burst, which belongs to the receiver and not to the link."""
+    return heading(layer) | layer.to_object() | {"longest": None}
