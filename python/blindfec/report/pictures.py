@@ -60,7 +60,7 @@ def base_table(code: Code, z: int | None) -> list[list[str]] | None:
 
 def frame_map(recovery: LinkResult) -> list[Strip]:
     framing, code, strips = recovery.framing, recovery.code, []
-    if framing and (framing.marker or (framing.period or 0) > framing.n):
+    if framing and (framing.n or not recovery.link) and (framing.marker or (framing.period or 0) > framing.n):
         strips.append(_period_strip(framing))
     if n := recovery.n:
         spans: list[tuple[str, int, int]] = [("unchecked", 0, n)]
