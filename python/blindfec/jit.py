@@ -65,7 +65,8 @@ def each(body: Callable[..., Any]) -> Any:
 
 def _compile(function: Function, **options: Any) -> Function:
     # No kernel is called through a C function pointer, and that wrapper would be compiled for each.
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    dispatcher: Any = numba.njit(**options)(function)
     with contextlib.suppress(RuntimeError):  # a read-only install with no writable home compiles each time
         dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)

@@ -62,6 +62,21 @@ def test_a_short_word_of_zeros_is_no_offset(seed):
     assert np.array_equal(as_soft(word), word)
 
 
+@pytest.mark.parametrize("size", [300, 4000])
+def test_a_demodulators_clicks_are_no_level(size):
+    values = noisy(100, sigma=0.1).ravel()[:size]
+    values[: size // 60] = np.random.default_rng(0).normal(-8, 1, size // 60)
+    assert np.array_equal(as_soft(values), values)
+
+
+def test_real_links_keep_their_signs_whole_and_live(shared):
+    for path in (shared / "recordings").glob("*.f32"):
+        values, reader = np.fromfile(path, "<f4", 20_000), SoftReader(live=True)
+        live = np.concatenate([*map(reader.push, np.array_split(values, 60)), reader.flush()])
+        assert np.array_equal(as_soft(values) > 0, values > 0), path
+        assert np.array_equal(live > 0, values > 0), path
+
+
 def test_masked_values_are_erasures():
     assert as_soft(np.ma.masked_array([0.5, -2, 3, -1], [0, 0, 1, 0])).tolist() == [0.5, -2, 0, -1]
 

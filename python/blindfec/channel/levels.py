@@ -11,6 +11,7 @@ from blindfec.errors import InputError
 
 SAMPLE = 1 << 16
 LEAST_OFFSET = 0.04  # of the deviation; less than this costs nothing measurable
+LEAST_SIDE = 0.1  # of the values, which lie on each side of a level that clearly parts them
 HEADROOM = 16  # a symbol is clipped at this many times the size of the strong ones
 
 
@@ -129,12 +130,29 @@ def _centre(sample: Doubles, nominal: float) -> float:
         return nominal
     if abs(centre - nominal) < 2.5 * np.ptp(estimates) and deviations < 1:
         return nominal
+    if _parts_worse(sample, centre, nominal):
+        return nominal
     # One hump away from zero is a run of one bit, such as the all-zero codeword, and no offset.
     standard = (sample - sample.mean()) / sample.std()
     # This measure is 3 for one Gaussian hump and 1 for two clean levels, and a small sample scatters it.
     least = np.clip(3 - 4 * math.sqrt(24 / len(sample)), 1.7, 2.7)
     one_hump = np.mean(standard**4) - np.mean(standard**3) ** 2 > least
     return 0.0 if one_hump and not nominal and deviations > 0.7 and _gaussian(standard) else centre
+
+
+def _parts_worse(sample: Doubles, centre: float, nominal: float) -> bool:
+    """Whether `centre` lies among outliers, or else in a hump, while `nominal` parts the values well.
+
+    A demodulator's clicks and the start of its gain control can mislead every estimate at once.
+    """
+    bulk = np.clip(sample, *np.quantile(sample, (0.02, 0.98)))
+    fewer = [min(np.mean(sample > point), np.mean(sample < point)) for point in (centre, nominal)]
+    if min(fewer) < LEAST_SIDE:
+        return bool(fewer[0] < fewer[1])
+    evenness = [
+        np.mean(np.abs(bulk - point)) ** 2 / np.mean((bulk - point) ** 2) for point in (centre, nominal)
+    ]
+    return bool(evenness[0] <= evenness[1])
 
 
 def _gaussian(standard: Doubles) -> bool:
