@@ -62,7 +62,6 @@ class BlockInterleaver(Permutation):
 
     kind = "interleaver"
     form = "block"
-    search_share = 0.5
 
     rows: int
     columns: int

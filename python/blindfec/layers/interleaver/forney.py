@@ -92,7 +92,6 @@ class ForneyPackets(Forney):
     form = "forney"
     gives = Frames
     marker_inside = True
-    search_share = 0.5
 
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
         assert isinstance(signal, Frames)

@@ -21,13 +21,15 @@ LONGEST_CHECK = 256
 
 @dataclass(frozen=True)
 class ParityCheck:
-    """The bits at `taps` have the same parity every `period` bits, as under a convolutional code."""
+    """The bits at `taps` add up to `parity` every `period` bits, as under a convolutional code."""
 
     taps: tuple[int, ...]
     period: int
+    parity: int = 0
 
     def __post_init__(self) -> None:
         whole("the number of a check's taps", len(self.taps), 1, LONGEST_CHECK)
+        whole("the parity of a check", self.parity, 0, 1)
         whole("the period of a check", self.period, 1, LONGEST_CHECK)
         for tap in self.taps:
             whole("a check's tap", tap, 0, LONGEST_CHECK)
@@ -44,7 +46,8 @@ def check_of(code: ConvolutionalCode) -> ParityCheck | None:
     for span in range(period, LONGEST_CHECK + 1, period):
         windows = sliding_window_view(sent, span)[::period]
         if len(checks := unpack(null_space(pack(windows ^ windows[0]), span), span)):
-            return ParityCheck(tuple(np.flatnonzero(checks[0]).tolist()), period)
+            taps = np.flatnonzero(checks[0])
+            return ParityCheck(tuple(taps.tolist()), period, int(sent[taps].sum()) & 1)
     return None
 
 
@@ -104,7 +107,7 @@ def _by_check(readings: Floats, check: ParityCheck, reading: int) -> list[tuple[
     size, changes = -(-readings.shape[1] // stretch) * stretch, []
     syndromes = np.prod([padded[:, tap : tap + size] for tap in check.taps], axis=0)
     sums = syndromes.reshape(len(readings), -1, CHECKS_AT_ONCE, check.period).sum(axis=2)
-    scores = np.abs(sums).max(axis=2).T
+    scores = (sums * (-1) ** (len(check.taps) + check.parity)).max(axis=2).T
     for index, row in enumerate(scores):
         if row.max() - row[reading] > SURE_CHECKS * CHECKS_AT_ONCE**0.5:
             reading = int(row.argmax())

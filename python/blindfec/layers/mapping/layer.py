@@ -29,8 +29,8 @@ from blindfec.layers.marker.layer import Marker
 class Labelled(Layer):
     """`labels` has the bits of each point as a number, first bit highest. Empty means the most usual ones.
 
-    The symbols alone leave the phase open to a turn. Where `marker` or `check` shows under another turn, the
-    receiver changes to it. With neither, the labels hold only for a capture that starts at the same phase.
+    The symbols alone leave the phase open to a turn. Where `marker` or `check` shows under another turn, or
+    mirrored, the receiver follows. With neither, the labels hold only for captures at the same phase.
     """
 
     gives = Stream
@@ -61,7 +61,7 @@ class Labelled(Layer):
 
     def receiver(self) -> Receiver:
         geometry, synchronise = self.geometry, Synchroniser(self.geometry)
-        turned = np.array(self.labels)[geometry.rotations[: None if self.marker or self.check else 1]]
+        turned = geometry.as_received(self.labels)[: None if self.marker or self.check else 1]
         return SlipFollower(
             lambda block: soft_bits(synchronise(block), geometry, turned),
             geometry.bits,

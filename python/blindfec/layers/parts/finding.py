@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
     frames = frames.sure()
     if len(frames) < FEWEST_FRAMES or context.after(*INNER_KINDS):
         return
-    length = min(int(np.median(frames.lengths)), LONGEST_FRAME)
+    length = min(int(np.quantile(frames.lengths, 0.2)), LONGEST_FRAME)
     sample = [frame for frame in frames.frames[:: 1 + len(frames) // SAMPLE_FRAMES] if len(frame) >= length]
     pool, chosen = Pool(Frames(tuple(sample)).rows(length)), list[Found]()
     end, gaps = 0, list(GAPS)
@@ -58,8 +59,11 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
         if not chosen and (product := _product(pool, found)):
             yield product
         if found:
-            chosen = _extended(pool, _apart(chosen + found))
+            chosen = _extended(pool, _apart(chosen + found + _before(pool, found)))
             end, gaps = chosen[-1].end, list(GAPS)
+    # A body that only some frames have must not cost the others their header.
+    while chosen and pool.frames_holding(chosen[-1].code, chosen[-1].part.places(chosen[-1].code.n)) < 0.5:
+        chosen.pop()
     # Words of one code, back to back, are the block code's to find.
     if len({entry.code for entry in chosen}) > 1 or any(entry.part.depth > 1 for entry in chosen):
         yield _proposal(chosen, frames)
@@ -88,6 +92,14 @@ def _is_varied(pool: Pool, entry: Found) -> bool:
     """A few messages, often repeated, lie in a small code of their own."""
     k = entry.code.n - len(entry.code.checks)
     return pool.distinct_words(entry.part.places(entry.code.n)) >= min(k + SPARE_WORDS, 0.8 * 2**k)
+
+
+def _before(pool: Pool, found: list[Found]) -> list[Found]:
+    """The blocks like the best one that precede it, in which too few words may have differed to show it."""
+    best = max(found, key=lambda entry: entry.score)
+    starts = range(best.part.start, -1, best.part.start - best.end)[1:]
+    tested = (_tested(pool, replace(best.part, start=start), best.code) for start in starts)
+    return [entry for entry in takewhile(bool, tested) if entry]
 
 
 def _apart(found: list[Found]) -> list[Found]:

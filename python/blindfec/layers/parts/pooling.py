@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blindfec.arrays import Bits, Floats, Integers
+from blindfec.arrays import Bits, Flags, Floats, Integers
 from blindfec.codes.code import Code
 from blindfec.layers.parts.ranks import SPARE_ROWS, short_codes
 
@@ -81,12 +81,19 @@ class Pool:
         """Of the surer half of the words at each row of `places`, the least share that passes every check."""
         if places.max() >= self.length:
             return 0.0
-        matrix = code.matrix
-        passed = ~((self.bits[:, places] @ matrix[:, :-1].T ^ matrix[:, -1]) & 1).any(axis=2)
+        passed = self._passed(code, places)
         surer = np.argsort(self._doubts[:, places].sum(axis=2), axis=0)[: (len(passed) + 1) // 2]
         shares = np.take_along_axis(passed, surer, axis=0).mean(axis=0)
         # One word's share is rough where frames are few.
         return float(min(shares.mean(), shares.min() + 1 / len(surer) ** 0.5))
+
+    def frames_holding(self, code: ShortCode, places: Integers) -> float:
+        """The share of frames in which more of these words pass than chance explains."""
+        return float(np.mean(self._passed(code, places).mean(axis=1) > 2.5 / 2 ** len(code.checks)))
+
+    def _passed(self, code: ShortCode, places: Integers) -> Flags:
+        matrix = code.matrix
+        return ~((self.bits[:, places] @ matrix[:, :-1].T ^ matrix[:, -1]) & 1).any(axis=2)
 
     def distinct_words(self, places: Integers) -> int:
         return len(np.unique(self.bits[:, places] @ (1 << np.arange(places.shape[1]))))

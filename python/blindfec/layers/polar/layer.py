@@ -26,7 +26,6 @@ class Polar(OneWord):
 
     kind = "block"
     form = "polar"
-    search_share = 0.5
 
     length: int
     frozen: tuple[int, ...]
