@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from blindfec.arrays import Integers
 from blindfec.channel.symbols import spread
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Stream
+from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.interleaver.finding.screens import USUAL_WIDTH, WINDOWS, WORK_PER_ENTRY, short_check
 from blindfec.layers.mapping.demapping import Synchroniser, log_likelihood, rail_readings
 from blindfec.layers.mapping.following import BLOCK, LONGEST_MARKER
@@ -17,12 +19,13 @@ from blindfec.layers.mapping.points import GEOMETRIES, Geometry, Points
 from blindfec.layers.marker.periodic import KNOWN_MARKERS
 
 SAMPLE = 1 << 17  # symbols
-WORK_PER_SYMBOL = 3e-7
+WORK_PER_SYMBOL = 8e-7
 PIECE, PIECES = 256, 12  # of the capture, each judged alone, since bursts may fill only some
 FOUR_LEVEL_GAIN = 0.05  # nats a symbol over two levels; noise and binary signals give about 0
 MARKER_BITS = 30  # that are compared: whole symbols, at any alignment
 FEWEST_MARKERS = 3
 MOST_GUESSES = 8
+PROBE_WORK = 0.08  # for each guess
 BINARY = np.array([-1, 1], np.complex64)
 
 
@@ -95,8 +98,22 @@ def _labelled(layer: Labelled, stream: Stream, context: Context) -> Iterator[Pro
         first = next(index for index, check in enumerate(checks) if check and check.score > 0.8 * best)
         yield Proposal((layer.with_labels(labellings[first]),), naming_bits, screened=True)
     guesses = _up_to_polarity(geometry.as_received(geometry.usual[0]))[:MOST_GUESSES]
-    for labels in guesses:
-        yield Proposal((layer.with_labels(labels),), math.log2(len(guesses)))
+    layers = [layer.with_labels(labels) for labels in guesses]
+    for guess in layers if not best else ():
+        if _is_convolutional(guess, stream, context):
+            yield Proposal((guess,), math.log2(len(layers)), screened=True)
+        yield None
+    yield from (Proposal((guess,), math.log2(len(layers))) for guess in layers)
+
+
+def _is_convolutional(layer: Labelled, stream: Stream, context: Context) -> bool:
+    """A punctured code's checks are too long for the screen, but its own finder sees them almost at once."""
+    budget = context.budget.share(work=PROBE_WORK)
+    bits = layer.receive(stream.mapped(lambda values: values[: SAMPLE // 4]))
+    for proposal in Convolutional.find(bits, replace(context, budget=budget, outer=(*context.outer, layer))):
+        if proposal or budget.exhausted:
+            return bool(proposal)
+    return False
 
 
 def _by_marker(points: Integers, geometry: Geometry) -> tuple[int, str] | None:

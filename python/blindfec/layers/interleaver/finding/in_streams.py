@@ -1,5 +1,6 @@
 """Find a Forney interleaver: a short periodic marker, and the branches under which a code shows."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -7,18 +8,16 @@ import numpy as np
 
 from blindfec.arrays import Floats, Integers
 from blindfec.budget import Budget
-from blindfec.channel.symbols import cut, spell
+from blindfec.channel.symbols import cut
 from blindfec.codes.counting import divisors
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Stream
 from blindfec.layers.interleaver.finding import screens
 from blindfec.layers.interleaver.forney import LONGEST_DELAY, Forney, ForneyPackets, ForneyStream
-from blindfec.layers.marker.periods import find_periods
 
-SAMPLE = 1 << 17
-WORK_PER_SYMBOL = 1e-7  # of the search for periods
-FEWEST_PERIODS, MOST_PERIODS = 24, 256
-PERIODS = range(32, 2049)  # bits: up to a packet of 255 bytes
+WORK = 0.02  # of the search for a period
+FEWEST_PERIODS, SCREENED_PERIODS, MOST_PERIODS = 24, 48, 256
+PERIODS = (*range(32, 160), *range(160, 2048, 8))  # bits: short ones, and packets of up to 255 bytes
 FIXED = 0.6  # a column's mean sign; DVB's sync byte, inverted once in eight, has 0.75
 SHORTEST_MARKER, LONGEST_PACKET_MARKER, LONGEST_STREAM_MARKER = 8, 24, 64
 FEWEST_VALUES = 12  # among a packet's bytes; fill has many roots by itself
@@ -39,11 +38,10 @@ class FixedRun(NamedTuple):
 
 
 def find_forney(stream: Stream, context: Context) -> Iterator[Proposal | None]:
-    if len(stream) < FEWEST_PERIODS * PERIODS.start or context.after("interleaver"):
+    if len(stream) < FEWEST_PERIODS * PERIODS[0] or context.after("interleaver"):
         return
-    sample = stream.values[:SAMPLE]
-    context.budget.spend(WORK_PER_SYMBOL * len(sample))
-    runs = _fixed_runs(sample)
+    context.budget.spend(WORK)
+    runs = _first_period(stream.values)
     for search in (_packet_deep, _around_convolutional, _of_any_depth):
         for run in runs:
             for layer in search(stream.values[run.place :], run, context.budget):
@@ -52,24 +50,28 @@ def find_forney(stream: Stream, context: Context) -> Iterator[Proposal | None]:
                     return
 
 
-def _fixed_runs(sample: Floats) -> list[FixedRun]:
-    """At the shortest period that has any. Those after the most changing bits, such as parity, come first."""
-    for period in sorted({d for found in find_periods(sample) for d in divisors(found) if d in PERIODS}):
-        rows = np.sign(cut(sample, period)[-MOST_PERIODS:])
-        means = rows.mean(axis=0)
-        fixed = np.abs(means) > FIXED
-        starts, ends = (np.flatnonzero(edge & np.roll(~edge, 1)) for edge in (fixed, ~fixed))
-        if len(rows) < FEWEST_PERIODS or not len(starts):
-            continue
-        ends = np.roll(ends, -int(ends[0] < starts[0]))
-        runs = []
-        for index in np.argsort(-((starts - np.roll(ends, 1)) % period)):
-            bits = spell(np.roll(means, -starts[index])[: (ends[index] - starts[index]) % period] > 0)
-            if len(bits) >= SHORTEST_MARKER and len(set(bits[:LONGEST_PACKET_MARKER])) > 1:
-                runs.append(FixedRun(int(starts[index]), bits, period))
-        if runs:
+def _first_period(values: Floats) -> list[FixedRun]:
+    """The likeliest markers at the shortest period that has any."""
+    hard = np.sign(values[: MOST_PERIODS * PERIODS[-1]]).astype(np.int8)
+    for period in (period for period in PERIODS if period * FEWEST_PERIODS <= len(hard)):
+        rows = cut(hard, period)  # type: ignore[arg-type]
+        if _fixed_runs(rows[:SCREENED_PERIODS]) and (runs := _fixed_runs(rows[:MOST_PERIODS])):
             return runs[:MOST_MARKERS]
     return []
+
+
+def _fixed_runs(rows: np.ndarray) -> list[FixedRun]:
+    """Those that follow the most bits which change, as parity does, come first."""
+    sums, least, period = rows.sum(axis=0, dtype=np.int16), FIXED * len(rows), rows.shape[1]
+    if np.count_nonzero(np.abs(sums) > least) < SHORTEST_MARKER:
+        return []
+    columns = np.where(np.abs(sums) > least, ord("0") + (sums > 0), ord(".")).astype(np.uint8)
+    runs = [
+        (len(run[1]), FixedRun(run.start(2) - period, run[2], period))
+        for run in re.finditer(r"(\.+)([01]+)", 3 * columns.tobytes().decode())
+        if period <= run.start(2) < 2 * period and len(run[2]) >= SHORTEST_MARKER
+    ]
+    return [run for _, run in sorted(runs, reverse=True) if len(set(run.bits[:LONGEST_PACKET_MARKER])) > 1]
 
 
 def _packet_deep(values: Floats, run: FixedRun, budget: Budget) -> Iterator[Forney | None]:
