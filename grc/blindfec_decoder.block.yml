@@ -4,6 +4,15 @@ category: '[Blind FEC]'
 flags: [python]
 
 parameters:
+-   id: input_type
+    label: Input Type
+    dtype: enum
+    default: 'float'
+    options: [float, complex, byte, int8, packed]
+    option_labels: [Float, Complex, 'Byte (a bit, or offset binary)', Signed byte, Packed bytes]
+    option_attributes:
+        port: [float, complex, byte, byte, byte]
+    hide: part
 -   id: n
     label: Codeword Length
     dtype: int
@@ -17,8 +26,22 @@ parameters:
     label: Output
     dtype: enum
     default: 'message'
-    options: [message, codewords]
-    option_labels: [Message bits, Codewords]
+    options: [message, codewords, frames]
+    option_labels: [Message bits, Codewords, Frames (bytes)]
+-   id: packed
+    label: Bits per Byte
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['1', '8 (packed)']
+    hide: ${ 'all' if emit == 'frames' else 'none' if packed else 'part' }
+-   id: failed
+    label: Failed Frames
+    dtype: enum
+    default: 'keep'
+    options: [keep, mark, drop]
+    option_labels: [Keep, Keep and tag, Drop]
+    hide: ${ 'all' if emit == 'frames' else 'part' }
 -   id: info_positions
     label: Message Positions
     dtype: string
@@ -41,6 +64,13 @@ parameters:
     dtype: real
     default: '4096'
     hide: ${ 'part' if hold else 'all' }
+-   id: save_held
+    label: Held Frames at Stop
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Save in TMPDIR, Discard]
+    hide: ${ 'part' if hold else 'all' }
 -   id: iterations
     label: Iterations
     dtype: int
@@ -54,8 +84,8 @@ parameters:
 
 inputs:
 -   domain: stream
-    dtype: float
-    vlen: ${ max(n, 1) }
+    dtype: ${ input_type.port }
+    vlen: ${ max(n // (8 if input_type == 'packed' else 1), 1) }
     optional: true
 -   domain: message
     id: pdus
@@ -77,6 +107,7 @@ outputs:
 
 asserts:
 - ${ 0 <= n <= 131072 }
+- ${ input_type != 'packed' or n % 8 == 0 }
 - ${ memory >= 0 and spool >= 0 }
 - ${ iterations >= 0 and jobs > 0 }
 
@@ -86,20 +117,22 @@ templates:
   make: |-
     blindfec.decoder(
         ${n}, ${code}, emit='${emit}', info_positions=${info_positions}, hold=${hold},
-        memory=${memory}, spool=${spool}, iterations=${iterations}, jobs=${jobs})
+        memory=${memory}, spool=${spool}, iterations=${iterations}, jobs=${jobs},
+        input_type='${input_type}', packed=${packed}, failed='${failed}', save_held=${save_held})
   callbacks:
   - set_code(${code})
 
 documentation: |-
-    Decodes soft symbols (positive for bit 1) with a given code, or with the one that a Code Recovery Sink sends.
+    Decodes soft symbols (positive for bit 1) with a given code or link, or with the one that a Code Recovery Sink sends.
 
-    Codeword Length: the length of the input vectors or float PDUs. With 0 the input is a plain stream, which the code's framing cuts.
+    Codeword Length: the length of the input vectors or PDUs. With 0 the input is a plain stream, which the code's framing cuts, following slips.
     Code File or Name: a code file, a matrix file, or a name that `blindfec info` lists. Empty waits for the code port.
+    Output: Frames gives what passes the whole link as packed bytes, without marker, parity or CRC.
     Message Positions: first, last or ranges. Empty takes the code's own, or else the earliest information set.
     Without a Code: Hold keeps frames, in Memory and then in a Spool on disk, until the code is complete or the sink ends. Pass sends them on at once, decoded with the best code so far or as hard decisions.
     Iterations: 0 leaves the limit to the decoder.
 
-    out: one byte a bit, each frame tagged packet_len. Failed frames keep their place.
+    out: each frame tagged packet_len, and with the input's tags. Keep and tag adds the tag failed.
     pdus: the same bits, with decoded, success, iterations and corrected added to the input's metadata.
     status: a dictionary with frames, failed, undecoded, corrected, backlog and code; or with error.
 

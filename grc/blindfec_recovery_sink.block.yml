@@ -4,6 +4,15 @@ category: '[Blind FEC]'
 flags: [python]
 
 parameters:
+-   id: input_type
+    label: Input Type
+    dtype: enum
+    default: 'float'
+    options: [float, complex, byte, int8, packed]
+    option_labels: [Float, Complex, 'Byte (a bit, or offset binary)', Signed byte, Packed bytes]
+    option_attributes:
+        port: [float, complex, byte, byte, byte]
+    hide: part
 -   id: n
     label: Codeword Length
     dtype: int
@@ -99,11 +108,14 @@ parameters:
 
 inputs:
 -   domain: stream
-    dtype: float
-    vlen: ${ max(n, 1) }
+    dtype: ${ input_type.port }
+    vlen: ${ max(n // (8 if input_type == 'packed' else 1), 1) }
     optional: true
 -   domain: message
     id: pdus
+    optional: true
+-   domain: message
+    id: reset
     optional: true
 
 outputs:
@@ -116,6 +128,7 @@ outputs:
 
 asserts:
 - ${ 0 <= n <= 131072 }
+- ${ input_type != 'packed' or n % 8 == 0 }
 - ${ k >= 0 and (n == 0 or k < n) }
 - ${ time_limit > 0 and memory > 0 and jobs >= 0 and seed >= 0 }
 - ${ all(value is None or value > 0 for value in (eliminations, rounds, selected_frames, noise_variance)) }
@@ -129,19 +142,20 @@ templates:
         ${n}, ${k}, '${method}', output=[${output}, ${report}], time_limit=${time_limit},
         memory=${memory}, sync='' if ${n} else ${sync}, catalog=${catalog}, seed=${seed}, jobs=${jobs},
         eliminations=${eliminations}, rounds=${rounds}, t1=${t1}, t2=${t2},
-        selected_frames=${selected_frames}, noise_variance=${noise_variance})
+        selected_frames=${selected_frames}, noise_variance=${noise_variance}, input_type='${input_type}')
 
 documentation: |-
-    Finds the unknown error-correcting code in soft symbols (positive for bit 1), on a thread of its own.
+    Finds the unknown error-correcting code, or the whole link, in soft symbols (positive for bit 1), on a thread of its own.
 
-    Codeword Length: the length of the input vectors or float PDUs. With 0 the input is a plain stream, and the length, marker, polarity and scrambler are searched for too.
+    Codeword Length: the length of the input vectors or PDUs. With 0 the input is a plain stream, and the length, marker, polarity and scrambler are searched for too.
     Message Length, Threads: 0 leaves the choice to the search.
     Time Limit: for one search. New frames start another, until the code is complete.
     Memory: how much of the best frames, or of the latest symbols of a stream, is kept.
     Code File: .json holds all that a decoder needs, and .alist holds H alone.
     Paper: the settings of GEV, DAR and EDCSDAR, with t1, t2 and the variance at amplitude 1. None chooses a value that works.
 
-    code: the best code so far, for the Blind FEC Decoder.
+    reset: any message forgets the symbols and the result, as after retuning.
+    code: the best code or link so far, for the Blind FEC Decoder.
     status: a dictionary with status (complete, partial or none), reason, n, k, checks and more; or with error.
 
 file_format: 1

@@ -4,6 +4,15 @@ category: '[Blind FEC]'
 flags: [python]
 
 parameters:
+-   id: input_type
+    label: Input Type
+    dtype: enum
+    default: 'float'
+    options: [float, complex, byte, int8, packed]
+    option_labels: [Float, Complex, 'Byte (a bit, or offset binary)', Signed byte, Packed bytes]
+    option_attributes:
+        port: [float, complex, byte, byte, byte]
+    hide: part
 -   id: n
     label: Codeword Length
     dtype: int
@@ -66,7 +75,7 @@ parameters:
 
 inputs:
 -   domain: stream
-    dtype: float
+    dtype: ${ input_type.port }
 
 outputs:
 -   domain: stream
@@ -96,10 +105,10 @@ templates:
     % else:
         tag=${tag}, gap=${gap}, words=${words}, invert=${invert},
     % endif
-        differential=${differential}, descramble=${descramble})
+        differential=${differential}, descramble=${descramble}, input_type='${input_type}')
 
 documentation: |-
-    Cuts a stream of soft symbols (positive for bit 1) into vectors, one codeword each.
+    Cuts a stream of soft symbols (positive for bit 1) into vectors, one codeword each. Stream tags go to the word that holds them.
 
     Length and offset: a word starts at Offset, and every Period symbols after it (0: back to back).
     Marker: words start Gap symbols after each marker, given as bits or as 0xHEX. The marker is followed through slips and also gives the polarity. Give the Period between markers if it is fixed.

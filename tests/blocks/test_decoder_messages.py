@@ -58,7 +58,7 @@ SHAPE = np.array([1, 96], np.uint32)
     ("port", "message", "cause"),
     [
         (PDU_PORT, pmt.intern("text"), "a PDU is a pair"),
-        (PDU_PORT, pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(96, [0] * 96)), "vector of floats"),
+        (PDU_PORT, pmt.cons(pmt.PMT_NIL, pmt.intern("text")), "vector of numbers"),
         (PDU_PORT, pdu(np.ones(95)), "95 symbols"),
         (CODE_PORT, pmt.from_long(3), "a code is a dictionary"),
         (CODE_PORT, pmt.PMT_NIL, "a code is a dictionary"),

@@ -1,24 +1,29 @@
 """Symbols that wait for a code, first in, first out: in memory up to a bound, then on disk."""
 
+import copy
 import math
 import os
 import struct
 import tempfile
 from collections import deque
-from typing import NamedTuple
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from blindfec.arrays import Floats
 from blindfec.errors import InputError, explain
 
-HEADER = struct.Struct("<qq")
+HEADER = struct.Struct("<qq?")
 RECORD_OVERHEAD = 300  # bytes of Python objects, which outweigh a short PDU
 LARGEST_SEGMENT = 1 << 26
 
 
 class Record(NamedTuple):
-    symbols: Floats
+    """`symbols` are float32 or complex64."""
+
+    symbols: NDArray[Any]
     metadata: bytes = b""
 
     @property
@@ -35,7 +40,7 @@ class Segment:
 
     def push(self, record: Record) -> None:
         data = (
-            HEADER.pack(len(record.symbols), len(record.metadata))
+            HEADER.pack(len(record.symbols), len(record.metadata), record.symbols.dtype.kind == "c")
             + record.symbols.tobytes()
             + record.metadata
         )
@@ -45,8 +50,9 @@ class Segment:
         self.written += done
 
     def pop(self) -> Record:
-        count, extra = HEADER.unpack(self._read(HEADER.size))
-        return Record(np.frombuffer(self._read(4 * count), np.float32), self._read(extra))
+        count, extra, is_complex = HEADER.unpack(self._read(HEADER.size))
+        dtype = np.dtype(np.complex64 if is_complex else np.float32)
+        return Record(np.frombuffer(self._read(dtype.itemsize * count), dtype), self._read(extra))
 
     def _read(self, size: int) -> bytes:
         self.read += size
@@ -102,6 +108,28 @@ class Backlog:
             self.symbols -= len(record.symbols)
             symbols -= len(record.symbols)
         return records
+
+    def save(self) -> Path:
+        """Copy the symbols to a new file in TMPDIR, which is a capture like any other."""
+        first = next(self._records()).symbols
+        suffix = ".cf32" if first.dtype.kind == "c" else ".f32"
+        with tempfile.NamedTemporaryFile(prefix="blindfec-held-", suffix=suffix, delete=False) as file:
+            try:
+                file.writelines(record.symbols.tobytes() for record in self._records())
+                file.flush()
+            except OSError:
+                Path(file.name).unlink()
+                raise
+        return Path(file.name)
+
+    def _records(self) -> Iterator[Record]:
+        for item in self._queue:
+            if isinstance(item, Record):
+                yield item
+                continue
+            reader = copy.copy(item)
+            while reader.read < reader.written:
+                yield reader.pop()
 
     def _keep(self, record: Record) -> None:
         self._queue.append(record)

@@ -8,20 +8,27 @@ import contextlib
 import inspect
 import time
 import traceback
+import weakref
 from collections.abc import Iterator
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pmt
+from numpy.typing import NDArray
 
-from blindfec.arrays import Floats
 from blindfec.errors import InputError, whole
+from blindfec.layers.block.words.pauses import PAUSE_SECONDS
 from blindfec.limits import LONGEST_CODE
 from gnuradio import gr
+from gnuradio.blindfec.inlet import Inlet
+from gnuradio.blindfec.tags import Tag
+from gnuradio.blindfec.topology import Topology
 
 CODE, PDUS, STATUS, SYSTEM = map(pmt.intern, ("code", "pdus", "status", "system"))
 BUFFER_SYMBOLS = 1 << 19
+NO_SYMBOLS = np.empty(0, np.float32)
 LONGEST_NAP = 0.01
 SAME_ERROR_SECONDS = 1.0
 
@@ -34,11 +41,6 @@ def optional_port(dtype: Any) -> Any:
     return gr.gateway.py_io_signature(0, 1, [dtype])
 
 
-def symbol_type(n: int) -> Any:
-    """Vectors of n floats, or single floats for n = 0."""
-    return (np.float32, (whole("n", n, most=LONGEST_CODE),)) if n != 0 else np.float32
-
-
 def megabytes(name: str, value: Any) -> int:
     if not isinstance(value, Real) or not 0 <= float(value) < 1e12:
         raise InputError(f"{name} is a size in megabytes, not {value!r}")
@@ -46,12 +48,18 @@ def megabytes(name: str, value: Any) -> int:
 
 
 class Block(gr.basic_block):
-    """Its input, which may be `optional`, is vectors of `n` floats, or single floats if n is 0."""
+    """Its input is vectors of `n` symbols, or single ones if n is 0.
 
-    def __init__(self, name: str, n: int, out_sig: Any, optional: bool = False) -> None:
-        items = symbol_type(n)
-        super().__init__(name, optional_port(items) if optional else [items], out_sig)
-        self._n = int(n)
+    One that `takes_pdus` may have no stream, and keeps the complex points of a plain one for a link.
+    """
+
+    def __init__(self, name: str, n: int, input_type: str, out_sig: Any, takes_pdus: bool = False) -> None:
+        n = whole("n", n, most=LONGEST_CODE)
+        inlet = Inlet(input_type, n, keep_complex=takes_pdus and not n)
+        super().__init__(name, optional_port(inlet.item_type) if takes_pdus else [inlet.item_type], out_sig)
+        self._n, self._inlet = n, inlet
+        self._graph: weakref.ref[Any] | None = None
+        self._run_is_over = False
         self._ask_for_a_long_input_buffer()
         self.message_port_register_out(STATUS)
         self.set_tag_propagation_policy(gr.TPP_DONT)
@@ -65,6 +73,7 @@ class Block(gr.basic_block):
         caller = next((graph for graph in callers if isinstance(graph, gr.hier_block2)), None)
         if isinstance(caller, gr.top_block):
             vars(caller).setdefault("_blindfec_blocks", set()).add(self)
+            self._graph = weakref.ref(caller)
         elif isinstance(caller, gr.hier_block2):  # it may be collected itself
             _unowned.add(self)
         return super().to_basic_block()
@@ -78,6 +87,9 @@ class Block(gr.basic_block):
 
     def start(self) -> bool:
         _running.add(self)
+        vars(self).pop("_topology", None)
+        if self._run_is_over:
+            self._begin_another_run()
         self.set_relative_rate(1, 1)
         self._last_input = time.monotonic()
         # A restart, and `unlock` too, may bring a new buffer without the item that was left in the old one.
@@ -85,9 +97,18 @@ class Block(gr.basic_block):
         return True
 
     def stop(self) -> bool:
+        self._run_is_over = self.detail().done()  # and not just stopped, or locked
         self._ask_for_a_long_input_buffer()
         _running.discard(self)
         return True
+
+    def _begin_another_run(self) -> None:
+        """The flowgraph ran to its end and is started again, so what comes now is another stream."""
+        self._inlet.restart()
+
+    @cached_property
+    def _topology(self) -> Topology:
+        return Topology(self.alias(), self._graph and self._graph())
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if self._busy else 1] * ninputs
@@ -105,9 +126,22 @@ class Block(gr.basic_block):
     def _has_stream_input(self) -> bool:
         return bool(self.detail().ninputs())
 
-    def _unseen(self, items: Floats) -> Floats:
+    def _unseen(self, items: NDArray[Any]) -> NDArray[Any]:
         """The input without the item that was left in the buffer last time."""
         return items[int(self._holds_item) :]
+
+    def _tags(self, count: int, place: int) -> list[Tag]:
+        """The tags on the first `count` unseen items, given the place of the first one's symbol."""
+        first, size = self.nitems_read(0) + self._holds_item, self._n or self._inlet.symbols_an_item
+        tags = self.get_tags_in_range(0, first, first + count)
+        return [Tag(place + (tag.offset - first) * size, tag.key, tag.value) for tag in tags]
+
+    def _symbols(self, items: NDArray[Any]) -> NDArray[Any]:
+        """The symbols that are ready. The first few wait until their levels can be told, or for a pause."""
+        if len(items):
+            self._last_input = time.monotonic()
+            return self._inlet.push(items)
+        return self._inlet.flush() if self._inlet.held and self._idle_seconds > PAUSE_SECONDS else NO_SYMBOLS
 
     def _take(self, count: int) -> None:
         """Consume `count` unseen items, but leave the last one while there is work left."""

@@ -1,48 +1,55 @@
 """The decoder block."""
 
 import math
+import threading
 import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pmt
+from numpy.typing import NDArray
 
-from blindfec.arrays import Bits, Floats
+from blindfec.arrays import Bits
 from blindfec.codes.code import Code
 from blindfec.decoding.options import check_options
-from blindfec.errors import InputError
+from blindfec.errors import explain
 from blindfec.io.atomic import PathLike
-from blindfec.io.matrices.loading import load_framed_code
+from blindfec.layers.block.words.pauses import LONG_PAUSE_SECONDS, PAUSE_SECONDS
+from blindfec.link.chain import Link
 from gnuradio import gr
 from gnuradio.blindfec.backlog import Backlog, Record
-from gnuradio.blindfec.block import CODE, PDUS, STATUS, megabytes, optional_port
+from gnuradio.blindfec.block import CODE, NO_SYMBOLS, PDUS, STATUS, megabytes, optional_port
 from gnuradio.blindfec.code_message import CodeMessage
-from gnuradio.blindfec.frame_queue import BATCH_SYMBOLS, Choices, FrameQueue, Packets
-from gnuradio.blindfec.framers import PAUSE_SECONDS
+from gnuradio.blindfec.frame_queue import BATCH_SYMBOLS, FrameQueue
+from gnuradio.blindfec.holding import Holding
 from gnuradio.blindfec.message_block import MessageBlock
 from gnuradio.blindfec.outlet import Outlet
+from gnuradio.blindfec.packets import Packets
+from gnuradio.blindfec.receiver_choice import Choices
 
 GATHER_SECONDS = 0.02  # frames wait this long for company, since the decoder takes many at once
-PATIENCE_SECONDS = 2.0  # for a code that no sink has promised, once the input has stopped
 STATUS_SECONDS = 0.2
 
 
 class decoder(MessageBlock):
-    """Decode with a given code, or with the one that arrives on `code`.
+    """Decode with a given code or link, or with the one that arrives on `code`.
 
-    In: vectors of `n` floats or float PDUs on `pdus`; with n = 0, a stream that the code's framing cuts.
-    Out, each optional: one byte a bit, tagged `packet_len`; PDUs on `pdus` with `success`, `iterations`,
-    `corrected` and `decoded`; and `counts` on `status`. Failed frames keep their place.
+    In: vectors of `n` symbols or PDUs on `pdus`; with n = 0, a stream that the code's framing cuts.
+    Out, each optional: one byte a bit unless `packed`, tagged `packet_len`; PDUs on `pdus` with `success`,
+    `iterations`, `corrected` and `decoded`; and `counts` on `status`. `failed` frames can be kept, marked
+    or dropped. With emit="frames", the frames that pass a whole link come out as packed bytes.
 
-    `code` is a file, a catalogue name or a Code. Without it, frames wait until a complete code arrives
+    `code` is a file, a name, a Code or a Link. Without it, frames wait until a complete code arrives
     or the sink ends: `memory` megabytes of them in memory and `spool` more on disk. Past that, and at
     once unless `hold`, they go on with the best code so far, or as hard decisions if there is none.
+    If the flowgraph is stopped while they wait, `save_held` puts them in the file `held_file`.
     """
 
     def __init__(
         self,
         n: int = 0,
-        code: PathLike | Code | None = None,
+        code: PathLike | Code | Link | None = None,
         *,
         emit: str = "message",
         info_positions: str = "",
@@ -51,20 +58,26 @@ class decoder(MessageBlock):
         spool: float = 4096,
         iterations: int | None = None,
         jobs: int = 1,
+        input_type: str = "float",
+        packed: bool = False,
+        failed: str = "keep",
+        save_held: bool = True,
     ) -> None:
-        super().__init__("decoder", n, optional_port(np.uint8))
+        super().__init__("decoder", n, input_type, optional_port(np.uint8))
         choices = Choices(emit, info_positions, iterations or None, jobs)
-        check_options("auto", choices.iterations, jobs, emit)
+        check_options("auto", choices.iterations, jobs, "message" if emit == "frames" else emit)
         self._backlog = Backlog(megabytes("memory", memory), megabytes("spool", spool))
         self._queue = FrameQueue(self._n, self._backlog, choices)
-        self._outlet = Outlet(self)
-        self._hold = hold
-        self._sinks: set[str] = set()
+        self._outlet = Outlet(self, packed or emit == "frames", failed, only_passed=emit == "frames")
+        self._holding, self._emit, self._save_held = Holding(hold), emit, save_held
+        self.held_file: Path | None = None
         self._ceiling = 0
         self._batch_due = self._status_due = 0.0
+        self._stalled = self._pause_was_taken = False
+        self._timer: threading.Timer | None = None
         self._listen(CODE, self._on_code)
         if code:
-            self._use(_given(code))
+            self._queue.use(CodeMessage.given(code))
 
     @property
     def counts(self) -> dict[str, Any]:
@@ -72,20 +85,35 @@ class decoder(MessageBlock):
         waiting = self._backlog.symbols // (self._n or 1)
         return self._outlet.counts | {"code": self._queue.status, "backlog": waiting}
 
-    def set_code(self, code: PathLike | Code | None) -> None:
+    def set_code(self, code: PathLike | Code | Link | None) -> None:
         """Change the code, also while the flowgraph runs."""
         with self._guard():
             if code:
-                self._post(CODE, _given(code).to_pmt())
+                self._post(CODE, CodeMessage.given(code).to_pmt())
 
-    def general_work(self, input_items: list[Floats], output_items: list[Bits]) -> int:
-        items = self._unseen(input_items[0]) if input_items else np.empty(0, np.float32)
-        if not self._has_room:
-            items = items[:0]
+    def start(self) -> bool:
+        if self.held_file:  # `unlock` stops and starts every block, and the frames are still here
+            self.held_file.unlink(missing_ok=True)
+            self.held_file = None
+        return super().start()
+
+    def stop(self) -> bool:
+        if self._timer:
+            self._timer.cancel()
+        was_held = self._holding.wanted and (self._queue.status != "complete" or self._ceiling > 0)
+        if self._backlog and was_held:
+            with self._guard():
+                self._complain_of_held_symbols()
+        return super().stop()
+
+    def general_work(self, input_items: list[NDArray[Any]], output_items: list[Bits]) -> int:
+        items = self._unseen(input_items[0]) if input_items and self._has_room else NO_SYMBOLS
         with self._guard():
-            self._backlog.push(Record(items.flatten()))
-        if len(items):
-            self._last_input = time.monotonic()
+            if len(items):
+                self._queue.tags.add(self._tags(len(items), self._queue.end + self._inlet.held))
+            self._backlog.push(Record(self._symbols(items).copy()))
+        if not len(items) and self._would_deadlock():
+            return gr.WORK_DONE
         advanced = not self._outlet.pending and self._advance()
         count = self._outlet.write(output_items[0]) if output_items else 0
         if input_items:
@@ -98,19 +126,22 @@ class decoder(MessageBlock):
 
     @property
     def _busy(self) -> bool:
-        return bool(self._backlog or self._outlet.pending or self._queue.may_hold_words)
+        return bool(self._backlog or self._inlet.held or self._outlet.pending or self._queue.holds_frames)
 
     @property
     def _input_ended(self) -> bool:
         """Whether every sender of messages has ended, and all that they sent has been read."""
-        senders = len(self._sinks) + (not self._has_stream_input)
-        return 0 < senders <= self._senders_ended and not (self.nmsgs(CODE) or self.nmsgs(PDUS))
+        if self._has_stream_input:
+            ended = 0 < len(self._holding.sinks) <= self._senders_ended
+        else:
+            ended = self._senders_ended > len(self._holding.sinks) and self._all_senders_ended
+        return ended and not (self.nmsgs(CODE) or self.nmsgs(PDUS))
 
     @property
     def _waiting(self) -> bool:
-        if not self._hold or self._queue.status == "complete" or self._input_ended:
+        if self._stalled or self._queue.status == "complete" or self._input_ended:
             return False
-        return bool(self._sinks) or not self._has_stream_input or self._idle_seconds < PATIENCE_SECONDS
+        return self._holding.may_get_code(self._has_stream_input, self._idle_seconds)
 
     @property
     def _has_room(self) -> bool:
@@ -118,45 +149,53 @@ class decoder(MessageBlock):
         return not self._backlog.excess and self._backlog.symbols < limit
 
     @property
-    def _has_stream(self) -> bool:
-        return bool(self._has_stream_input or self.detail().noutputs())
-
-    @property
     def _paused(self) -> bool:
         """Whether no more input should be waited for. A PDU is a whole burst."""
         return self._idle_seconds > PAUSE_SECONDS if self._has_stream_input else not self.nmsgs(PDUS)
 
-    @property
-    def _batch_is_ready(self) -> bool:
-        held = self._backlog.symbols
-        gathered = held >= BATCH_SYMBOLS or time.monotonic() >= self._batch_due
-        return held > 0 and (self._paused or (gathered and held >= self._queue.wanted))
+    def _would_deadlock(self) -> bool:
+        """A block that compares the output with the input stops the source while frames are held.
+
+        Codewords can then go on undecoded. Anything else would come at the wrong rate, and stop it again.
+        """
+        if not (self._holding.is_stalled(self._idle_seconds) and self._waiting and self._backlog):
+            return False
+        self._stalled = self._has_stream_input and self._topology.output_rejoins_input
+        if self._stalled and self._emit != "codewords":
+            self._complain("no complete code was found, and the source waits for this block; so it ends")
+        return self._stalled and self._emit != "codewords"
 
     def _advance(self) -> bool:
         """Decode one batch if it is time to, and say whether it was."""
         queue, backlog, waiting = self._queue, self._backlog, self._waiting
         if waiting:
             self._ceiling = backlog.symbols
+        gathered = backlog.symbols >= BATCH_SYMBOLS or time.monotonic() >= self._batch_due
+        over = self._idle_seconds > LONG_PAUSE_SECONDS or (not self._has_stream_input and self._input_ended)
         with self._guard():
-            if backlog.excess:
+            if backlog.excess or (backlog and not waiting and (gathered or self._paused)):
+                self._pause_was_taken = False
                 self._send(queue.take(min(backlog.excess, BATCH_SYMBOLS) if waiting else BATCH_SYMBOLS))
-            elif not waiting and self._batch_is_ready:
-                self._send(queue.take())
-            elif not backlog and queue.may_hold_words and self._paused:
-                self._send(queue.take_held_words())
+            elif (
+                not backlog and queue.holds_frames and (over or (self._paused and not self._pause_was_taken))
+            ):
+                self._pause_was_taken = True
+                self._send(queue.take_held_frames(everything=over))
             else:
                 if backlog and time.monotonic() >= self._status_due:
                     self._send_status()
                 return False
         return True
 
-    def _send(self, packets: Packets) -> None:
+    def _send(self, batches: list[Packets]) -> None:
         # Input is let in at half the rate that a backlog drains: a live stream flows, and a file waits.
-        self._ceiling = max(0, self._ceiling - BATCH_SYMBOLS // 2)
+        self._ceiling = max(0, self._ceiling - BATCH_SYMBOLS // 2) if self._backlog else 0
         self._batch_due = time.monotonic() + GATHER_SECONDS
-        self._outlet.send(packets)
-        if packets.decoded is None and packets.bits.size and self._hold:
-            self._complain("frames are passed on undecoded, since no code has arrived")
+        for packets in batches:
+            self._outlet.send(packets)
+            if not packets.decoded and self._holding.wanted:
+                fate = "dropped" if self._outlet.drops_failed else "passed on"
+                self._complain(f"frames are {fate} undecoded, since no code has arrived")
         if not self._backlog or time.monotonic() >= self._status_due:
             self._send_status()
 
@@ -164,32 +203,50 @@ class decoder(MessageBlock):
         self._status_due = time.monotonic() + STATUS_SECONDS
         self._publish(STATUS, self.counts)
 
-    def _accept(self, symbols: Floats, metadata: Any) -> None:
+    def _complain_of_held_symbols(self) -> None:
+        text = f"stopped with {self._backlog.symbols:,} symbols that had waited for a code"
+        try:
+            self.held_file = self._backlog.save() if self._save_held else None
+        except OSError as error:
+            text += f", and cannot save them: {explain(error)}"
+        self._complain(text + (f"; they are saved in {self.held_file}" if self.held_file else ""))
+
+    def _accept(self, symbols: NDArray[Any], metadata: Any) -> None:
         self._backlog.push(Record(symbols, b"" if pmt.is_null(metadata) else pmt.serialize_str(metadata)))
 
     def _on_code(self, content: Any) -> None:
         with self._guard():
             message = CodeMessage.from_pmt(content)
-            if message.sink:
-                self._sinks.add(message.sink)
-            if message.code and (message.status == "complete" or self._queue.status != "complete"):
-                self._use(message)
+            self._holding.hear(message)
+            if message.reset:
+                self._doubt_code()
+            is_no_worse = message.status == "complete" or self._queue.status != "complete"
+            if (message.code or message.link) and is_no_worse:
+                self._queue.use(message)
+                self._holding.code_is_from_sink = bool(message.sink)
         self._after_message()
 
-    def _use(self, message: CodeMessage) -> None:
-        assert message.code is not None
-        if self._n not in (0, message.code.n):
-            raise InputError(f"a code of length {message.code.n} cannot decode frames of {self._n} symbols")
-        self._queue.use(message)
+    def _doubt_code(self) -> None:
+        """A sink's last code is kept only for frames that must go on before it has found another."""
+        if self._holding.code_is_from_sink:
+            self._queue.status = "none"
+
+    def _begin_another_run(self) -> None:
+        super()._begin_another_run()
+        self._queue.restart()
+        self._doubt_code()
+        self._holding.sinks, self._stalled = dict.fromkeys(self._holding.sinks, False), False
 
     def _after_message(self) -> None:
         """With no stream at either end, `general_work` is never called, and the handlers do its work."""
-        if not self._has_stream:
-            while self._advance():
-                pass
-            if self._input_ended:
-                self._end()
-
-
-def _given(code: PathLike | Code) -> CodeMessage:
-    return CodeMessage("complete", *((code, None) if isinstance(code, Code) else load_framed_code(code)))
+        if self._has_stream_input or self.detail().noutputs():
+            return
+        while self._advance():
+            pass
+        if self._timer:
+            self._timer.cancel()
+        if self._input_ended:
+            self._end()
+        elif self._queue.holds_frames and not self.nmsgs(PDUS):
+            self._timer = threading.Timer(LONG_PAUSE_SECONDS + PAUSE_SECONDS, self._wake)
+            self._timer.start()

@@ -6,13 +6,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from blindfec.arrays import Floats
+from numpy.typing import NDArray
+
 from blindfec.budget import Progress
 from blindfec.channel.best_frames import BestFrames
-from blindfec.channel.symbols import finite
-from blindfec.recovering import recover
+from blindfec.layers.base.signal import Frames
+from blindfec.layers.block.words.pauses import PAUSE_SECONDS
+from blindfec.recovering import MOST_PACKET_SYMBOLS, recover
 from blindfec.result import Recovery
-from gnuradio.blindfec.framers import PAUSE_SECONDS, shifted
+from gnuradio.blindfec.framers import shifted
 from gnuradio.blindfec.latest_symbols import LatestSymbols
 
 # A search starts at a pause in the input, which is how a file ends, or after this long without one.
@@ -22,6 +24,7 @@ OUTGROWN, OUTGROWN_AT_PAUSE = 2.0, 1.1
 JOIN_SECONDS = 3.0
 STATUS_ORDER = ("none", "partial", "complete")
 MOST_FRAMES = 1 << 20
+PACKET_SHARE = 0.25  # of the time limit, for PDUs as packets, before they are searched as pieces of a stream
 
 
 class LiveSearch:
@@ -42,6 +45,7 @@ class LiveSearch:
         on_idle: Callable[[], None],
     ) -> None:
         self.recovery = Recovery("none", "No frames have arrived.")
+        self.in_packets = False  # whether it was found in PDUs taken one by one
         self.seen = 0
         self._n, self._options = n, options
         self._on_progress, self._on_improve = on_progress, on_improve
@@ -63,11 +67,18 @@ class LiveSearch:
         """Whether a verdict on some of the symbols is still to come."""
         return self._kept is not None and self._searched < self.seen
 
-    def push(self, symbols: Floats) -> None:
+    @property
+    def has_searched_all(self) -> bool:
+        """At a verdict: whether the search saw every symbol, and was not cut short."""
+        return self._searching == self.seen and not self._cancel.is_set()
+
+    def push(self, symbols: NDArray[Any], is_packet: bool = False) -> None:
         items = symbols.reshape(-1, self._n) if self._n else symbols
         with self._lock:
-            if self._kept is not None:
-                self._kept.push(finite(items))
+            if isinstance(self._kept, LatestSymbols):
+                self._kept.push(items, is_packet)
+            elif self._kept is not None:
+                self._kept.push(items)
             self._last_input = time.monotonic()
             if self.seen == self._searched:
                 self._first_unsearched = self._last_input
@@ -88,6 +99,13 @@ class LiveSearch:
         self._cancel.set()
         if self._worker:
             self._worker.join(JOIN_SECONDS)
+
+    def abandon(self) -> None:
+        """End the search, and tell no one of its result."""
+        self._on_improve = self._on_idle = lambda: None
+        self._on_progress = self._on_verdict = lambda _: None
+        self._stopped.set()
+        self._cancel.set()
 
     def _watch(self, stopped: threading.Event) -> None:
         while not stopped.wait(0.02) and self._kept is not None:
@@ -123,8 +141,17 @@ class LiveSearch:
         assert self._kept is not None
         with self._lock:
             symbols, self._searching = self._kept.frames(), self.seen
+            room = min(len(symbols), MOST_PACKET_SYMBOLS)
+            lengths = self._kept.packet_lengths(room) if isinstance(self._kept, LatestSymbols) else []
         self._first_unsearched = time.monotonic()
-        standing, skipped = self.recovery, 0 if self._n else self._searching - len(symbols)
+        if len(lengths) > 1 and symbols.dtype.kind == "f":
+            self._search_signal(Frames.cut_from(symbols[-sum(lengths) :], lengths), 0, PACKET_SHARE)
+        if self.recovery.status != "complete":
+            self._search_signal(symbols, 0 if self._n else self._searching - len(symbols), 1.0)
+
+    def _search_signal(self, signal: NDArray[Any] | Frames, skipped: int, share: float) -> None:
+        """`skipped` symbols came before the signal. `share` is that of the time limit."""
+        standing, in_packets = (self.recovery, self.in_packets), isinstance(signal, Frames)
 
         def placed(found: Recovery) -> Recovery:
             return replace(found, framing=found.framing and shifted(found.framing, skipped))
@@ -133,19 +160,26 @@ class LiveSearch:
             # Only the end of a search says "complete": until then, its framing may still change.
             found = replace(found, status="partial") if found.status == "complete" else found
             if _worth(found) > _worth(self.recovery):
-                self.recovery = placed(found)
+                self.recovery, self.in_packets = placed(found), in_packets
                 self._on_improve()
 
         found = recover(
-            symbols,
-            **self._options | {"seed": self._options["seed"] + self._round},
-            resume=standing.code if self._n else None,  # a length guessed from few symbols must not stick
+            signal,
+            **self._options
+            | {
+                "seed": self._options["seed"] + self._round,
+                "time_limit": share * self._options["time_limit"],
+            },
+            resume=standing[0].code if self._n else None,  # a length guessed from few symbols must not stick
             stop=self._cancel,
-            on_progress=self._on_progress,
+            on_progress=lambda progress: self._on_progress(progress),
             on_improve=improve,
         )
-        self.recovery = max(placed(found), standing, key=_worth)
+        self.recovery, self.in_packets = max(
+            (placed(found), in_packets), standing, key=lambda pair: _worth(pair[0])
+        )
 
 
-def _worth(recovery: Recovery) -> tuple[int, int]:
-    return STATUS_ORDER.index(recovery.status), recovery.code.check_count if recovery.code else 0
+def _worth(recovery: Recovery) -> tuple[int, int, int]:
+    checks = recovery.code.check_count if recovery.code else 0
+    return STATUS_ORDER.index(recovery.status), checks, len(recovery.link or ())

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import pmt
+from numpy.typing import NDArray
 
-from blindfec.arrays import Floats
 from blindfec.budget import Progress
 from blindfec.errors import InputError
 from blindfec.io.atomic import PathLike, check_writable, write_text
@@ -18,20 +18,22 @@ from blindfec.recovery.options import Options
 from blindfec.report import REPORT_SUFFIXES
 from blindfec.report.summary import summarise
 from blindfec.result import Recovery
-from gnuradio.blindfec.block import CODE, PDUS, STATUS, SYSTEM, megabytes
+from gnuradio.blindfec.block import CODE, PDUS, STATUS, megabytes
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.live_search import LiveSearch
 from gnuradio.blindfec.message_block import MessageBlock
 
+RESET = pmt.intern("reset")
 STATUS_SECONDS = 0.2
 
 
 class recovery_sink(MessageBlock):
-    """Find the code, on a thread of its own, so that a live stream never waits.
+    """Find the code or link, on a thread of its own, so that a live stream never waits.
 
-    In: vectors of `n` floats or float PDUs on `pdus`; with n = 0, an unframed stream, whose framing is
+    In: vectors of `n` symbols or PDUs on `pdus`; with n = 0, an unframed stream, whose framing is
     searched for too. Out: `code` whenever H improves and after each search, `status` as it goes, and
     the files named by `output` (.json, .alist, .html). `recovery` is the best result so far.
+    Any message on `reset` forgets it, and so does a new run after the input has ended.
 
     `memory` megabytes of the best frames are kept, or of the latest symbols for n = 0. `time_limit`
     bounds one search; new frames start another, until the code is complete. The other arguments are
@@ -57,8 +59,9 @@ class recovery_sink(MessageBlock):
         t2: float | None = None,
         selected_frames: int | None = None,
         noise_variance: float | None = None,
+        input_type: str = "float",
     ) -> None:
-        super().__init__("recovery_sink", n, None)
+        super().__init__("recovery_sink", n, input_type, None)
         options: dict[str, Any] = {
             "k": k or None,
             "method": method,
@@ -83,63 +86,92 @@ class recovery_sink(MessageBlock):
         options |= {"n": self._n or None, "time_limit": time_limit, "catalog": catalog, "sync": sync or None}
         self._outputs = _checked_outputs(output)
         self._status_due, self._logged = 0.0, ""
-        self._search = LiveSearch(
-            self._n,
-            megabytes("memory", memory),
-            options,
-            self._on_progress,
-            lambda: self._send_code("searching"),
-            self._on_verdict,
-            self._wake,
-        )
+        self._options, self._memory = options, megabytes("memory", memory)
+        self._search = self._new_search()
+        self._listen(RESET, self._on_reset)
         self.message_port_register_out(CODE)
 
     @property
     def recovery(self) -> Recovery:
         return self._search.recovery
 
+    def reset(self) -> None:
+        """Forget the symbols and the result, and search afresh: after retuning, for instance."""
+        self._post(RESET, pmt.PMT_T)
+
     def start(self) -> bool:
+        started = super().start()
         # This verdict stands if no frame ever comes, and tells a decoder that a sink is worth waiting for.
         self._send_code("waiting")
         self._search.start()
-        return super().start()
+        return started
 
     def stop(self) -> bool:
         self._search.stop()
         return super().stop()
 
-    def general_work(self, input_items: list[Floats], output_items: list[Floats]) -> int:
+    def general_work(self, input_items: list[NDArray[Any]], output_items: list[NDArray[Any]]) -> int:
         items = self._unseen(input_items[0])
-        if len(items):
-            with self._guard():
-                self._search.push(items)
-        else:
+        with self._guard():
+            if len(symbols := self._symbols(items)):
+                self._search.push(symbols)
+        if not len(items):
             self._nap()
         self._take(len(items))
         return 0
 
     @property
     def _busy(self) -> bool:
-        return self._search.busy
+        return self._search.busy or self._inlet.held > 0
 
-    def _accept(self, symbols: Floats, metadata: Any) -> None:
-        self._search.push(symbols)
+    def _accept(self, symbols: NDArray[Any], metadata: Any) -> None:
+        if len(symbols):
+            self._search.push(symbols, is_packet=True)
 
     def _after_message(self) -> None:
-        if self._senders_ended and not (self._has_stream_input or self.nmsgs(PDUS) or self._busy):
+        if not (self._has_stream_input or self.nmsgs(PDUS) or self._busy) and self._all_senders_ended:
             self._end()
 
-    def _wake(self) -> None:
-        self._post(SYSTEM, pmt.PMT_NIL)
+    def _new_search(self) -> LiveSearch:
+        return LiveSearch(
+            self._n,
+            self._memory,
+            self._options,
+            self._on_progress,
+            lambda: self._send_code("searching"),
+            self._on_verdict,
+            self._wake,
+        )
+
+    def _begin_another_run(self) -> None:
+        super()._begin_another_run()
+        self._search.abandon()
+        self._search, self._logged = self._new_search(), ""
+
+    def _on_reset(self, message: Any) -> None:
+        with self._guard():
+            self._begin_another_run()
+            self._send_code("waiting", reset=True)
+            self._search.start()
+        self._after_message()
 
     def _on_progress(self, progress: Progress) -> None:
         if time.monotonic() >= self._status_due:
             self._send_status(progress.stage)
 
-    def _send_code(self, stage: str) -> None:
-        recovery = self.recovery
+    def _send_code(self, stage: str, idle: bool = False, reset: bool = False) -> None:
+        recovery, in_packets = self.recovery, self._search.in_packets
         with self._guard():
-            message = CodeMessage(recovery.status, recovery.code, recovery.framing, self.symbol_name())
+            link = None if recovery.status == "none" else recovery.link
+            # The framing of a link that is more than one block code does not say where its words lie.
+            framing = (
+                recovery.framing
+                if recovery.code and recovery.framing and recovery.framing.n == recovery.code.n
+                else None
+            )
+            message = CodeMessage(
+                recovery.status, recovery.code, framing, self.symbol_name(), link, in_packets, idle, reset
+            )
             self.message_port_pub(CODE, message.to_pmt())
             self._send_status("done" if recovery.status == "complete" else stage)
 
@@ -158,14 +190,14 @@ class recovery_sink(MessageBlock):
         if verdict != self._logged:
             self._logged = verdict
             self.logger.info(verdict)
-        self._send_code("waiting")
+        self._send_code("waiting", idle=self._search.has_searched_all)
 
     def _save(self, path: Path) -> None:
         if suffix_of(path) in REPORT_SUFFIXES:
             from blindfec.report.page import render_page
 
             write_text(path, render_page(self.recovery, self.alias()))
-        elif self.recovery.code and self.recovery.code.check_count:
+        elif self.recovery.status != "none":
             save_code(self.recovery, path)
 
 

@@ -1,20 +1,29 @@
 """The soft_framer block."""
 
+import math
+import mmap
+from collections import deque
+from typing import Any
+
 import numpy as np
 import pmt
+from numpy.typing import NDArray
 
 from blindfec.arrays import Floats
 from blindfec.errors import InputError, whole
 from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.block.words.pauses import PAUSE_SECONDS
 from blindfec.layers.scrambler.sequences import resolve_scrambler
-from gnuradio.blindfec.block import Block, symbol_type
-from gnuradio.blindfec.framers import PAUSE_SECONDS, LiveFramer, TagFramer
+from blindfec.limits import LONGEST_CODE
+from gnuradio.blindfec.block import Block
+from gnuradio.blindfec.framers import LiveFramer, TagFramer
+from gnuradio.blindfec.tags import Tag, TagQueue
 
 
 class soft_framer(Block):
     """Cut a stream of soft symbols into codewords.
 
-    In: floats, positive for bit 1. Out: vectors of `n` floats, and errors on `status`.
+    In: a stream of `input_type`. Out: vectors of `n` floats with the input's tags, and errors on `status`.
 
     With neither `sync` nor `tag`, a word starts at `offset` and every `period` symbols after it (n if
     0). With `sync` (bits or 0xHEX), `words` codewords start `gap` symbols after each marker, which also
@@ -36,8 +45,9 @@ class soft_framer(Block):
         invert: bool = False,
         differential: bool = False,
         descramble: str = "",
+        input_type: str = "float",
     ) -> None:
-        super().__init__("soft_framer", 0, [symbol_type(whole("n", n, least=1))])
+        super().__init__("soft_framer", 0, input_type, [(np.float32, (whole("n", n, 1, LONGEST_CODE),))])
         if sync and tag:
             raise InputError("frame by a marker or by a tag, not by both")
         framing = Framing(
@@ -51,35 +61,53 @@ class soft_framer(Block):
             differential=differential,
             scrambler=resolve_scrambler(descramble) if descramble else None,
         )
-        self._key = pmt.intern(tag)
-        self._framer = TagFramer(framing) if tag else LiveFramer(framing)
-        self._frames: Floats = np.empty((0, n), np.float32)
+        self._framing, self._key = framing, pmt.intern(tag) if tag else None
+        self._begin_another_run()
+        # The scheduler rounds a buffer up to whole pages, and warns if that doubles it.
+        self.set_min_output_buffer(0, mmap.PAGESIZE // math.gcd(mmap.PAGESIZE, 4 * n))
 
-    def general_work(self, input_items: list[Floats], output_items: list[Floats]) -> int:
-        symbols = self._unseen(input_items[0])[: 0 if len(self._frames) else None]
+    def _begin_another_run(self) -> None:
+        super()._begin_another_run()
+        self._framer = LiveFramer(self._framing) if self._key is None else TagFramer(self._framing)
+        self._frames: Floats = np.empty((0, self._framing.n), np.float32)
+        self._waiting_tags, self._frame_tags = TagQueue(), deque[Tag]()
+        self._received = self._sent = 0  # symbols, and frames
+
+    def general_work(self, input_items: list[NDArray[Any]], output_items: list[Floats]) -> int:
+        items = self._unseen(input_items[0])[: 0 if len(self._frames) else None]
         if not len(self._frames):
             with self._guard():
-                self._frames = self._cut(symbols)
+                self._cut(items)
         out = output_items[0]
         count = min(len(out), len(self._frames))
         out[:count], self._frames = self._frames[:count], self._frames[count:]
-        if len(symbols):
+        while self._frame_tags and self._frame_tags[0].place < self._sent + count:
+            tag = self._frame_tags.popleft()
+            self.add_item_tag(0, self.nitems_written(0) + tag.place - self._sent, tag.key, tag.value)
+        self._sent += count
+        if len(items):
             # They may lie in the input buffer, which is about to be reused.
             self._frames = self._frames.copy()
-        self._take(len(symbols))
-        if not count and not len(symbols):
+        self._take(len(items))
+        if not count and not len(items):
             self._nap()
         return count
 
     @property
     def _busy(self) -> bool:
-        return len(self._frames) > 0 or (isinstance(self._framer, LiveFramer) and self._framer.may_hold_words)
+        return bool(len(self._frames) or self._framer.may_hold_words or self._inlet.held)
 
-    def _cut(self, symbols: Floats) -> Floats:
+    def _cut(self, items: NDArray[Any]) -> None:
+        tags, symbols = self._tags(len(items), self._received), self._symbols(items)
+        self._received += len(items) * self._inlet.symbols_an_item
+        starts = [tag.place for tag in tags if self._key is not None and pmt.eq(tag.key, self._key)]
+        self._waiting_tags.add(tags)
         if isinstance(self._framer, TagFramer):
-            first = self.nitems_read(0) + self._holds_item
-            tags = self.get_tags_in_range(0, first, first + len(symbols), self._key)
-            return self._framer.push(symbols, (tag.offset - first for tag in tags))
-        if len(symbols):
-            return self._framer.push(symbols)
-        return self._framer.pause() if self._idle_seconds > PAUSE_SECONDS else self._frames
+            self._frames = self._framer.push(symbols, starts)
+        elif len(symbols):
+            self._frames = self._framer.push(symbols)
+        elif self._framer.may_hold_words and self._idle_seconds > PAUSE_SECONDS:
+            self._frames = self._framer.pause()
+        if len(self._frames):
+            taken = self._waiting_tags.take(self._framer.places + self._framing.n)
+            self._frame_tags.extend(tag._replace(place=self._sent + tag.place) for tag in taken)

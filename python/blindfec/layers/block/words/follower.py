@@ -13,7 +13,7 @@ from blindfec.layers.block.words.slip_path import SLIP_BITS, START_BITS, SURE_BI
 from blindfec.layers.block.words.slip_search import SlipSearch
 from blindfec.layers.block.words.slots import MarkedSlots, Slots, make_slots, moved, moved_behind, slots_for
 
-MOST_HELD = 128  # words: twice as many as pass between two alarms at the highest threshold
+MOST_HELD = 128  # words: more than pass between two alarms at the highest threshold
 # What is decoded beyond a slip is wasted, so a batch starts short and doubles.
 FIRST_BATCH_SYMBOLS, LONGEST_BATCH_SYMBOLS, FEWEST_IN_BATCH = 1 << 15, 1 << 24, 64
 SCAN_WORDS = 1 << 12
@@ -54,6 +54,10 @@ class Follower:
                 break
         released, self._released = joined([self._nothing, *self._released]), ()
         return released
+
+    def take_over(self, former: "Follower") -> None:
+        self.source, self._at_start = former.source, former._at_start
+        self._queue = np.concatenate([former.held.slots, former._queue])
 
     def forget(self) -> None:
         """Drop the symbols that no word can need."""
@@ -157,7 +161,7 @@ class Follower:
         readings = self._search.read(self._buffer, slots, moves)
         last = moves.index((hint, 1)) if hint and last_chance else None
         start_bits = START_BITS if self._at_start else SLIP_BITS
-        path = best_path(readings, self._framing.n, self._scorer.checks, start_bits, last)
+        path = best_path(readings, start_bits, last)
         if not last_chance and (path.last_lead < SURE_BITS or not path.alignments.any()):
             return False
         if not (path.alignments.any() or last):

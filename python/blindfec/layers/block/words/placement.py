@@ -12,7 +12,7 @@ from blindfec.decoding.decoder import Decoded, Decoder
 from blindfec.errors import InputError
 from blindfec.layers.block.words.alignment import MOST_WORDS
 from blindfec.layers.block.words.decoded_words import DecodedWords, joined
-from blindfec.layers.block.words.framer import Framer, frame
+from blindfec.layers.block.words.framer import frame
 from blindfec.layers.block.words.framing import Framing, parse_marker
 from blindfec.layers.block.words.offsets import find_offset
 from blindfec.layers.block.words.pauses import LONG_PAUSE_SECONDS, PAUSE_SECONDS
@@ -115,30 +115,3 @@ def _after_marker(head: Floats, decoder: Decoder, framing: Framing) -> Framing:
     return replace(
         framing, marker=inverse(marker) if fit.inverted else marker, period=period, gap=gap, words=words
     )
-
-
-def place_words(
-    chunks: Iterable[Floats],
-    code: Code,
-    stored: Framing | None,
-    said: Placement,
-    decoder: Decoder | None = None,
-) -> tuple[Framing, Iterator[Floats]]:
-    if decoder is None:
-        return told_framing(code, stored, said), iter(chunks)
-    receiver, rest = open_receiver(chunks, decoder, stored, said)
-    if receiver.framing.marker:
-        return receiver.framing, rest
-    held = list(rest)
-    aligned = find_offset(np.concatenate(held), decoder, receiver.framing)
-    return aligned if (0 if said.in_rows else said.offset) in (
-        None,
-        aligned.offset,
-    ) else receiver.framing, iter(held)
-
-
-def words_of(chunks: Iterable[Floats], framing: Framing) -> Iterator[Floats]:
-    """Arrays of soft words, one a row."""
-    framer = Framer(framing)
-    yield from map(framer.push, chunks)
-    yield framer.flush()

@@ -68,5 +68,11 @@ class WordReceiver:
             self._given = int(words.places[-1]) + self.framing.n // 2
         return words
 
+    def change_decoder(self, decoder: Decoder) -> None:
+        """Go on with a better code of the same length. The words that are held are decoded again."""
+        follower = Follower(decoder, self._buffer, self._rows, pinned=False)
+        follower.take_over(self._follower)
+        self.decoder, self._follower = decoder, follower
+
     def _new(self, words: DecodedWords) -> DecodedWords:
         return words[words.places > self._given] if len(words) and words.places[0] <= self._given else words

@@ -23,7 +23,7 @@ SEAM_ERRORS_AN_ALARM, SEAM_SHARE_AN_ALARM = 2.3, 0.12
 SEAM_ALLOWANCE = 0.08  # errors in a seam's column that are forgiven, beyond the word's own rate
 SEAMS_TO_BE_SURE = 24  # a shifted word gets this many right once in 2 ** 24
 MANY_SEAMS = 16
-HIGHEST_THRESHOLD = 8.0  # false alarms double the threshold up to here, which bounds their cost in noise
+HIGHEST_THRESHOLD = 12.0  # false alarms double the threshold up to here, which bounds their cost in noise
 
 
 def redundancy(code: Code) -> int:

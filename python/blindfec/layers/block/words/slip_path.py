@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from blindfec.arrays import Bits, Doubles, Flags, Integers
-from blindfec.layers.block.words.slip_alarm import STRONG_CHECKS
 
 SLIP_BITS = 24.0  # a slip between two words that both decode
 SLIP_IN_FAILURE_BITS = 8.0  # a slip in a word that fails, where failures are rare
@@ -23,27 +22,33 @@ FAILURE_BITS = 8.0  # how much less likely a strong code's failure is than its w
 
 @dataclass(frozen=True)
 class Readings:
-    """Each array has a row for each alignment and a column for each word. `cut` words lack symbols."""
+    """Each array has a row for each alignment and a column for each word. `cut` words lack symbols.
+
+    A word has `n` symbols and `checks`. With `sure_success`, the decoder never succeeds on noise.
+    """
 
     words: Bits
     success: Flags
     corrected: Integers
     cut: Flags
+    n: int
+    checks: int
+    sure_success: bool
 
-    def costs(self, n: int, checks: int) -> tuple[Doubles, Flags]:
-        """The cost of each reading, and which words are no better than noise at any alignment."""
-        good = self.success & ~self.cut
+    def costs(self) -> tuple[Doubles, Flags]:
+        """The cost of each reading less that of noise, and which words are noise at every alignment."""
+        good, n, checks = self.success & ~self.cut, self.n, self.checks
         counts, errors = good.sum(axis=1), np.where(good, self.corrected, 0)
         rates = (errors.sum(axis=1) + 1) / (counts * n + 4)
         rate = min(0.25, float(rates[counts >= counts.max() / 2].min()))
         costs = errors * min(math.log2((1 - rate) / rate), LARGEST_ERROR_BITS)
         noise = max(checks + n * math.log2(1 - rate), 1.0)
-        if checks >= STRONG_CHECKS:  # soft decoding mends more errors than their count can account for
+        if self.sure_success:  # soft decoding mends more errors than their count can account for
             noise = max(noise, costs.max() + FAILURE_BITS)
         costs = np.where(good, np.minimum(costs, noise), noise)
         least = costs.min(axis=0)
         broken = least > noise - FAILURE_BITS / 2 if checks >= START_BITS else ~good.any(axis=0)
-        return np.where(self.cut, least, costs), broken & ~self.cut.any(axis=0)
+        return np.where(self.cut, least, costs) - noise, broken & ~self.cut.any(axis=0)
 
 
 @dataclass(frozen=True)
@@ -55,9 +60,9 @@ class Path:
     last_lead: float
 
 
-def best_path(readings: Readings, n: int, checks: int, start_bits: float, last: int | None) -> Path:
+def best_path(readings: Readings, start_bits: float, last: int | None) -> Path:
     """`start_bits` is the cost of a new alignment at the first word. `last`, if known, follows the run."""
-    costs, broken = readings.costs(n, checks)
+    costs, broken = readings.costs()
     count, length = costs.shape
     in_failure = min(SLIP_BITS, SLIP_IN_FAILURE_BITS + 2 * math.log2(max(1, broken.sum())))
     slips = np.where(broken[:-1] | broken[1:], in_failure, SLIP_BITS)

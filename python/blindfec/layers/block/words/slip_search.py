@@ -11,13 +11,13 @@ from blindfec.layers.block.words.buffer import SymbolBuffer
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.block.words.seams import symbol_bits
 from blindfec.layers.block.words.slip_alarm import STRONG_CHECKS, redundancy
-from blindfec.layers.block.words.slip_path import Readings
+from blindfec.layers.block.words.slip_path import FAILURE_BITS, Readings
 from blindfec.layers.block.words.slots import Slots, moved
 
 Move = tuple[int, int]  # a shift in symbols, and -1 for a flip of the polarity
 
 NEAR = 3  # symbols: slips up to this size are always tried, since heavy checks show nothing in noise
-SCREEN_SYMBOLS, FEWEST_SCREENED = 1 << 10, 4  # every move is first tried on the last words alone
+SCREEN_CHECKS, FEWEST_SCREENED = 256, 4  # every move is first tried on the last words alone
 FINALISTS = 4
 CHECKED_WORDS = 64  # they cost no more than one
 
@@ -32,6 +32,10 @@ class SlipSearch:
         code, self._framing = decoder.code, framing
         slow = len(decoder.methods) > 1 and symbol_bits(code) > 1 and redundancy(code) >= STRONG_CHECKS
         self.quick = self._decoder = Decoder(code, "algebraic", jobs=1).whole_words() if slow else decoder
+        self._redundancy = redundancy(code)
+        self._screened = max(
+            FEWEST_SCREENED, SCREEN_CHECKS // max(SCREEN_CHECKS // CHECKED_WORDS, self._redundancy)
+        )
         self.spacing = framing.n if framing.marker else framing.period or framing.n
         self.reach = self.spacing // 2
 
@@ -55,12 +59,9 @@ class SlipSearch:
         near = [(shift, 1) for shift in shifts if -self.reach <= shift < self.spacing - self.reach]
         favoured, others = self._by_checks(buffer, slots[-CHECKED_WORDS:])
         moves = list(dict.fromkeys([(0, 1), *flips, *near, *others]))
-        screened = slots[-max(FEWEST_SCREENED, SCREEN_SYMBOLS // self._framing.n) :]
-        readings = self.read(buffer, screened, moves)
-        costs = readings.costs(self._framing.n, redundancy(self._decoder.code))[0].sum(axis=1)
-        ranked = [
-            index for index in np.argsort(costs, kind="stable") if index and readings.success[index].any()
-        ]
+        costs = self.read(buffer, slots[-self._screened :], moves).costs()[0].sum(axis=1)
+        better_than_noise = costs < -min(FAILURE_BITS, self._redundancy) / 2
+        ranked = [index for index in np.argsort(costs, kind="stable") if index and better_than_noise[index]]
         return list(dict.fromkeys([(0, 1), (hint, 1), *favoured, *(moves[i] for i in ranked[:FINALISTS])]))
 
     def read(self, buffer: SymbolBuffer, slots: Slots, moves: list[Move]) -> Readings:
@@ -68,8 +69,19 @@ class SlipSearch:
         decoded, shape = self._decoder.decode(buffer.words(tried)), (len(moves), len(slots))
         missing = np.maximum(-tried["place"], tried["place"] + self._framing.n - buffer.end)
         cut = missing > min(NEAR, self._framing.n // 16)
-        columns = (decoded.success, decoded.corrected.astype(np.int64), cut)
-        return Readings(decoded.words.reshape(*shape, -1), *(column.reshape(shape) for column in columns))
+        success, corrected, cut = (
+            column.reshape(shape) for column in (decoded.success, decoded.corrected, cut)
+        )
+        sure = self._redundancy >= STRONG_CHECKS and "adaptive" not in self._decoder.methods
+        return Readings(
+            decoded.words.reshape(*shape, -1),
+            success,
+            corrected,
+            cut,
+            self._framing.n,
+            self._redundancy,
+            sure,
+        )
 
     @cached_property
     def _checks(self) -> SlidingChecks:
