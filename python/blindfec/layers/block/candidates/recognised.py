@@ -62,11 +62,11 @@ def from_roots(candidate: Candidate, hints: Hints, budget: Budget, deep: bool = 
 
 
 def root_candidates(
-    sync: FrameSync, n: int | None, hints: Hints, budget: Budget
+    sync: FrameSync, n: int | None, hints: Hints, budget: Budget, work: float
 ) -> Iterator[Candidate | None]:
     """An algebraic code at any start, and of any length unless `n` is given. Yields None between steps."""
     # Its share is of work and not of the clock, which runs on between the steps.
-    share = budget.share(work=min(ROOT_SEARCH_WORK, budget.work_left / 4, budget.seconds / 4))
+    share = budget.share(work=min(ROOT_SEARCH_WORK, work, budget.work_left / 4, budget.seconds / 4))
     budget.report("searching for roots")
     for finding in root_search(sync.pieces, share, n or hints.n):
         candidate = _placed(sync, finding, hints) if finding else None

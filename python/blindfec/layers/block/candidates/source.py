@@ -45,6 +45,7 @@ class CandidateSource:
         self._task, self._hints, self._options = task, task.hints, options
         self._auto, self._seeds, self._scanning = options.method == "auto", count(), False
         self._offered: set[tuple[Framing, bool]] = set()
+        self._rooted: set[tuple[FrameSync, int | None]] = set()
         self._stages = self._all_stages()
 
     def first(self) -> Generator[None, None, Candidate | None]:
@@ -93,28 +94,35 @@ class CandidateSource:
             if sync is not given or not tried_already:
                 yield from self._cheap_stages(sync, periods)
         yield from self._deep_roots(syncs[0])
-        if hints.n and self._auto:
-            yield from root_candidates(syncs[0], None, hints, self.budget)
+        # A length or a marker leaves few strides, and those have had their quick searches.
+        roots_first = bool(hints.n or syncs[0].base.marker)
+        if roots_first:
+            yield from self._roots(syncs[0])
         if not hints.n:
             early = islice(probes(syncs[0], self._likely(syncs[0], periods)[::-1]), EARLY_PROBES)
             yield from self._run(interleave_by_work([*first_sweep(syncs[0]), (2, early)]))
-        for sync in syncs[bool(hints.n) :] if self._auto else ():
-            yield from root_candidates(sync, None, hints, self.budget)
+        for sync in syncs[roots_first:]:
+            yield from self._roots(sync)
         self._scanning = True
         yield from self._run(self._scan(syncs, periods), self.budget.spent + self._task.patience)
 
     def _cheap_stages(self, sync: FrameSync, periods: list[int]) -> Candidates:
         if self._auto:
             yield from_catalogue(sync, self._hints, self.budget)
-        if self._auto and sync.base.marker and (not sync.payload or len(sync.markers) < FEW_MARKERS):
-            yield from root_candidates(sync, None, self._hints, self.budget)  # many words to a marker
-        elif self._auto and periods and not sync.payload and not sync.base.differential:
-            yield from root_candidates(sync, self._hints.n or periods[0], self._hints, self.budget)
+        if sync.base.marker and (not sync.payload or len(sync.markers) < FEW_MARKERS):
+            yield from self._roots(sync)  # many words to a marker
+        elif periods and not sync.payload and not sync.base.differential:
+            yield from self._roots(sync, self._hints.n or periods[0])
         yield from self._quick_searches(sync, self._likely(sync, periods))
         n, period = self._hints.n, sync.base.period
         # Fixed bits that come a whole number of words apart are a field among them.
         if sync.base.marker and (sync.exact or not n or not period or period % n):
             yield first_guess(sync, self._hints)
+
+    def _roots(self, sync: FrameSync, n: int | None = None) -> Candidates:
+        if self._auto and (sync, n) not in self._rooted:
+            self._rooted.add((sync, n))
+            yield from root_candidates(sync, n, self._hints, self.budget, self._task.patience)
 
     def _deep_roots(self, sync: FrameSync) -> Candidates:
         if self._auto and (guess := first_guess(sync, self._hints)):
