@@ -79,3 +79,12 @@ def block_proposals(signal, outer=(), work=30, **hints):
     context = Context(Hints(**{"catalog": False} | hints), Options(jobs=1), Budget(work=work), outer)
     signal = Stream(signal) if isinstance(signal, np.ndarray) else signal
     return [proposal for proposal in Block.find(signal, context) if proposal]
+
+
+def finished(steps):
+    """What a generator of slices of work returns."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value

@@ -15,6 +15,7 @@ from blindfec.decoding.decoder import Decoder
 from blindfec.layers.block.recognise import recognise, recognise_frames
 from blindfec.layers.block.roots import root_test
 from payloads import KINDS, payload
+from streams import finished
 
 FRAMES = 200
 UNCODED_RUNS = 90
@@ -43,7 +44,7 @@ def listed_codes():
         ber = limit_of(code)
         stream = simulate(code, FRAMES, ber=ber, seed=seed)[0].ravel()[late:]
         started = time.process_time()
-        found = recognise(stream if seed % 2 else -stream)
+        found = finished(recognise(stream if seed % 2 else -stream))
         right = bool(found) and (found.code.name, found.offset) == (entry.name, entry.n - late)
         results[entry.family].append((ber, right, time.process_time() - started))
         if not right:
@@ -63,7 +64,8 @@ def uncoded_payloads():
         bits = payload(kind, rng.choice([60, 400]), n, rng)
         frames = transmit(bits, sigma_for_ber(rng.choice([0, 1e-3, 1e-2, 0.1])), rng)
         frames = np.sign(frames) if rng.integers(2) else frames
-        if found := recognise(frames.ravel()) or recognise_frames(frames) or root_test(frames, deep=True):
+        listed = finished(recognise(frames.ravel())) or finished(recognise_frames(frames))
+        if found := listed or root_test(frames, deep=True):
             claims += 1
             print(f"{kind}, seed {seed}: {found.code}", file=sys.stderr)
     print(f"\n{claims} of {UNCODED_RUNS} uncoded captures were given a code.")

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from blindfec.arrays import Bits, Words
 from blindfec.codes.algebraic import Algebraic
+from blindfec.codes.solving import Solution, solve
 from blindfec.errors import InputError
 from blindfec.gf2.bits import from_supports, pack, supports, unpack
 
@@ -64,9 +65,18 @@ class Code:
 
     @cached_property
     def k(self) -> int:
-        from blindfec.codes.encoder import parity_positions
+        return self.width - (self.check_count if self.has_standard_message else len(self.solution.parity))
 
-        return self.width - len(parity_positions(self))
+    @property
+    def has_standard_message(self) -> bool:
+        """Whether a standard names a message column for each that its checks leave: that spares solving."""
+        named = self.message_positions
+        return bool(self.name) and named is not None and len(named) == self.width - self.check_count
+
+    @cached_property
+    def solution(self) -> Solution:
+        message = np.array(self.message_positions or (), np.int64)
+        return solve(self.width, self.starts, self.columns, self.constants, message)
 
     @property
     def check_count(self) -> int:

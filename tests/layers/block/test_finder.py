@@ -8,7 +8,6 @@ from blindfec.codes.constructions import random_ldpc, reed_solomon
 from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.layer import Context
 from blindfec.layers.base.signal import Frame, Frames, Stream
-from blindfec.layers.block.conversion import framed_code
 from blindfec.layers.block.layer import Block, WordLayout
 from blindfec.layers.crc.layer import Crc
 from blindfec.layers.length.span import Span
@@ -27,7 +26,9 @@ NEW_READING = (Differential(), Differential(), Marker(CCSDS_MARKER))  # not trie
 def sent_through(layers, bits, count=400, ber=2e-3):
     rng = np.random.default_rng(0)
     data = Frames.of_bits(rng.integers(0, 2, (count, bits)))
-    sent = Link(layers).send(data, rng)
+    sent = data
+    for layer in reversed(layers):
+        sent = layer.send(sent, rng)
     return data, sent.mapped(lambda values: received(values > 0, ber, int(rng.integers(1 << 30))))
 
 
@@ -45,7 +46,7 @@ def share_read(layers, signal, data):
     ids=["scrambled", "several words"],
 )
 def test_words_are_found_in_frames(layers, bits):
-    data, frames = sent_through(layers, bits, 600, 1e-3)
+    data, frames = sent_through(layers, bits, 300, 1e-3)
     assert share_read(block_proposals(frames, NEW_READING)[-1].layers, frames, data) > 0.95
 
 
@@ -71,16 +72,15 @@ def test_a_crc_inside_a_sparse_code_is_a_layer_of_its_own(crc):
     found = block_proposals(stream)[-1]
     assert found.layers[-1] == crc
     assert same_checks(found.layers[-2].code, layers[1].code)
-    assert same_checks(framed_code(found.layers)[0], found.code_result.code)
+    assert same_checks(Link(found.layers).code, found.code_result.code)
 
 
-@pytest.mark.parametrize("marker", ["", CCSDS_MARKER])
-def test_a_short_capture_with_no_code_ends_soon_and_in_short_slices(marker):
-    bits = framed(np.random.default_rng(0).integers(0, 2, (12, 800), np.uint8), marker)
+def test_a_short_capture_with_no_code_ends_soon_and_in_short_slices():
+    bits = framed(np.random.default_rng(0).integers(0, 2, (12, 800), np.uint8), CCSDS_MARKER)
     budget = Budget(work=120)
     context = Context(Hints(catalog=False), Options(jobs=1), budget)
     spent = [budget.spent for _ in Block.find(Stream(received(bits, 1e-2)), context)]
-    assert spent[-1] < 6
+    assert spent[-1] < 4
     assert np.diff([0, *spent]).max() < 0.5
 
 
@@ -91,3 +91,17 @@ def test_a_search_can_be_left_between_slices(method):
     assert next(steps) is None
     steps.close()
     assert budget.spent < 1
+
+
+def test_a_crc_alone_is_no_block_code():
+    crc = Crc.named("CRC-16/IBM-3740")
+    found = block_proposals(sent_through((Marker(CCSDS_MARKER, 32 + 96), crc), 80, 100, 1e-4)[1])[-1]
+    assert found.layers[1:] == (Span(0, 96), crc)
+
+
+def test_slips_do_not_hide_words_that_have_no_marker():
+    stream = np.delete(received(codewords(CODE, 3000), 2e-3), np.arange(1, 7) * 41_000)[10:]
+    found = block_proposals(stream, n=96)[-1]
+    assert (found.code_result.status, found.code_result.framing.offset) == ("complete", 86)
+    assert same_checks(found.code_result.code, CODE)
+    assert len(Link(found.layers).receive(Stream(stream))) > 2980

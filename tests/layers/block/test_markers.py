@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from blindfec.channel.symbols import spell
 from blindfec.codes.catalogue import lookup
 from blindfec.codes.constructions import (
     bch,
@@ -36,12 +37,21 @@ def test_names_and_removes_the_scrambler_and_the_polarity(marker, scrambler):
     assert np.array_equal(decoded(stream, found), words[1:])
 
 
-def test_an_unknown_scrambler_stays_in_the_constants_until_it_is_given():
+def test_an_unnamed_scrambler_is_solved_from_the_constants():
     words = codewords(LDPC, 800)
-    stream = received(framed(words, CCSDS_MARKER, "x^10+x^7+1"), 3e-3)
+    stream = -received(framed(words, OWN_MARKER, "x^10+x^7+1:1001011100"), 3e-3)
+    found = blindly(stream)
+    assert found.framing.scrambler == "x^10+x^7+1:1001011100"
+    assert not found.code.constants.any()
+
+
+def test_a_sequence_with_no_rule_stays_in_the_constants_until_it_is_given():
+    sequence = spell(np.random.default_rng(5).integers(0, 2, LDPC.n))
+    words = codewords(LDPC, 800)
+    stream = received(framed(words, CCSDS_MARKER, sequence), 3e-3)
     found = blindly(stream)
     assert (found.framing.scrambler, found.code.constants.any()) == (None, True)
-    assert np.array_equal(decoded(stream, blindly(stream, descramble="x^10+x^7+1")), words)
+    assert np.array_equal(decoded(stream, blindly(stream, descramble=sequence)), words)
 
 
 def test_text_comes_back_with_no_hints():

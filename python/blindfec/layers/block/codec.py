@@ -1,7 +1,8 @@
 """From frames of messages to frames of codewords, and back."""
 
-from dataclasses import replace
+import copy
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +15,9 @@ from blindfec.codes.identify import interleaving
 from blindfec.decoding.decoder import Decoder
 from blindfec.errors import InputError
 from blindfec.layers.base.signal import Frame, Frames, Stream
-from blindfec.layers.block.words.alignment import MOST_WORDS
-from blindfec.layers.block.words.framer import Framer
 from blindfec.layers.block.words.framing import Framing
-from blindfec.layers.block.words.offsets import find_offset
 from blindfec.layers.block.words.priors import lean
+from blindfec.layers.block.words.receiver import WordReceiver
 from blindfec.layers.scrambler.sequences import scrambler_bits
 
 SHORTEST_FRAME = 128  # bits; shorter words that follow one marker are joined into one frame
@@ -93,32 +92,22 @@ class Codec:
 
 
 class StreamReceiver:
-    """Decodes words that follow one another with no marker. The first of them settle the offset."""
+    """Decodes words that follow one another with no marker, through slips and flips of the polarity."""
 
     def __init__(self, codec: Codec) -> None:
-        self._codec, self._period = codec, codec.framing.period or codec.code.n
-        self._head: Stream | None = None
-        self._framer: Framer | None = None
-        self._first, self._count = Stream(np.empty(0, np.float32)), 0
+        self._codec, self._words = codec, WordReceiver(codec.decoder, codec.framing)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "StreamReceiver":
+        """The decoder holds large tables and no state, so copies share it."""
+        copied, decoder = copy.copy(self), self._codec.decoder
+        copied._words = copy.deepcopy(self._words, memo | {id(decoder): decoder})
+        return copied
 
     def push(self, chunk: Stream, final: bool) -> Frames:
-        codec = self._codec
-        if self._framer is None:
-            if self._head is not None:
-                chunk = replace(self._head, values=np.concatenate([self._head.values, chunk.values]))
-            wanted = codec.framing.offset + (MOST_WORDS + 3) * self._period
-            if len(chunk) < wanted and not final:
-                self._head = chunk.mapped(np.copy)
-                return Frames()
-            self._head, self._first = None, replace(chunk, values=np.empty(0, np.float32))
-            self._framer = Framer(find_offset(chunk.values[:wanted], codec.decoder, codec.framing))
-        decoded = codec.decoder.decode(self._framer.push(chunk.values))
-        messages = signs(decoded.words[:, codec.order])
-        start = self._framer.framing.offset + self._count * self._period
-        self._count += len(messages)
-        return Frames(
-            tuple(
-                Frame(messages[i], self._first.place(start + i * self._period), int(decoded.corrected[i]))
-                for i in np.flatnonzero(decoded.success).tolist()
-            )
-        )
+        if not self._words.symbols:
+            self._start = Stream(np.empty(0, np.float32), chunk.origin, chunk.step)
+        words = self._words.push(chunk.values, final)
+        words = words[words.decoded.success]
+        messages = signs(words.decoded.words[:, self._codec.order])
+        places = map(self._start.place, words.places.tolist())
+        return Frames(tuple(map(Frame, messages, places, words.decoded.corrected.tolist())))

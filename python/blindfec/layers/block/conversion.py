@@ -43,25 +43,20 @@ def layers_of(
 
 
 def framed_code(layers: Iterable[Layer]) -> tuple[Code, Framing | None] | None:
-    """The inverse of `layers_of`. None where the layers are more than a Framing can say.
-
-    A CRC inside each word becomes further checks of the code.
-    """
+    """The inverse of `layers_of`. None where the layers are more than a Framing can say."""
     outer = list(layers)
-    crc = outer.pop() if outer and outer[-1].kind == "crc" else None
     block = outer.pop() if outer else None
-    if not isinstance(block, Block) or (crc and block.codec.joins):
+    if not isinstance(block, Block):
         return None
-    code = block.visible_code(crc.visible_code(None, block.code.k) if crc else None, None) or block.code
     if not outer and block.layout == WordLayout():
-        return code, None
+        return block.code, None
     framing: Framing | None = block.framing
     try:
         for layer in outer:
             framing = framing and _with_layer(framing, layer)
     except InputError:  # such as a period that cannot hold a word
         return None
-    return (code, framing) if framing else None
+    return (block.code, framing) if framing else None
 
 
 def _with_layer(framing: Framing, layer: Layer) -> Framing | None:

@@ -13,6 +13,7 @@ from blindfec.layers.block.candidate import Attempt, Candidate
 from blindfec.layers.block.edges import field_columns
 from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.whitening import hidden_scramblers, unwhiten
+from blindfec.layers.block.words.alignment import UNKNOWN_POLARITY, tells_polarity
 from blindfec.layers.block.words.framer import frame
 from blindfec.layers.block.words.framing import Framing, spell_marker
 from blindfec.layers.marker.periodic import KNOWN_MARKERS
@@ -22,6 +23,10 @@ from blindfec.recovery.result import CodeResult, Measurements
 VOTING_SYMBOLS = 1 << 20  # enough to settle the value of a fixed column
 FEWEST_TELLING_CHECKS = 12  # with fewer, any sequence may be a codeword by chance
 FIRM_VOTE = 0.7  # of the sum of magnitudes
+UNEXPLAINED_CONSTANTS = (
+    "some checks equal 1, from a fixed header or an unnamed scrambler;"
+    " the data keep any such scrambler until --descramble gives it"
+)
 
 
 def describe(attempt: Attempt, hints: Hints) -> CodeResult:
@@ -41,7 +46,7 @@ def describe(attempt: Attempt, hints: Hints) -> CodeResult:
 def overlapping(candidate: Candidate) -> CodeResult:
     return CodeResult(
         "none",
-        f"No block code: what repeats every {candidate.n} symbols leaves no place for a word to start.",
+        f"No code was found: sums that recur every {candidate.n} symbols leave no room for words.",
         framing=_marker_alone(candidate.sync),
     )
 
@@ -94,16 +99,13 @@ def _notes(candidate: Candidate, code: Code, framing: Framing, hints: Hints) -> 
     settled = hints.aligned or hints.invert or candidate.sync.exact or framing.differential
     if name := KNOWN_MARKERS.get(framing.marker or ""):
         notes.append(f"the marker is the {name} one, which settles the polarity")
-    elif not settled and not (code.row_weights & 1).any():
-        notes.append("every check has even weight, so inverted data would fit as well; --invert gives it")
+    elif not settled and not tells_polarity(code):
+        notes.append(UNKNOWN_POLARITY)
     if not framing.scrambler and code.check_count >= FEWEST_TELLING_CHECKS:
         notes += [
             f"the {name} scrambler is itself a codeword, so no check shows it; --descramble {name} removes it"
             for name in hidden_scramblers(code, framing.gap)
         ]
     if code.constants.any():
-        notes.append(
-            "some checks equal 1, from a fixed header or an unnamed scrambler;"
-            " the data keep any such scrambler until --descramble gives it"
-        )
+        notes.append(UNEXPLAINED_CONSTANTS)
     return notes

@@ -17,6 +17,8 @@ from blindfec.layers.block.proposals import propose
 from blindfec.layers.block.refining.header import fit_word
 from blindfec.layers.block.refining.line_coding import choose_line_coding
 from blindfec.layers.block.refining.offsets import header_first, settle
+from blindfec.layers.block.refining.scrambling import with_solved_scrambler
+from blindfec.layers.block.refining.slips import through_slips
 from blindfec.layers.block.refining.word_runs import LONGEST_JOINED, across_words
 from blindfec.layers.block.runner import EngineRunner, Steps
 from blindfec.layers.block.task import is_raw, task_for
@@ -63,7 +65,12 @@ def _try_candidates(source: CandidateSource, runner: EngineRunner) -> Steps[tupl
             continue
         if attempt.checks:
             attempt = yield from _refined(attempt, runner)
-            return _identified(describe(attempt, hints), hints.catalog), attempt.candidate.sync
+            found = yield from through_slips(runner, attempt, source.stream)
+            if not hints.n:
+                found = yield from with_solved_scrambler(found, runner.budget)
+            if found.code:
+                return _identified(found, hints.catalog), attempt.candidate.sync
+            attempt = replace(attempt, found=found)
         if fruitless is None or (candidate.framing.marker and not fruitless.candidate.framing.marker):
             fruitless = attempt
         candidate = yield from source.following(scan_until=SCAN_WORK_AT_GIVEN_LENGTH if hints.n else math.inf)

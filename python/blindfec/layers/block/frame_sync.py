@@ -26,7 +26,7 @@ class FrameSync:
 
     The last bits of a marker that is not `exact` may be a header inside the word: a negative start.
     In a `reframed` stream the marker opens with SEPARATOR, and `extents` may give the length of each
-    burst and the one that all share.
+    burst and the one that all share. An excerpt has its `origin` in the whole stream.
     """
 
     stream: Floats
@@ -34,6 +34,7 @@ class FrameSync:
     exact: bool = False
     reframed: bool = False
     extents: tuple[Integers, int | None] | None = None
+    origin: int | None = None
 
     @cached_property
     def symbols(self) -> Floats:

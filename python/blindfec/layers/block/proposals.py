@@ -7,8 +7,8 @@ from blindfec.codes.counting import log_choose
 from blindfec.layers.base.evidence import MOST_FIELDS
 from blindfec.layers.base.layer import Layer, Proposal
 from blindfec.layers.block.conversion import layers_of
+from blindfec.layers.block.crc_splitting import split_crc
 from blindfec.layers.block.frame_sync import SEPARATOR, FrameSync
-from blindfec.layers.block.inner_crc import split_crc
 from blindfec.layers.block.layer import Block
 from blindfec.layers.length.span import Span
 from blindfec.layers.marker.layer import Marker
@@ -26,10 +26,11 @@ def propose(found: CodeResult, sync: FrameSync, provisional: bool = False) -> Pr
         return Proposal((), code_result=found)
     *outer, block = layers_of(found.code, found.framing, found.identity)
     assert isinstance(block, Block)
+    framed = any(isinstance(layer, Marker) for layer in outer)
     if sync.reframed:
         outer, block = _within_frames(outer), replace(block, layout=replace(block.layout, offset=0))
         found = replace(found, framing=None)
-    inner = split_crc(block) if found.status == "complete" and not provisional else (block,)
+    inner = split_crc(block, framed) if found.status == "complete" and not provisional else (block,)
     return Proposal((*outer, *inner), _naming_bits(found), code_result=found, provisional=provisional)
 
 

@@ -70,7 +70,7 @@ class EngineRunner:
                     if not latest and (shorter := self._shorter(candidate, found)):
                         return Attempt(candidate, found, True, shorter)
                     latest, gained_at = found, own.spent
-                    if self._record(found):
+                    if self._record(found) and candidate.sync.origin is None:  # an excerpt proves too little
                         self._unproposed = Attempt(candidate, found)
                 if not latest and (better := (yield from self._rival(rivals, rivals_start, own.spent))):
                     return Attempt(candidate, search.result(), True, better)

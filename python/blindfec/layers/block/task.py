@@ -31,15 +31,13 @@ AMPLITUDE_SYMBOLS = 32  # at the start of a burst, which show its amplitude and 
 class Task:
     """`raw` is for the capture itself, where the marker and the line code are searched too.
 
-    `patience` is the work after which a search that gains nothing ends. `first_stages` bounds the work
-    of the stages that end by themselves.
+    `patience` is the work after which a search that gains nothing ends.
     """
 
     sync: FrameSync
     hints: Hints
     raw: bool
     patience: float
-    first_stages: float = math.inf
 
 
 def is_raw(signal: Signal, context: Context) -> bool:
@@ -60,10 +58,7 @@ def task_for(signal: Signal, context: Context) -> Task | None:
     scrambler = None if context.after("scrambler") else hints.scrambler
     hints = Hints(hints.n, scrambler=scrambler, catalog=hints.catalog, resume=hints.resume)
     sync = plain_sync(signal.values, hints) if isinstance(signal, Stream) else _reframed(signal, hints)
-    if context.hints.layers_given:
-        return Task(sync, hints, False, patience)
-    patience = max(LEAST_PATIENCE, INNER_SHARE * patience)
-    return Task(sync, hints, False, patience, first_stages=patience)
+    return Task(sync, hints, False, patience if context.hints.layers_given else INNER_SHARE * patience)
 
 
 def _is_covered(context: Context) -> bool:

@@ -29,9 +29,12 @@ def unwhiten(code: Code, framing: Framing, may_invert: bool, frames: Floats) -> 
     code = without(code, pattern(code.n, scrambler, skipped=framing.gap))
     flipped = without(code, pattern(code.n, inverted=True))
     if may_invert and CLEARLY_FEWER * np.count_nonzero(flipped.constants) < np.count_nonzero(code.constants):
-        marker = framing.marker and inverse(framing.marker)
-        code, framing = flipped, replace(framing, inverted=not framing.inverted, marker=marker)
+        code, framing = flipped, other_polarity(framing)
     return code, replace(framing, scrambler=scrambler or framing.scrambler)
+
+
+def other_polarity(framing: Framing) -> Framing:
+    return replace(framing, inverted=not framing.inverted, marker=framing.marker and inverse(framing.marker))
 
 
 def scrambler_of(code: Code, skipped: int) -> str | None:

@@ -8,12 +8,20 @@ from blindfec.codes.catalogue import lookup, sent_checks
 from blindfec.codes.constructions import random_ldpc
 from blindfec.codes.samples import check_sums
 from blindfec.gf2.bits import pack
-from blindfec.layers.block.recognise import recognise, recognise_frames
+from blindfec.layers.block.recognise import scan
 from blindfec.layers.block.recognise.screen import _excesses
 from blindfec.layers.block.recognise.syndromes import soft_syndromes
 from blindfec.layers.scrambler.sequences import scrambler_bits
 from payloads import KINDS, payload
-from streams import received
+from streams import finished, received
+
+
+def recognise(stream, **hints):
+    return finished(scan.recognise(stream, **hints))
+
+
+def recognise_frames(frames):
+    return finished(scan.recognise_frames(frames))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """The cheap stages: ask the catalogue and the root test before any search."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -29,20 +29,21 @@ CLEARLY_BETTER, NEARLY_AS_GOOD = 1.15, 0.7  # ratios of the mean bias of the che
 ROOT_SEARCH_WORK = 4.0  # enough for the common fields, and for most of the rarer ones
 
 
-def from_catalogue(sync: FrameSync, hints: Hints, budget: Budget) -> Candidate | None:
+def from_catalogue(sync: FrameSync, hints: Hints, budget: Budget) -> Generator[None, None, Candidate | None]:
     """A standard code at any offset."""
     if not hints.catalog:
         return None
     budget.report("trying the catalogue")
     header = 0 if sync.base.scrambler else sync.spare_bits
     if sync.base.marker and len(sync.pieces) < FEWEST_ROWS:
-        header, finding = 0, recognise(max(sync.pieces, key=len), budget, hints.n)
+        header, steps = 0, recognise(max(sync.pieces, key=len), budget, hints.n)
     elif sync.base.marker:
-        finding = recognise_frames(_rows(sync, header), budget)
+        steps = recognise_frames(_rows(sync, header), budget)
     elif hints.n and hints.offset is not None:
-        finding = recognise_frames(cut(sync.pieces[0], hints.n), budget)
+        steps = recognise_frames(cut(sync.pieces[0], hints.n), budget)
     else:
-        finding = recognise(sync.pieces[0], budget, hints.n)
+        steps = recognise(sync.pieces[0], budget, hints.n)
+    finding = yield from steps
     return _placed(sync, finding, hints, header) if finding else None
 
 

@@ -10,14 +10,16 @@ from blindfec.layers.block.candidate import Candidate
 from blindfec.layers.block.candidates.from_hits import follow_up
 from blindfec.layers.block.candidates.recognised import from_catalogue, from_roots, root_candidates
 from blindfec.layers.block.candidates.strides import (
+    EVERY_LENGTH_TO,
     StrideTest,
     every_length,
     first_sweep,
     interleave_by_work,
     probes,
     quick_tests,
+    round_lengths,
 )
-from blindfec.layers.block.candidates.syncs import first_guess, found_syncs, plain_sync
+from blindfec.layers.block.candidates.syncs import excerpts_of, first_guess, found_syncs, plain_sync
 from blindfec.layers.block.candidates.vetting import vetted
 from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.lengths.convolutional import LONGEST_STEP
@@ -30,6 +32,8 @@ from blindfec.recovery.workers import open_workers
 FEW_MARKERS = 24  # with fewer, one word after each would be too few for the root test
 EARLY_PROBES = 6  # at the likeliest lengths, during the first sweep
 QUICK_PASSES, QUICK_WORK = 8, 0.5  # for the likely lengths, before the engine gets its first guess
+SWEEP_PATIENCE = 4.0  # times the patience, which lets the first sweep of all but short captures end
+LEAST_SCAN = 1.0  # a shorter scan would only repeat the first sweep
 RIVAL_SHARE = 0.2  # of the scan, for each less likely frame synchronisation
 TESTS_AT_ONCE = 4  # fixed, so that the number of threads does not change the answer
 SHORT_STEPS = list(range(2, LONGEST_STEP + 1))
@@ -42,9 +46,10 @@ class CandidateSource:
 
     def __init__(self, task: Task, options: Options, budget: Budget) -> None:
         self.sync, self.budget, self._whole = task.sync, budget.share(), budget
+        self.stream = task.sync.stream
         self._task, self._hints, self._options = task, task.hints, options
         self._auto, self._seeds, self._scanning = options.method == "auto", count(), False
-        self._offered: set[tuple[Framing, bool]] = set()
+        self._offered: set[tuple[Framing, bool, int]] = set()
         self._rooted: set[tuple[FrameSync, int | None]] = set()
         self._stages = self._all_stages()
 
@@ -53,22 +58,23 @@ class CandidateSource:
         hints = self._hints
         if not hints.n or self.sync.base.marker:
             return (yield from self.following())
-        listed = from_catalogue(self.sync, hints, self.budget) if self._auto else None
+        listed = (yield from from_catalogue(self.sync, hints, self.budget)) if self._auto else None
         return listed or first_guess(self.sync, hints)
 
     def following(
         self, until: float = math.inf, scan_until: float = math.inf
     ) -> Generator[None, None, Candidate | None]:
         """The next candidate, unless this source's work reaches `until`, or `scan_until` in the scan."""
-        while self.budget.spent < (scan_until if self._scanning else min(until, self._task.first_stages)):
+        while self.budget.spent < (scan_until if self._scanning else until):
             if self.budget.exhausted or self._whole.exhausted:
                 break
             try:
                 candidate = next(self._stages)
             except StopIteration:
                 break
-            if candidate and (candidate.framing, candidate.recognised) not in self._offered:
-                self._offered.add((candidate.framing, candidate.recognised))
+            key = candidate and (candidate.framing, candidate.recognised, len(candidate.sync.stream))
+            if key and key not in self._offered:
+                self._offered.add(key)
                 return candidate
             yield None
         return None
@@ -98,17 +104,23 @@ class CandidateSource:
         roots_first = bool(hints.n or syncs[0].base.marker)
         if roots_first:
             yield from self._roots(syncs[0])
+        patience, raw = self._task.patience, self._task.raw
         if not hints.n:
             early = islice(probes(syncs[0], self._likely(syncs[0], periods)[::-1]), EARLY_PROBES)
-            yield from self._run(interleave_by_work([*first_sweep(syncs[0]), (2, early)]))
+            sweep = interleave_by_work([*first_sweep(syncs[0]), (2, early)])
+            yield from self._run(sweep, SWEEP_PATIENCE * patience if raw else patience)
+        excerpts = excerpts_of(given, hints) if raw and not syncs[0].base.marker else []
+        for excerpt in excerpts:
+            yield from self._excerpt_stages(excerpt)
         for sync in syncs[roots_first:]:
             yield from self._roots(sync)
         self._scanning = True
-        yield from self._run(self._scan(syncs, periods), self.budget.spent + self._task.patience)
+        if patience > LEAST_SCAN:
+            yield from self._run(self._scan([*syncs, *excerpts[-1:]], periods), patience)
 
     def _cheap_stages(self, sync: FrameSync, periods: list[int]) -> Candidates:
         if self._auto:
-            yield from_catalogue(sync, self._hints, self.budget)
+            yield (yield from from_catalogue(sync, self._hints, self.budget))
         if sync.base.marker and (not sync.payload or len(sync.markers) < FEW_MARKERS):
             yield from self._roots(sync)  # many words to a marker
         elif periods and not sync.payload and not sync.base.differential:
@@ -118,6 +130,12 @@ class CandidateSource:
         # Fixed bits that come a whole number of words apart are a field among them.
         if sync.base.marker and (sync.exact or not n or not period or period % n):
             yield first_guess(sync, self._hints)
+
+    def _excerpt_stages(self, excerpt: FrameSync) -> Candidates:
+        if self._auto:
+            yield (yield from from_catalogue(excerpt, self._hints, self.budget))
+        lengths = [self._hints.n] * QUICK_PASSES if self._hints.n else round_lengths(EVERY_LENGTH_TO, 24)
+        yield from self._run(quick_tests(excerpt, lengths, 1))
 
     def _roots(self, sync: FrameSync, n: int | None = None) -> Candidates:
         if self._auto and (sync, n) not in self._rooted:
@@ -142,7 +160,7 @@ class CandidateSource:
         if sync.payload and strides and not sync.base.scrambler:
             # A scrambler that runs on across the words hides their checks.
             queues += [(2 / len(NAMED), quick_tests(sync.descrambled(name), strides, 2)) for name in NAMED]
-        yield from self._run(interleave_by_work(queues), self.budget.spent + QUICK_WORK)
+        yield from self._run(interleave_by_work(queues), min(QUICK_WORK, self._task.patience / 2))
 
     def _scan(self, syncs: list[FrameSync], periods: list[int]) -> Iterator[StrideTest]:
         queues = []
@@ -154,7 +172,8 @@ class CandidateSource:
                 queues += every_length(sync, weight)
         return interleave_by_work(queues)
 
-    def _run(self, tests: Iterator[StrideTest], until: float = math.inf) -> Candidates:
+    def _run(self, tests: Iterator[StrideTest], work: float = math.inf) -> Candidates:
+        until = self.budget.spent + work
         with open_workers(self._options.jobs, None) as workers:
             while self.budget.spent < until and (batch := list(islice(tests, TESTS_AT_ONCE))):
                 self.budget.report(f"looking for checks near length {batch[-1].strides[-1]}")

@@ -20,6 +20,8 @@ from blindfec.layers.marker.tracker import find_markers
 # A differential encoder leaves each marker in either polarity, where a receiver flips only now and then.
 FREQUENT_FLIPS = 0.25
 QUICK_SAMPLE, QUICK_FRAMES = 1 << 18, 48  # symbols, and frames of a given length, in which most markers show
+# Each size is taken twice. A quick search needs about so many words, and long words need the larger size.
+EXCERPT_WORDS, EXCERPT_SYMBOLS = 256, (1 << 16, 1 << 18)
 WORK_A_SYMBOL = 1.5e-7  # of an autocorrelation
 
 
@@ -27,6 +29,17 @@ def plain_sync(stream: Floats, hints: Hints, differential: bool = False) -> Fram
     """Words back to back, with no marker."""
     base = Framing(0, None, hints.offset or 0, inverted=hints.invert, differential=differential)
     return FrameSync(stream, replace(base, scrambler=hints.scrambler))
+
+
+def excerpts_of(sync: FrameSync, hints: Hints) -> list[FrameSync]:
+    """Parts of a stream with no marker. Slips hide the words in the whole, but some part may hold none."""
+    length, sizes = len(sync.stream), [EXCERPT_WORDS * hints.n] * 2 if hints.n else EXCERPT_SYMBOLS
+    parts = [size for size in sizes for _ in range(2) if 2 * size <= length]
+    starts = [(length - size) * index // (len(parts) - 1) for index, size in enumerate(parts)]
+    return [
+        FrameSync(sync.stream[start : start + size], sync.base, origin=start)
+        for start, size in zip(starts, parts, strict=True)
+    ]
 
 
 def given_sync(stream: Floats, hints: Hints) -> FrameSync | None:
@@ -106,7 +119,7 @@ def as_differential(sync: FrameSync) -> FrameSync | None:
         return None
     base = replace(sync.base, differential=True)
     if not base.marker:
-        return FrameSync(sync.stream, base)
+        return FrameSync(sync.stream, base, origin=sync.origin)
     if len(base.marker) <= 8:
         return None
     marker = known_or_whole(spell(undo_differential(signs(base.marker))[1:] > 0), base.period)

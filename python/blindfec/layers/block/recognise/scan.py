@@ -1,7 +1,7 @@
 """Try each listed code at each offset: a screen on hard bits first, then the proof on soft symbols."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -23,15 +23,17 @@ IDLE_SHARE = 25
 SCREEN_LEAK = 0.02
 # So many deviations are worth a proof before the other codes have had their turn.
 PLAIN_PEAK = 10.0
-FAINT_PEAKS = 8
+FAINT_PEAKS = 8  # lower peaks that get a proof afterwards
+ENTRY_WORK = 1e-3  # to make the light checks of one code
 # The log-likelihood by which the best offset must lead, since a wrong one makes some checks false.
 CLEAR_LEAD = 7.0
 
 # For a length: rows that would each hold a word of it at one offset, and their screen.
 Rows = Callable[[int], tuple[Floats, Screen]]
+Steps = Generator[None, None, Finding | None]  # yields between slices of work
 
 
-def recognise(stream: Floats, budget: Budget | None = None, n: int | None = None) -> Finding | None:
+def recognise(stream: Floats, budget: Budget | None = None, n: int | None = None) -> Steps:
     """The listed LDPC code whose words lie back to back in the stream, from any offset."""
     listed = catalogue.entries_of_length(n) if n else catalogue.entries()
     entries = [entry for entry in listed if entry.ldpc and (FEWEST_FRAMES + 1) * entry.n <= len(stream) + 1]
@@ -44,11 +46,11 @@ def recognise(stream: Floats, budget: Budget | None = None, n: int | None = None
         soft, hard = (sliding_window_view(symbols[start:], 2 * n - 1)[::n] for symbols in (stream, bits))
         return soft[:PROVING_FRAMES], Screen(hard)
 
-    found = _scan(entries, rows_for, budget or Budget())
+    found = yield from _scan(entries, rows_for, budget or Budget())
     return found and replace(found, words=None)
 
 
-def recognise_frames(frames: Floats, budget: Budget | None = None) -> Finding | None:
+def recognise_frames(frames: Floats, budget: Budget | None = None) -> Steps:
     """The listed LDPC code whose words lie at one place in each row, which may hold more than them."""
     span = frames.shape[1]
     listed = dict.fromkeys([*catalogue.entries(), *catalogue.entries_of_length(span)])
@@ -57,7 +59,7 @@ def recognise_frames(frames: Floats, budget: Budget | None = None) -> Finding | 
         return None
     rows = best_first(frames)[:PROVING_FRAMES]
     screen = Screen(rows[far_apart(rows > 0, span // IDLE_SHARE, SCREENED_FRAMES)] > 0)
-    found = _scan(entries.values(), lambda n: (rows, screen), budget or Budget())
+    found = yield from _scan(entries.values(), lambda n: (rows, screen), budget or Budget())
     if not found:
         return None
     entry, words = entries[found.code.name or ""], 1
@@ -68,13 +70,15 @@ def recognise_frames(frames: Floats, budget: Budget | None = None) -> Finding | 
     return replace(found, words=words)
 
 
-def _scan(entries: Iterable[Entry], rows_for: Rows, budget: Budget) -> Finding | None:
+def _scan(entries: Iterable[Entry], rows_for: Rows, budget: Budget) -> Steps:
     faint, length = [], 0
     for entry in sorted(entries, key=lambda entry: entry.n):
         if budget.exhausted:
             break
         if entry.n != length:
+            yield None
             (rows, screen), length = rows_for(entry.n), entry.n
+        budget.spend(ENTRY_WORK)
         scores = screen.by_light_checks(entry, budget)
         peak = int(np.argmax(scores))
         if scores[peak] >= PLAIN_PEAK:
@@ -85,6 +89,7 @@ def _scan(entries: Iterable[Entry], rows_for: Rows, budget: Budget) -> Finding |
     for _, peak, entry in sorted(faint, key=lambda candidate: -candidate[0])[:FAINT_PEAKS]:
         if budget.stop.is_set():
             break
+        yield None
         rows, screen = rows_for(entry.n)
         if found := _best_of(rows, entry, screen.best_near(entry, peak, budget)):
             return found

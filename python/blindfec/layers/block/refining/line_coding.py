@@ -11,7 +11,6 @@ from blindfec.layers.base.hints import Hints
 from blindfec.layers.block.candidate import Attempt, Candidate, code_of
 from blindfec.layers.block.candidates.syncs import as_differential
 from blindfec.layers.block.edges import bare_edges, field_columns
-from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.refining.offsets import settle
 from blindfec.layers.block.runner import EngineRunner, Steps
 
@@ -102,7 +101,7 @@ def _as_levels(candidate: Candidate, code: Code) -> Candidate | None:
     before = int(right > 0 and not left)
     rows = [np.setxor1d(row - 1, row) + before for row in code.rows]
     known = code_of([row for row in rows if row[0] >= 0 and row[-1] < candidate.n], candidate.n)
-    sync = FrameSync(candidate.sync.stream, replace(candidate.sync.base, differential=False))
+    sync = replace(candidate.sync, base=replace(candidate.sync.base, differential=False))
     return Candidate(sync, candidate.n, (candidate.start - before) % candidate.n, known)
 
 

@@ -1,4 +1,4 @@
-"""Split a code with sparse checks and a few dense ones into an LDPC code and the CRC in its message."""
+"""See whether a code that was found is a CRC, or a sparse code with a CRC in its message."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,8 @@ from functools import reduce
 
 import numpy as np
 
-from blindfec.arrays import Bits
+from blindfec.arrays import Bits, Integers
+from blindfec.codes.code import Code
 from blindfec.codes.encoder import any_codeword
 from blindfec.codes.entries import with_rows
 from blindfec.codes.identify import identify
@@ -17,28 +18,42 @@ from blindfec.layers.block.layer import Block
 from blindfec.layers.crc.catalogue import NAMES
 from blindfec.layers.crc.layer import Crc
 from blindfec.layers.crc.model import NARROWEST, WIDEST, turned
+from blindfec.layers.length.span import Span
 
+CORRECTING_ROOTS = 4  # so many in a row correct two errors, which a CRC is not designed for
 WEIGHT_GAP = 2.0  # the lightest check of the CRC is at least this many times the heaviest of the code
 
 
-def split_crc(block: Block) -> tuple[Layer, ...]:
-    """The two layers if together they are exactly the code of `block`, and otherwise `block` alone."""
+def split_crc(block: Block, framed: bool) -> tuple[Layer, ...]:
+    """The plainest layers that are exactly the code of `block`. Only `framed` words can be a CRC alone."""
     code, weights = block.code, np.sort(block.code.row_weights)
+    width = code.n - code.k
+    if code.name or block.codec.joins:
+        return (block,)
+    if framed and block.layout.words == 1 and (crc := _crc_of(code, np.arange(code.n), width)):
+        corrects = code.algebraic and code.algebraic.roots >= CORRECTING_ROOTS
+        if crc.facts()["name"] or not (corrects or width % 8 or code.n % 8):
+            return Span(0, code.n), crc
     gaps = np.flatnonzero(weights[1:] >= WEIGHT_GAP * weights[:-1])
-    if code.name or code.algebraic or block.codec.joins or not len(gaps):
+    if code.algebraic or not len(gaps):
         return (block,)
     light = with_rows(code, code.row_weights <= weights[gaps[-1]])
-    width = light.k - code.k
-    if not NARROWEST <= width <= min(WIDEST, code.k):
-        return (block,)
     outer = replace(block, code=light)
-    # Random words of the whole code, with its constants, and so random frames that pass the CRC.
-    frames = (sampled_words(sample_of(code)) ^ any_codeword(code))[:, outer.codec.frame_columns]
+    if crc := _crc_of(code, outer.codec.frame_columns, light.k - code.k):
+        name = block.identity.name if block.identity else None
+        return replace(outer, identity=replace(identify(light, catalog=False), name=name)), crc
+    return (block,)
+
+
+def _crc_of(code: Code, columns: Integers, width: int) -> Crc | None:
+    """The CRC of this width that ends these columns of every word."""
+    if not NARROWEST <= width <= min(WIDEST, code.k):
+        return None
+    frames = (sampled_words(sample_of(code)) ^ any_codeword(code))[:, columns]
     for crc in _possible_crcs(frames, width):
         if all(np.array_equal(crc.check_bits(bits[:-width]), bits[-width:]) for bits in frames):
-            name = block.identity and block.identity.name
-            return replace(outer, identity=replace(identify(light, catalog=False), name=name)), crc
-    return (block,)
+            return crc
+    return None
 
 
 def _possible_crcs(frames: Bits, width: int) -> Iterator[Crc]:
