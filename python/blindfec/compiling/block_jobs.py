@@ -1,14 +1,15 @@
 """Small searches for one block code, and decodings, which between them reach the kernels of each method."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 import blindfec
+from blindfec.budget import Budget
 from blindfec.codes.constructions import bch, random_ldpc, random_quasi_cyclic, reed_solomon
-from blindfec.recovery.options import METHODS
+from blindfec.recovery.engine import search_frames
+from blindfec.recovery.options import METHODS, Options
 
 LIMITS: dict[str, Any] = {"work_limit": 3, "time_limit": 3600, "jobs": 1}  # bounded by work alone
 
@@ -16,34 +17,25 @@ LIMITS: dict[str, Any] = {"work_limit": 3, "time_limit": 3600, "jobs": 1}  # bou
 def block_jobs() -> dict[str, Callable[[], object]]:
     return {
         "a marked LDPC code": lambda: _search(random_quasi_cyclic(96, 48, 8), 2e-3, marked=True),
-        "the decoders": _decoders,
         "a noisy LDPC code": lambda: _search(random_ldpc(400, 200), 0.08, n=400),
+        "the decoders": _decoders,
+        "few frames": _few_frames,
         "a BCH code": lambda: _search(bch(63, 45), 0.02, n=63),
         "the paper's methods": _methods,
-        "a standard code": lambda: _search(blindfec.load_code("802.11n-648-324"), 0.02),
-        "Reed-Solomon words": partial(_reed_solomon, 0.01),
-        "an unmarked LDPC code": lambda: _search(random_quasi_cyclic(96, 48, 8), 2e-3),
-        "few frames": _few_frames,
-        "noisy Reed-Solomon words": partial(_reed_solomon, 0.03, offset=313),
     }
 
 
 def _search(code: blindfec.Code, ber: float, marked: bool = False, **hints: Any) -> None:
     symbols = blindfec.simulate(code, 600, ber=ber)[0]
-    blindfec.decode(symbols, code, jobs=1)
     if marked:
         marker = np.sign(np.random.default_rng(0).standard_normal(32, np.float32))
         symbols = np.hstack([np.tile(marker, (len(symbols), 1)), symbols])
     blindfec.recover(symbols.ravel()[7:], **LIMITS, **hints)
 
 
-def _reed_solomon(ber: float, **hints: Any) -> None:
-    _search(reed_solomon(40, 32), ber, n=320, **hints)
-
-
 def _few_frames() -> None:
     few = blindfec.simulate(random_quasi_cyclic(540, 459, 27), 40, ber=2e-3)[0]
-    blindfec.recover(few, work_limit=6, time_limit=3600, jobs=1)
+    search_frames(few, Options(jobs=1), Budget(work=6))
 
 
 def _methods() -> None:
@@ -53,7 +45,8 @@ def _methods() -> None:
 
 
 def _decoders() -> None:
-    for code in (random_ldpc(20, 10), random_quasi_cyclic(96, 48, 8)):
-        symbols = blindfec.simulate(code, 600, ber=0.02)[0]
-        for decoder in ("auto", "sum-product", "adaptive"):
-            blindfec.decode(symbols, code, decoder=decoder, jobs=1)
+    ldpc = random_ldpc(20, 10), random_quasi_cyclic(96, 48, 8), blindfec.load_code("802.11n-648-324")
+    for code in (*ldpc, bch(63, 45), reed_solomon(40, 32)):
+        symbols = blindfec.simulate(code, 100, ber=0.02)[0]
+        for decoder in ("auto", "sum-product", "adaptive") if code in ldpc else ("auto",):
+            blindfec.decode(symbols.ravel()[7:], code, decoder=decoder, jobs=1)

@@ -15,6 +15,7 @@ from numba.core.dispatcher import Dispatcher
 
 from blindfec.compiling.block_jobs import block_jobs
 from blindfec.compiling.cache import all_were_saved
+from blindfec.compiling.link_jobs import link_jobs
 from blindfec.compiling.timing import compiler
 from blindfec.errors import InputError
 from blindfec.jit import is_ours
@@ -22,7 +23,7 @@ from blindfec.jit import is_ours
 
 def all_jobs() -> dict[str, Callable[[], object]]:
     """By name, those that compile most first."""
-    return block_jobs()
+    return block_jobs() | link_jobs()
 
 
 def run_jobs(names: list[str], cores: int) -> Iterator[tuple[str, int]]:
