@@ -24,6 +24,7 @@ MOST_SKIPPED_BYTES = 2  # that vary and are not covered
 LONGEST_DIGESTED = 512  # bits
 # A sum is a relation that telemetry may hold by itself, so it needs more than a CRC does.
 LEAST_NET_BITS = 16.0
+EVIDENCE_SLACK = 6.0  # by which readings that pass the same frames may differ
 SECONDS_A_SUM, SECONDS_A_DIGEST = 6e-4, 1.5e-3
 
 
@@ -48,9 +49,9 @@ def find_checksum(signal: Frames, context: Context) -> Iterator[Proposal | None]
             if start >= 0 and _fits(sample, chosen, ends, start):
                 starts = [start] if skipped else list(range(start, -1, -8))[:8]
                 found = [one for place in starts for one in _proposals(sample, chosen, ends, place)]
-                net, proposal = max(found, key=lambda pair: pair[0], default=(0.0, None))
-                if net >= LEAST_NET_BITS:
-                    yield proposal
+                least = max([LEAST_NET_BITS, *(net - EVIDENCE_SLACK for net, _ in found)])
+                if good := [proposal for net, proposal in found if net >= least]:
+                    yield min(good, key=lambda proposal: proposal.naming_bits)
                     return
         yield None
 
@@ -87,6 +88,7 @@ def _proposals(
             frames = received(front, sample.frames)
             known = {index: int(ends[index]) - dropped for index in chosen}
             layers, cut_bits = cut_to(sample, frames, replace(check, start=start - dropped), known)
-            bits += cut_bits + sample.polarity_bits(inverted) + 1 + turn + 0.01 * inverted
+            bits += cut_bits + sample.polarity_bits(inverted, sample.bits[chosen[0]][start : ends[chosen[0]]])
+            bits += 1 + turn
             bits += sample.start_bits.get(start, ANY_START_BITS)
             yield judged(sample, Proposal((*front, *layers), bits))

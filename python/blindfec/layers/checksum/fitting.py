@@ -81,14 +81,16 @@ def fitting_digests(words: list[Bits]) -> Iterator[tuple[Digest, float]]:
 
 
 def repeats_a_field(words: list[Bits], width: int) -> bool:
-    """Whether the last byte mostly follows one other byte, or counts. Then a sum explains nothing."""
+    """Whether the check value mostly follows one other byte, as a copy or a counter does."""
     size = min(map(len, words)) & -8
     if not size:
         return True
     data = np.packbits([word[len(word) - size :] for word in words], axis=1)
     for check in data.T[-max(1, width // 8) :, :, None]:
         others = data[:, : -max(1, width // 8)]
-        rows = np.hstack([check ^ others, check - others, check + others])
+        rows = np.hstack(
+            [check ^ others, *(check + np.uint8(times % 256) * others for times in range(-4, 5))]
+        )
         if (rows == np.median(rows, axis=0)).mean(axis=0).max(initial=0) < LEAST_SHARE:
             return False
     return True

@@ -55,8 +55,10 @@ def find_multiframe(frames: Frames, context: Context) -> Iterator[Proposal | Non
     context.budget.spend(1e-3)
     if len(common) < 2 or int(common[0][0], 2) ^ int(common[1][0], 2) != (1 << HEAD_BITS) - 1:
         return
-    firsts = np.flatnonzero(np.array(heads) == common[1][0])
-    count = Counter(np.diff(firsts).tolist()).most_common(1)[0][0] if len(firsts) > 1 else DVB.frames
+    # Frames may be lost, so they are counted by their places.
+    gaps = np.diff([frame.place for frame in frames.frames[:256]], prepend=frames.frames[0].place).clip(1)
+    numbers = np.cumsum(np.round(gaps / gaps[1:].min()))[np.array(heads) == common[1][0]]
+    count = int(np.diff(numbers).min()) if len(numbers) > 1 else DVB.frames
     if not 2 <= count <= MOST_GROUPED:
         return
     layer = MultiframeScrambler("dvb", count, common[1][0])

@@ -54,7 +54,7 @@ def named_fits(row: Bits, starts: dict[int, float], budget: Budget) -> Iterator[
 
 def register_fits(row: Bits, starts: dict[int, float], budget: Budget) -> Iterator[Fit | None]:
     """Any shift register whose output fills a run of the row, as it is or with its bytes turned."""
-    seen = set()
+    seen = set[tuple[str, int]]()
     phases = list(dict.fromkeys(start % 8 for start in starts))[:2]
     for turn, phase in [(False, 0)] + [(True, phase) for phase in phases]:
         bits = turned(row[phase:][:SEARCHED_BITS]) if turn else row[:SEARCHED_BITS]

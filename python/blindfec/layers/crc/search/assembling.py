@@ -1,10 +1,12 @@
 """From a check value that fits some frames to a proposal: the layers that cut the frames, and the check."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from blindfec.codes.code import Code
 from blindfec.layers.base.layer import Layer, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.bit_order import LowestBitFirst
@@ -19,6 +21,7 @@ from blindfec.layers.scrambler.layer import Whitening
 from blindfec.link.chain import Link
 
 MOST_FRAMES = 64  # whose ends are looked for
+STRONG_CHECKS = 64  # of a block code, which then hardly ever gives a wrong word
 SECONDS_A_FRAME = 4e-4
 LOWEST_FIRST_NOTE = "Bytes are read lowest bit first, since that makes the CRC a common one."
 
@@ -67,14 +70,17 @@ def judged(sample: Sample, proposal: Proposal) -> tuple[float, Proposal]:
     """The evidence of a proposal that ends in a check value, beyond its naming.
 
     Behind a code that leaves no errors, a frame that fails has no such check, and bits that the check does
-    not cover are data too. Then the check keeps them.
+    not cover are data too. Then the check keeps them. One that ends before the frame does belongs to some
+    packet in the payload, and is left alone.
     """
     *front, check = proposal.layers
     assert isinstance(check, CheckValue)
     frames = received(tuple(front), sample.frames)
     if _is_behind_strong_code(sample) and not any(isinstance(layer, Blocks) for layer in front):
+        if check.tail or getattr(check, "longest", None):
+            return -math.inf, proposal
         passed = sum(bool(check.end_of(frame, frames.open_ended)) for frame in frames)
-        if check.start or check.tail or passed < len(frames) - len(frames) // 50:
+        if check.start or np.ptp(frames.lengths) or passed < len(frames) - len(frames) // 50:
             proposal = replace(proposal, layers=(*front, replace(check, keep=True)))
     return check.weigh(frames) - proposal.naming_bits, proposal
 
@@ -114,7 +120,12 @@ def _end_bits(sample: Sample, ends: dict[int, int]) -> float:
 
 def _is_behind_strong_code(sample: Sample) -> bool:
     outer = [layer for layer in sample.context.outer if layer.is_check or layer.kind == "hdlc"]
-    return bool(outer) and (outer[-1].form == "reed-solomon" or outer[-1].kind == "crc")
+    if not outer or sample.frames.open_ended:
+        return False
+    code = getattr(outer[-1], "code", None) if outer[-1].kind == "block" else None
+    if isinstance(code, Code):
+        return code.check_count >= STRONG_CHECKS
+    return outer[-1].form == "reed-solomon" or outer[-1].kind == "crc"
 
 
 def _ends(frames: Frames, crc: Crc, nominal: np.ndarray, known: dict[int, int]) -> dict[int, int]:

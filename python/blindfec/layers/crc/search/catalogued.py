@@ -61,7 +61,7 @@ def catalogued_readings(sample: Sample, tried: list[View]) -> Iterator[Reading |
     """The best of each view, if it gains more than it costs."""
     reach = np.minimum(sample.ends + END_DOUBT * sample.frames.open_ended, sample.frames.lengths)
     chosen = sample.best[:FRAMES_TRIED]
-    chosen = chosen[: max(1, np.searchsorted(np.cumsum(reach[chosen]), 8 * MOST_BYTES))]
+    chosen = chosen[: max(1, int(np.searchsorted(np.cumsum(reach[chosen]), 8 * MOST_BYTES)))]
     reach = reach[chosen]
     rows = replace(sample.frames, frames=tuple(sample.frames.frames[index] for index in chosen))
     bits = (rows.rows(int(reach.max()) + 8) > 0).view(np.uint8)
@@ -96,8 +96,8 @@ def catalogued_readings(sample: Sample, tried: list[View]) -> Iterator[Reading |
                         )
                         best.append((scores[model, start, swap] + rarities[first + model] - named, reading))
         sample.context.budget.spend(SECONDS_A_VIEW)
-        gain, reading = max(best, key=lambda pair: pair[0], default=(0, None))
-        yield reading if gain >= LEAST_GAIN else None
+        gain, likeliest = max(best, key=lambda pair: pair[0], default=(0, None))
+        yield likeliest if gain >= LEAST_GAIN else None
 
 
 def _as_sent(model: Model, turn: bool, swap: bool) -> Crc | None:

@@ -88,12 +88,10 @@ def _cheapest(
                     fitting = solver.with_any_init(residues) + fitting
                 for sent in fitting:
                     named, crc, lowest_first = cheapest_form(sent, sample.settled, whole_bytes)
-                    # Zeros are commoner than ones, which settles a polarity that the CRC cannot.
-                    ones = float(np.mean(words[0])) - 0.5
-                    if (
-                        cost := bits + named + margin + (abs(ones) > 0.1) * ones + 0.01 * whitening.inverted
-                    ) < least:
-                        least = cost
+                    # The payload settles a polarity that the CRC cannot.
+                    bias = sample.polarity_bits(False, words[0]) - sample.polarity_bits(False)
+                    if bits + named + margin + bias < least:
+                        least = bits + named + margin + bias
                         reading = Reading(crc, start, bits + named, whitening, lowest_first)
                         best = reading, solver, sent, residues, shift
     if best is None:
@@ -102,8 +100,8 @@ def _cheapest(
     notes = () if reading.crc.model in NAMES else solver.note(sent, residues)
     if register_bits(sent) > bare.width and reading.crc.model not in NAMES:
         notes += ("The CRC's init also stands for any fixed bits before the frame, and for the polarity.",)
-    ends = {index: int(passing.ends[index]) + shift for index in passing.indices}
-    return replace(reading, notes=notes, ends=ends)
+    shown = {index: int(passing.ends[index]) + shift for index in passing.indices}
+    return replace(reading, notes=notes, ends=shown)
 
 
 def _starts(sample: Sample, passing: Passing, allowed: range, end: int) -> list[tuple[int, float]]:
@@ -163,4 +161,4 @@ def _unknown_scrambler(
 
     free = np.array([spread(effect) for effect in solver.init_effects + solver.xorout_effects])
     found = yield from solve_scrambler(np.vstack(list(checks)), spread(residues), sample.context.budget, free)
-    return found and (found.sequence, start)
+    return (found.sequence, start) if found else None

@@ -22,6 +22,7 @@ GROUP_MULTIPLES = 3
 JUDGING_FRAMES = 24
 MOST_LAYOUTS = 2400
 MOST_SECONDS = 0.4
+MOST_GENERATORS = 6
 LEAST_GAIN = 2.0
 RIVAL_BITS = 12.0  # a generator within this of the best is reported beside it
 SECONDS_A_GROUP, SECONDS_A_BIT, SECONDS_A_SQUARED_BIT = 3e-5, 1.5e-8, 8e-12
@@ -64,12 +65,18 @@ def find_divisors(sample: Sample) -> Iterator[Divisor | None]:
                 evidence = _multiples(frames, nominal, judges, layout, across)
                 ranked = generators(factor, evidence, layout.order.widths)
                 sample.context.budget.spend(1e-3)
-                if ranked and ranked[0][0] >= layout.bits + LEAST_GAIN:
-                    gain, generator = ranked[0]
-                    if not is_lookalike(generator, evidence, end + layout.shift, sample.context):
-                        rivals = tuple(value for bits, value in ranked[1:] if bits > gain - RIVAL_BITS)
-                        yield Divisor(generator, rivals, layout, ends, costs, group if across else [])
-                        break
+                if not ranked or ranked[0][0] < layout.bits + LEAST_GAIN:
+                    continue
+                if is_lookalike(ranked[0][1], evidence, end + layout.shift, sample.context):
+                    break
+                # Across lengths, a factor may come from the lengths themselves, and then no init fits it.
+                for gain, generator in ranked[: MOST_GENERATORS if across else 1]:
+                    rivals = [
+                        value for bits, value in ranked if bits > gain - RIVAL_BITS and value != generator
+                    ]
+                    if gain >= layout.bits + LEAST_GAIN:
+                        yield Divisor(generator, tuple(rivals), layout, ends, costs, group if across else [])
+                break
             if not number % 16:
                 yield None
 
@@ -142,7 +149,7 @@ def _groups(chosen: list[int], ends: Integers) -> tuple[list[list[int]], bool]:
     chosen = chosen[:JUDGING_FRAMES]
     counts = Counter(ends[chosen].tolist())
     paired = [index for index in chosen if counts[int(ends[index])] > 1]
-    groups, group = [], []
+    groups, group = list[list[int]](), list[int]()
     for index in paired:
         group.append(index)
         if len(group) - len(set(ends[group].tolist())) == GROUP_MULTIPLES:

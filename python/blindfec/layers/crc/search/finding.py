@@ -12,13 +12,11 @@ from blindfec.layers.crc.search.catalogued import catalogued_readings, views
 from blindfec.layers.crc.search.constants import explain
 from blindfec.layers.crc.search.differences import find_divisors
 from blindfec.layers.crc.search.sample import Sample
-from blindfec.link.proof import LINK_BITS
+from blindfec.link.proof import LINK_BITS, STEP_BITS
 
 # The CRCs that follow HDLC, with their costs in bits. Every frame is tried, since most may be noise.
 AFTER_HDLC = {"CRC-16/X-25": 0.3, "CRC-32": 3.0, "CRC-16/USB": 5.0}
 HDLC_FRAMES = 4096
-LEAST_NET_BITS = 9.0  # for a proposal
-SURE_BITS = 24.0  # which end the search
 CHEAP_VIEW_BITS = 6.5
 FIRST_STEPS = 6  # of the search by differences, before scramblers are tried
 FEW_FRAMES = 6  # among which a CRC that fits is worth a note, even if it is not proven
@@ -32,7 +30,7 @@ def find_crc(signal: Frames, context: Context) -> Iterator[Proposal | None]:
         frames = replace(signal, frames=signal.frames[:HDLC_FRAMES])
         for name, bits in AFTER_HDLC.items():
             context.budget.spend(len(frames) * 2e-5)
-            if Crc.named(name).weigh(frames) - bits >= LEAST_NET_BITS:
+            if Crc.named(name).weigh(frames) - bits >= STEP_BITS:
                 yield Proposal((Crc.named(name),), bits)
                 return
             yield None
@@ -41,7 +39,7 @@ def find_crc(signal: Frames, context: Context) -> Iterator[Proposal | None]:
     sample = Sample.of(signal, context)
     if not sample.best:
         return
-    best, refused, noted = LEAST_NET_BITS, 0, False
+    best, refused, noted = STEP_BITS, 0, False
     for readings in _readings(sample):
         judged = [found for reading in readings if (found := assemble(sample, reading))]
         net, proposal = max(judged, key=lambda pair: pair[0], default=(0.0, None))
@@ -51,7 +49,7 @@ def find_crc(signal: Frames, context: Context) -> Iterator[Proposal | None]:
             yield Proposal((), notes=(_unproven(readings[0]),))
         yield proposal if net >= best else None
         best = max(best, net + 1)
-        if best > SURE_BITS or refused > MOST_REFUSED:
+        if best > LINK_BITS or refused > MOST_REFUSED:
             return
 
 

@@ -39,5 +39,5 @@ def find_blocks(frames: Frames, crc: Crc, ends: dict[int, int]) -> tuple[tuple[L
         further = sum(max(0, sum(row) - 1) for row in passed)
         gain = further * (crc.width - math.log2(1 + sum(map(len, pieces)) / max(further, 1)) - 1.5)
         if gain > max(most, 2 * NAMING_BITS):
-            best, most = (blocks, check), gain
+            best, most = (blocks, check), float(gain)
     return best and (best, NAMING_BITS)

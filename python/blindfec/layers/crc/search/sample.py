@@ -48,7 +48,7 @@ class Sample:
     @cached_property
     def best(self) -> list[int]:
         """The indices of distinct frames, those least likely to hold an error first."""
-        weakest, distinct = {}, {}
+        weakest, distinct = dict[int, float](), dict[bytes, int]()
         for index, (frame, end) in enumerate(zip(self.frames, self.ends.tolist(), strict=True)):
             sizes = np.abs(frame.values[: end - 4 * self.frames.open_ended])
             if len(sizes) > SHORTEST // 2 and sizes.any():
@@ -65,8 +65,12 @@ class Sample:
         """Whether an outer layer has told the polarity and the bit order."""
         return any(layer.kind == "hdlc" or layer.form == "reed-solomon" for layer in self.context.outer)
 
-    def polarity_bits(self, inverted: bool) -> float:
-        return SETTLED_BITS * inverted if self.settled else 1.0
+    def polarity_bits(self, inverted: bool, payload: Bits | None = None) -> float:
+        """Zeros are commoner than ones, so a `payload` as received may settle what a check cannot."""
+        if self.settled:
+            return SETTLED_BITS * inverted
+        ones = 0.0 if payload is None else float(payload.mean()) - 0.5
+        return 1.0 + (-ones if inverted else ones) * (abs(ones) > 0.1) + 0.01 * inverted
 
     @cached_property
     def start_bits(self) -> dict[int, float]:

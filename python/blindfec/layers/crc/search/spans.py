@@ -41,7 +41,7 @@ def passing_frames(sample: Sample, divisor: Divisor) -> Passing | None:
     keys = {
         index: (int(ends[index]), bare.syndrome(sample.bits[index][start : ends[index]])) for index in usable
     }
-    counts, commonest = Counter(keys.values()), {}
+    counts, commonest = Counter(keys.values()), dict[int, int]()
     for (end, syndrome), count in counts.most_common():
         if count > 1:
             commonest.setdefault(end, syndrome)
