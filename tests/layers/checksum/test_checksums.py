@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
-from packets import sent_through, as_bursts, data, found_link, random_packets, sensor_packets
 
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.bit_order import LowestBitFirst
 from blindfec.layers.checksum.layer import Checksum, Digest
 from blindfec.layers.crc.layer import Crc
 from blindfec.layers.polarity import Inversion
-from blindfec.link.chain import Link
+from packets import as_bursts, data, found_link, random_packets, sensor_packets, sent_through
 
 TEXT = np.unpackbits(np.frombuffer(b"abcde", np.uint8))
 
@@ -51,8 +50,12 @@ def test_the_check_is_found(layers, sizes, in_bursts):
 def test_copies_counters_and_crcs_are_no_checksum():
     rng = np.random.default_rng(0)
     counter = np.arange(40, dtype=np.uint8)[:, None]
-    counters = Frames.of_bits(np.unpackbits(np.hstack([counter, counter + 7, counter * 0, counter * 2]), axis=1))
-    copied = Frames.of_bits(np.pad(frame.bits, 16)[np.r_[:40, 16:24]] for frame in random_packets([1] * 40, rng))
+    counters = Frames.of_bits(
+        np.unpackbits(np.hstack([counter, counter + 7, counter * 0, counter * 2]), axis=1)
+    )
+    copied = Frames.of_bits(
+        np.pad(frame.bits, 16)[np.r_[:40, 16:24]] for frame in random_packets([1] * 40, rng)
+    )
     with_crc = Crc(8, 0x31).send(random_packets([6] * 30, rng), rng)
     for frames in (counters, copied, with_crc, sensor_packets(40, 12, rng)):
         assert not found_link(Checksum, frames)

@@ -107,6 +107,7 @@ def test_other_structure_is_no_crc(rng):
     packets, g3ruh = sensor_packets(30, 24, rng), np.isin(np.arange(18), (0, 12, 17))
     spread = Frames.of_bits(np.kron(frame.bits, [1, 0]) for frame in packets)
     assert not found_link(Crc, packets)
+    assert not found_link(Crc, packets.mapped(lambda values: np.pad(values[8:16], (0, 16))[np.r_[:24, :8]]))
     assert not found_link(Crc, packets.mapped(lambda values: np.tile(values[:32], 2)))
     assert not found_link(Crc, multiplied(spread, [1, 1, 1, 0, 1, 1, 1, 1, 0, 0, 0, 1, 1, 1]))
     assert not found_link(

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from blindfec.arrays import Bits, Floats
+from blindfec.arrays import Bits, Flags, Floats
 from blindfec.channel.symbols import signs
 from blindfec.codes.polynomials import from_bits
 from blindfec.errors import InputError, whole
+from blindfec.gf2.bits import pack
 from blindfec.layers.base.evidence import MOST_FIELDS, check_evidence
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frame, Frames, Signal
@@ -17,6 +18,8 @@ from blindfec.limits import LONGEST_FRAME
 
 # Past this many check bits in linearly independent frames, the other frames count as evidence too.
 INDEPENDENT_BITS = 192
+# Words whose columns are compared. Among fewer, two columns would often agree by chance.
+FEWEST_COMPARED, COMPARED_WORDS = 16, 64
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,7 +107,8 @@ class CheckValue(Layer):
                 if len(words) == MOST_FIELDS:
                     break
         counted = _independent(words, -(-INDEPENDENT_BITS // self.width))
-        fields = [words[index][-self.width :] for index in counted]
+        own = _uncopied(words, self.width)
+        fields = [words[index][-self.width :][own] for index in counted]
         # A frame that follows from others neither counts nor failed.
         tried -= len(words) - len(counted)
         return check_evidence(fields, tried, [spent[index] for index in counted])
@@ -121,6 +125,17 @@ class CheckValue(Layer):
             + f", then {self.tail} more bits" * bool(self.tail)
             + ", keeping frames that fail" * self.keep
         )
+
+
+def _uncopied(words: list[Bits], width: int) -> Flags:
+    """Which check bits are not just copies of another column, as far as there are words enough to tell."""
+    distinct = list({word.tobytes(): word for word in words[: 2 * COMPARED_WORDS]}.values())[:COMPARED_WORDS]
+    if len(distinct) < FEWEST_COMPARED:
+        return np.ones(width, np.bool_)
+    size = min(map(len, distinct))
+    rows = np.array([word[-size:] for word in distinct])
+    columns = pack(np.ascontiguousarray((rows ^ rows[0]).T))[:, 0]
+    return ~np.isin(columns[-width:], columns[:-width])
 
 
 def _independent(words: list[Bits], enough: int) -> list[int]:

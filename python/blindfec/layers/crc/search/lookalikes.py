@@ -1,5 +1,7 @@
 """Common factors that are no CRC: from copied fields, other codes, or a wrong guess at an outer layer."""
 
+import numpy as np
+
 from blindfec.codes.polynomials import degree, reciprocal, remainder
 from blindfec.layers.base.layer import Context
 from blindfec.layers.crc.model import powers
@@ -7,6 +9,7 @@ from blindfec.layers.crc.search.factors import quotient, stride
 from blindfec.layers.crc.search.naming import is_catalogued
 
 XOR_OF_BYTES = 0x101
+MOST_PERIODS = 8
 
 
 def is_lookalike(generator: int, multiples: list[int], length: int, context: Context) -> bool:
@@ -16,16 +19,21 @@ def is_lookalike(generator: int, multiples: list[int], length: int, context: Con
     # A convolutional code of rate 1/n multiplies a polynomial in x ** n by its interleaved generators.
     if quotients and all(stride(value) != 1 for value in quotients):
         return True
+    # A field that is sent again d bits later gives x ** d + 1, and with it every factor of that.
+    periods = np.flatnonzero(powers(width, poly, length + 1) == 1)[1:]
+    for period in periods[:MOST_PERIODS].tolist():
+        if 2 * sum(not remainder(value, 1 << period | 1) for value in multiples[:6]) > len(quotients):
+            return True
     if is_catalogued(width, poly):
         return False
-    # A field sent twice or three times, a parity of columns, or interleaved words.
+    # A field sent three times, a parity of columns, or interleaved words.
     if stride(generator) > 1 or (width > 12 and generator.bit_count() <= 3):
         return True
     # Two roots of a Reed-Solomon code over bytes.
     if width == 16 and not remainder(generator, XOR_OF_BYTES):
         return True
     # A whole word of a cyclic code, whose errors the block layer can correct.
-    if 1 in powers(width, poly, length + 1)[-2:]:
+    if len(periods) and periods[0] >= length - 1:
         return True
     return _is_from_outer_layer(generator, context)
 
