@@ -100,7 +100,7 @@ def test_a_short_capture_of_noise_ends_by_itself():
 
 
 def test_uncoded_bursts_give_their_marker_and_no_code():
-    symbols = transmit((Marker("0x1ACFFC1D"),), packets(10, 30, 60), 1e-3, bursts=True)
+    symbols = transmit((Marker("0x1ACFFC1D"),), packets(10, 60, 90), 1e-3, bursts=True)
     found = find(symbols, work=3)
     assert (found.status, kinds(found), found.code) == ("none", ["marker"], None)
     assert len(found.overview.bursts) == 10

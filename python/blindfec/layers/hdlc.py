@@ -151,21 +151,24 @@ class _HdlcReceiver:
             if not final and run is None and not (seen_all and len(text) >= max(ends, default=0) + 16):
                 waiting = start
                 break
-            if ends and (frame := self._frame(held, text, start, ends[0], run or ends[-1], run is not None)):
+            if ends and (frame := self._frame(held, text, start, [e for e in ends if e <= (run or e)], run)):
                 frames.append(frame)
         used = max(0, waiting - len(FLAG))
         self._held = Stream(held.values[used:].copy(), held.origin + used * held.step, held.step)
         self._next = waiting - used
         return Frames(tuple(frames))
 
-    def _frame(
-        self, held: Stream, text: str, start: int, stop: int, reach: int, closed: bool
-    ) -> Frame | None:
-        """What lies between two flags. Its rivals may end as late as the flag at `reach`."""
+    def _frame(self, held: Stream, text: str, start: int, ends: list[int], run: int | None) -> Frame | None:
+        """What lies before the first of the flags at `ends`. Its rivals may run on while the signal does."""
+        stop = reach = ends[0]
+        for end in ends[1:]:
+            if end - reach > 8 and spread(held.values[reach + 8 : end + 8]) > MENDABLE_SPREAD:
+                break
+            reach = end
         if reach - start - 8 < self._shortest or stop - start <= 8:
             return None
         values, body = held.values[start + 8 : stop], text[start + 8 : stop]
-        at_run = (start >= 8 and text.startswith(FLAG, start - 8)) or (closed and reach == stop)
+        at_run = (start >= 8 and text.startswith(FLAG, start - 8)) or run == stop
         noise = float(spread(values))
         rivals = None
         if noise < (MENDABLE_SPREAD if at_run else CLEAN_SPREAD):
@@ -173,7 +176,7 @@ class _HdlcReceiver:
         valid = len(body) >= self._shortest and _is_frame(body)
         if not valid and not rivals:
             return None
-        doubtful = not valid or not (at_run or noise < CLEAN_SPREAD)
+        doubtful = not (rivals or at_run)
         return Frame(_unstuffed(values, body), held.place(start + 8), rivals=rivals, doubtful=doubtful)
 
     def _rivals(self, window: Floats, stop: int) -> Iterator[Floats]:

@@ -53,6 +53,13 @@ class BurstEnd(Layer):
         stops = (stop + shift for shift in RIVAL_ENDS)
         return (values[self.start : other] for other in stops if self.start < other <= len(values))
 
+    @property
+    def unused_bits(self) -> int:
+        return self.start
+
+    def without_unused_bits(self) -> "BurstEnd":
+        return replace(self, start=0)
+
     def describe(self) -> str:
         return "frames to the end of the burst"
 

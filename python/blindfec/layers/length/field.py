@@ -1,6 +1,6 @@
 """A length field near the start of each frame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -60,6 +60,13 @@ class LengthField(Layer):
             if count > 0 and (stop := self.start + 8 * count) <= len(frame):
                 kept.append(frame.part(self.start, stop))
         return Frames(tuple(kept))
+
+    @property
+    def unused_bits(self) -> int:
+        return min(self.position, self.start)
+
+    def without_unused_bits(self) -> "LengthField":
+        return replace(self, position=self.position - self.unused_bits, start=self.start - self.unused_bits)
 
     def describe(self) -> str:
         extra = f", {self.extra:+d} bytes" * bool(self.extra)

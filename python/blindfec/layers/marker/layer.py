@@ -11,7 +11,7 @@ from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
 from blindfec.layers.base.signal import Frame, Frames, Signal, Stream
 from blindfec.layers.block.words.framing import parse_marker, spell_marker
-from blindfec.layers.length.span import Span
+from blindfec.layers.length.layer import BurstEnd, LengthField, Span
 from blindfec.layers.marker.periodic import inverse
 from blindfec.layers.marker.receiver import MarkerReceiver
 from blindfec.layers.polarity import Inversion
@@ -83,6 +83,8 @@ class Marker(Layer):
             moved = min(self.overlap, following.start)
             rest = replace(following, start=following.start - moved)
             return (self._ending_at(len(self.bits) - self.overlap + moved), *[rest] * (rest != Span()))
+        if isinstance(following, LengthField | BurstEnd) and self.overlap and following.unused_bits:
+            return self, Span(following.unused_bits), following.without_unused_bits()
         if isinstance(following, Span) and following.length and not self.period:
             longest = following.start + following.length
             return (replace(self, longest=longest), following) if longest < self.longest else None
