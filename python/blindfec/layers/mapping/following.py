@@ -55,6 +55,7 @@ class SlipFollower:
     """A receiver. `read` gives the readings of a block, one a row, of which the first holds at the start.
 
     It also gets `margin` symbols on each side of the block, and gives `bits` values for each symbol.
+    Places count those values, so that a frame which starts inside a symbol has one of its own.
     """
 
     def __init__(
@@ -77,7 +78,7 @@ class SlipFollower:
             pieces.append(self._chosen(self._read(values[: BLOCK + 2 * margin])))
             values = values[BLOCK:]
         self._held = values.copy()
-        return Stream(np.concatenate(pieces), origin, chunk.step / self._bits)
+        return Stream(np.concatenate(pieces), origin * self._bits, chunk.step)
 
     def _chosen(self, readings: Floats) -> Floats:
         chosen = readings[self._reading].copy()

@@ -12,17 +12,15 @@ from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.length.span import Span
 from blindfec.layers.parts.layer import Part, Parts
-from blindfec.layers.parts.pooling import Pool, ShortCode
+from blindfec.layers.parts.pooling import LEAST_SHARE, WIDTHS, Pool, ShortCode
 from blindfec.layers.parts.product import MOST_CHECKS, Product
 from blindfec.layers.polarity import Inversion
 
 SAMPLE_FRAMES, FEWEST_FRAMES = 256, 3
 LONGEST_FRAME = 1 << 13
 GAPS = (range(40), range(40, 200))  # symbols before a part, from the frame's start or the last part's end
-WIDTHS = (8, 16, 32)  # of windows: narrow ones need fewer words, and meet fewer errors
 SHORTEST_WORD, DEEPEST = 6, 64
 MOST_TESTED = 24  # codes at one depth and width
-LEAST_SHARE = 0.7  # of the surer words, that must pass
 SHARE_POWER = 4  # so that a check which payload often obeys does not pass for one of the code's
 SPARE_WORDS = 8  # distinct ones beyond k, unless the code has too few
 PLACE_BITS = 14.0  # to name a part's start and depth
@@ -56,16 +54,16 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
         for depth in range(1, min(DEEPEST, (length - starts[0]) // SHORTEST_WORD) + 1):
             found += _at_depth(pool, starts[starts + SHORTEST_WORD * depth <= length], depth, context)
             yield None
-        if not chosen and (product := _product(pool, found)):
-            yield product
         if found:
             chosen = _extended(pool, _apart(chosen + found + _before(pool, found)))
             end, gaps = chosen[-1].end, list(GAPS)
     # A body that only some frames have must not cost the others their header.
     while chosen and pool.frames_holding(chosen[-1].code, chosen[-1].part.places(chosen[-1].code.n)) < 0.5:
         chosen.pop()
+    if chosen and (product := _product(pool, chosen)):
+        yield product
     # Words of one code, back to back, are the block code's to find.
-    if len({entry.code for entry in chosen}) > 1 or any(entry.part.depth > 1 for entry in chosen):
+    elif len({entry.code for entry in chosen}) > 1 or any(entry.part.depth > 1 for entry in chosen):
         yield _proposal(chosen, frames)
 
 
@@ -129,26 +127,20 @@ def _extended(pool: Pool, chosen: list[Found]) -> list[Found]:
     return extended
 
 
-def _product(pool: Pool, found: list[Found]) -> Proposal | None:
-    """Interleaved words are the columns of a product code if the rows across them are words too."""
-    for entry in sorted(found, key=lambda entry: -entry.score)[:1]:
-        start, width, height = entry.part.start, entry.part.depth, entry.code.n
-        places = Part(start, blocks=height).places(width)
-        rows = Pool(pool.soft[:, places].reshape(-1, width))
-        for _, code in rows.codes_at(
-            np.zeros(1, np.int64), 1, next((w for w in WIDTHS if w >= width), WIDTHS[-1])
-        ):
-            checks = (len(code.checks), len(entry.code.checks))
-            if (
-                code.n == width
-                and max(checks) <= MOST_CHECKS
-                and pool.share_holding(code, places) > LEAST_SHARE
-            ):
-                inverted = code.code().constants.any() or entry.code.code().constants.any()
-                row, column = code.code(inverted), entry.code.code(inverted)
-                if not (row.constants.any() or column.constants.any()):
-                    layers = (*[Inversion()] * bool(inverted), Span(start, places.size), Product(row, column))
-                    return Proposal(layers, PLACE_BITS + _naming_bits([code, entry.code]))
+def _product(pool: Pool, chosen: list[Found]) -> Proposal | None:
+    """Interleaved words are a product code's columns, or words in a run its rows, if there are words across."""
+    first = chosen[0]
+    run = [entry for entry in chosen if (entry.code, entry.part.depth) == (first.code, 1)]
+    height, width = (len(run), first.code.n) if run else (first.code.n, first.part.depth)
+    table = Part(first.part.start, blocks=height).places(width)
+    row, column = (pool.code_of(places) for places in (table, table.T))
+    if not row or not column or max(len(row.checks), len(column.checks)) > MOST_CHECKS:
+        return None
+    for inverted in (False, True):
+        codes = row.code(inverted), column.code(inverted)
+        if not any(code.constants.any() for code in codes):
+            layers = (*[Inversion()] * inverted, Span(first.part.start, table.size), Product(*codes))
+            return Proposal(layers, PLACE_BITS + _naming_bits([row, column]))
     return None
 
 

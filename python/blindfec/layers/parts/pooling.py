@@ -9,6 +9,8 @@ from blindfec.arrays import Bits, Flags, Floats, Integers
 from blindfec.codes.code import Code
 from blindfec.layers.parts.ranks import SPARE_ROWS, short_codes
 
+WIDTHS = (8, 16, 32)  # of windows: narrow ones need fewer words, and meet fewer errors
+LEAST_SHARE = 0.7  # of the surer words, that must pass
 MOST_POOLED = 600  # words
 SURE_ROWS = 1.4  # times as many as a rank needs, since some are alike
 DOUBT = 5.0  # about a symbol's LLR over its size, at the noise where errors begin to matter
@@ -45,7 +47,7 @@ class Pool:
     def __init__(self, rows: Floats) -> None:
         sizes = np.abs(rows)
         levels = np.median(sizes[:, :64], axis=1, keepdims=True)
-        self.soft, self.bits = rows, (rows > 0).view(np.uint8)
+        self._soft, self.bits = rows, (rows > 0).view(np.uint8)
         self._doubts = np.exp(-DOUBT * sizes / np.where(levels > 0, levels, 1))
 
     @property
@@ -76,6 +78,17 @@ class Pool:
             n, word, *basis = found[index].tolist()
             if starts[index] + n * depth <= self.length and (code := _dual(n, word, basis[:n])).checks:
                 yield int(starts[index]), code
+
+    def code_of(self, places: Integers) -> ShortCode | None:
+        """The code that the words at the rows of `places` share, if it binds all their symbols."""
+        n = places.shape[1]
+        if not 2 < n <= WIDTHS[-1] or places.max() >= self.length:
+            return None
+        words = Pool(self._soft[:, places].reshape(-1, n))
+        for _, code in words.codes_at(np.zeros(1, np.int64), 1, min(width for width in WIDTHS if width >= n)):
+            if code.n == n and self.share_holding(code, places) > LEAST_SHARE:
+                return code
+        return None
 
     def share_holding(self, code: ShortCode, places: Integers) -> float:
         """Of the surer half of the words at each row of `places`, the least share that passes every check."""

@@ -1,0 +1,35 @@
+"""Send frames through some layers and noise, and ask one layer's finder about the result."""
+
+import numpy as np
+
+from blindfec.budget import Budget
+from blindfec.channel.simulator import sigma_for_ber
+from blindfec.layers.base.hints import Hints
+from blindfec.layers.base.layer import Context
+from blindfec.layers.base.signal import Frames
+from blindfec.link.chain import Link
+from blindfec.recovery.options import Options
+
+
+def random_frames(count, bits, seed=0):
+    return Frames.of_bits(np.random.default_rng(seed).integers(0, 2, (count, bits)))
+
+
+def noisy(signal, ber, seed=1):
+    rng = np.random.default_rng(seed)
+    return signal.mapped(lambda x: (x + rng.normal(0, sigma_for_ber(ber), len(x))).astype(np.float32))
+
+
+def sent_through(layers, data, ber):
+    return noisy(Link(tuple(layers)).send(data, np.random.default_rng(2)), ber)
+
+
+def proposals(kind, signal):
+    """The layers of each proposal."""
+    context = Context(Hints(catalog=False), Options(), Budget())
+    return [proposal.layers for proposal in kind.find(signal, context) if proposal]
+
+
+def share_received(layers, signal, data):
+    received = {frame.data for frame in Link(tuple(layers)).receive(signal)}
+    return np.mean([frame.data in received for frame in data])

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+from blindfec.layers.base.signal import Stream
+from blindfec.layers.marker.layer import Marker
+from blindfec.layers.parts.layer import Part, Parts
+from blindfec.link.known import known_links
+from finders import proposals
+
+
+@pytest.mark.parametrize(
+    ("link", "file"),
+    [
+        ("ao40-fec", "ao73.f32"),
+        ("ao40-fec-short", "smog_p_5k.f32"),
+        ("meteor-lrpt-80k", "meteor_m22_80k.s8"),
+        ("inmarsat-aero-10500", "aero_10k5.f32"),
+        ("mobitex-nx", "technosat.f32"),
+        ("ax5043", "cape3.f32"),
+    ],
+)
+def test_a_known_link_gives_every_frame_of_its_recording(shared, link, file):
+    path = shared / "recordings" / file
+    symbols = np.fromfile(path, "<f4" if path.suffix == ".f32" else "i1").astype(np.float32)
+    received = {frame.data.hex() for frame in known_links()[link].receive(Stream(symbols))}
+    assert received >= set(path.with_suffix(".frames").read_text().split())
+
+
+def test_a_radiosonde_gives_its_hamming_code_and_its_interleaving(shared):
+    symbols = np.fromfile(shared / "captures" / "dfm_stream.f32", "<f4")
+    [(layer,)] = proposals(Parts, Marker("0x45CF", 280).receive(Stream(symbols)))
+    assert [(code.n, code.k) for code in layer.codes] == [(8, 4)]
+    assert layer.parts == (Part(0, depth=7), Part(56, depth=13, blocks=2))
