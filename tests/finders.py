@@ -7,12 +7,21 @@ from blindfec.channel.simulator import sigma_for_ber
 from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.layer import Context
 from blindfec.layers.base.signal import Frames
+from blindfec.layers.polar.layer import Polar
 from blindfec.link.chain import Link
 from blindfec.recovery.options import Options
 
 
 def random_frames(count, bits, seed=0):
     return Frames.of_bits(np.random.default_rng(seed).integers(0, 2, (count, bits)))
+
+
+def polar_code(n, k, **options):
+    """Freezes the inputs that are erased most often, where half the symbols are."""
+    erasures = np.array([0.5])
+    while len(erasures) < n:
+        erasures = np.stack([2 * erasures - erasures**2, erasures**2], 1).ravel()
+    return Polar(n, tuple(np.sort(np.argsort(erasures)[k:]).tolist()), **options)
 
 
 def noisy(signal, ber, seed=1):

@@ -37,7 +37,7 @@ def test_a_word_is_evaluated_at_every_power():
     ("layers", "code", "bits"),
     [
         ((BlockInterleaver(14, 45),), K7, 315),
-        ((Span(21, 640), BlockInterleaver(16, 40)), K7, 320),
+        ((Span(21), BlockInterleaver(16, 40)), K7, 320),
         ((BlockInterleaver(6, 8),), K5, 240),
         ((StepInterleaver(500, 131),), K7, 250),
     ],
@@ -50,7 +50,7 @@ def test_no_shape_is_proposed_for_telemetry_or_for_a_code_in_order():
     bits = np.random.default_rng(0).integers(0, 2, (60, 320), np.uint8)
     telemetry(bits, np.random.default_rng(1))
     assert not proposals(BlockInterleaver, noisy(Frames.of_bits(bits), 1e-3))
-    assert not proposals(BlockInterleaver, sent_through([K7], random_frames(20, 200), 0.02))
+    assert not proposals(BlockInterleaver, noisy(K7.send(random_frames(20, 200), None), 0.02))
 
 
 @pytest.mark.parametrize(("branches", "delay"), [(6, 10), (4, 3)])

@@ -6,18 +6,10 @@ from blindfec.codes.constructions import cyclic, extend
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.parts.layer import Part, Parts, Product
 from blindfec.layers.polar.layer import Polar
-from finders import noisy, proposals, random_frames, sent_through, share_received
+from finders import noisy, polar_code, proposals, random_frames, sent_through, share_received
 from links import telemetry
 
 HAMMING, GOLAY, PARITY = cyclic(15, 0o23), extend(cyclic(23, 0o5343)), Code.from_matrix(np.ones((1, 9), int))
-
-
-def polar_code(n, k, **options):
-    """Freezes the inputs that are erased most often, where half the symbols are."""
-    erasures = np.array([0.5])
-    while len(erasures) < n:
-        erasures = np.stack([2 * erasures - erasures**2, erasures**2], 1).ravel()
-    return Polar(n, tuple(np.sort(np.argsort(erasures)[k:]).tolist()), **options)
 
 
 def test_a_header_and_a_body_under_two_codes_are_found_from_forty_frames():

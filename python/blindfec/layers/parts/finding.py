@@ -128,7 +128,7 @@ def _extended(pool: Pool, chosen: list[Found]) -> list[Found]:
 
 
 def _product(pool: Pool, chosen: list[Found]) -> Proposal | None:
-    """Interleaved words are a product code's columns, or words in a run its rows, if there are words across."""
+    """Interleaved words may be a product code's columns, and words in a run its rows."""
     first = chosen[0]
     run = [entry for entry in chosen if (entry.code, entry.part.depth) == (first.code, 1)]
     height, width = (len(run), first.code.n) if run else (first.code.n, first.part.depth)

@@ -98,9 +98,10 @@ class Polar(OneWord):
         return "polar" + ", bit-reversed" * self.bit_reversed + ", systematic" * self.systematic
 
     def notes(self) -> tuple[str, ...]:
-        if self.systematic:
-            return ()
-        return ('the polar code is taken as not systematic; "systematic" in the code file changes that',)
+        notes = ['the polar code is taken as not systematic; "systematic" in the code file changes that']
+        if np.array_equal(self._is_frozen, self._is_frozen[bit_reversal(self.length)]):
+            notes.append('this polar code is the same in either order; "bit_reversed" reorders its message')
+        return tuple(notes[self.systematic :])
 
     @classmethod
     def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
