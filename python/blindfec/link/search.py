@@ -15,7 +15,7 @@ from types import GeneratorType
 from blindfec.budget import Budget
 from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.layer import Context, Proposal
-from blindfec.layers.base.signal import Frames, Signal, Stream
+from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.layers.length.span import Span
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.registry import layer_classes
@@ -31,6 +31,7 @@ LEAST_SLICE = 1e-4
 PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
 RIVAL_GAIN = 2.0  # behind one that explains no more than another chain does
 GUESS_LOSS, LARGEST_LOSS = 0.5, 1 / 32  # behind a guess: at least, and at most
+GUESS_WORK, GUESS_WORK_A_SYMBOL = 0.15, 2e-6  # the most that one finder gets behind a mere guess
 KNOWN_LINK_WEIGHT = 64.0
 # Work that is still given once a link is accepted. Rivals get more if the link leaves many frames
 # unexplained, and what lies inside the link gets more while its output is not yet whole frames.
@@ -116,6 +117,9 @@ class LinkSearch:
         if self._budget.exhausted:
             # A finder that has begun may hold a result, which it gives when it sees that time is up.
             return task.spent > FIRST_SLICE or task.candidate is self._root
+        guessed = not (task.candidate.proof.is_proven or task.candidate.screened)
+        if guessed and task.spent > GUESS_WORK + GUESS_WORK_A_SYMBOL * symbol_count(task.candidate.signal):
+            return False
         if not best.proof.accepted or best.provisional:
             return True
         return (self._inner_work if task.candidate.descends_from(best) else self._rival_work) > 0

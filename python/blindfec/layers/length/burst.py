@@ -13,7 +13,8 @@ from blindfec.layers.base.signal import Frames, Signal
 from blindfec.layers.marker.extents import burst_lengths
 from blindfec.limits import LONGEST_FRAME
 
-OPENING = 64  # symbols that show a burst's amplitude and noise
+OPENING = 32  # symbols that show a burst's amplitude and noise
+ROUNDS = 3  # each measures the noise on all that the last one took for signal
 RIVAL_ENDS = (-8, 8, -16, 16, -24)  # symbols from the estimate
 SENT_GAP = 256
 
@@ -71,5 +72,7 @@ def burst_end(values: Floats) -> int:
     """Where the signal gives way to noise, judged by the magnitudes. Hard bits seem to have no end."""
     if not len(values):
         return 0
-    rough = int(burst_lengths([values], values[None, :OPENING])[0][0])
-    return int(burst_lengths([values], values[None, : max(OPENING, rough)])[0][0])
+    end = OPENING
+    for _ in range(ROUNDS):
+        end = int(burst_lengths([values], values[None, : max(OPENING, end)])[0][0])
+    return end
