@@ -13,6 +13,7 @@ SAMPLE_SIZE = 1 << 17
 # Hard bits and noiseless symbols say nothing of their errors, so a rate is assumed until checks measure one.
 ASSUMED_BER = 1e-3
 LARGEST_LLR = 30.0
+_WILD_SPREADS = 6.0  # standard deviations above the median magnitude
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ def estimate_noise(symbols: NDArray[Any]) -> Noise:
     sizes = np.minimum(sizes / unit, 8.0)  # a few wild values must not set the scale
     if np.mean(np.abs(sizes - 1) < 1e-3) > 0.99:
         return Noise(unit, 0.0, hard=True)
+    # Known bits and impulses lie far outside both Gaussians, and a few would make the fit all noise.
+    sizes = sizes[sizes <= max(2.0, 1 + _WILD_SPREADS * (np.quantile(sizes, 0.84) - 1))]
     counts, edges = np.histogram(sizes, 1024)
     centres, shares = (edges[1:] + edges[:-1]) / 2, counts / len(sizes)
     power, amplitude = shares @ centres**2, shares @ centres

@@ -64,6 +64,9 @@ class Multiplier:
 
     def _add_images(self, word: Words, symmetry: Symmetry) -> bool:
         images = symmetry.orbit(word)
+        # Judging is slow among a payload's rivals, where most words are sums of known ones.
+        if self.verifier.rivals and self.table.holds(images).all():
+            return False
         ruling = self.verifier.rule(images)
         self.budget.spend(self.verifier.work(images))
         changed = bool(ruling.unproven.any()) and self.prove_together(word, symmetry)

@@ -18,7 +18,7 @@ class Evidence:
 
     `bits` is log2 of its likelihood ratio against chance. `failure_rates` is the share of the frames
     that break it, and `predicted_rates` the share that the noise should make break a true check.
-    `false_check_bound` bounds the chance that the run accepted any word that is no check.
+    `false_check_bound` bounds the chance that the run accepted any word that holds by luck.
     """
 
     bits: Doubles
@@ -52,7 +52,10 @@ class Measurements:
 
 @dataclass(frozen=True, eq=False)
 class CodeResult:
-    """`reason` is the verdict in a sentence, `advice` what to try next, and `notes` what was assumed."""
+    """`reason` is the verdict in a sentence, `advice` what to try next, and `notes` what was assumed.
+
+    `payload_relations` hold in the frames too, but the payload explains them. They are no part of `code`.
+    """
 
     status: Status
     reason: str
@@ -64,6 +67,7 @@ class CodeResult:
     advice: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     measurements: Measurements = field(default_factory=Measurements)
+    payload_relations: Code | None = None
 
     @property
     def n(self) -> int | None:

@@ -6,11 +6,12 @@ from blindfec.arrays import Floats, Words
 from blindfec.budget import Budget
 from blindfec.gf2.bits import weights
 from blindfec.recovery.images import Multiplier
-from blindfec.recovery.observing.observations import CAUTION, Observations, observe
+from blindfec.recovery.observing.observations import Observations, observe
 from blindfec.recovery.observing.revision import Reviser
 from blindfec.recovery.options import Options
 from blindfec.recovery.proof.completion import Completion, examine
-from blindfec.recovery.proof.verifier import Verifier, frames_to_judge
+from blindfec.recovery.proof.purge import purge
+from blindfec.recovery.proof.verifier import Verifier
 from blindfec.recovery.supply import Knowledge, Supply
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.table import Table
@@ -73,6 +74,13 @@ class Search:
             if not self.symmetry:
                 break
 
+    def audit(self) -> None:
+        """Under real traffic, mend or drop the rows that some frames break."""
+        if self.verifier.rivals and not self.observations.error_free and self._audited != self.version:
+            if purge(self.table, self.verifier, self.observations, self.budget):
+                self._note_change()
+            self._audited = self.version
+
     def knowledge(self) -> Knowledge:
         if self._knowledge is None or self._knowledge.version != self.version:
             self._knowledge = Knowledge.of(self.version, self.table, self.observations.columns, self.rng)
@@ -82,13 +90,19 @@ class Search:
         """Decode at least `frames` frames, and see whether they leave room for another check."""
         if (measured := self.reviser.measure_flips(self.observations, self.table)) is not None:
             self._revise(measured)
+        self.audit()
         knowledge, self._examined_rank = self.knowledge(), self.rank
         if self.options.k and self.rank == self.n - self.options.k:
             self.completion = Completion(proven=True, by_dimension=True)
+        elif (exact := self.observations.exact) is not None:
+            missing = exact[~self.table.holds(exact)]
+            self.completion = Completion(proven=not len(missing), vouched=missing)
         else:
             frames = max(frames, FIRST_FRAMES, (2 if len(self.observations) > 2 * self.n else 4) * self.n)
             beliefs = self.supply.beliefs(knowledge, frames, self.budget)
-            self.completion = examine(beliefs, self.table, knowledge.signatures, self.symmetry, self.budget)
+            self.completion = examine(
+                beliefs, self.table, knowledge.signatures, self.symmetry, self.verifier.audit, self.budget
+            )
         return self.completion
 
     def is_complete(self, frames: int = 0) -> bool:
@@ -103,10 +117,10 @@ class Search:
 
     def _adopt(self, observations: Observations) -> None:
         self.observations, self.supply = observations, Supply(observations)
-        self.verifier = Verifier(observations.best(frames_to_judge(self.n), CAUTION), observations.columns)
+        self.verifier = Verifier.of(observations)
         self.table = Table(observations.columns)
         self._multiplier = Multiplier(self.table, self.verifier, self.budget)
-        self._examined_rank = -1
+        self._examined_rank = self._audited = -1
         self._note_change()
 
     def _note_change(self) -> None:
@@ -134,7 +148,7 @@ class Search:
                 if not self.table.holds(word[None])[0] and self._multiplier.prove_together(word, symmetry):
                     self._note_change()
         if len(suspects := ruling.words[ruling.suspect]):
-            better = self.reviser.explain(suspects, self.observations, self.verifier.witness, self.table)
+            better = self.reviser.explain(suspects, self.observations, self.verifier, self.table)
             if better is not None:
                 self._revise(better)
 

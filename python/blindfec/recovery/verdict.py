@@ -4,57 +4,71 @@ from dataclasses import replace
 
 import numpy as np
 
-from blindfec.arrays import Words
+from blindfec.arrays import Flags, Words
 from blindfec.codes.code import Code
-from blindfec.gf2.bits import supports, unpack, weights
+from blindfec.gf2.bits import unpack
 from blindfec.recovery.advice import advise, why_none, why_partial
-from blindfec.recovery.observing.repeats import SHORTEST
 from blindfec.recovery.planning.planner import Outlook
-from blindfec.recovery.proof.evidence import Witness
-from blindfec.recovery.proof.verifier import SAFETY_BITS
+from blindfec.recovery.proof.evidence import SAFETY_BITS, Witness
 from blindfec.recovery.result import CodeResult, Evidence, Identity, Measurements
 from blindfec.recovery.search import Search
-from blindfec.recovery.symmetry import Symmetry
-from blindfec.recovery.words import column_mask, to_code
+from blindfec.recovery.separation import Separation, separate
+from blindfec.recovery.words import to_code
 
 _RATE_FRAMES = 2048
 OUTER_CODE_NOTE = "The structure of the code supplied the proof, so an outer code or CRC is not ruled out."
+_MORE_VARIED = "Capture traffic that varies more: a longer recording, or one in another mode."
 
 
 def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
-    rows, symmetry, notes = _checks(search)
-    completion, n = search.completion, search.n
+    found, completion, n = separate(search), search.completion, search.n
+    rows, relations, symmetry = found.checks, found.relations, found.symmetry
     result = CodeResult(
-        "none", "", fields=search.observations.columns.fields(), notes=notes, measurements=measure(search)
+        "none",
+        "",
+        fields=search.observations.columns.fields(),
+        notes=_notes(search, found),
+        measurements=measure(search),
+        payload_relations=to_code(relations, n) if len(relations) else None,
     )
     if not len(rows):
+        if completion.proven and len(relations):
+            reason = "The frames obey no relation but those that their payload explains."
+            return replace(result, reason=reason, advice=(_MORE_VARIED, "Try another length or offset."))
         if completion.proven:
             reason = f"The frames obey no parity check: at length {n} and this alignment there is no code."
             return replace(result, reason=reason, advice=("Try another length or offset.",))
         return replace(result, reason=why_none(search), advice=advise(search, outlook))
     result = replace(
         result,
+        status="partial",
         code=to_code(rows, n),
         identity=Identity(circulant_size=symmetry.size if symmetry and symmetry.split else None),
         evidence=weigh(search, rows),
     )
     if not completion.proven:
         reason = f"{len(rows)} checks are verified, but {why_partial(search)}."
-        return replace(result, status="partial", reason=reason, advice=advise(search, outlook))
+        return replace(result, reason=reason, advice=advise(search, outlook))
+    if doubt := _hidden_by_payload(search, found):
+        return replace(
+            result, reason=f"{len(rows)} checks are verified, but {doubt}.", advice=(_MORE_VARIED,)
+        )
     if completion.by_dimension:
         proof = "as many as the given k calls for"
+    elif len(relations):
+        proof = "and the decoded frames obey no other but for relations of their payload"
     else:
         proof = (
             f"and the decoded frames{' with their images' * completion.by_symmetry} leave room for no other"
         )
-    notes += (OUTER_CODE_NOTE,) * completion.by_symmetry
+    notes = result.notes + (OUTER_CODE_NOTE,) * (completion.by_symmetry or bool(len(relations)))
     return replace(
         result, status="complete", reason=f"All {len(rows)} checks are verified, {proof}.", notes=notes
     )
 
 
 def checks_found(search: Search) -> Code | None:
-    rows = _checks(search)[0]
+    rows = separate(search).checks
     return to_code(rows, search.n) if len(rows) else None
 
 
@@ -71,27 +85,42 @@ def measure(search: Search) -> Measurements:
     )
 
 
-def _checks(search: Search) -> tuple[Words, Symmetry | None, tuple[str, ...]]:
-    """The rows of the table that belong to a code and not to its payload, their symmetry, and notes."""
-    columns, table, notes = search.observations.columns, search.table, []
-    lively = (table.rows & table.varying & ~column_mask(columns.slow)).any(axis=1)
-    copies = (table.row_weights == 2) & (search.n >= SHORTEST or table.row_weights.max(initial=0) == 2)
-    copied = int(weights(np.bitwise_or.reduce(table.rows[copies] & table.varying)[None])[0])
-    of_payload = ~lively | (copies & (2 * copied < int((~columns.fixed).sum())))
-    restored = search.symmetry.restore_fixed(table) if search.symmetry and table.rank else None
-    symmetry = None if restored is None else search.symmetry
-    rows = (table.rows if restored is None else restored)[~of_payload]
-    starts, places = supports(rows)
-    rows = rows[np.argsort(places[starts[:-1]], kind="stable")]
-    if of_payload.any():
+def _hidden_by_payload(search: Search, found: Separation) -> str | None:
+    """Why H may be short of a check, although the frames obey no relation that the table lacks."""
+    if len(found.relations) and not found.by_structure:
+        return f"more may be among the {len(found.relations)} relations that were taken for payload"
+    if len(found.checks) + len(found.relations) < search.rank:
+        return "others that held on most frames were broken by the rest"
+    bare = int(_bare_fixed(search, found).sum())
+    dimension = search.n - bare - len(found.checks) - len(found.relations)
+    # A fixed column is a parity bit if the message bits that it sums are fixed too.
+    if bare > dimension and not search.completion.by_dimension:
+        return f"{bare} columns never changed, and some of them may be parity bits"
+    return None
+
+
+def _bare_fixed(search: Search, found: Separation) -> Flags:
+    """The fixed columns that lie in no check."""
+    covered = unpack(np.bitwise_or.reduce(found.checks), search.n).astype(np.bool_)
+    return search.observations.columns.fixed & ~covered
+
+
+def _notes(search: Search, found: Separation) -> tuple[str, ...]:
+    notes, summary = [], search.observations.summary
+    if len(found.relations):
         notes.append(
-            f"{of_payload.sum()} relations among copied or slow bits are taken for payload, not code. "
-            "The data cannot tell which of two copies a check holds."
+            f"{len(found.relations)} relations among copied, slow or repeated bits are taken for payload, "
+            "not code, and correct nothing."
         )
-    summary = search.observations.summary
+    if len(found.relations) and len(found.checks) and not found.by_structure:
+        notes.append(
+            "The data cannot tell a check from its sum with such a relation, so other traffic may break H."
+        )
     if summary.distinct_frames < 0.95 * summary.frames:
         repeats = summary.frames - summary.distinct_frames
-        notes.append(f"{repeats} frames are much like others, and were not counted as evidence.")
-    if (columns.fixed & ~unpack(np.bitwise_or.reduce(rows), search.n).astype(bool)).any() and len(rows):
+        notes.append(f"{repeats} frames are much like others, and count for little as evidence.")
+    if junk := search.observations.junk:
+        notes.append(f"{junk} frames fail the checks at random, and were set aside as no words of this code.")
+    if len(found.checks) and _bare_fixed(search, found).any():
         notes.append("The data cannot tell which checks hold a fixed column, so H may lack entries there.")
-    return symmetry.in_order(rows) if symmetry else rows, symmetry, tuple(notes)
+    return tuple(notes)

@@ -16,15 +16,21 @@ _NEARLY_CONSTANT_BELOW = 0.1
 _MINORITIES = np.geomspace(1e-4, 0.5, 32)
 # The evidence that a column must give of ever taking its other value.
 _CHANGE_BITS = 7.0
+# A counter's three lowest bits are too quick to be slow, but repeat after this many frames.
+_COUNTER_LAG, _FEWEST_LAGGED_PAIRS = 8, 32
 
 
 @dataclass(frozen=True)
 class Columns:
-    """`minority` is how often each column is sent with its rarer value: 0 if fixed, 0.5 if not skewed."""
+    """`minority` is how often each column is sent with its rarer value: 0 if fixed, 0.5 if not skewed.
+
+    A `slow` column seldom changes from frame to frame, and a `periodic` one follows a short cycle.
+    """
 
     minority: Doubles
     usual: Flags
     slow: Flags
+    periodic: Flags
 
     @property
     def fixed(self) -> Flags:
@@ -33,6 +39,16 @@ class Columns:
     @property
     def skewed(self) -> Flags:
         return (self.minority > 0) & (self.minority < SKEWED_BELOW)
+
+    @property
+    def lively(self) -> Flags:
+        """The columns that no field of a payload predicts. Parity bits are nearly always among them."""
+        return (self.minority >= SKEWED_BELOW) & ~self.slow & ~self.periodic
+
+    @property
+    def show_traffic(self) -> bool:
+        """Whether the payload, a fixed header aside, is plainly not random bits."""
+        return not (self.lively | self.fixed).all()
 
     @property
     def nearly_constant(self) -> Flags:
@@ -54,22 +70,38 @@ class Columns:
         )
 
 
-def classify_columns(llrs: Floats, arrivals: Integers) -> Columns:
-    """From cautious LLRs of distinct frames, and the place of each frame in the capture."""
-    count, n = llrs.shape
-    ones = llrs > 0
-    seen = np.maximum(np.count_nonzero(llrs, axis=0), 1)
+def classify_columns(llrs: Floats, arrivals: Integers, distinct: int, error_free: bool) -> Columns:
+    """From cautious LLRs of `distinct` frames and then of near copies, and their places in the capture.
+
+    Copies would make every column look skewed, so they only show that a column changes.
+    """
+    ones, copies = llrs[:distinct] > 0, llrs[distinct:]
+    count, n = ones.shape
+    seen = np.maximum(np.count_nonzero(llrs[:distinct], axis=0), 1)
     share = ones.sum(axis=0) / seen
     usual, rarer = share > 0.5, np.minimum(share, 1 - share)
     beyond_chance = 2 * seen * (0.5 - rarer) ** 2 > math.log(2e3 * n)
     minority = np.full(n, 0.5)
     for column in np.flatnonzero(beyond_chance & (rarer < SKEWED_BELOW + 0.1)):
-        minority[column] = _minority(llrs[:, column] * (-1 if usual[column] else 1))
-    in_order = ones[np.argsort(arrivals)]
+        sign = -1 if usual[column] else 1
+        minority[column] = _minority(llrs[:distinct, column] * sign)
+        if not minority[column] and len(copies):
+            minority[column] = _minority(llrs[:, column] * sign)
+    if error_free:
+        minority[(minority == 0) & ((llrs > 0) != usual).any(axis=0)] = 1 / len(llrs)
+    in_order = ones[np.argsort(arrivals[:distinct])]
     changes = np.count_nonzero(in_order[1:] != in_order[:-1], axis=0)
     by_chance = 2 * rarer * (1 - rarer) * (count - 1)
     slow = (changes < by_chance / 3) & (by_chance - changes > 5 * np.sqrt(by_chance / 2)) & (minority > 0)
-    return Columns(minority, usual, slow)
+    return Columns(minority, usual, slow, _periodic(llrs, arrivals) & (minority > 0))
+
+
+def _periodic(llrs: Floats, arrivals: Integers) -> Flags:
+    _, earlier, later = np.intersect1d(arrivals + _COUNTER_LAG, arrivals, True, return_indices=True)
+    if len(earlier) < _FEWEST_LAGGED_PAIRS:
+        return np.zeros(llrs.shape[1], np.bool_)
+    step = -(-len(earlier) // 256)
+    return ((llrs[earlier[::step]] > 0) == (llrs[later[::step]] > 0)).mean(axis=0) > 0.9
 
 
 def _minority(llrs: Floats) -> float:

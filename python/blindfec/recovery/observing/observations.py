@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from blindfec.arrays import Doubles, Flags, Floats, Integers
+from blindfec.arrays import Doubles, Flags, Floats, Integers, Words
 from blindfec.channel.noise import ASSUMED_BER, LARGEST_LLR, SAMPLE_SIZE, Noise, estimate_noise, limit
 from blindfec.channel.reliability import error_chances, frame_noise
 from blindfec.gf2.bits import pack
+from blindfec.recovery.observing.error_free import exact_relations
 from blindfec.recovery.observing.fields import Columns, classify_columns
 from blindfec.recovery.observing.repeats import distinct_frames
 from blindfec.recovery.result import Measurements
@@ -18,16 +19,20 @@ CAUTION = 0.8
 _MOST_FRAMES = 1 << 16
 _CHUNK_SYMBOLS = 1 << 18
 _FIELD_FRAMES = 8192
+_MOST_COPIES = 4096
+# Soft symbols that promise fewer errors than this in all may have none.
+_FEW_ERRORS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
     """`channel` holds LLRs that go by the magnitudes alone: of `distinct` frames, then of some near copies.
 
-    The copies are no evidence for a check, but they can show that a word is none.
+    The copies add little evidence for a check, but a check must hold on them too.
 
     `flip_rate` is the rate of the errors that no magnitude announces, which for hard bits is all of
     them. It is a guess until checks have `measured` it. `arrivals` are the frames' places in the capture.
+    Where the frames show that they have no errors, `exact` spans all the relations that they obey.
     """
 
     channel: Floats
@@ -38,6 +43,8 @@ class Observations:
     flip_rate: float
     measured: bool
     summary: Measurements
+    exact: Words | None = None
+    junk: int = 0  # frames that were set aside
 
     @property
     def n(self) -> int:
@@ -45,6 +52,10 @@ class Observations:
 
     def __len__(self) -> int:
         return self.distinct
+
+    @property
+    def error_free(self) -> bool:
+        return self.exact is not None
 
     @property
     def ber(self) -> float:
@@ -59,15 +70,27 @@ class Observations:
     def best(self, count: int, caution: float = 1.0) -> Floats:
         return self.llrs(0, min(count, self.distinct), caution)
 
-    def revised(self, flip_rate: float | None = None, kept: Flags | None = None) -> "Observations":
-        """With a measured flip rate, or with only those of the best frames that are `kept`."""
+    def sample(self, count: int) -> Integers:
+        """The best `count` distinct frames, and up to half as many copies."""
+        copies = np.arange(self.distinct, min(len(self.channel), self.distinct + count // 2))
+        return np.append(np.arange(min(count, self.distinct)), copies)
+
+    def received(self, frames: Integers) -> Floats:
+        """Cautious LLRs of some frames, without what is known of their columns."""
+        return _limit(self.channel[frames], self.flip_rate, CAUTION)
+
+    def revised(self, flip_rate: float | None = None, junk: Flags | None = None) -> "Observations":
+        """With a measured flip rate, or without the `junk` among the frames that are judged.
+
+        Frames past those may be junk too, and they are the noisiest anyway.
+        """
         new = self if flip_rate is None else replace(self, flip_rate=flip_rate, measured=True)
-        if kept is not None:
-            chosen = np.flatnonzero(kept)
-            new = replace(
-                new, channel=self.channel[chosen], distinct=len(chosen), arrivals=self.arrivals[chosen]
-            )
-        return replace(new, columns=_columns(new.channel, new.arrivals, new.flip_rate))
+        if junk is not None:
+            kept = self.sample(frames_to_judge(self.n))[~junk]
+            new = replace(new, junk=self.junk + int(junk.sum()))
+            distinct = int(np.sum(kept < self.distinct))
+            new = replace(new, channel=self.channel[kept], distinct=distinct, arrivals=self.arrivals[kept])
+        return replace(new, columns=_classify(new))
 
 
 def observe(frames: Floats, calibrated: bool = False) -> Observations:
@@ -88,9 +111,14 @@ def observe(frames: Floats, calibrated: bool = False) -> Observations:
     bits = np.concatenate([pack(frames[chunk] > 0) for chunk in chunks])
     most = min(_MOST_FRAMES, max((1 << 25) // n, min(2 * n, (1 << 27) // n)))
     best = best[: 2 * most]
-    distinct = distinct_frames(bits[best], n)
+    exact = exact_relations(bits, n) if errors.sum() < _FEW_ERRORS else None
+    error_free = exact is not None
+    flip_rate = ASSUMED_BER if noise.hard and not error_free else 0.0
+    distinct = distinct_frames(bits[best], n, 0.0 if error_free else errors[best].mean() + n * flip_rate)
     arrivals = best[distinct[:most]]
-    copies = np.delete(best, distinct)[: max(0, max(2048, 4 * n) - len(arrivals))]
+    copies = np.delete(best, distinct)
+    # From all over the capture, and not the cleanest alone: a rare message must be among them.
+    copies = copies[:: -(-len(copies) // min(_MOST_COPIES, most)) or 1]
     taken = np.append(arrivals, copies)
     channel = _scale(frames[taken], scales[taken])
     summary = Measurements(
@@ -101,17 +129,15 @@ def observe(frames: Floats, calibrated: bool = False) -> Observations:
         histogram=histogram(frames, noise),
         frame_bers=frame_bers,
     )
-    flip_rate = ASSUMED_BER if noise.hard else 0.0
+    unclassified = Columns(np.full(n, 0.5), *np.zeros((3, n), np.bool_))
     return Observations(
-        channel,
-        len(arrivals),
-        arrivals,
-        _columns(channel, arrivals, flip_rate),
-        noise,
-        flip_rate,
-        False,
-        summary,
-    )
+        channel, len(arrivals), taken, unclassified, noise, flip_rate, error_free, summary, exact
+    ).revised()
+
+
+def frames_to_judge(n: int) -> int:
+    """More frames than this add time and no check."""
+    return max(1024, min(8192, (1 << 24) // n))
 
 
 def _scale(frames: Floats, scales: Floats) -> Floats:
@@ -125,9 +151,11 @@ def _limit(channel: Floats, flip_rate: float, caution: float) -> Floats:
     return limit(llrs, caution * math.log((1 - flip_rate) / flip_rate)) if flip_rate else llrs
 
 
-def _columns(channel: Floats, arrivals: Integers, flip_rate: float) -> Columns:
-    count = min(len(arrivals), max(256, min(_FIELD_FRAMES, (1 << 23) // channel.shape[1])))
-    return classify_columns(_limit(channel[:count], flip_rate, CAUTION), arrivals[:count])
+def _classify(observations: Observations) -> Columns:
+    count = max(256, min(_FIELD_FRAMES, (1 << 23) // observations.n))
+    frames = observations.sample(count)
+    llrs, distinct = observations.received(frames), min(count, observations.distinct)
+    return classify_columns(llrs, observations.arrivals[frames], distinct, observations.error_free)
 
 
 def histogram(frames: Floats, noise: Noise) -> tuple[Integers, Doubles]:

@@ -14,10 +14,17 @@ SHORTEST = 32
 _PAIRS = 2048
 _MOST_VARIANTS = 1024
 _SIGMAS = 5.0
+_SURPLUS_MESSAGES = 20
+# Near copies are let back in, the least alike first, at radii that shrink by this factor.
+_RADIUS_STEP = 0.75
 
 
-def distinct_frames(bits: Words, n: int) -> Integers:
-    """The frames that are no near copy of an earlier one."""
+def distinct_frames(bits: Words, n: int, errors: float = math.inf) -> Integers:
+    """The frames that are no near copy of an earlier one, given the `errors` expected in a frame.
+
+    Where that leaves few, so are those that differ by more than noise: under a code, their differences
+    are light codewords, and evidence like any other.
+    """
     kept = np.arange(len(bits))
     if len(bits) < 2:
         return kept
@@ -33,22 +40,37 @@ def distinct_frames(bits: Words, n: int) -> Integers:
         kept = kept[is_first]
         if is_first.mean() > 0.9:
             break
+    wanted, noise = min((n // 2 if errors else n) + 64, 2048), 2 * errors + _SIGMAS * math.sqrt(2 * errors)
+    radius = _near(bits[kept]) if len(kept) > 1 else n // 4
+    while len(kept) < min(wanted, len(bits)) and radius > noise:
+        radius = int(max(radius * _RADIUS_STEP, noise))
+        order = np.concatenate([kept, np.delete(np.arange(len(bits)), kept)[: 16 * wanted]])
+        is_first = originals_of(bits[order], radius, 2 * wanted) == np.arange(len(order))
+        is_first[: len(kept)] = True
+        kept = np.sort(order[is_first][:wanted])
     return kept
+
+
+def fill_their_span(messages: int, dimension: int) -> bool:
+    """Whether so many different words make a code of this dimension: any few messages span as many less one."""
+    return messages >= min(0.75 * 2.0 ** min(dimension, 64), dimension + _SURPLUS_MESSAGES)
+
+
+def messages_among(bits: Words) -> Integers:
+    """One frame for each different word, but for those that a much commoner word gives by errors."""
+    words, firsts, counts = np.unique(bits, axis=0, return_index=True, return_counts=True)
+    if len(words) ** 2 * words.shape[1] > _MOST_VARIANTS**2:
+        return firsts
+    distances = weights((words[:, None] ^ words).reshape(-1, words.shape[1])).reshape(len(words), -1)
+    return firsts[~((distances <= 2) & (counts >= 3 ** distances.clip(1, 2) * counts[:, None])).any(axis=1)]
 
 
 def _distinct_short_frames(bits: Words, n: int) -> Integers:
     """All of them, as short words repeat by nature, unless they are just a few messages sent often."""
-    _, firsts, counts = np.unique(bits[:, 0], return_index=True, return_counts=True)
-    if len(firsts) > _MOST_VARIANTS:
-        return np.arange(len(bits))
-    words = bits[firsts]
-    distances = weights((words[:, None] ^ words).reshape(-1, 1)).reshape(len(words), -1)
-    is_sent = ~((distances <= 2) & (counts >= 3 ** distances.clip(1, 2) * counts[:, None])).any(
-        axis=1
-    )  # the others are its errors
-    count, dimension = int(is_sent.sum()), rank(words[is_sent] ^ words[counts.argmax()], n)
-    varied = count >= min(0.75 * 2**dimension, dimension + 20) and dimension
-    return np.arange(len(bits)) if varied or len(bits) < 4 * count else np.sort(firsts[is_sent])
+    sent = messages_among(bits)
+    count, dimension = len(sent), rank(bits[sent] ^ bits[sent[0]], n)
+    varied = dimension and fill_their_span(count, dimension)
+    return np.arange(len(bits)) if varied or len(bits) < 4 * count else np.sort(sent)
 
 
 def _near(bits: Words) -> int:

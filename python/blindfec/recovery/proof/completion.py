@@ -15,10 +15,11 @@ from blindfec.channel.reliability import error_chances
 from blindfec.codes.light_words import light_words, round_work
 from blindfec.gf2.bits import multiply, pack, transpose, weights
 from blindfec.gf2.elimination import echelon
-from blindfec.recovery.observing.observations import CAUTION
+from blindfec.recovery.observing.observations import CAUTION, frames_to_judge
 from blindfec.recovery.observing.repeats import SHORTEST
-from blindfec.recovery.proof.evidence import Witness
-from blindfec.recovery.proof.verifier import SAFETY_BITS, Verifier, frames_to_judge
+from blindfec.recovery.proof.audit import Audit
+from blindfec.recovery.proof.evidence import SAFETY_BITS, Witness
+from blindfec.recovery.proof.verifier import Verifier
 from blindfec.recovery.sources.elimination import (
     SPARE_FRAMES,
     elimination_work,
@@ -57,9 +58,10 @@ def examine(
     table: Table,
     signatures: Words,
     symmetry: Symmetry | None,
+    audit: Audit | None,
     budget: Budget,
 ) -> Completion:
-    examination = _Examination(beliefs, table, signatures, budget)
+    examination = _Examination(beliefs, table, signatures, audit, budget)
     result = examination.plainly()
     if result.proven or len(result.vouched) or not (symmetry and _is_built_on(table, symmetry)):
         return result
@@ -84,8 +86,10 @@ def _is_built_on(table: Table, symmetry: Symmetry) -> bool:
 
 
 class _Examination:
-    def __init__(self, beliefs: Beliefs, table: Table, signatures: Words, budget: Budget) -> None:
-        self.table, self.signatures, self.budget = table, signatures, budget
+    def __init__(
+        self, beliefs: Beliefs, table: Table, signatures: Words, audit: Audit | None, budget: Budget
+    ) -> None:
+        self.table, self.signatures, self.audit, self.budget = table, signatures, audit, budget
         n = self.n = table.n
         self.free = np.setdiff1d(
             np.flatnonzero(~table.columns.fixed), echelon(table.rows & table.varying, n)[1]
@@ -115,6 +119,8 @@ class _Examination:
             if len(found.pivots) == len(frames) and spare < 0:
                 break
             exact, nearly = self._unknown(found.exact), self._unknown(found.nearly)
+            # Real traffic nearly obeys many relations. Those that cleaned frames break are not missing.
+            nearly = nearly[~self.audit.refutes(nearly)] if self.audit else nearly
             if len(exact) or len(nearly):
                 # A frame that alone adds a dimension is wrong, or a sign that the span is still growing.
                 settled = found.lone_frames <= 3 * self.doubts[start : start + size].sum() + 2 + size / 200
@@ -173,6 +179,8 @@ class _Examination:
         if len(vouched) and self.distinct < len(self.llrs):
             failures = Witness(self.llrs[self.distinct :]).failure_rates(vouched)[0]
             vouched = vouched[failures <= 2 * self.doubts[self.distinct :].mean() + 2e-3]
+        if self.audit:
+            vouched = vouched[~self.audit.refutes(vouched)]
         if len(vouched):
             return replace(self.nothing, vouched=vouched), False
         # A word that fails on a tenth of the surest frames is no check, and one that fails less may be.

@@ -16,6 +16,8 @@ from blindfec.arrays import Doubles, Floats, Words
 from blindfec.gf2.bits import supports
 from blindfec.jit import kernel
 
+# The chance that a run accepts any word that holds by chance is below 2 to the minus this.
+SAFETY_BITS = 20
 # The shares d that are tried. A check needs no more than the second.
 EXCESSES = np.array([2e-4, 2e-3, 6e-3, 0.015, 0.04, 0.08, 0.15, 0.25, 0.36])
 TOLERATED = 2
@@ -41,13 +43,13 @@ class Witness:
         count = min(self.count, frames or self.count)
         return _multiply(self._soft, *supports(np.ascontiguousarray(words)), count)[:, :count]
 
-    def curves(self, words: Words, frames: int | None = None) -> Doubles:
-        """The evidence in bits for each word as it stands, at each of `EXCESSES`."""
+    def curves(self, words: Words, frames: int | None = None, excesses: Doubles = EXCESSES) -> Doubles:
+        """The evidence in bits for each word as it stands, at each of the `excesses`."""
         count = min(self.count, frames or self.count)
-        curves = np.empty((len(words), len(EXCESSES)))
+        curves = np.empty((len(words), len(excesses)))
         for start in range(0, len(words), _CHUNK):
             chunk = supports(np.ascontiguousarray(words[start : start + _CHUNK]))
-            curves[start : start + _CHUNK] = _weigh(_multiply(self._soft, *chunk, count), 1 - 2 * EXCESSES)
+            curves[start : start + _CHUNK] = _weigh(_multiply(self._soft, *chunk, count), 1 - 2 * excesses)
         return curves
 
     def failure_rates(self, words: Words) -> tuple[Doubles, Doubles]:

@@ -2,7 +2,7 @@
 
 A word needs enough evidence to stand out among all the words of its weight, so the bound holds however
 the candidates were chosen, and on the frames that built them too. It must also fit: fail no more often
-than the noise explains, which a skewed field does not.
+than the noise explains, on near copies too, and beat the rivals that the payload's fields give it.
 """
 
 import math
@@ -12,16 +12,15 @@ import numpy as np
 
 from blindfec.arrays import Doubles, Flags, Floats, Integers, Words
 from blindfec.codes.counting import log_choose
-from blindfec.gf2.bits import pack, supports, weights
+from blindfec.gf2.bits import supports, weights
 from blindfec.recovery.observing.fields import Columns
-from blindfec.recovery.proof.evidence import EXCESSES, TOLERATED, Witness
+from blindfec.recovery.observing.observations import CAUTION, Observations, frames_to_judge
+from blindfec.recovery.proof.audit import Audit
+from blindfec.recovery.proof.evidence import EXCESSES, SAFETY_BITS, TOLERATED, Witness
+from blindfec.recovery.proof.rivals import DECISIVE_BITS, Rivals, near_relations
 from blindfec.recovery.words import add_constants, column_mask, units
 
-# The chance that a run accepts any word that holds by chance is below 2 to the minus this.
-SAFETY_BITS = 20
 _MISFIT_BITS = 8.0
-_DECISIVE_BITS = 6.0
-_QUICK_FRAMES = 1024
 
 
 @dataclass(frozen=True)
@@ -38,15 +37,33 @@ class Ruling:
 
 
 class Verifier:
-    """Judges on cautious `llrs`, cleanest frame first."""
+    """Judges on cautious `llrs`, cleanest frame first.
 
-    def __init__(self, llrs: Floats, columns: Columns) -> None:
-        self.n, self.columns = llrs.shape[1], columns
+    `whole` holds the frames as received, near copies included. A word must fit those too, and without
+    one failure if they are `error_free`.
+    """
+
+    def __init__(
+        self, llrs: Floats, columns: Columns, whole: Floats | None = None, error_free: bool = False
+    ) -> None:
+        self.n, self.columns, self._error_free = llrs.shape[1], columns, error_free
         self.witness = Witness(llrs)
+        self.whole = self.witness if whole is None else Witness(whole)
+        self.rivals: Rivals | None = None
+        self.audit: Audit | None = None  # the latest, which new words must pass too
+        if whole is not None and columns.show_traffic:
+            self.rivals = Rivals(self.whole, near_relations(whole, columns))
         self.varying = column_mask(~columns.fixed)
         self._plain = column_mask(~columns.fixed & ~columns.skewed)
         # Beside the choice of columns: its weight, its constant, its excess, and the routes to proof.
         self.margin = SAFETY_BITS + math.log2(self.n * 2 * len(EXCESSES) * 4)
+
+    @classmethod
+    def of(cls, observations: Observations) -> "Verifier":
+        count, columns = frames_to_judge(observations.n), observations.columns
+        is_plain = len(observations.channel) == len(observations) and columns.lively.all()
+        whole = None if is_plain else observations.received(observations.sample(count))
+        return cls(observations.best(count, CAUTION), columns, whole, observations.error_free)
 
     def needed_bits(self, word_weights: Integers) -> Doubles:
         return log_choose(self.n, word_weights) / math.log(2) + self.margin
@@ -59,8 +76,8 @@ class Verifier:
         return int(sizes[provable].max(initial=0))
 
     def work(self, words: Words) -> float:
-        polishing = 1 + self.columns.skewed.sum() / 8
-        return 3e-4 + 3e-10 * polishing * (int(weights(words).sum()) + 16 * len(words)) * self.witness.count
+        steps = 16 + (32 + len(self.rivals.relations) / 4 if self.rivals else 0)
+        return 3e-4 + 3e-10 * (int(weights(words).sum()) + steps * len(words)) * self.whole.count
 
     def rule(self, words: Words, enough_bits: float = math.inf) -> Ruling:
         """Judge each word alone. `enough_bits` serves where the words come from a smaller family."""
@@ -70,15 +87,18 @@ class Verifier:
         hopeful = np.abs(scores) > min(3, math.sqrt(self.witness.count) / 2)
         curves[hopeful] = self.witness.curves(words[hopeful])
         settled = np.ones(len(words), np.bool_)
-        if self.columns.skewed.any():
-            for i in np.flatnonzero(curves.max(axis=1) > SAFETY_BITS):
-                words[i], settled[i] = self._polish(words[i])
-            curves[hopeful] = self.witness.curves(words[hopeful])
+        if self.rivals:
+            biased = curves.max(axis=1) > SAFETY_BITS
+            words[biased], settled[biased] = self.rivals.mend(words[biased])
+            curves[biased] = self.witness.curves(words[biased])
         needed = np.minimum(self.needed_bits(weights(words & self.varying)), enough_bits)
         proven, fits = curves.max(axis=1) >= needed, _fits(curves)
         real = hopeful & self._beats_its_columns(words, curves)
-        accepted = real & fits & settled & proven
-        return Ruling(words, accepted, suspect=real & proven & ~fits, unproven=real & fits & ~accepted)
+        suspect = real & proven & ~fits
+        fits &= real
+        fits[fits] = ~self._fail_elsewhere(words[fits])
+        accepted = fits & settled & proven
+        return Ruling(words, accepted, suspect, unproven=fits & ~accepted)
 
     def rule_together(self, words: Words, independent: Flags) -> Flags:
         """Judge one word's images under a symmetry as a single claim, which few frames can prove.
@@ -88,7 +108,8 @@ class Verifier:
         curves = self.witness.curves(words)
         total = curves[independent].sum(axis=0, keepdims=True)
         needed = self.needed_bits(weights(words[:1] & self.varying))[0] + math.log2(self.n)
-        holds = curves[:, :TOLERATED].max(axis=1) > -_DECISIVE_BITS
+        holds = curves[:, :TOLERATED].max(axis=1) > -DECISIVE_BITS
+        holds &= ~self._fail_elsewhere(words)
         return holds & bool(total.max() >= needed and _fits(total)[0] and self._is_balanced(words))
 
     def _is_balanced(self, words: Words) -> bool:
@@ -105,27 +126,14 @@ class Verifier:
 
     def contradicts(self, words: Words) -> Flags:
         """Which words, proven elsewhere, fail too often here."""
-        return ~_fits(self.witness.curves(words))
+        return ~_fits(self.witness.curves(words)) | self._fail_elsewhere(words)
 
-    def _polish(self, word: Words) -> tuple[Words, bool]:
-        """A check plus a rarely set flag is nearly a check, so each such column must earn its place.
-
-        Returns the best word within reach, and whether it beats every neighbour clearly.
-        """
-        skewed = np.flatnonzero(self.columns.skewed)
-        steps = np.zeros((len(skewed) + 1, self.n + 1), np.bool_)
-        steps[np.arange(len(skewed)), skewed] = True
-        steps[:-1, self.n] = self.columns.usual[skewed]
-        moves = pack(steps)
-        for _ in range(len(skewed) + 1):
-            neighbours = word ^ moves
-            rough = self.witness.correlations(*supports(neighbours), _QUICK_FRAMES)
-            close = np.append(np.flatnonzero(rough[:-1] > 0.9 * rough.max() - 3), len(skewed))
-            bits = self.witness.curves(neighbours[close]).max(axis=1)
-            if bits.max() <= bits[-1]:
-                return word, bool((bits[:-1] < bits[-1] - _DECISIVE_BITS).all())
-            word = neighbours[close[bits.argmax()]]
-        return word, False
+    def _fail_elsewhere(self, words: Words) -> Flags:
+        if self._error_free:
+            return self.whole.failure_rates(words)[0] > 0
+        if self.whole is self.witness:
+            return np.zeros(len(words), np.bool_)
+        return ~_fits(self.whole.curves(words)) | (self.audit.refutes(words) if self.audit else False)
 
     def _beats_its_columns(self, words: Words, curves: Doubles) -> Flags:
         """A word of skewed columns alone is biased anyway. It must fail far less than any of them changes."""
@@ -139,8 +147,3 @@ class Verifier:
 
 def _fits(curves: Doubles) -> Flags:
     return curves.max(axis=1) - curves[:, :TOLERATED].max(axis=1) < _MISFIT_BITS
-
-
-def frames_to_judge(n: int) -> int:
-    """More frames than this add time and no check."""
-    return max(1024, min(8192, (1 << 24) // n))

@@ -1,0 +1,58 @@
+"""Test each row of a table on frames that the other checks have cleaned.
+
+A relation that real traffic breaks in one frame of 200 fails no more often than noise makes a check fail.
+With the noise decoded away it stands out. A row takes no part in the decoding that tests it.
+"""
+
+import numpy as np
+
+from blindfec.arrays import Doubles, Flags, Floats, Words
+from blindfec.decoding.plan import USEFUL_OVERLAP
+from blindfec.decoding.sum_product import posteriors
+from blindfec.gf2.bits import weights
+from blindfec.recovery.observing.observations import CAUTION
+from blindfec.recovery.proof.evidence import Witness
+from blindfec.recovery.proof.rivals import DECISIVE_BITS
+from blindfec.recovery.words import to_code
+
+# The checks are left out a part at a time. More iterations would make beliefs surer than they may be.
+_PARTS, _ITERATIONS = 4, 3
+# A frame that surely fails this share of the checks is junk, where they are enough to tell.
+_JUNK_SHARE, _FEWEST_JURORS = 0.2, 16
+# The shares of the frames that a row may break: from none to speak of, to nearly half.
+_EXCESSES = np.geomspace(2e-5, 0.4, 10)
+
+
+class Audit:
+    """`broken` says which of `rows` the frames break. `received` are their cautious LLRs, without priors."""
+
+    def __init__(self, received: Floats, rows: Words, is_check: Flags) -> None:
+        n = received.shape[1]
+        useful = np.flatnonzero(is_check & (weights(rows) ** 2 <= USEFUL_OVERLAP * n))
+        if is_check.sum() >= _FEWEST_JURORS:
+            agreements = Witness(received).agreements(rows[is_check][:64])
+            received = received[(agreements < -0.5).mean(axis=0) < _JUNK_SHARE]
+        self._witness = _cleaned(received, rows[useful])
+        curves = self._witness.curves(rows, excesses=_EXCESSES)
+        for part in range(min(_PARTS, len(useful))):
+            left_out = useful[part::_PARTS]
+            others = _cleaned(received, rows[np.setdiff1d(useful, left_out)])
+            curves[left_out] = others.curves(rows[left_out], excesses=_EXCESSES)
+        # Real noise outdoes its model, but does so for all checks alike. The worst may be false.
+        excesses = np.sort(_EXCESSES[curves[is_check].argmax(axis=1)])
+        self._tolerated = _EXCESSES <= 3 * excesses[: 1 + int(0.8 * len(excesses))].mean()
+        self.broken = self._misfit(curves)
+        self.work = 1e-3 + (_PARTS + 1) * len(received) * (1e-8 * n + 2e-9 * int(weights(rows[useful]).sum()))
+
+    def refutes(self, words: Words) -> Flags:
+        return self._misfit(self._witness.curves(words, excesses=_EXCESSES))
+
+    def _misfit(self, curves: Doubles) -> Flags:
+        return curves.max(axis=1) - curves[:, self._tolerated].max(axis=1) > DECISIVE_BITS
+
+
+def _cleaned(received: Floats, checks: Words) -> Witness:
+    if not len(checks):
+        return Witness(received)
+    beliefs = posteriors(to_code(checks, received.shape[1]), received, _ITERATIONS, _ITERATIONS)[0]
+    return Witness(beliefs * np.float32(CAUTION))

@@ -1,0 +1,78 @@
+"""The true code behind the relations of real traffic, where a structure singles it out.
+
+Frames that vary in a few fields span only part of their code. So their relations mix the code's checks
+with the payload's own, and lack the fixed columns. A CRC's polynomial, or a symmetry, separates them.
+"""
+
+from functools import reduce
+
+import numpy as np
+
+from blindfec.arrays import Words
+from blindfec.codes.polynomials import degree, from_bits, gcd, power_remainders
+from blindfec.decoding.light_rows import lightened
+from blindfec.gf2.bits import pack, unpack, weights
+from blindfec.gf2.elimination import echelon, null_space
+from blindfec.recovery.symmetry import Symmetry
+from blindfec.recovery.table import Table
+from blindfec.recovery.words import add_constants, column_mask, units
+
+# Beyond this length the eliminations would take longer than the search.
+LONGEST_STRUCTURED = 8192
+# Each difference after the first shares a factor of degree d by luck with a chance of 2^-d.
+_FACTOR_BITS = 40
+
+
+def polynomial_checks(table: Table) -> Words | None:
+    """The checks of the polynomial that divides the difference of any two frames, if it is a CRC's.
+
+    Bytes may be sent with their lowest bit first.
+    """
+    n, differences = table.n, _differences(table)
+    if len(differences) < 2:
+        return None
+    bits = unpack(differences, n)
+    # A field that is sent several times is a multiple of a polynomial too, but adds no new column.
+    new_columns = len(np.unique(np.packbits(bits[:, bits.any(axis=0)], axis=0), axis=1).T) - len(bits)
+    for order in (np.arange(n), *[np.arange(n) ^ 7] * (n % 8 == 0)):
+        common = reduce(
+            lambda left, right: left if left == 1 else gcd(left, right), map(from_bits, bits[:, order])
+        )
+        common //= common & -common
+        size = degree(common)
+        if common.bit_count() > 2 and (len(bits) - 1) * size >= _FACTOR_BITS and 4 * new_columns >= size:
+            return _with_constants(pack(power_remainders(common, n)[:, order]), table)
+    return None
+
+
+def symmetric_checks(table: Table, symmetry: Symmetry) -> Words | None:
+    """A light basis of the relations whose images all hold too, if those cover every varying column."""
+    n, span = table.n, add_constants(_differences(table), table.n)
+    for doubling in range((symmetry.size - 1).bit_length()):
+        span = echelon(np.concatenate([span, symmetry.images(span, np.array([1 << doubling]))]), n)[0]
+        if len(span) == n:
+            return None
+    # A block of columns that is fixed as a whole stays out of every check.
+    unused = np.flatnonzero(~unpack(np.bitwise_or.reduce(span), n).astype(np.bool_))
+    spanned = np.concatenate([span, units(unused, n)])
+    checks = add_constants(null_space(np.ascontiguousarray(spanned[:, : (n + 63) >> 6]), n), n)
+    if not len(checks) or (table.varying & ~np.bitwise_or.reduce(checks)).any():
+        return None
+    return _with_constants(lightened(checks), table)
+
+
+def _differences(table: Table) -> Words:
+    """A basis of the differences that the table allows between frames."""
+    n = table.n
+    known = np.concatenate([table.rows & table.varying, units(np.flatnonzero(table.columns.fixed), n)])
+    return null_space(np.ascontiguousarray(known[:, : (n + 63) >> 6]), n)
+
+
+def _with_constants(checks: Words, table: Table) -> Words:
+    """Each check equals its sum over any frame that the table allows."""
+    n, columns = table.n, table.columns
+    reduced, pivots = echelon(table.rows, n)
+    frame = columns.fixed & columns.usual
+    frame[pivots] = unpack(reduced, n + 1)[:, n]
+    checks = add_constants(checks, n)
+    return add_constants(checks, n, weights(checks & column_mask(frame)) & 1)
