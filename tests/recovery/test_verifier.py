@@ -3,7 +3,7 @@ import numpy as np
 from blindfec.codes.constructions import random_ldpc
 from blindfec.gf2.bits import pack
 from blindfec.gf2.elimination import null_space
-from blindfec.recovery.observing.observations import CAUTION, observe
+from blindfec.recovery.observing.observations import observe
 from blindfec.recovery.proof.verifier import Verifier
 from blindfec.recovery.words import add_constants, from_code
 from links import send
@@ -13,7 +13,7 @@ CODE = random_ldpc(120, 60)
 
 def verifier_of(frames):
     observations = observe(frames)
-    return Verifier(observations.best(len(frames), CAUTION), observations.columns)
+    return Verifier.of(observations)
 
 
 def test_checks_pass_with_their_constants_and_near_misses_fail():

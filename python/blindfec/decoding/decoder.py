@@ -23,6 +23,7 @@ from blindfec.decoding.nearest import Nearest
 from blindfec.decoding.options import DEFAULT_ITERATIONS, check_options
 from blindfec.decoding.plan import LARGEST_SEARCHED, plan_for
 from blindfec.decoding.sum_product import propagate
+from blindfec.decoding.twins import keep_sure_twins, twin_columns
 from blindfec.errors import InputError
 from blindfec.jit import kernel
 
@@ -66,7 +67,7 @@ class Decoder:
         # A large H has too few redundant rows to be worth an elimination.
         small = code.check_count * code.width <= LARGEST_SEARCHED
         self._levels = Levels((code.k if small else code.width - code.check_count) / code.n)
-        self._sent = sent_columns(code)
+        self._sent, self._twins = sent_columns(code), twin_columns(code)
         self._emitted = message_positions(code) if emit == "message" else self._sent
         self._batch = 1 + SLOW_BATCH_SYMBOLS // code.width
         if self.methods[0] == "min-sum":
@@ -118,6 +119,8 @@ class Decoder:
                 retried = words[rows]
                 success[rows], counts = self._nearest.improve(steps[rows], retried, success[rows])
                 words[rows], iterations[rows] = retried, iterations[rows] + counts
+        if len(self._twins):
+            keep_sure_twins(steps, words, success, self._twins)
         return Decoded(_columns(words, self._emitted), success, iterations, _overruled(steps, words))
 
     @property
@@ -137,10 +140,7 @@ class Decoder:
         if self.methods[0] == "algebraic":
             from blindfec.decoding.algebraic import decode_algebraic
 
-            words, success = decode_algebraic(self.code, steps[:, :width] * np.float32(1 / unit))
-            # Erasures count as zeros there, and a frame of them would pass for the zero word.
-            known = np.count_nonzero(steps, axis=1) >= width - self.code.check_count
-            return words, success & known, none
+            return (*decode_algebraic(self.code, steps[:, :width], unit), none)
         return (steps[:, :width] > 0).view(np.uint8), none > 0, none
 
     def _widened(self, steps: Steps) -> Steps:

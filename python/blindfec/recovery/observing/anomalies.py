@@ -20,7 +20,7 @@ _STEADY_COLUMNS, _SIGMAS = 64, 4.0
 
 
 def flip_rates(observations: Observations, words: Words, varying: Words) -> tuple[Doubles, Doubles]:
-    """For each word, the rate of unannounced errors that would explain its failures, and the most it allows."""
+    """For each word, the rate of unannounced errors that explains its failures, and the most it allows."""
     witness = Witness(observations.channel[: min(_RATE_FRAMES, len(observations))])
     failures, predicted = witness.failure_rates(words)
     failures = np.minimum(failures, 1 - failures) + 0.25 / witness.count

@@ -52,8 +52,8 @@ def distinct_frames(bits: Words, n: int, errors: float = math.inf) -> Integers:
 
 
 def fill_their_span(messages: int, dimension: int) -> bool:
-    """Whether so many different words make a code of this dimension: any few messages span as many less one."""
-    return messages >= min(0.75 * 2.0 ** min(dimension, 64), dimension + _SURPLUS_MESSAGES)
+    """Whether so many different words make a code of this dimension. Any d + 1 messages span d."""
+    return dimension > 0 and messages >= min(0.75 * 2.0 ** min(dimension, 64), dimension + _SURPLUS_MESSAGES)
 
 
 def messages_among(bits: Words) -> Integers:
@@ -69,7 +69,7 @@ def _distinct_short_frames(bits: Words, n: int) -> Integers:
     """All of them, as short words repeat by nature, unless they are just a few messages sent often."""
     sent = messages_among(bits)
     count, dimension = len(sent), rank(bits[sent] ^ bits[sent[0]], n)
-    varied = dimension and fill_their_span(count, dimension)
+    varied = fill_their_span(count, dimension)
     return np.arange(len(bits)) if varied or len(bits) < 4 * count else np.sort(sent)
 
 

@@ -40,7 +40,7 @@ class Audit:
             curves[left_out] = others.curves(rows[left_out], excesses=_EXCESSES)
         # Real noise outdoes its model, but does so for all checks alike. The worst may be false.
         excesses = np.sort(_EXCESSES[curves[is_check].argmax(axis=1)])
-        self._tolerated = _EXCESSES <= 3 * excesses[: 1 + int(0.8 * len(excesses))].mean()
+        self._tolerated = 3 * excesses[: 1 + int(0.8 * len(excesses))].mean() >= _EXCESSES
         self.broken = self._misfit(curves)
         self.work = 1e-3 + (_PARTS + 1) * len(received) * (1e-8 * n + 2e-9 * int(weights(rows[useful]).sum()))
 

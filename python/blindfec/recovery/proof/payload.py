@@ -77,7 +77,7 @@ def belong_to_code(observations: Observations, rows: Words, dimension: int) -> F
 
 
 def _make_a_whole_code(observations: Observations, rows: Words) -> bool:
-    """Whether rows too light to tell alone cover the frame, and its words are too many to be a few messages."""
+    """Whether rows too light to tell alone cover the frame, on more words than a few messages."""
     n, columns = observations.n, observations.columns
     covered = unpack(np.bitwise_or.reduce(rows), n).astype(np.bool_) & ~columns.fixed
     if not columns.show_traffic and n >= SHORTEST:

@@ -58,7 +58,9 @@ def symmetric_checks(table: Table, symmetry: Symmetry) -> Words | None:
     checks = add_constants(null_space(np.ascontiguousarray(spanned[:, : (n + 63) >> 6]), n), n)
     if not len(checks) or (table.varying & ~np.bitwise_or.reduce(checks)).any():
         return None
-    return _with_constants(lightened(checks), table)
+    # Two blocks that are copies of each other are payload, however well they turn together.
+    checks = lightened(checks)
+    return _with_constants(checks[weights(checks) > 2], table)
 
 
 def _differences(table: Table) -> Words:
