@@ -66,7 +66,7 @@ class Fx25(Layer):
         return {"n": None, "k": None} | asdict(Identity("FX.25")) | self.to_object()
 
     def _wrapped(self, frame: re.Match[str]) -> str:
-        from blindfec.layers.reed_solomon.blocks import encode
+        from blindfec.layers.reed_solomon.encoding import encode
 
         flagged = FLAG + frame[0] + FLAG
         tag = next((tag for tag in TAGS if tag.parity == self.parity and 8 * tag.data >= len(flagged)), None)

@@ -9,7 +9,7 @@ from blindfec.arrays import Bits, Floats
 from blindfec.channel.symbols import signs
 from blindfec.errors import InputError
 from blindfec.layers.il2p.header import COUNT_BITS, HEADER_BYTES, parse_header, transparent_header
-from blindfec.layers.reed_solomon.blocks import encode
+from blindfec.layers.reed_solomon.encoding import encode
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.reed_solomon.words import decode_words
 

@@ -7,44 +7,35 @@ from blindfec.codes.field import Elements, Values
 from blindfec.decoding.berlekamp import shortest_recurrence
 from blindfec.jit import kernel
 from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.layout import separate
 from blindfec.layers.reed_solomon.words import corrector_of
 
 # A symbol belongs to the burst if its mean magnitude is within this share of the block's.
 SAME_LEVEL = 0.3
 
 
-def likely_lengths(code: ReedSolomon, values: Floats) -> list[int]:
-    """The length that needs the fewest corrections, if any needs fewer than noise does."""
+def likeliest_length(code: ReedSolomon, values: Floats) -> int:
+    """The length that needs the fewest corrections, or 0 if none needs fewer than noise does."""
     room = min(len(values) // code.row_bits, code.order)
     if room <= code.roots:
-        return []
+        return 0
     corrector = corrector_of(code.algebraic(code.order))
     rows = values[: room * code.row_bits].reshape(room, code.row_bits)
-    symbols = (rows > 0).reshape(-1, code.symbol_bits)
-    lanes = symbols[
-        code.places(room) if code.parity == "first" else np.arange(len(symbols)).reshape(room, -1).T
-    ]
-    tables = corrector.tables
-    errors = _errors_by_length(
-        lanes.reshape(code.depth, -1),
-        corrector.terms,
-        code.symbol_bits,
-        code.roots,
-        tables.powers,
-        tables.logs,
-    )
+    words = separate(code, (rows > 0).reshape(1, -1))
+    powers, logs = corrector.tables.powers, corrector.tables.logs
+    errors = _errors_by_length(words, corrector.terms, code.symbol_bits, code.roots, powers, logs)
     errors = errors[code.roots :]
     length = int(errors.argmin()) + code.roots + 1
     if 2 * errors.min() >= code.roots * code.depth:
-        return []
+        return 0
     # A wrong last symbol costs one error, whether it is kept or left out, and the decoder needs it kept.
     tied = length + int(np.argmax(np.append(errors[length - code.roots :] > errors.min(), True)))
     zeros = ~(rows[length:tied] > 0).any(axis=1)
     if zeros[:2].tolist() == [True, True]:
-        return [length]  # idle fill
+        return length  # idle fill
     if zeros[:1].any() and abs(np.abs(rows[length]).mean() / np.abs(rows[:length]).mean() - 1) > SAME_LEVEL:
-        return [length]  # noise after the burst, which happens to spell a zero
-    return [tied]
+        return length  # noise after the burst, which happens to spell a zero
+    return tied
 
 
 @kernel

@@ -9,9 +9,12 @@ from blindfec.arrays import Bits, Flags
 from blindfec.codes.algebraic import Algebraic
 from blindfec.layers.base.evidence import check_evidence
 from blindfec.layers.base.signal import Frames
-from blindfec.layers.reed_solomon.blocks import Block, decode, separate, split
+from blindfec.layers.reed_solomon.blocks import Block, decode
 from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.layout import separate, split
+from blindfec.layers.reed_solomon.statistics import BLOCKS_READ, CLEAR_BITS, unevenness
 from blindfec.layers.reed_solomon.words import corrector_of
+from blindfec.layers.scrambler.sequences import scrambler_bits
 
 MOST_FRAMES = 256  # weighed; more would change no verdict
 # A random word vanishes at about one further place, and at more than these once in 10,000.
@@ -21,7 +24,8 @@ MOST_OTHER_ROOTS = 6
 def weigh(code: ReedSolomon, frames: Frames) -> float:
     frames = split(code, frames.sure())
     sample = replace(frames, frames=frames.frames[:: -(-len(frames) // MOST_FRAMES) or 1])
-    return weigh_blocks(code, decode(code, sample, soft=False), len(sample))
+    blocks = decode(code, sample, soft=False)
+    return 0.0 if _is_randomised(code, blocks) else weigh_blocks(code, blocks, len(sample))
 
 
 def weigh_blocks(code: ReedSolomon, blocks: list[Block], tried: int) -> float:
@@ -43,6 +47,16 @@ def is_typical(code: ReedSolomon, block: Bits) -> bool:
     """
     others = vanishing(code, separate(code, block[None])).sum(axis=1) - code.roots
     return bool(others.min() <= MOST_OTHER_ROOTS)
+
+
+def _is_randomised(code: ReedSolomon, blocks: list[Block]) -> bool:
+    """Whether the CCSDS randomiser was wrongly left in or wrongly added, as only the payload can show."""
+    size = code.order * code.row_bits
+    whole = [block.bits for block in blocks[:BLOCKS_READ] if len(block.bits) == size]
+    sequence = scrambler_bits("ccsds", size)
+    if not whole or not vanishing(code, separate(code, sequence[None]))[:, : code.roots].all():
+        return False
+    return unevenness([bits ^ sequence for bits in whole]) > unevenness(whole) + CLEAR_BITS
 
 
 def vanishing(code: ReedSolomon, words: Bits) -> Flags:

@@ -32,7 +32,8 @@ class ReedSolomon(Layer):
     symbols. Without one it is shortened to fit the frame, and in an open-ended frame its end is searched for.
     With `parity_by_word`, only the messages are interleaved, and each word's parity is sent in one piece.
     `tail` bits follow a block that fits the frame. Up to `blocks` of one length lie back to back in a frame,
-    and each comes out as a frame of its own.
+    and each comes out as a frame of its own. `header` holds the block's first bits, where they are fixed and
+    were taken for a part of the marker.
     """
 
     kind = "block"
@@ -51,6 +52,7 @@ class ReedSolomon(Layer):
     parity_by_word: bool = False
     tail: int = 0
     blocks: int = 1
+    header: str = ""
 
     def __post_init__(self) -> None:
         order = field_of(self.field_polynomial).order
@@ -65,6 +67,12 @@ class ReedSolomon(Layer):
         whole("the tail of a frame", self.tail, 0, LONGEST_FRAME)
         if whole("the number of blocks in a frame", self.blocks, 1, LONGEST_FRAME) > 1 and not self.length:
             raise InputError('Reed-Solomon blocks that lie back to back need a "length"')
+        if self.parity_by_word and self.parity == "last" and not self.length:
+            raise InputError('Reed-Solomon parity that is sent last and word by word needs a "length"')
+        if self.header.strip("01") or (self.header and (self.blocks > 1 or self.parity == "first")):
+            raise InputError(
+                'the "header" of a Reed-Solomon code is bits, 0 and 1, that open its one message'
+            )
         if self.dual_basis and self.symbol_bits != 8:
             raise InputError("the dual basis is defined for symbols of 8 bits")
 
@@ -108,7 +116,7 @@ class ReedSolomon(Layer):
         return slice(0, size - parity), slice(size - parity, size)
 
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
-        from blindfec.layers.reed_solomon.blocks import encode_frames
+        from blindfec.layers.reed_solomon.encoding import encode_frames
 
         assert isinstance(signal, Frames)
         return encode_frames(self, signal, rng)
@@ -169,6 +177,7 @@ class ReedSolomon(Layer):
             "parity first": self.parity == "first",
             "parity word by word": self.parity_by_word,
             "back to back": self.blocks > 1,
+            f"over {len(self.header)} bits of the marker": bool(self.header),
         }
         roots = f"roots {self.first_root} to {self.first_root + self.roots - 1}"
         return ", ".join(
@@ -184,8 +193,8 @@ class ReedSolomon(Layer):
         return {"n": n, "k": k} | asdict(identity) | self.to_object()
 
     def _length(self, received: int | None) -> int | None:
-        fitted = ((received or 0) - self.tail) // self.row_bits
-        return self.length or (fitted if self.roots < fitted <= self.order else None)
+        fitted = ((received or 0) + len(self.header) - self.tail) // self.row_bits
+        return self.length or (fitted if received and self.roots < fitted <= self.order else None)
 
     def _name(self, length: int) -> str | None:
         from blindfec.codes.catalogue import name_of

@@ -14,22 +14,20 @@ from blindfec.arrays import Bits
 from blindfec.channel.symbols import signs
 from blindfec.codes.field import CCSDS_FIELD
 from blindfec.codes.polynomials import reciprocal
-from blindfec.layers.base.evidence import LONGEST_FIELD, surprise
 from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.reed_solomon.blocks import decode
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.reed_solomon.search.placement import Placement
 from blindfec.layers.reed_solomon.search.runs import STANDARD_FIELD
 from blindfec.layers.reed_solomon.search.windows import TURNED, Pattern, either_polarity, named_sequences
+from blindfec.layers.reed_solomon.statistics import CLEAR_BITS, low_bit_excess, predictability, unevenness
 
 # Priors in bits, against the usual choice.
 LOWEST_BIT_BITS, LOWEST_POWER_BITS, ODD_PARITY_BITS = 2.5, 4.0, 3.0
 LARGER_FIELD_BITS, SMALL_FIRST_BITS, ANY_FIRST_BITS = 2.0, 4.0, 8.0
 # The most that the payload's bytes, or a scrambler's, can say of the bit order.
 BIT_ORDER_BITS = 6.0
-CLEAR_BITS = 16.0  # a statistic decides when it saves this much
-BLOCKS_READ = 16
-PRIOR_COUNTS = (0.05, 0.5, 4.0)  # of each byte value, for very uneven to nearly even payloads
+CHANCE_EXCESS = 3.0  # standard deviations of a statistic, which say nothing
 
 
 def choose_pattern(
@@ -45,7 +43,7 @@ def choose_pattern(
     bare = [Frame(signs(one.bits(placed.start + size, origins.get(one, placed.start)))) for one in patterns]
     decoded = decode(replace(code, length=code.order), placed.cut(Frames(tuple(bare))), soft=False)
     changes = {patterns[block.number]: block.bits for block in decoded if not block.corrected}
-    gains = {one: _unevenness([block ^ change for block in blocks]) for one, change in changes.items()}
+    gains = {one: unevenness([block ^ change for block in blocks]) for one, change in changes.items()}
     sequences, notes = list(dict.fromkeys(one.sequence for one in changes)), []
     usual = (
         "ccsds" if code.field_polynomial in (CCSDS_FIELD, reciprocal(CCSDS_FIELD)) and may_scramble else None
@@ -76,17 +74,21 @@ def choose_pattern(
 
 def choose_spelling(placed: Placement, blocks: list[Bits]) -> tuple[ReedSolomon, bool]:
     """The code as its designer most likely wrote it, and whether bytes are sent lowest bit first."""
-    code, blocks = placed.code, blocks[:BLOCKS_READ]
+    code = placed.code
     order, size = code.order, code.parity_bits
     ends = [block[:size] for block in blocks], [block[-size:] for block in blocks]
-    head, tail = (max(_unevenness(fields), _predictability(fields)) for fields in ends)
+    head, tail = (max(unevenness(fields), predictability(fields)) for fields in ends)
     first_bits = 0.0 if abs(head - tail) < CLEAR_BITS else math.copysign(CLEAR_BITS, head - tail)
-    low_bits = LOWEST_BIT_BITS + _high_bits_rarer(blocks)
+    excess = low_bit_excess(blocks)
+    low_bits = LOWEST_BIT_BITS + math.copysign(
+        min(max(0.0, excess**2 - CHANCE_EXCESS**2), BIT_ORDER_BITS), excess
+    )
     if placed.pattern.sequence and placed.pattern.sequence.endswith(TURNED):
         low_bits -= BIT_ORDER_BITS
     costs = {}
+    firsts = (False, True) if placed.start >= 0 else (False,)
     turns = (False, True) if code.symbol_bits == 8 and not code.dual_basis else (False,)
-    for turned, lowest_power, backwards, first in product(turns, (False, True), (False, True), (False, True)):
+    for turned, lowest_power, backwards, first in product(turns, (False, True), (False, True), firsts):
         field = reciprocal(code.field_polynomial) if turned else code.field_polynomial
         step = code.step if turned ^ lowest_power == backwards else order - code.step
         root = -(code.first_root + code.roots - 1) % order if backwards else code.first_root
@@ -113,28 +115,3 @@ def _code_bits(code: ReedSolomon) -> float:
         0 if centred or code.first_root < 2 else SMALL_FIRST_BITS if code.first_root < 16 else ANY_FIRST_BITS
     )
     return field + first + 2 * math.log2(code.step)
-
-
-def _unevenness(blocks: list[Bits]) -> float:
-    """The bits that each block's own byte frequencies would save."""
-    saved = 0.0
-    for block in blocks[:BLOCKS_READ]:
-        octets = np.packbits(block)
-        counts = np.bincount(octets)
-        earlier = np.concatenate([np.arange(count) for count in counts[counts > 0]])
-        chances = ((earlier + prior) / (np.arange(len(octets)) + 256 * prior) for prior in PRIOR_COUNTS)
-        saved += max(0.0, max(np.log2(256 * chance).sum() for chance in chances) - 2)
-    return saved
-
-
-def _predictability(fields: list[Bits]) -> float:
-    """The bits that earlier frames would save. Repeated frames save as much at either end."""
-    return float((min(len(fields[0]), LONGEST_FIELD) - surprise(fields)).sum())
-
-
-def _high_bits_rarer(blocks: list[Bits]) -> float:
-    """In bits, for highest bit first: small numbers and text have more ones in their low bits."""
-    octets = np.concatenate([np.unique(np.packbits(block)) for block in blocks])
-    ones = np.unpackbits(octets[:, None], axis=1).sum(axis=0, dtype=np.int64)
-    score = (ones[6:].sum() - ones[:2].sum()) / math.sqrt(len(octets))
-    return float(math.copysign(min(max(0.0, abs(score) - 3) * 3, BIT_ORDER_BITS), score))

@@ -62,10 +62,10 @@ def _follow_up(
     own = frames.frames[source.number]
     led = replace(frames, frames=(own, *(frame for frame in frames if frame is not own)))
     if source.partner is None:
-        placed = settle(guess, word, source.bits, led, budget)
+        placed = settle(guess, word, source, led, budget)
         return placed and propose(placed, frames, context, naming_bits)
     reference = frames.frames[source.partner]
-    placed = settle(guess, word, source.bits, differences(led, reference), budget)
+    placed = settle(guess, word, source, differences(led, reference), budget)
     solved = placed and (yield from solve_pattern(placed, frames, reference, budget))
     if not solved:
         return None

@@ -14,9 +14,11 @@ from blindfec.layers.reed_solomon.blocks import Block, decode
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.reed_solomon.search.roots import Word
 from blindfec.layers.reed_solomon.search.sources import LONGEST_HEADER
-from blindfec.layers.reed_solomon.search.windows import Pattern
+from blindfec.layers.reed_solomon.search.windows import Pattern, Source, either_polarity, turned
 
-FRAMES_COMPARED = 5
+FRAMES_COMPARED, RIVALS_COMPARED = 5, 4
+LEAST_TRIMMED_BITS = 64
+FULL_SHARE = 0.97  # of a word's symbols are not zeros, if it is not shortened
 # A window may have missed the start by as many symbols as a hit can have errors.
 FURTHEST_SHIFT = 14
 # In bits, how rare these are: an odd number of roots, an unusual first root, and a start that is not listed.
@@ -29,7 +31,7 @@ class Placement:
     """The block of `code` starts at bit `start` of each frame, under a pattern that starts at `origin`.
 
     The code has no length yet, and is spelled highest bit and power first. `lowest_bit_first` is for the dual
-    basis, where the algebra tells the bit order.
+    basis, where the algebra tells the bit order. A `start` below 0 lies in the marker.
     """
 
     code: ReedSolomon
@@ -42,7 +44,10 @@ class Placement:
         """The frames from the start on, open-ended and without the pattern."""
         size = self.code.row_bits * self.code.order
         mask = -signs(self.pattern.bits(size, self.origin - self.start))
-        pieces = (frame.values[self.start :][:size] for frame in frames)
+        missing = np.zeros(max(0, -self.start), np.float32)
+        pieces = (
+            np.append(missing, frame.values[max(0, self.start) : self.start + size]) for frame in frames
+        )
         cut = Frames(tuple(Frame(piece * mask[: len(piece)]) for piece in pieces), open_ended=True)
         return LowestBitFirst().receive_frames(cut) if self.lowest_bit_first else cut
 
@@ -59,31 +64,50 @@ def placement_of(facts: Algebraic, depth: int, start: int, pattern: Pattern, ori
     return Placement(code, start, pattern, origin, facts.lowest_bit_first)
 
 
-def settle(guess: Placement, word: Word, source: Bits, frames: Frames, budget: Budget) -> Placement | None:
+def settle(guess: Placement, word: Word, source: Source, frames: Frames, budget: Budget) -> Placement | None:
     """The best start near the guess, and the run without the roots that `word` has by chance.
 
-    `source` holds the bits that the word came from, and the first frames are the ones compared.
+    The word came from `source`, which is the first of the frames.
     """
-    few = replace(frames, frames=frames.frames[:FRAMES_COMPARED])
 
-    def score(one: Placement) -> float:
+    def score(one: Placement, count: int = FRAMES_COMPARED) -> float:
+        few = replace(frames, frames=frames.frames[:count])
         gained = sum(one.code.parity_bits - block.spent for block in one.decode(few, budget))
         is_listed = one.start in frames.starts or (one.pattern.sequence and one.start == one.origin)
-        return gained and gained - ODD_ROOTS_BITS * (one.code.roots % 2) - ODD_START_BITS * (not is_listed)
+        odd = ODD_ROOTS_BITS * (one.code.roots % 2) + ODD_START_BITS * (not is_listed) + max(0, -one.start)
+        return gained and gained - odd
 
     def trimmed(one: Placement, before: int, after: int) -> Placement:
         first, roots = (one.code.first_root + before) % one.code.order, one.code.roots - before - after
         return replace(one, code=replace(one.code, first_root=first, roots=roots))
 
-    starts = _starts(guess, word, source, frames.starts)
     # Without its outermost roots, the run is surely within the true one.
-    inner = trimmed(guess, 1, 1) if guess.code.roots * guess.code.symbol_bits > 64 else guess
-    if len(starts) > 1:
-        starts = [max(starts, key=lambda start: score(replace(inner, start=start)))]
-    trims = ((0, 0), (1, 0), (0, 1), (1, 1))
-    options = [trimmed(replace(guess, start=start), *trim) for start in starts for trim in trims]
+    inner = trimmed(guess, 1, 1) if guess.code.parity_bits > LEAST_TRIMMED_BITS * guess.code.depth else guess
+    starts, misses = _starts(guess, word, source.bits, frames.starts)
+    placed = max((replace(inner, start=start) for start in starts), key=score)
+    if source.partner is None and misses and word.symbols.any(axis=1).mean() > FULL_SHARE:
+        rivals = sorted(_hidden_patterns(placed, misses), key=lambda one: -score(one, 1))
+        placed = max([placed, *rivals[:RIVALS_COMPARED]], key=score)
+    options = [trimmed(replace(placed, code=guess.code), *trim) for trim in ((0, 0), (1, 0), (0, 1), (1, 1))]
     scores = [score(one) - run_bits(one.code) for one in options]
     return options[int(np.argmax(scores))] if max(scores, default=0) > 0 else None
+
+
+def _hidden_patterns(placed: Placement, misses: int) -> list[Placement]:
+    """Ones and the CCSDS randomiser are codewords, so a word a little shortened under them seems whole.
+
+    The symbols that it lacks then count as errors, and may lie at either end.
+    """
+    stride = placed.code.row_bits
+    starts = range(max(placed.start, placed.start % 8), placed.start + (misses + 1) * stride, 8)
+    patterns = either_polarity(
+        tuple(dict.fromkeys((placed.pattern.sequence, None, "ccsds", turned("ccsds"))))
+    )
+    return [
+        replace(placed, start=start, pattern=pattern, origin=start)
+        for start in starts
+        for pattern in patterns
+    ]
 
 
 def run_bits(code: ReedSolomon) -> float:
@@ -92,8 +116,8 @@ def run_bits(code: ReedSolomon) -> float:
     return 0.0 if code.first_root == backwards or min(code.first_root, backwards) < 2 else ODD_RUN_BITS
 
 
-def _starts(guess: Placement, word: Word, source: Bits, listed: tuple[int, ...]) -> list[int]:
-    """Those at which the corrected word, rotated, is most like the frame. Leading zeros make several."""
+def _starts(guess: Placement, word: Word, source: Bits, listed: tuple[int, ...]) -> tuple[list[int], int]:
+    """Those at which the corrected word, rotated, is most like the frame, and the symbols that differ there."""
     m, stride = guess.code.symbol_bits, guess.code.row_bits
     bits = source ^ guess.pattern.bits(len(source), guess.origin)
     misses = {}
@@ -102,10 +126,8 @@ def _starts(guess: Placement, word: Word, source: Bits, listed: tuple[int, ...])
         length = np.flatnonzero(rotated.any(axis=1))[-1] + 1
         places = start + stride * np.arange(length)[:, None] + np.arange(m)
         outside = (places < 0) | (places >= len(bits))
-        if start >= 0:
-            misses[start] = int(
-                ((bits.take(places, mode="clip") != rotated[:length]) | outside).any(axis=1).sum()
-            )
+        wrong = (bits.take(places, mode="clip") != rotated[:length]) | outside
+        misses[start] = int(wrong.any(axis=1).sum())
     fewest = min(misses.values())
     best = [start for start, count in misses.items() if count == fewest]
     # The word may be any of the interleaved ones, and its first symbol may have been wrong or zero.
@@ -115,4 +137,4 @@ def _starts(guess: Placement, word: Word, source: Bits, listed: tuple[int, ...])
         for one in (*listed, guess.origin)
         if near[0] <= one <= best[-1] + stride and (one - best[0]) % m == 0
     ]
-    return [start for start in dict.fromkeys([*pointed, *near, best[-1]]) if start >= 0]
+    return list(dict.fromkeys([*pointed, *near, best[-1]])), fewest

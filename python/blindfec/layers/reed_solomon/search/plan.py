@@ -30,9 +30,10 @@ FITTING_DEPTH_BITS = 2.0  # for the least depth that holds a long frame
 # A word ends where its frame seems to, a little before a trailer or after a weak tail, or anywhere.
 REACHES, REACH_BITS = ((0, 0), (-8, 2), (-255, 255)), (1.0, 2.5, 2.5)
 # The search ends at looks that would take this many seconds for each link that they find, or at the total.
-DEAREST_FIND, MOST_WORK = 60.0, 2.0
+DEAREST_FIND, MOST_WORK = 90.0, 2.5
+INSIDE_CRC, INSIDE_BLOCK = 8, 50  # times less
 # Seconds to set up a look, and to add one symbol to a spectrum.
-LOOK_WORK, SYMBOL_WORK = 1e-4, 3e-8
+LOOK_WORK, SYMBOL_WORK = 2e-4, 4e-8
 SLICE_WORK = 0.05
 
 
@@ -87,7 +88,7 @@ def looks(frames: Frames, context: Context) -> Iterator[Look]:
     price = (work * np.exp2(bits)).ravel()
     chosen = np.flatnonzero(price < DEAREST_FIND)
     chosen = chosen[np.argsort(price[chosen], kind="stable")]
-    for index in chosen[np.cumsum(work.ravel()[chosen]) < MOST_WORK].tolist():
+    for index in chosen[np.cumsum(work.ravel()[chosen]) < _allowance(context)].tolist():
         place = option, start, pattern, reach, family = np.unravel_index(index, work.shape)
         source, m, depth, _ = options[option]
         added, origin, _ = patterns[pattern]
@@ -97,6 +98,11 @@ def looks(frames: Frames, context: Context) -> Iterator[Look]:
         for some in np.array_split(starts[start][0], slices) if slices > 1 else [starts[start][0]]:
             windows = Windows(source, m, depth, some, added, origin, REACHES[reach])
             yield Look(windows, runs, float(naming_bits), float(work[place]) / slices)
+
+
+def _allowance(context: Context) -> float:
+    """A code seldom lies inside a CRC, and hardly ever inside another block code."""
+    return MOST_WORK / (INSIDE_BLOCK if context.after("block") else INSIDE_CRC if context.after("crc") else 1)
 
 
 def _shapes(source: Source, frames: Frames) -> dict[tuple[int, int], float]:

@@ -3,16 +3,21 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
+from blindfec.channel.symbols import signs, spell
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
-from blindfec.layers.bit_order import LowestBitFirst
-from blindfec.layers.block.words.framing import spell_marker
+from blindfec.layers.bit_order import LowestBitFirst, turn_bytes
+from blindfec.layers.length.burst import BurstEnd
 from blindfec.layers.length.ends import explain_ends
 from blindfec.layers.length.span import Span
 from blindfec.layers.marker.finding import COMMON_MARKERS
+from blindfec.layers.marker.layer import Marker
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.reed_solomon.blocks import decode
 from blindfec.layers.reed_solomon.evidence import weigh_blocks
+from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.reed_solomon.search.conventions import choose_pattern, choose_spelling
 from blindfec.layers.reed_solomon.search.placement import Placement
 from blindfec.layers.reed_solomon.search.windows import turned
@@ -20,8 +25,10 @@ from blindfec.layers.reed_solomon.words import SOFT_BITS
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.layers.scrambler.sequences import NAMED
 from blindfec.link.chain import Link
+from blindfec.link.known import known_links
 
 SHORTEST_FRAME_WORD = 128  # bits; shorter words that run on are a block code's, which joins them
+PLAIN_LAYERS = 3  # a marker, a scrambler and the code
 OUTLIERS = 8  # one end in so many may be off by a symbol, as when the last one is zero
 
 
@@ -35,27 +42,62 @@ def propose(placed: Placement, frames: Frames, context: Context, naming_bits: fl
     words = [block.bits for block in blocks if size in (None, len(block.bits))]
     placed, words, notes = choose_pattern(placed, words, not context.after("scrambler"), _may_invert(context))
     code, lowest_bit_first = choose_spelling(placed, words)
+    if placed.start < 0:
+        header = signs(np.mean([word[: -placed.start] for word in words], axis=0) > 0.5)
+        is_turned = lowest_bit_first != placed.lowest_bit_first
+        code = replace(code, header=spell((turn_bytes(header) if is_turned else header) > 0))
     before, after = _pattern_layers(placed, lowest_bit_first)
-    cutting: tuple[Layer, ...] = (Span(placed.start),) if placed.start else ()
+    fitted = _fit_length(code, placed, size, ends, frames, before, context)
+    if not fitted:
+        return None
+    code, cutting, length_bits = fitted
+    layers = (*before, *cutting, *after, code)
+    return Proposal(layers, naming_bits + length_bits, tuple(notes), name=_name(code, context))
+
+
+def _fit_length(
+    code: ReedSolomon,
+    placed: Placement,
+    size: int | None,
+    ends: dict[int, int],
+    frames: Frames,
+    before: tuple[Layer, ...],
+    context: Context,
+) -> tuple[ReedSolomon, tuple[Layer, ...], float] | None:
+    """The code with its length, the layers that cut frames to it, and the bits that name those."""
+    start = max(0, placed.start)
+    skip = (Span(start),) if start else ()
     tail = _common([len(frames.frames[number]) - end for number, end in ends.items()], code.row_bits)
     one_length = Link(context.outer).frame_bits[-1] or (not context.outer and len(set(frames.lengths)) == 1)
     if size and (count := _blocks_in_a_frame(placed, size, frames)) > 1:
-        if size < SHORTEST_FRAME_WORD:
-            return None
-        code = replace(code, length=size // code.row_bits, blocks=count)
-    elif not frames.open_ended and tail is not None and not (size and one_length):
-        code = replace(code, tail=tail)
-    elif (
-        not one_length
-        and (explained := explain_ends(Link(before).receive(frames), placed.start, ends))
-        and not isinstance(explained[0][-1], Span)
-    ):
-        cutting, naming_bits = tuple(explained[0]), naming_bits + explained[1]
-    elif size:
-        code = replace(code, length=size // code.row_bits)
-    elif not frames.open_ended:
+        repeated = replace(code, length=size // code.row_bits, blocks=count)
+        return (repeated, skip, 0.0) if size >= SHORTEST_FRAME_WORD else None
+    if not frames.open_ended and tail is not None and not (size and one_length):
+        return replace(code, tail=tail), skip, 0.0
+    explained = None if one_length else explain_ends(Link(before).receive(frames), start, ends)
+    if explained and not isinstance(explained[0][-1], Span | BurstEnd):
+        return code, *explained
+    if size:
+        is_whole = not frames.open_ended and tail == 0
+        cutting = skip if is_whole else (Span(start, size - len(code.header)),)
+        return replace(code, length=size // code.row_bits), cutting, 0.0
+    # The code finds an end more surely than the magnitudes do.
+    return (code, skip, 0.0) if frames.open_ended else None
+
+
+def _name(code: ReedSolomon, context: Context) -> str | None:
+    """That of a known link which differs only in the code's length, depth and basis."""
+    if not context.hints.catalog or len(context.outer) != 1 or not isinstance(context.outer[0], Marker):
         return None
-    return Proposal((*before, *cutting, *after, code), naming_bits, tuple(notes))
+    for link in known_links().values():
+        marker, known = link.layers[0], link.layers[-1]
+        if isinstance(known, ReedSolomon) and known.length == known.order and isinstance(marker, Marker):
+            sized = replace(known, depth=code.depth, dual_basis=code.dual_basis)
+            if (marker.bits, sized) == (context.outer[0].bits, replace(code, length=code.order)) and len(
+                link
+            ) <= PLAIN_LAYERS:
+                return link.name
+    return None
 
 
 def _common(values: list[int], slack: int) -> int | None:
@@ -67,7 +109,7 @@ def _common(values: list[int], slack: int) -> int | None:
 
 def _pattern_layers(placed: Placement, lowest_bit_first: bool) -> tuple[tuple[Layer, ...], tuple[Layer, ...]]:
     """The layers before the frames are cut to the block, and those after."""
-    sequence, skipped = placed.pattern.sequence, placed.origin - placed.start
+    sequence, skipped = placed.pattern.sequence, placed.origin - max(0, placed.start)
     before: list[Layer] = [Inversion()] if placed.pattern.inverted else []
     after: list[Layer] = [LowestBitFirst()] if lowest_bit_first else []
     names = [name for name in NAMED if turned(name) == sequence]
@@ -83,7 +125,7 @@ def _pattern_layers(placed: Placement, lowest_bit_first: bool) -> tuple[tuple[La
 def _blocks_in_a_frame(placed: Placement, size: int, frames: Frames) -> int:
     """As many as the longest frame has room for, if a second block follows the first."""
     room = (int(frames.lengths.max()) - placed.start) // size
-    if room < 2:
+    if room < 2 or placed.start < 0:
         return 1
     code = replace(placed.code, length=size // placed.code.row_bits)
     seconds = decode(code, replace(placed, start=placed.start + size).cut(frames), soft=False)
@@ -93,7 +135,6 @@ def _blocks_in_a_frame(placed: Placement, size: int, frames: Frames) -> int:
 def _may_invert(context: Context) -> bool:
     """A known marker has settled the polarity."""
     return not any(
-        layer.kind == "hdlc"
-        or (layer.kind == "marker" and layer.to_object()["bits"] in map(spell_marker, COMMON_MARKERS))
+        layer.kind == "hdlc" or (isinstance(layer, Marker) and layer.bits in COMMON_MARKERS)
         for layer in context.outer
     )

@@ -31,7 +31,7 @@ ERROR_BITS = {2: 0.5, DEEPEST_WALL: 2.0, 14: 4.0}
 HIT_BITS = 24
 STANDARD_FIELD, CCSDS_STEP = 0x11D, 11
 # Seconds for one value of a spectrum, one determinant, and one product of Berlekamp-Massey.
-VALUE_WORK, DETERMINANT_WORK, PRODUCT_WORK = 8e-9, 1.6e-9, 2e-9
+VALUE_WORK, DETERMINANT_WORK, PRODUCT_WORK = 1.2e-8, 2.4e-9, 3e-9
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from blindfec.channel.symbols import signs, spell
 from blindfec.codes.constructions import algebraic_code
 from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.bit_order import turn_bytes
-from blindfec.layers.reed_solomon.blocks import encode
+from blindfec.layers.reed_solomon.encoding import encode
 from blindfec.layers.reed_solomon.search.placement import Placement
 from blindfec.layers.reed_solomon.search.sources import LONGEST_HEADER
 from blindfec.layers.reed_solomon.search.windows import Pattern, either_polarity, named_sequences
@@ -40,7 +40,7 @@ def solve_pattern(
 ) -> Generator[None, None, tuple[Placement, float, bool] | None]:
     """The placement with its pattern, the bits that name that, and whether a shift register makes it."""
     blocks = placed.decode(differences(frames, reference), budget)
-    if not blocks:
+    if not blocks or placed.start < 0:
         return None
     size = Counter(len(block.bits) for block in blocks).most_common(1)[0][0]
     others = placed.cut(replace(frames, frames=tuple(frame for frame in frames if frame is not reference)))
