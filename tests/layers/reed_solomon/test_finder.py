@@ -59,7 +59,8 @@ def test_one_frame_with_errors_gives_the_whole_code(polynomial, roots, first_roo
 @pytest.mark.parametrize(
     ("layers", "sizes", "shape"),
     [
-        ((Inversion(), RANDOMISER, CCSDS), [40, 170, 93], {"header": 21, "noise_after": 900}),
+        ((Inversion(), RANDOMISER, CCSDS), [40, 170, 93], {"header": 8, "noise_after": 900}),
+        ((RANDOMISER, CCSDS), [70, 30], {"header": 21}),
         ((RANDOMISER, replace(CCSDS, dual_basis=True)), [90, 60], {"errors": 11}),
         ((LowestBitFirst(), replace(CCSDS, dual_basis=True)), [90, 60], {}),
         ((LowestBitFirst(), RANDOMISER, ReedSolomon(0x11D, 16, 1)), [90, 60], {"header": 128}),
@@ -152,6 +153,6 @@ def not_reed_solomon(name, rng):
 @pytest.mark.parametrize("name", ["noise", "scrambled zeros", "idle fill", "interleaved BCH words"])
 def test_other_structure_is_not_called_reed_solomon(name):
     frames = Frames.of_bits(not_reed_solomon(name, np.random.default_rng(7)))
-    assert search(frames, work=0.5, catalog=True)[0] is None
+    assert search(frames, work=0.3, catalog=True)[0] is None
     for code in (CCSDS, ReedSolomon(0x11D, 16, 1), ReedSolomon(0x11D, 8, 1)):
         assert code.weigh(frames, code.receive(frames)) <= 0

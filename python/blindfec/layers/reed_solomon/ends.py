@@ -31,11 +31,11 @@ def likeliest_length(code: ReedSolomon, values: Floats) -> int:
     # A wrong last symbol costs one error, whether it is kept or left out, and the decoder needs it kept.
     tied = length + int(np.argmax(np.append(errors[length - code.roots :] > errors.min(), True)))
     zeros = ~(rows[length:tied] > 0).any(axis=1)
-    if zeros[:2].tolist() == [True, True]:
-        return length  # idle fill
-    if zeros[:1].any() and abs(np.abs(rows[length]).mean() / np.abs(rows[:length]).mean() - 1) > SAME_LEVEL:
-        return length  # noise after the burst, which happens to spell a zero
-    return tied
+    if (fill := zeros[:-1] & zeros[1:]).any():
+        return length + int(fill.argmax())
+    # A last zero may be parity, or noise after the burst.
+    last, usual = np.abs(rows[tied - 1]).mean(), np.abs(rows[:length]).mean()
+    return tied - bool(zeros[-1:].any() and abs(last - usual) > SAME_LEVEL * usual)
 
 
 @kernel

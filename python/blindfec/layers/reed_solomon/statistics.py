@@ -9,6 +9,7 @@ from blindfec.layers.base.evidence import LONGEST_FIELD, surprise
 
 CLEAR_BITS = 16.0  # a statistic decides when it saves this much
 BLOCKS_READ = 16
+MOST_ALIKE = 4  # times the mean count: one byte of fill must not outvote all the others
 PRIOR_COUNTS = (0.05, 0.5, 4.0)  # of each byte value, for very uneven to nearly even payloads
 
 
@@ -31,6 +32,7 @@ def predictability(fields: list[Bits]) -> float:
 
 def low_bit_excess(blocks: list[Bits]) -> float:
     """In standard deviations: small numbers and text have more ones in their low bits than in their high."""
-    octets = np.concatenate([np.unique(np.packbits(block)) for block in blocks[:BLOCKS_READ]])
-    ones = np.unpackbits(octets[:, None], axis=1).sum(axis=0, dtype=np.int64)
-    return float(ones[6:].sum() - ones[:2].sum()) / math.sqrt(len(octets))
+    counts = sum(np.bincount(np.packbits(block), minlength=256) for block in blocks[:BLOCKS_READ])
+    counts = np.minimum(counts, MOST_ALIKE * np.mean(counts) + 1)
+    ones = counts @ np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
+    return float(ones[6:].sum() - ones[:2].sum()) / math.sqrt(counts.sum())

@@ -26,7 +26,12 @@ from blindfec.layers.reed_solomon.statistics import CLEAR_BITS, low_bit_excess, 
 LOWEST_BIT_BITS, LOWEST_POWER_BITS, ODD_PARITY_BITS = 2.5, 4.0, 3.0
 LARGER_FIELD_BITS, SMALL_FIRST_BITS, ANY_FIRST_BITS = 2.0, 4.0, 8.0
 # The most that the payload's bytes, or a scrambler's, can say of the bit order.
-BIT_ORDER_BITS = 6.0
+BIT_ORDER_BITS = 8.0
+SURE_ORDER_BITS = 3.0
+BIT_ORDER_NOTE = (
+    "the code fits bytes in the other bit order too, over the reciprocal field, and the payload does not "
+    "decide; if the frames look turned round, end the code file with a layer of the kind bit-order"
+)
 CHANCE_EXCESS = 3.0  # standard deviations of a statistic, which say nothing
 
 
@@ -72,8 +77,8 @@ def choose_pattern(
     return placed, [block ^ changes[best] for block in blocks], notes
 
 
-def choose_spelling(placed: Placement, blocks: list[Bits]) -> tuple[ReedSolomon, bool]:
-    """The code as its designer most likely wrote it, and whether bytes are sent lowest bit first."""
+def choose_spelling(placed: Placement, blocks: list[Bits]) -> tuple[ReedSolomon, bool, list[str]]:
+    """The code as its designer most likely wrote it, whether bytes are sent lowest bit first, and notes."""
     code = placed.code
     order, size = code.order, code.parity_bits
     ends = [block[:size] for block in blocks], [block[-size:] for block in blocks]
@@ -104,7 +109,10 @@ def choose_spelling(placed: Placement, blocks: list[Bits]) -> tuple[ReedSolomon,
         costs[one, turned or placed.lowest_bit_first] = (
             _code_bits(one) + layout + ODD_PARITY_BITS * (first != lowest_power)
         )
-    return min(costs, key=costs.__getitem__)
+    best, lowest_bit_first = min(costs, key=costs.__getitem__)
+    rival = min((cost for (_, low), cost in costs.items() if low != lowest_bit_first), default=math.inf)
+    is_close = rival < costs[best, lowest_bit_first] + SURE_ORDER_BITS
+    return best, lowest_bit_first, [BIT_ORDER_NOTE] * is_close
 
 
 def _code_bits(code: ReedSolomon) -> float:

@@ -37,7 +37,9 @@ def find(frames: Frames, context: Context) -> Iterator[Proposal | None]:
             continue
         budget.spend(look.work)
         symbols, shortest, longest = look.windows.arrays()
-        hits = screen(symbols, shortest, longest, field_tables(look.runs.m), look.runs.tables)
+        hits = screen(
+            symbols, shortest, longest, look.windows.reach.stride, field_tables(look.runs.m), look.runs.tables
+        )
         for row in np.argsort(-hits[:, 0], kind="stable")[:HITS_A_LOOK].tolist() if hits.any() else ():
             spare, errors, place, length = hits[row].tolist()
             if not spare:

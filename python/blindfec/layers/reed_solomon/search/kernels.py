@@ -47,9 +47,9 @@ class RunTables(NamedTuple):
 
 @kernel
 def screen(
-    symbols: Bytes, shortest: Integers, longest: Integers, field: FieldTables, runs: RunTables
+    symbols: Bytes, shortest: Integers, longest: Integers, stride: int, field: FieldTables, runs: RunTables
 ) -> Integers:
-    """For each row of symbols, the best hit at any of its lengths.
+    """For each row of symbols, the best hit at every `stride`-th of its lengths.
 
     A hit is the values to spare (0 for none), the errors, the place in `runs.sequence`, and the length.
     """
@@ -71,8 +71,10 @@ def screen(
                 mask = np.uint64(0) - np.uint64(symbol >> (m - 1 - bit) & 1)
                 for i in range(rows.shape[1]):
                     planes[bit, i] ^= rows[turned, i] & mask
+            if place + 1 < shortest[row] or (longest[row] - place - 1) % stride:
+                continue
             # A word that is nearly all zeros is near a codeword of every code.
-            if place + 1 < shortest[row] or weight <= runs.errors + 2:
+            if weight <= runs.errors + 2:
                 continue
             for i in range(len(spectrum)):
                 total = np.uint8(0)

@@ -41,7 +41,7 @@ def propose(placed: Placement, frames: Frames, context: Context, naming_bits: fl
     size = _common([len(block.bits) for block in blocks], placed.code.row_bits)
     words = [block.bits for block in blocks if size in (None, len(block.bits))]
     placed, words, notes = choose_pattern(placed, words, not context.after("scrambler"), _may_invert(context))
-    code, lowest_bit_first = choose_spelling(placed, words)
+    code, lowest_bit_first, doubts = choose_spelling(placed, words)
     if placed.start < 0:
         header = signs(np.mean([word[: -placed.start] for word in words], axis=0) > 0.5)
         is_turned = lowest_bit_first != placed.lowest_bit_first
@@ -52,7 +52,7 @@ def propose(placed: Placement, frames: Frames, context: Context, naming_bits: fl
         return None
     code, cutting, length_bits = fitted
     layers = (*before, *cutting, *after, code)
-    return Proposal(layers, naming_bits + length_bits, tuple(notes), name=_name(code, context))
+    return Proposal(layers, naming_bits + length_bits, (*notes, *doubts), name=_name(code, context))
 
 
 def _fit_length(

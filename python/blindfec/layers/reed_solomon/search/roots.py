@@ -41,9 +41,9 @@ def corrected_word(window: Bytes, reading: Reading, run: Run, errors: int) -> Wo
     if (whole.count - 2 * errors) * m < SPARE_BITS:
         return None
     # Interleaved words that are short enough make one word of a weaker code.
-    exponents = whole.step * (whole.first + np.arange(whole.count))
+    exponents = whole.step * (whole.first + np.arange(1, whole.count - 1))  # the outermost may be chance
     for further in FURTHER_DEPTHS:
-        lane = np.pad(symbols[::further], ((0, order - len(symbols[::further])), (0, 0)))
+        lane = _lane(symbols, further)
         lane_roots = _roots(lane, reading)
         if lane.any() and lane_roots[exponents * further % order].all():
             symbols, is_root, whole, depth = lane, lane_roots, longest_run(lane_roots), further
@@ -51,6 +51,15 @@ def corrected_word(window: Bytes, reading: Reading, run: Run, errors: int) -> Wo
     if is_root.sum() > whole.count + MOST_OTHER_ROOTS or not 0 < whole.count < order - 1:
         return None
     return Word(reading.facts(whole, order), symbols, depth)
+
+
+def _lane(symbols: Bits, depth: int) -> Bits:
+    """Every `depth`-th symbol. Those that precede the window have come round to the word's end."""
+    places = np.flatnonzero(symbols.any(axis=1))
+    first = places[np.diff(places, prepend=places[-1] - len(symbols)).argmax()] if len(places) else 0
+    early = -(-(len(symbols) - first) // depth) if first > len(symbols) // 2 else 0
+    lane = np.roll(symbols, early * depth, axis=0)[::depth]
+    return np.roll(np.pad(lane, ((0, len(symbols) - len(lane)), (0, 0))), -early, axis=0)
 
 
 def _roots(symbols: Bits, reading: Reading) -> Flags:

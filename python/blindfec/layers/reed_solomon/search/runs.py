@@ -1,11 +1,12 @@
 """The runs of roots to look for, in families from the few that designers favour to all that there are."""
 
+import math
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
-from blindfec.arrays import Integers
+from blindfec.arrays import Doubles, Integers
 from blindfec.codes.field import CCSDS_FIELD
 from blindfec.codes.polynomials import reciprocal
 from blindfec.codes.spectra import Reading, Run, all_steps, readings, reference_field
@@ -15,6 +16,7 @@ from blindfec.layers.reed_solomon.search.kernels import (
     FieldTables,
     RunTables,
 )
+from blindfec.layers.reed_solomon.search.windows import Reach
 
 # Each family's share of all codes, in bits. The first needs the catalogue, and lies within the next two.
 FAMILY_BITS = {
@@ -107,14 +109,22 @@ class Runs:
 
 
 @cache
-def families(m: int, catalog: bool) -> list[tuple[Runs, float]]:
-    """Each with its prior, in bits."""
-    return [
-        (Runs(m, family, errors), bits + more)
-        for family, bits in FAMILY_BITS.items()
-        for errors, more in ERROR_BITS.items()
+def families(m: int, catalog: bool, reaches: tuple[Reach, ...]) -> tuple[list[Runs], Doubles, Doubles]:
+    """With the work of one look for each, and for each reach their priors in bits."""
+    listed = [
+        Runs(m, family, errors)
+        for family in FAMILY_BITS
+        for errors in ERROR_BITS
         if (family != "standard" or (catalog and m == 8)) and 4 * errors < 1 << m
     ]
+
+    def bits(runs: Runs, reach: Reach) -> float:
+        # An end that is missed by some symbols costs as many errors, and leaves a shallower look.
+        left = [errors for errors in ERROR_BITS if errors <= runs.errors - reach.stride // 2]
+        return FAMILY_BITS[runs.family] + (ERROR_BITS[max(left)] if left else math.inf)
+
+    priors = np.array([[bits(runs, reach) for runs in listed] for reach in reaches])
+    return listed, np.array([runs.work for runs in listed]), priors
 
 
 @cache

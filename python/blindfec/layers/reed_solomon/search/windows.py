@@ -15,6 +15,14 @@ TURNED = ":lsb"
 HEADER_ROOM = 32
 
 
+class Reach(NamedTuple):
+    """Every `stride`-th length, from `before` to `after` symbols about a frame's likely end."""
+
+    before: int
+    after: int
+    stride: int = 1
+
+
 class Pattern(NamedTuple):
     """What was added to every frame: a scrambler's sequence, ones, or both."""
 
@@ -64,8 +72,7 @@ class Source:
 class Windows:
     """Every `depth`-th symbol of `m` bits from each of the `starts`, under each of the `patterns`.
 
-    Their lengths lie from `reach[0]` to `reach[1]` symbols about the source's end. A scrambler starts at
-    `origin`, or else with the window.
+    A scrambler starts at `origin`, or else with the window.
     """
 
     source: Source
@@ -74,7 +81,7 @@ class Windows:
     starts: Integers
     patterns: tuple[Pattern, ...]
     origin: int | None
-    reach: tuple[int, int]
+    reach: Reach
 
     def arrays(self) -> tuple[Bytes, Integers, Integers]:
         """The symbols, one row for each start and pattern, and each row's least and greatest length."""
@@ -82,7 +89,7 @@ class Windows:
         most = order + HEADER_ROOM * (self.source.partner is not None)
         room = (-((self.starts + self.m - 1 - len(self.source.bits)) // stride)).clip(0, most)
         likely = np.minimum((self.source.end - self.starts + stride // 2) // stride, room)
-        longest = np.minimum(likely + self.reach[1], room)
+        longest = np.minimum(likely + self.reach.after, room)
         steps = stride * np.arange(max(1, longest.max()))
         symbols = self.source.octets.take(self.starts[:, None] + steps, mode="clip")
         skipped = np.zeros(1, np.int64) if self.origin is None else (self.starts - self.origin).clip(0)
@@ -91,7 +98,7 @@ class Windows:
         count = len(self.patterns)
         return (
             np.ascontiguousarray(rows.reshape(-1, len(steps))),
-            np.repeat(likely + self.reach[0], count),
+            np.repeat(likely + self.reach.before, count),
             np.repeat(longest, count),
         )
 
