@@ -1,4 +1,4 @@
-"""Frames under Reed-Solomon codes, from an encoder that shares nothing with the product's, and a way to search."""
+"""Frames under Reed-Solomon codes, from an encoder of their own, and a way to search them."""
 
 import numpy as np
 

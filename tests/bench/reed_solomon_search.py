@@ -8,13 +8,13 @@ import time
 from collections import Counter
 
 import numpy as np
-from payloads import KINDS, payload
-from reed_solomon_frames import bits_of, damaged, on_air, plain_block, search, sensor_bytes
 
 from blindfec.codes.field import is_primitive
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.scrambler.sequences import NAMED, scrambler_bits
 from blindfec.link.chain import Link
+from payloads import KINDS, payload
+from reed_solomon_frames import bits_of, damaged, on_air, plain_block, search, sensor_bytes
 
 TRIALS, EMPTY_WORK = 40, 0.3
 FIELDS = list(filter(is_primitive, range(0x101, 0x200, 2)))

@@ -117,7 +117,7 @@ def run_bits(code: ReedSolomon) -> float:
 
 
 def _starts(guess: Placement, word: Word, source: Bits, listed: tuple[int, ...]) -> tuple[list[int], int]:
-    """Those at which the corrected word, rotated, is most like the frame, and the symbols that differ there."""
+    """Those at which the rotated word is most like the frame, and how many symbols differ there."""
     m, stride = guess.code.symbol_bits, guess.code.row_bits
     bits = source ^ guess.pattern.bits(len(source), guess.origin)
     misses = {}
