@@ -28,6 +28,11 @@ parameters:
     default: 'message'
     options: [message, codewords, frames]
     option_labels: [Message bits, Codewords, Frames (bytes)]
+-   id: output
+    label: Frame File
+    dtype: file_save
+    default: ''
+    hide: ${ 'none' if output else 'part' }
 -   id: packed
     label: Bits per Byte
     dtype: bool
@@ -118,7 +123,8 @@ templates:
     blindfec.decoder(
         ${n}, ${code}, emit='${emit}', info_positions=${info_positions}, hold=${hold},
         memory=${memory}, spool=${spool}, iterations=${iterations}, jobs=${jobs},
-        input_type='${input_type}', packed=${packed}, failed='${failed}', save_held=${save_held})
+        input_type='${input_type}', packed=${packed}, failed='${failed}', save_held=${save_held},
+        output=${output})
   callbacks:
   - set_code(${code})
 
@@ -128,6 +134,7 @@ documentation: |-
     Codeword Length: the length of the input vectors or PDUs. With 0 the input is a plain stream, which the code's framing cuts, following slips.
     Code File or Name: a code file, a matrix file, or a name that `blindfec info` lists. Empty waits for the code port.
     Output: Frames gives what passes the whole link as packed bytes, without marker, parity or CRC.
+    Frame File: the frames that passed, as .hex, .kiss or .jsonl.
     Message Positions: first, last or ranges. Empty takes the code's own, or else the earliest information set.
     Without a Code: Hold keeps frames, in Memory and then in a Spool on disk, until the code is complete or the sink ends. Pass sends them on at once, decoded with the best code so far or as hard decisions.
     Iterations: 0 leaves the limit to the decoder.

@@ -1,6 +1,7 @@
 """The decoder block."""
 
 import math
+import os
 import threading
 import time
 from pathlib import Path
@@ -21,6 +22,7 @@ from gnuradio import gr
 from gnuradio.blindfec.backlog import Backlog, Record
 from gnuradio.blindfec.block import CODE, NO_SYMBOLS, PDUS, STATUS, megabytes, optional_port
 from gnuradio.blindfec.code_message import CodeMessage
+from gnuradio.blindfec.frame_file import FrameFile
 from gnuradio.blindfec.frame_queue import BATCH_SYMBOLS, FrameQueue
 from gnuradio.blindfec.holding import Holding
 from gnuradio.blindfec.message_block import MessageBlock
@@ -39,6 +41,7 @@ class decoder(MessageBlock):
     Out, each optional: one byte a bit unless `packed`, tagged `packet_len`; PDUs on `pdus` with `success`,
     `iterations`, `corrected` and `decoded`; and `counts` on `status`. `failed` frames can be kept, marked
     or dropped. With emit="frames", the frames that pass a whole link come out as packed bytes.
+    Those that passed are also written to `output`, a .hex, .kiss or .jsonl file.
 
     `code` is a file, a name, a Code or a Link. Without it, frames wait until a complete code arrives
     or the sink ends: `memory` megabytes of them in memory and `spool` more on disk. Past that, and at
@@ -62,6 +65,7 @@ class decoder(MessageBlock):
         packed: bool = False,
         failed: str = "keep",
         save_held: bool = True,
+        output: PathLike = "",
     ) -> None:
         super().__init__("decoder", n, input_type, optional_port(np.uint8))
         choices = Choices(emit, info_positions, iterations or None, jobs)
@@ -71,6 +75,9 @@ class decoder(MessageBlock):
         self._outlet = Outlet(self, packed or emit == "frames", failed, only_passed=emit == "frames")
         self._holding, self._emit, self._save_held = Holding(hold), emit, save_held
         self.held_file: Path | None = None
+        self._file = (
+            FrameFile(output, [code] if isinstance(code, str | os.PathLike) else []) if output else None
+        )
         self._ceiling = 0
         self._batch_due = self._status_due = 0.0
         self._stalled = self._pause_was_taken = False
@@ -95,6 +102,9 @@ class decoder(MessageBlock):
         if self.held_file:  # `unlock` stops and starts every block, and the frames are still here
             self.held_file.unlink(missing_ok=True)
             self.held_file = None
+        if self._file:
+            with self._guard():
+                self._file.begin()
         return super().start()
 
     def stop(self) -> bool:
@@ -193,6 +203,8 @@ class decoder(MessageBlock):
         self._batch_due = time.monotonic() + GATHER_SECONDS
         for packets in batches:
             self._outlet.send(packets)
+            if self._file and packets.success.any():
+                self._file.write(packets)
             if not packets.decoded and self._holding.wanted:
                 fate = "dropped" if self._outlet.drops_failed else "passed on"
                 self._complain(f"frames are {fate} undecoded, since no code has arrived")
