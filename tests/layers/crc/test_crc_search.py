@@ -48,13 +48,23 @@ def test_the_link_is_found_as_it_was_sent(layers, sizes, rng):
     assert data(link.receive(sent)) == data(packets)
 
 
-def test_an_unknown_crc_under_unknown_whitening_in_noisy_bursts(rng):
-    layers = AdditiveScrambler("x^11+x^9+1:10110011100"), LengthField(0, 8, 0, 3), Crc(16, 0x755B, 0x1D0F)
-    packets = Frames.of_bits(
+def counted_packets(rng):
+    return Frames.of_bits(
         np.unpackbits(np.uint8([size, *rng.bytes(size)])) for size in rng.integers(10, 30, 80)
     )
+
+
+def test_an_unknown_crc_under_unknown_whitening_in_noisy_bursts(rng):
+    layers = AdditiveScrambler("x^11+x^9+1:10110011100"), LengthField(0, 8, 0, 3), Crc(16, 0x755B, 0x1D0F)
+    packets = counted_packets(rng)
     bursts = as_bursts(sent_through(layers, packets, rng), rng, 0.3)
     assert found_link(Crc, bursts).layers == layers
+
+
+def test_hard_bits_show_no_ends_but_frames_that_open_alike_end_alike(rng):
+    layers = LengthField(0, 8, 0, 3), Crc(16, 0x755B, 0x1D0F)
+    bursts = as_bursts(sent_through(layers, counted_packets(rng), rng), rng, 0.1)
+    assert found_link(Crc, bursts.mapped(np.sign)).layers == layers
 
 
 def test_blocks_with_a_length_byte_are_found(rng):

@@ -35,6 +35,7 @@ def test_the_radio_chips_sequences_open_as_published():
     "layers",
     [
         (AdditiveScrambler("ccsds"),),
+        (AdditiveScrambler("x^8+x^7+x^5+x^3+1:11111111:lsb"),),
         (Inversion(), AdditiveScrambler("pn9-cc11xx", 16)),
         (AdditiveScrambler("x^9+x^4+1:111111111", 88),),
         (AdditiveScrambler("x^13+x^4+x^3+x+1:1001011100010"),),
@@ -46,6 +47,12 @@ def test_the_sequence_is_found(layers, count, rng):
         found_link(AdditiveScrambler, sent_through(layers, sensor_packets(count, 200, rng), rng)).layers
         == layers
     )
+
+
+def test_text_shows_the_sequence_in_its_top_bits(rng):
+    text = Frames.of_bits(np.unpackbits(rng.integers(97, 123, (5, 80), np.uint8), axis=1))
+    layer = AdditiveScrambler("x^13+x^4+x^3+x+1:1001011100010")
+    assert found_link(AdditiveScrambler, layer.send(text, rng)).layers == (layer,)
 
 
 def test_plain_random_or_filled_frames_have_no_scrambler(rng):

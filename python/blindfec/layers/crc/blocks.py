@@ -14,10 +14,10 @@ from blindfec.limits import LONGEST_FRAME
 
 @dataclass(frozen=True)
 class Blocks(Layer):
-    """Blocks lie back to back from bit `start` of each frame, as many as fit.
+    """Blocks lie back to back from bit `start` of each frame: as many as fit, and at most `count`.
 
     A block has `size` bits. With `length_at`, the byte at that bit of it counts the bytes that it has more.
-    `count` blocks are sent in a frame. A check behind this layer drops whatever else the frame holds.
+    A check behind this layer drops whatever else the frame holds.
     """
 
     kind = "length"
@@ -26,12 +26,13 @@ class Blocks(Layer):
     size: int
     start: int = 0
     length_at: int | None = None
-    count: int = 1
+    count: int | None = None
 
     def __post_init__(self) -> None:
         whole("the size of a block", self.size, 8, LONGEST_FRAME)
         whole("the start of the first block", self.start, 0, LONGEST_FRAME)
-        whole("the number of blocks in a frame", self.count, 1, LONGEST_FRAME)
+        if self.count is not None:
+            whole("the number of blocks in a frame", self.count, 1, LONGEST_FRAME)
         if self.length_at is not None:
             whole("the place of a block's length", self.length_at, 0, LONGEST_FRAME)
 
@@ -40,7 +41,8 @@ class Blocks(Layer):
         if any(self._size(block.bits) != len(block) for block in signal):
             more = "" if self.length_at is None else ", and the bytes that their length byte counts"
             raise InputError(f"this link sends blocks of {self.size} bits{more}")
-        groups = [signal.frames[first : first + self.count] for first in range(0, len(signal), self.count)]
+        count = self.count or 1
+        groups = [signal.frames[first : first + count] for first in range(0, len(signal), count)]
         head = signs(rng.integers(0, 2, self.start))
         return Frames(tuple(Frame(np.append(head, Frames(group).joined().values)) for group in groups))
 
@@ -48,7 +50,9 @@ class Blocks(Layer):
         blocks = []
         for frame in frames:
             bits, start = frame.bits, self.start
-            while (stop := start + self._size(bits[start:])) <= len(bits):
+            for _ in range(self.count or len(bits)):
+                if (stop := start + self._size(bits[start:])) > len(bits):
+                    break
                 blocks.append(frame.part(start, stop))
                 start = stop
         return Frames(tuple(blocks))

@@ -80,6 +80,7 @@ def _best_fit(
         for fit in register_fits(row, starts, context.budget):
             if fit is None:
                 yield None
-            elif not (wary and fit.one_run and fit.whitening.sequence not in NAMED):
+            else:
                 fits.append(fit)
-    return max(fits, key=lambda fit: fit.net, default=None)
+    best = max(fits, key=lambda fit: fit.net, default=None)
+    return None if best and wary and best.one_run and best.whitening.sequence not in NAMED else best

@@ -8,8 +8,9 @@ import numpy as np
 
 from blindfec.arrays import Bits
 from blindfec.budget import Budget
-from blindfec.codes.polynomials import degree, product, reciprocal, remainder
-from blindfec.layers.crc.model import turned
+from blindfec.codes.polynomials import degree, from_bits, power_remainders, product, reciprocal, remainder
+from blindfec.gf2.integers import solve
+from blindfec.layers.crc.model import to_bits, turned
 from blindfec.layers.scrambler.bias import byte_bias, gain
 from blindfec.layers.scrambler.layer import Whitening
 from blindfec.layers.scrambler.registers import (
@@ -49,7 +50,11 @@ def named_fits(row: Bits, starts: dict[int, float], budget: Budget) -> Iterator[
     for start, bits in starts.items():
         budget.spend(len(NAMED) * 4e-5)
         for name in NAMED:
-            yield from _fitted(row, name, start, bits + NAMED_BITS)
+            for fit in _fitted(row, name, start, bits + NAMED_BITS):
+                yield fit
+                # A sequence plus itself with its bytes turned is far from random too.
+                polynomial, first, turn = parsed(name)
+                yield from _fitted(row, spelled(polynomial, first, not turn), start, bits + NAMED_BITS + 2)
 
 
 def register_fits(row: Bits, starts: dict[int, float], budget: Budget) -> Iterator[Fit | None]:
@@ -58,9 +63,10 @@ def register_fits(row: Bits, starts: dict[int, float], budget: Budget) -> Iterat
     phases = list(dict.fromkeys(start % 8 for start in starts))[:2]
     for turn, phase in [(False, 0)] + [(True, phase) for phase in phases]:
         bits = turned(row[phase:][:SEARCHED_BITS]) if turn else row[:SEARCHED_BITS]
-        budget.spend(len(bits) * 6e-6 + 4e-3)
-        for polynomial in dict.fromkeys([*_rules(bits), *_usual_polynomials()]):
-            sequence = _from_longest_run(bits, polynomial, turn)
+        budget.spend(len(bits) * 1.5e-5 + 6e-3)
+        polynomials = dict.fromkeys([*_rules(bits, WINDOWS), *_usual_polynomials()])
+        from_runs = [_from_longest_run(bits, polynomial, turn) for polynomial in polynomials]
+        for sequence in [*from_runs, *_from_top_bits(bits, turn)]:
             if sequence and (sequence, phase) not in seen and len(seen) < 64:
                 seen.add((sequence, phase))
                 budget.spend(1e-3)
@@ -68,9 +74,9 @@ def register_fits(row: Bits, starts: dict[int, float], budget: Budget) -> Iterat
         yield None
 
 
-def _rules(bits: Bits) -> Iterator[int]:
+def _rules(bits: Bits, windows: tuple[int, ...]) -> Iterator[int]:
     changes = bits[1:] ^ bits[:-1]  # these follow the same rule in either polarity
-    for size in WINDOWS:
+    for size in windows:
         for start in range(0, len(changes) - size + 1, size // 4):
             polynomial = shortest_rule(changes[start : start + size])
             if 2 * degree(polynomial) + SPARE_BITS <= size and _is_scrambler(polynomial):
@@ -112,6 +118,18 @@ def _from_longest_run(bits: Bits, polynomial: int, turn: bool) -> str | None:
     place = int(edges[longest])
     plain = shifted(spelled(polynomial, bits[place : place + size] ^ sums[place]), -place)
     return spelled(polynomial, parsed(plain)[1], turn)
+
+
+def _from_top_bits(bits: Bits, turn: bool) -> Iterator[str]:
+    """The top bit of each byte of text is 0, and every eighth bit of a sequence obeys the sequence's rule."""
+    for phase in range(8):
+        column = bits[phase::8]
+        for polynomial in dict.fromkeys(_rules(column, WINDOWS[:2])):
+            if sampled := _from_longest_run(column, polynomial, False):
+                size = degree(polynomial)
+                basis = power_remainders(polynomial, 8 * size)[::-1, ::-1][:, phase::8]
+                if solved := solve(map(from_bits, basis), from_bits(parsed(sampled)[1])):
+                    yield spelled(polynomial, to_bits(solved[0], size)[::-1], turn)
 
 
 def _placed(row: Bits, sequence: str, phase: int, starts: dict[int, float]) -> Iterator[Fit]:

@@ -95,7 +95,9 @@ def cut_to(
     sizes = {end - check.start for end in ends.values()}
     if not _is_behind_strong_code(sample):
         if len(sizes) == 1 and (len(ends) > 1 or not isinstance(check, Crc)):
-            return (Span(check.start, sizes.pop()), replace(check, start=0)), _end_bits(sample, ends)
+            fixed = explain_ends(frames, check.start, ends)
+            assert fixed
+            return (*fixed[0], replace(check, start=0)), _end_bits(sample, ends)
         if len(sizes) > 1 and (explained := explain_ends(frames, check.start, ends)):
             return (*explained[0], replace(check, start=0)), explained[1]
     if not isinstance(check, Crc):

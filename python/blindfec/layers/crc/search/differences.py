@@ -20,6 +20,7 @@ from blindfec.layers.crc.search.sample import END_DOUBT, Sample
 MOST_GROUPS = 3  # of frames: one group without an error is enough
 GROUP_MULTIPLES = 3
 JUDGING_FRAMES = 24
+ALIKE_SHARE = 0.7  # of bursts that end together, if their frames have one length
 MOST_LAYOUTS = 2400
 MOST_SECONDS = 0.4
 MOST_GENERATORS = 6
@@ -42,7 +43,8 @@ class Divisor:
 
 def find_divisors(sample: Sample) -> Iterator[Divisor | None]:
     for ends, shifts, shift_bits in framings(sample):
-        chosen = _alike_first(sample.best, ends)
+        unequal = not np.ptp(ends) and _share_alike(sample) < ALIKE_SHARE
+        chosen = _alike_first(_with_one_header(sample) if unequal else sample.best, ends)
         groups, across = _groups(chosen, ends)
         if not groups:
             continue
@@ -112,9 +114,9 @@ def framings(sample: Sample) -> Iterator[tuple[Integers, Integers, Doubles]]:
     """Nominal ends for the frames, and the shifts from them that are tried, with their costs."""
     ends, is_open = sample.ends, sample.frames.open_ended
     middle = int(np.sort(ends)[len(ends) // 2])
-    alike = np.mean(np.abs(ends - middle) <= 6 * is_open)
+    alike = _share_alike(sample)
     phases = [start % 8 for start in sample.frames.starts[:2]]
-    if alike < (0.7 if is_open else 1.0):
+    if alike < (ALIKE_SHARE if is_open else 1.0):
         own = ends
         if is_open:
             phase = round(float(np.angle(np.exp(2j * np.pi * ends / 8).sum())) * 4 / np.pi)
@@ -128,6 +130,26 @@ def framings(sample: Sample) -> Iterator[tuple[Integers, Integers, Doubles]]:
         aligned = np.isin(places % 8, phases) | (places == middle)
         odd = np.where(aligned, 0, np.where(is_open & (np.abs(places - middle) < 8), 1.5, 4.0))
         yield np.full(len(ends), middle), places - middle, sample.end_bits(places, middle) + odd
+
+
+def _share_alike(sample: Sample) -> float:
+    middle = np.sort(sample.ends)[len(sample.ends) // 2]
+    return float(np.mean(np.abs(sample.ends - middle) <= END_DOUBT // 4 * sample.frames.open_ended))
+
+
+def _with_one_header(sample: Sample) -> list[int]:
+    """The most frames that open alike, and so may have one length field. All, if they are too few."""
+    size = min(len(sample.bits[index]) for index in sample.best)
+    rows = np.array([sample.bits[index][:size] for index in sample.best])
+    shares = rows.mean(axis=0)
+    first = int(np.argmax(np.minimum(shares, 1 - shares) > 0.1))
+    # A length's highest bits never change, so its last ones are within a byte of the first that does.
+    for width in range(8, 3, -1):
+        heads = [row[first : first + width].tobytes() for row in rows]
+        head, count = Counter(heads).most_common(1)[0]
+        if count > GROUP_MULTIPLES:
+            return [index for index, other in zip(sample.best, heads, strict=True) if other == head]
+    return sample.best
 
 
 def _alike_first(best: list[int], ends: Integers) -> list[int]:
