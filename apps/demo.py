@@ -9,16 +9,25 @@ import numpy as np
 import blindfec
 from blindfec.arrays import Bits
 from blindfec.channel.simulator import sigma_for_ber, transmit
-from blindfec.codes.constructions import random_quasi_cyclic
-from blindfec.codes.encoder import encode
-from blindfec.layers.block.words.framing import parse_marker
-from blindfec.layers.scrambler.sequences import scrambler_bits
+from blindfec.layers.base.signal import Frames
+from blindfec.layers.convolutional.layer import Convolutional
+from blindfec.layers.marker.layer import Marker
+from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.self_synchronising.layer import SelfSynchronisingScrambler
 from blindfec.report.text import describe_recovery
 
-CODE = random_quasi_cyclic(384, 192, 16, seed=1)
-MARKER = np.array(list(parse_marker("0x1ACFFC1D")), np.uint8)
-FRAMES = 2000
-BER = 5e-3
+FRAMES, FRAME_BYTES, PARITY_BYTES = 120, 100, 12
+# From the air to the data. No standard uses any of these parameters.
+LINK = blindfec.Link(
+    (
+        Convolutional(("235", "313")),
+        SelfSynchronisingScrambler((10, 21)),
+        Marker("0xD8B3472E", period=32 + 8 * (FRAME_BYTES + PARITY_BYTES)),
+        ReedSolomon(0x14D, PARITY_BYTES, first_root=3, length=FRAME_BYTES + PARITY_BYTES),
+    )
+)
+IDLE_FRAMES = 2  # at either end, while the receiver settles and its filters drain
+BER = 0.03
 SAMPLES_PER_SYMBOL, ROLL_OFF = 4, 0.35
 SHOWN_LINES = 6
 
@@ -35,22 +44,18 @@ def flight_log(size: int, rng: np.random.Generator) -> bytes:
 
 
 def on_air(text: bytes, rng: np.random.Generator) -> Bits:
-    """Each frame is the CCSDS marker and a randomised codeword. Idle bits let the receiver settle."""
-    messages = np.unpackbits(np.frombuffer(text, np.uint8)).reshape(-1, CODE.k)
-    words = encode(CODE, messages) ^ scrambler_bits("ccsds", CODE.n)
-    frames = np.hstack([np.tile(MARKER, (len(words), 1)), words])
-    return np.concatenate(
-        [rng.integers(0, 2, 320, np.uint8), frames.ravel(), rng.integers(0, 2, 64, np.uint8)]
-    )
+    idle = [rng.bytes(IDLE_FRAMES * FRAME_BYTES) for _ in range(2)]
+    messages = np.unpackbits(np.frombuffer(idle[0] + text + idle[1], np.uint8)).reshape(-1, 8 * FRAME_BYTES)
+    return (LINK.send(Frames.of_bits(messages), rng).values > 0).view(np.uint8)
 
 
-def through_flowgraph(bits: Bits, phase: float) -> tuple[blindfec.Recovery, Bits]:
+def through_flowgraph(bits: Bits, phase: float) -> tuple[blindfec.Recovery, bytes]:
     from gnuradio import blindfec, blocks, channels, digital, filter, gr
 
     sps, bpsk = SAMPLES_PER_SYMBOL, digital.constellation_bpsk().base()
     matched = filter.firdes.root_raised_cosine(32, 32 * sps, 1, ROLL_OFF, 11 * 32 * sps)
     symbols, output = blocks.complex_to_real(), blocks.vector_sink_b()
-    sink, decoder = blindfec.recovery_sink(), blindfec.decoder()
+    sink, decoder = blindfec.recovery_sink(), blindfec.decoder(emit="frames")
     sink.set_log_level("warn")
 
     graph = gr.top_block("demo")
@@ -70,34 +75,33 @@ def through_flowgraph(bits: Bits, phase: float) -> tuple[blindfec.Recovery, Bits
     graph.connect(symbols, decoder, output)
     graph.msg_connect(sink, "code", decoder, "code")
     graph.run()
-    return sink.recovery, np.array(output.data(), np.uint8)
+    return sink.recovery, bytes(output.data())
 
 
-def through_core(bits: Bits, rng: np.random.Generator) -> tuple[blindfec.Recovery, Bits]:
+def through_core(bits: Bits, rng: np.random.Generator) -> tuple[blindfec.Recovery, bytes]:
     symbols = -transmit(bits, sigma_for_ber(BER), rng)
     recovery = blindfec.recover(symbols)
-    return recovery, blindfec.decode(symbols, recovery).words if recovery.code else bits[:0]
+    frames = blindfec.decode(symbols, recovery, emit="frames") if recovery.status == "complete" else []
+    return recovery, b"".join(frame.data for frame in frames)
 
 
 def main() -> int:
     rng = np.random.default_rng(1)
-    text = flight_log(FRAMES * CODE.k // 8, rng)
+    text = flight_log(FRAMES * FRAME_BYTES, rng)
     bits = on_air(text, rng)
-    print(f"Sending {len(text):,} characters: a ({CODE.n},{CODE.k}) LDPC code that is in no catalogue,")
-    print(
-        "the CCSDS randomiser and marker, BPSK, and noise. The receiver is told none of this.\n", flush=True
-    )
+    print(f"Sending {len(text):,} characters in BPSK at a bit error rate of {BER:.0%}, through")
+    print(*(f"    {layer.describe()}" for layer in reversed(LINK.layers)), sep="\n")
+    print("The receiver is told none of this.\n", flush=True)
     if find_spec("gnuradio") and find_spec("gnuradio.gr"):
-        recovery, decoded = through_flowgraph(bits, phase=2.5)
+        recovery, received = through_flowgraph(bits, phase=2.5)
     else:
         print("GNU Radio is not installed, so the core runs alone.\n", flush=True)
-        recovery, decoded = through_core(bits, rng)
+        recovery, received = through_core(bits, rng)
 
-    received = np.packbits(decoded).tobytes()
     print(*describe_recovery(recovery), sep="\n", end="\n\n")
-    for line in received.splitlines()[:SHOWN_LINES]:
+    for line in received[max(0, received.find(text[:8])) :].splitlines()[:SHOWN_LINES]:
         print("   ", repr(line[:100])[2:-1])
-    if received != text:
+    if text not in received:
         print("\nThe text that came back is NOT the text that was sent.")
         return 1
     print(f"    ...\n\nAll {len(text):,} characters came back as they were sent.")

@@ -32,6 +32,7 @@ MENDABLE_SPREAD, CLEAN_SPREAD = 0.3, 0.15
 WEIGHED_FLAGS = 1 << 15
 WHOLE_BYTES_BITS = 3
 CHANCE_RUN_BITS = 4  # taken off each frame, so that chance runs in a long stream add up to nothing
+USUAL_SHARE = 0.6  # of the stretches between lone flags, which must be frames
 LEAST_EVIDENCE = 4.0
 WORK_A_SYMBOL = 2e-8
 
@@ -113,8 +114,10 @@ def _evidence(text: str, shortest: int) -> float:
     placing = math.log2(len(text) + 1)
     runs = np.array([_run_of_flags(text, start, -8) + _run_of_flags(text, stop, 8) for start, stop in frames])
     at_runs = (8 * (runs - 1) + WHOLE_BYTES_BITS - placing - CHANCE_RUN_BITS).clip(0).sum()
-    distinct = len({text[start:stop] for start, stop in frames})
-    return max(float(at_runs), WHOLE_BYTES_BITS * distinct - 2 * log2_choose(len(spans), len(frames)))
+    # Bytes of any payload lie whole bytes apart, so only frames that need their stuffing removed count here.
+    stuffed = len({text[start:stop] for start, stop in frames if (stop - start) % 8})
+    usual = len(frames) >= USUAL_SHARE * len(spans)
+    return max(float(at_runs), usual * (WHOLE_BYTES_BITS * stuffed - log2_choose(len(spans), len(frames))))
 
 
 def _run_of_flags(text: str, place: int, step: int, most: int = 4) -> int:

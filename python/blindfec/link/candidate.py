@@ -14,7 +14,7 @@ from blindfec.recovery.result import CodeResult
 MOST_SYMBOLS = 1 << 23  # that are taken through a proposed layer
 VERIFIED_SYMBOLS = 1 << 19  # where the engine has proven the code, and only what lies inside it is open
 RECEIVING_WORK, LAYER_WORK = 2e-8, 5e-4  # for each symbol, and for each layer
-# A code or CRC inside a proven one must hold in this share of its frames, or it would cost the others.
+# A layer inside a proven code must hold in this share of its frames, or it would cost the others.
 LEAST_INNER_SHARE = 0.7
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
@@ -67,11 +67,11 @@ class Candidate:
             signal, bits = self._through(layer, received, budget, first=index == 0 and not verified)
             if not verified and (not len(signal) or (layer.is_check and bits <= 0)):
                 return None
-            if layer.is_check and isinstance(received, Frames) and isinstance(signal, Frames):
+            if isinstance(received, Frames) and isinstance(signal, Frames):
                 share = _passing_share(received, signal)
                 if self.proof.accepted and self.layers[-1].is_check and share < LEAST_INNER_SHARE:
                     return None
-                kept = min(kept, share)
+                kept = min(kept, share) if layer.is_check else kept
             evidence.append(bits)
             output = signal
         proof = self.proof.after(Step(proposal.layers, tuple(evidence), proposal.naming_bits, verified))
@@ -132,7 +132,7 @@ def opening(signal: Signal, symbols: int) -> Signal:
 
 
 def _passing_share(received: Frames, passed: Frames) -> float:
-    return min(1.0, len(passed) / len(received.sure()))
+    return min(1.0, len(passed) / max(1, len(received.sure())))
 
 
 def _engine_bits(result: CodeResult | None) -> float:
