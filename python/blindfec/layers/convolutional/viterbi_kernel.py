@@ -172,7 +172,8 @@ def _appraise(
     """Encode the path again, for each block's cost and each bit's reliability.
 
     That is half the metric that flipping the bit alone would lose, less the costs around it, which stand in
-    for the longer detours. `soft` is laid out for `fill_lanes` to transpose.
+    for the longer detours. A quarter always stays, since noise beside a burst says little of its first bits.
+    `soft` is laid out for `fill_lanes` to transpose.
     """
     outputs, block, zero, bits = len(trellis.taps) - 1, trellis.block, bytes_of(0), pointer_to(path, 0)
     steps, first = len(trellis.sources) // outputs, trellis.margin // block
@@ -208,7 +209,8 @@ def _appraise(
             for tap in range(len(impulse)):
                 agreement = load(around, impulse[tap])
                 lost, heard = add_saturating(lost, agreement), larger(heard, agreement)
-            size = subtract_to_zero(shift_right(where_less(lost, zero, zero, lost), one), doubt)
+            size = shift_right(where_less(lost, zero, zero, lost), one)
+            size = larger(subtract_to_zero(size, doubt), shift_right(size, bytes_of(2)))
             size, kept = larger(size, smaller(heard, one)), time - trellis.margin
             value = where_less(_parity(bits, time, trellis.taps[outputs]), zero, size, subtract(zero, size))
             store(soft, (kept & LANES - 1) * row + (kept & -LANES), value)

@@ -1,0 +1,105 @@
+"""The Viterbi decoder at K = 7 on one core, against gr-fec's, ViterbiDecoderCpp's and floating point.
+
+ViterbiDecoderCpp is a library, so each of its decoders needs a program around it. The variable
+VITERBI_DECODERS lists their paths, with colons between. Each is run as `PROGRAM SYMBOLS BYTES K`. That reads
+terminated frames of K bits under the polys [79, 109], as float32 symbols of amplitude 1 and positive for
+bit 1, writes the decoded bytes, and prints the CPU seconds that the decoding alone took.
+"""
+
+import importlib.util
+import os
+import subprocess
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from plain_viterbi import plain_viterbi
+
+from blindfec.channel.symbols import signs
+from blindfec.layers.convolutional.code import ConvolutionalCode
+from blindfec.layers.convolutional.viterbi import viterbi_for
+
+PEERS = [program for program in os.environ.get("VITERBI_DECODERS", "").split(os.pathsep) if program]
+CODE = ConvolutionalCode((79, 109))
+BITS, FRAMES, REPEATS = 2048, 512, 12
+SPEED_DB, LOSS_DB, STEP_DB = 3.0, (2.0, 3.0, 4.0), 0.25  # Eb/N0
+
+
+def received(decibels):
+    """The messages and their symbols, with the same noise at every level."""
+    rng = np.random.default_rng(0)
+    messages = rng.integers(0, 2, (FRAMES, BITS), np.uint8)
+    clean = signs([CODE.encode(message, "terminated") for message in messages])
+    return messages, clean + rng.standard_normal(clean.shape, np.float32) * np.float32(10 ** (-decibels / 20))
+
+
+def ours(symbols):
+    """CPU seconds and messages. Quantising and the reliabilities count, though not for the peers."""
+    started = time.process_time()
+    soft = viterbi_for(CODE).decode(symbols.ravel())
+    return time.process_time() - started, soft.reshape(FRAMES, -1)[:, :BITS] > 0
+
+
+def program(path, symbols):
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder) / "symbols.f32", Path(folder) / "bytes.u8"
+        symbols.tofile(source)
+        seconds = float(subprocess.check_output([path, source, target, str(BITS)]))
+        return seconds, np.unpackbits(np.fromfile(target, np.uint8)).reshape(FRAMES, BITS)
+
+
+def gr_fec(symbols):
+    from gnuradio import blocks, fec, gr
+
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder) / "symbols.u8", Path(folder) / "bits.u8"
+        # It gives a frame only once more has come.
+        np.resize((symbols * 48 + 128).clip(0, 255).astype(np.uint8), symbols.size + symbols[:4].size).tofile(source)
+        stock = fec.cc_decoder.make(BITS, 7, 2, list(CODE.taps), 0, -1, fec.CC_TERMINATED, False)
+        graph, sink = gr.top_block(), blocks.file_sink(1, str(target))
+        graph.connect(blocks.file_source(1, str(source)), decoder := fec.decoder(stock, 1, 1), sink)
+        started = time.process_time()
+        graph.run()
+        seconds = time.process_time() - started
+        sink.close()
+        del decoder
+        return seconds, np.fromfile(target, np.uint8)[: FRAMES * BITS].reshape(FRAMES, BITS)
+
+
+def speeds():
+    decoders = {"blindfec": ours} | {Path(path).name: partial(program, path) for path in PEERS}
+    if importlib.util.find_spec("gnuradio.gr"):
+        decoders["gr-fec cc_decoder"] = gr_fec
+    (messages, symbols), best = received(SPEED_DB), {}
+    for _ in range(REPEATS):  # they take turns, so a busy spell slows all
+        for name, decoder in decoders.items():
+            seconds, bits = decoder(symbols)
+            best[name] = min(best.get(name, (np.inf, 1)), (seconds, (bits != messages).mean()))
+    print(f"| Decoder | Mb/s | BER at {SPEED_DB} dB | blindfec's speed over it |\n| --- | --- | --- | --- |")
+    for name, (seconds, errors) in best.items():
+        print(f"| {name} | {messages.size / seconds / 1e6:.0f} | {errors:.2g} | {seconds / best['blindfec'][0]:.2f} |")
+
+
+def losses():
+    def floating(decibels):
+        messages, symbols = received(decibels)
+        bits = plain_viterbi(CODE.taps, symbols.reshape(FRAMES // 8, -1, 2))
+        return (bits.reshape(FRAMES, -1)[:, :BITS] != messages).mean()
+
+    print("\n| Eb/N0, dB | BER | BER in floating point | Loss, dB |\n| --- | --- | --- | --- |")
+    for decibels in LOSS_DB:
+        messages, symbols = received(decibels)
+        errors, exact = (ours(symbols)[1] != messages).mean(), floating(decibels)
+        loss = STEP_DB * np.log(errors / exact) / np.log(floating(decibels - STEP_DB) / exact)
+        print(f"| {decibels} | {errors:.3g} | {exact:.3g} | {loss:.2f} |")
+
+
+def main():
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    speeds()
+    losses()
+    if not PEERS:
+        print("\nVITERBI_DECODERS is not set.")
