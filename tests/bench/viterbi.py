@@ -15,11 +15,13 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from plain_viterbi import plain_viterbi
 
 from blindfec.channel.symbols import signs
+from blindfec.decoding.min_sum.lanes import LANES, TILE, fill_lanes
 from blindfec.layers.convolutional.code import ConvolutionalCode
 from blindfec.layers.convolutional.viterbi import viterbi_for
+from blindfec.layers.convolutional.viterbi_kernel import search_trellis
+from plain_viterbi import plain_viterbi
 
 PEERS = [program for program in os.environ.get("VITERBI_DECODERS", "").split(os.pathsep) if program]
 CODE = ConvolutionalCode((79, 109))
@@ -36,10 +38,26 @@ def received(decibels):
 
 
 def ours(symbols):
-    """CPU seconds and messages. Quantising and the reliabilities count, though not for the peers."""
+    """CPU seconds and messages. This is the whole decoder, from floats to soft bits in order."""
     started = time.process_time()
     soft = viterbi_for(CODE).decode(symbols.ravel())
     return time.process_time() - started, soft.reshape(FRAMES, -1)[:, :BITS] > 0
+
+
+def our_kernel(symbols):
+    """From quantised symbols, as the peers start, to hard bits that are still in their lanes."""
+    viterbi, bits = viterbi_for(CODE), []
+    steps = np.pad(np.rint(symbols.ravel() * 11).clip(-31, 31).astype(np.int8), (viterbi.lead, 1 << 18))
+    memory, idle, tiles = viterbi.memory(), np.zeros(LANES, np.int8), np.zeros(2 * TILE, np.int8)
+    first = (CODE.memory + viterbi.margin) * LANES
+    started = time.process_time()
+    for start in range(0, symbols.size, LANES * viterbi.stride):
+        fill_lanes(steps, start + np.arange(LANES) * viterbi.stride, idle, memory.symbols[:-LANES], tiles)
+        search_trellis(viterbi.trellis, memory)
+        bits.append(memory.path[first : first + viterbi.steps * LANES].copy())
+    seconds = time.process_time() - started
+    in_order = np.reshape(bits, (-1, viterbi.steps, LANES)).swapaxes(1, 2).ravel()[: symbols.size // 2]
+    return seconds, in_order.reshape(FRAMES, -1)[:, :BITS] != 0
 
 
 def program(path, symbols):
@@ -55,21 +73,21 @@ def gr_fec(symbols):
 
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder) / "symbols.u8", Path(folder) / "bits.u8"
-        # It gives a frame only once more has come.
-        np.resize((symbols * 48 + 128).clip(0, 255).astype(np.uint8), symbols.size + symbols[:4].size).tofile(source)
+        octets = (symbols * 48 + 128).clip(0, 255).astype(np.uint8)
+        np.vstack([octets, octets[:4]]).tofile(source)  # it gives a frame only once more has come
         stock = fec.cc_decoder.make(BITS, 7, 2, list(CODE.taps), 0, -1, fec.CC_TERMINATED, False)
         graph, sink = gr.top_block(), blocks.file_sink(1, str(target))
-        graph.connect(blocks.file_source(1, str(source)), decoder := fec.decoder(stock, 1, 1), sink)
+        graph.connect(blocks.file_source(1, str(source)), fec.decoder(stock, 1, 1), sink)
         started = time.process_time()
         graph.run()
         seconds = time.process_time() - started
         sink.close()
-        del decoder
         return seconds, np.fromfile(target, np.uint8)[: FRAMES * BITS].reshape(FRAMES, BITS)
 
 
 def speeds():
-    decoders = {"blindfec": ours} | {Path(path).name: partial(program, path) for path in PEERS}
+    decoders = {"blindfec, kernel": our_kernel, "blindfec, whole": ours}
+    decoders |= {Path(path).name: partial(program, path) for path in PEERS}
     if importlib.util.find_spec("gnuradio.gr"):
         decoders["gr-fec cc_decoder"] = gr_fec
     (messages, symbols), best = received(SPEED_DB), {}
@@ -77,9 +95,11 @@ def speeds():
         for name, decoder in decoders.items():
             seconds, bits = decoder(symbols)
             best[name] = min(best.get(name, (np.inf, 1)), (seconds, (bits != messages).mean()))
-    print(f"| Decoder | Mb/s | BER at {SPEED_DB} dB | blindfec's speed over it |\n| --- | --- | --- | --- |")
+    print(f"| Decoder | Mb/s | BER at {SPEED_DB} dB | Our kernel over it | Our whole over it |")
+    print("| --- " * 5 + "|")
     for name, (seconds, errors) in best.items():
-        print(f"| {name} | {messages.size / seconds / 1e6:.0f} | {errors:.2g} | {seconds / best['blindfec'][0]:.2f} |")
+        ratios = " | ".join(f"{seconds / ours[0]:.2f}" for ours in list(best.values())[:2])
+        print(f"| {name} | {messages.size / seconds / 1e6:.0f} | {errors:.2g} | {ratios} |")
 
 
 def losses():

@@ -13,15 +13,16 @@ import numpy as np
 from blindfec.arrays import Bits, Doubles, Flags, Floats
 from blindfec.layers.base.evidence import linear_complexity
 from blindfec.layers.convolutional.code import ConvolutionalCode
+from blindfec.layers.convolutional.lanes import LARGEST_STEP
 from blindfec.layers.convolutional.sampling import words_at
 from blindfec.layers.convolutional.streams import alignments
 from blindfec.layers.convolutional.tracks import best_track
 from blindfec.layers.convolutional.viterbi import viterbi_for
-from blindfec.layers.convolutional.viterbi_kernel import LARGEST_STEP
 
 # The LLR of a symbol of mean magnitude, from the limit of rate 1/6 to a clean signal.
 SCALES = (1.3, 2.0, 3.0, 4.5, 7.0, 12.0)
 CHANGE_BITS = 16.0  # names the block at which a burst begins or ends, and its alignment
+RIVAL_WEIGHT = 2.0  # where two phases fit, one leads by chance; in a true code the other gains nothing
 REPEAT_BITS = 32  # a message that has had so many bits in a row before is a repeat
 RULE_BITS, MOST_RULES = 128, 48  # the pieces of a message that are tested for a shift register's rule
 CONTEXT_BITS = 3  # fewer than any check of a code with K of 3 spans at rate 1/2
@@ -71,7 +72,9 @@ def fit(code: ConvolutionalCode, values: Floats) -> Fit:
     rivals = np.ascontiguousarray(gains[:, blocks])
     rivals[1:][phases[:, None] == phases[rows]] = -CHANGE_BITS
     places = (blocks * size + phases[rows])[:, None] + np.arange(size)
-    explained = max(best_track(rivals, 0, CHANGE_BITS)[1], _by_neighbours(steps[places] > 0, code))
+    explained = max(
+        RIVAL_WEIGHT * best_track(rivals, 0, CHANGE_BITS)[1], _by_neighbours(steps[places] > 0, code)
+    )
     evidence = total - stale_gain - explained - math.log2(len(SCALES)) - code.memory
     return Fit(float(evidence), float(np.count_nonzero(track)) / count, scale)
 

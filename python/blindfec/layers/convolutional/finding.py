@@ -105,14 +105,18 @@ class _Finder:
         """Look for the checks that a code of rate 1/`stride` still lacks. Returns whether it was proven."""
         if not stride - MOST_LACKING <= len(checks) + 1 < stride:
             return False
-        while len(checks) < stride - 1:
+        for _ in range(2 * MOST_LACKING):
             check, work = strongest_check(cleanest(self._sample(stride), POSTERIOR_SYMBOLS), stride, checks)
             self._context.budget.spend(work)
             yield None
             if not check or check.bits < POSTERIOR_MARGIN:
                 return False
-            checks = [*checks, check]
-        return (yield from self._proposals(checks, stride))
+            # It may be a factor of one that is known, and then takes its place.
+            basis, by_span = Basis(stride), sorted([*checks, check], key=lambda check: check.places)
+            checks = [check for check in by_span if basis.add(check.places)]
+            if len(checks) == stride - 1:
+                return (yield from self._proposals(checks, stride))
+        return False
 
     def _sample(self, stride: int) -> np.ndarray:
         period = (35 if 24 % stride else 24) if isinstance(self._signal, Frames) else 1

@@ -48,6 +48,8 @@ def shortest_encoders(checks: Sequence[Check], basis: Basis) -> list[Placed]:
             taps = _shortest_taps(syndromes[phase:], places, steps, longest)
             if not taps or not all(taps) or common_factor(*taps) != 1:
                 continue
+            if taps[::2] == taps[1::2]:
+                return []  # each symbol is sent twice, which is a line code
             code = ConvolutionalCode(taps, 0, pattern if steps > 1 else ())
             if code.constraint_length >= SHORTEST_CONSTRAINT and _is_one_to_one(code, places):
                 longest = code.constraint_length

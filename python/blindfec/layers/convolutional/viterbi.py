@@ -1,6 +1,7 @@
 """The Viterbi decoder: it cuts a stream into overlapping windows, and gives them to the kernel's lanes."""
 
 import math
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -13,7 +14,8 @@ from blindfec.budget import usable_cores
 from blindfec.decoding.min_sum.lanes import LANES
 from blindfec.decoding.vectors import aligned_vectors
 from blindfec.layers.convolutional.code import ConvolutionalCode
-from blindfec.layers.convolutional.viterbi_kernel import Trellis, decode_windows
+from blindfec.layers.convolutional.polynomials import delays
+from blindfec.layers.convolutional.viterbi_kernel import LEAST_MEMORY, Memory, Trellis, decode_windows
 
 BLOCK_STEPS = 8  # at least; a block is also a whole number of puncturing periods
 # Survivors merge within about this many constraint lengths, over one less the rate.
@@ -25,6 +27,8 @@ STEP_AMPLITUDE, LEAST_AMPLITUDE = 24.0, 5.0
 DOUBT_A_DISTORTION = 0.22  # brings the reliabilities of decoded noise down to about 0
 SECONDS_A_THREAD = 2e-3  # less work is not worth starting one
 BUTTERFLIES_A_SECOND = 1.5e8  # of 64 lanes each
+KEPT_BYTES = 1 << 22
+_room = threading.local()
 
 
 class Viterbi:
@@ -35,7 +39,8 @@ class Viterbi:
 
     def __init__(self, code: ConvolutionalCode, depunctured: bool = False) -> None:
         rate, code = code.rate, replace(code, puncturing=()) if depunctured else code
-        self.code, outputs, states = code, len(code.taps), 1 << code.memory
+        self.code, memory = code, max(code.memory, LEAST_MEMORY)
+        states, taps = 1 << memory, [delays(polynomial) for polynomial in (*code.taps, code.feedback)]
         self.block = code.period_steps * -(-BLOCK_STEPS // code.period_steps)
         merge = MERGE_LENGTHS * code.constraint_length / (1 - rate)
         self.margin = self.block * max(math.ceil(merge / self.block), 2 + code.memory // self.block)
@@ -45,15 +50,16 @@ class Viterbi:
         self.distortion = distortion(rate)
         places, symbols = code.places(self.steps + 2 * self.margin).ravel(), self.stride + 2 * self.lead
         sources = np.where(places < 0, symbols + -symbols % LANES, places).astype(np.int64)
-        labels = code.labels().reshape(2, states).T.ravel()
-        self._vectors = 2 * states + (1 << outputs)
+        labels = np.resize(code.labels(), (2, states)).T.ravel()
         self._butterflies = (self.steps + 2 * self.margin) * (states // 2 + 16)
-        self._trellis = Trellis(
+        self.trellis = Trellis(
             (labels * LANES).astype(np.uint16),
             sources * LANES,
-            np.array([*code.taps, code.feedback], np.int64),
+            np.concatenate(taps, dtype=np.int64) * LANES,
+            np.cumsum([0, *map(len, taps)], dtype=np.int64),
+            bool((labels.reshape(-1, 4) == labels.reshape(-1, 4)[:, ::-1]).all()),
             code.inverted,
-            code.memory,
+            memory,
             symbols,
             self.margin,
             self.block,
@@ -63,6 +69,29 @@ class Viterbi:
     def work(self, symbols: int) -> float:
         """About the seconds that it takes to decode so many symbols."""
         return math.ceil(symbols / self.stride / LANES) * self._butterflies / BUTTERFLIES_A_SECOND
+
+    def memory(self) -> Memory:
+        """Room for the kernel. A thread keeps its last, since fresh pages cost as much as decoding."""
+        trellis, steps = self.trellis, self.steps + 2 * self.margin
+        if getattr(_room, "owner", None) is self:
+            return _room.memory
+        states, tiles = 1 << trellis.memory, self.steps + -self.steps % LANES
+        symbols, metrics = (
+            trellis.symbols + -trellis.symbols % LANES + 1,
+            2 * states + (1 << len(self.code.taps)),
+        )
+        sizes = (
+            symbols,
+            metrics,
+            steps * states // 8,
+            steps + trellis.memory,
+            len(trellis.sources),
+            steps // self.block,
+        )
+        memory = Memory(*(aligned_vectors(size, np.int8) for size in (*sizes, tiles, tiles)))
+        if len(memory.decisions) <= KEPT_BYTES:
+            _room.owner, _room.memory = self, memory
+        return memory
 
     def windows(
         self, values: Floats, starts: Integers, polarities: Floats | float = 1.0, quantised: bool = False
@@ -79,9 +108,15 @@ class Viterbi:
         costs = np.empty((len(starts), (self.steps + self.margin) // self.block), np.int8)
 
         def decode(part: slice) -> None:
-            work = aligned_vectors(self._vectors, np.int8)
             decode_windows(
-                self._trellis, values, firsts[part], gains[part], not quantised, work, soft[part], costs[part]
+                self.trellis,
+                self.memory(),
+                values,
+                firsts[part],
+                gains[part],
+                not quantised,
+                soft[part],
+                costs[part],
             )
 
         in_parts(decode, len(starts), self.work(1))

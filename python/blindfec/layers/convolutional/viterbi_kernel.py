@@ -16,31 +16,32 @@ from blindfec.decoding.vectors import (
     add_saturating,
     bit_xor,
     bytes_of,
-    lanes_equal,
     larger,
     load,
-    magnitude,
     pointer_to,
-    quick_sum,
     shift_right,
     smaller,
     store,
     subtract,
     subtract_to_zero,
+    where_equal,
     where_less,
 )
-from blindfec.jit import kernel, step
+from blindfec.jit import each, kernel, step
+from blindfec.layers.convolutional.lanes import add_output, into_lanes, renormalise, shift_in, store_floats
 
-LARGEST_STEP = 31  # of a quantised symbol
 RENORMALISE_EVERY = 8  # steps, in which the best path cannot lose much of its 255
+LEAST_MEMORY = 3  # the decisions of eight states share a byte
 
 
 class Trellis(NamedTuple):
     """A code and a window's shape as the kernel takes them. Offsets count bytes, 64 to a vector."""
 
-    branches: NDArray[np.uint16]  # for each butterfly, the offsets of its four branch costs
+    branches: NDArray[np.uint16]  # for each state, the offsets of the costs of its two branches
     sources: Integers  # the offset of each output's symbol at each step; a punctured one reads zeros
-    taps: Integers  # the outputs' polynomials, and then the feedback's
+    delays: Integers  # the offset of each tap, output by output, and then those of the feedback
+    tap_starts: Integers  # where each output's begin, where the feedback's do, and their end
+    symmetric: bool  # whether a butterfly has only two costs, as when every generator taps both ends
     inverted: int
     memory: int
     symbols: int  # in a window, with its margins
@@ -49,209 +50,196 @@ class Trellis(NamedTuple):
     cost_weight: int  # how much a neighbour's contradicted symbol takes from a bit's reliability
 
 
-@kernel
-def _quantise(values: Floats, start: int, gain: float, by_mean: bool, row: Steps) -> None:
-    """Erasures stand for what lies outside `values`. `by_mean` makes `gain` the mean magnitude."""
-    first = min(max(-start, 0), len(row))
-    piece = values[max(start, 0) : max(start + len(row), 0)]
-    scale, target = np.float32(gain), row[first : first + len(piece)]
-    if by_mean:
-        total, count = np.float32(1e-30), np.float32(0)
-        for index in range(len(piece)):
-            total = quick_sum(total, abs(piece[index]))
-            count = quick_sum(count, np.float32(piece[index] != 0))
-        scale *= count / total
-    row[:first], row[first + len(piece) :] = 0, 0
-    limit = np.float32(LARGEST_STEP)
-    for index in range(len(piece)):
-        value = piece[index] * scale
-        value = value if value < limit else limit
-        target[index] = np.int32(np.rint(value if value > -limit else -limit))
+class Memory(NamedTuple):
+    """Aligned room for one group of windows."""
 
-
-@kernel
-def into_lanes(
-    values: Floats, starts: Integers, gains: Floats, by_mean: bool, length: int, symbols: Steps
-) -> None:
-    """Quantise `length` values from each of `starts` into a lane of `symbols`. Its last vector is spare."""
-    width = len(symbols) - LANES >> 6
-    rows = np.zeros(LANES * width, np.int8)
-    for lane in range(len(starts)):
-        _quantise(values, starts[lane], gains[lane], by_mean, rows[lane * width : lane * width + length])
-    fill_lanes(
-        rows,
-        np.arange(LANES) * width,
-        np.zeros(LANES, np.int8),
-        symbols[:-LANES],
-        np.empty(2 * TILE, np.int8),
-    )
+    symbols: Steps
+    metrics: Steps  # two sets, and then the branch costs
+    decisions: Steps
+    path: Steps
+    agreements: Steps
+    costs: Steps
+    by_step: Steps
+    by_lane: Steps
 
 
 @step
-def add_output(costs: Any, output: int, symbol: Any) -> None:
-    """Extend the costs of every pattern of the earlier outputs by one more output."""
-    zero = bytes_of(0)
-    of_zero = where_less(symbol, zero, zero, symbol)
-    of_one, known = subtract(of_zero, symbol), LANES << output
-    for place in range(0, known, LANES):
-        before = load(costs, place)
-        store(costs, place, add(before, of_zero))
-        store(costs, place + known, add(before, of_one))
+def _butterfly(pair: int, chosen: Any, group: Any) -> Any:
+    lows, highs, new, costs, branches, symmetric = group
+    low, high = load(lows, pair * LANES), load(highs, pair * LANES)
+    low_cost, high_cost = load(costs, branches[4 * pair]), load(costs, branches[4 * pair + 1])
+    for bit in range(2):
+        from_low, from_high = subtract_to_zero(low, low_cost), subtract_to_zero(high, high_cost)
+        best = larger(from_low, from_high)
+        store(new, (2 * pair + bit) * LANES, best)
+        chosen = shift_in(chosen, where_equal(best, from_high, bytes_of(-1), bytes_of(0)))
+        if symmetric:
+            low_cost, high_cost = high_cost, low_cost
+        else:
+            low_cost, high_cost = load(costs, branches[4 * pair + 2]), load(costs, branches[4 * pair + 3])
+    return chosen
+
+
+_butterflies = each(_butterfly)
 
 
 @step
-def renormalise(metrics: Any, size: int) -> None:
-    """Lift each lane's best state to 255."""
-    best = bytes_of(0)
-    for place in range(0, size, LANES):
-        best = larger(best, load(metrics, place))
-    lift = subtract(bytes_of(-1), best)
-    for place in range(0, size, LANES):
-        store(metrics, place, add(load(metrics, place), lift))
+def _advance(old: Any, new: Any, size: int, chosen: Any, costs: Any, branches: Any, symmetric: bool) -> None:
+    for eight in range(size // (8 * LANES)):
+        lows, targets = pointer_to(old, 4 * eight * LANES), pointer_to(new, 8 * eight * LANES)
+        group = lows, pointer_to(lows, size >> 1), targets, costs, pointer_to(branches, 16 * eight), symmetric
+        store(chosen, eight * LANES, _butterflies(4, bytes_of(0), group))
 
 
 @kernel
-def _forward(trellis: Trellis, symbols: Steps, work: Steps, decisions: Integers) -> int:
-    """Add, compare and select. Returns where in `work` the last metrics lie."""
-    outputs, states = len(trellis.taps) - 1, 1 << trellis.memory
-    size, branches = states * LANES, pointer_to(trellis.branches, 0)
-    costs, here = pointer_to(work, 2 * size), 0
-    work[:size] = -1
-    for time in range(len(trellis.sources) // outputs):
-        store(costs, 0, bytes_of(0))
+def search_trellis(trellis: Trellis, memory: Memory) -> None:
+    """Add, compare and select, and then trace back from each lane's best state.
+
+    `memory.path` gets the bits that entered the register, as 0 and -1, after those that it held at first.
+    """
+    outputs, bits, zero = len(trellis.tap_starts) - 2, trellis.memory, bytes_of(0)
+    size, steps = LANES << bits, len(trellis.sources) // outputs
+    symbols, sources = pointer_to(memory.symbols, 0), pointer_to(trellis.sources, 0)
+    old, new = pointer_to(memory.metrics, 0), pointer_to(memory.metrics, size)
+    costs, branches = pointer_to(memory.metrics, 2 * size), pointer_to(trellis.branches, 0)
+    chosen, path = pointer_to(memory.decisions, 0), pointer_to(memory.path, 0)
+    for place in range(0, size, LANES):
+        store(old, place, bytes_of(-1))
+    for time in range(steps):
+        store(costs, 0, zero)
         for output in range(outputs):
-            add_output(costs, output, load(symbols, trellis.sources[time * outputs + output]))
-        old, new = pointer_to(work, here), pointer_to(work, size - here)
-        chosen = pointer_to(decisions, time * states)
-        for pair in range(states >> 1):
-            low, high = load(old, pair * LANES), load(old, pair * LANES + (size >> 1))
-            for bit in range(2):
-                from_low = subtract_to_zero(low, load(costs, branches[4 * pair + 2 * bit]))
-                from_high = subtract_to_zero(high, load(costs, branches[4 * pair + 2 * bit + 1]))
-                best = larger(from_low, from_high)
-                store(new, (2 * pair + bit) * LANES, best)
-                chosen[2 * pair + bit] = lanes_equal(best, from_high)
-        here = size - here
+            add_output(costs, output, load(symbols, sources[time * outputs + output]))
+        if trellis.symmetric:  # a constant, so that each case gets a loop of its own
+            _advance(old, new, size, chosen, costs, branches, True)
+        else:
+            _advance(old, new, size, chosen, costs, branches, False)
         if time % RENORMALISE_EVERY == RENORMALISE_EVERY - 1:
             renormalise(new, size)
-    return here
-
-
-@kernel
-def _trace_back(metrics: Steps, decisions: Integers, memory: int, lanes: int, path: Steps) -> None:
-    """From each lane's best state. `path` gets the bits that entered the register, as 0 and -1."""
-    states, ends = 1 << memory, np.zeros(LANES, np.int64)
-    for lane in range(lanes):
-        for state in range(states):
-            if np.uint8(metrics[state * LANES + lane]) > np.uint8(metrics[ends[lane] * LANES + lane]):
-                ends[lane] = state
-    current, top = pointer_to(ends, 0), memory - 1
-    for time in range(len(decisions) // states - 1, -1, -1):
-        chosen, bits = pointer_to(decisions, time * states), pointer_to(path, time * LANES)
-        for lane in range(lanes):
-            state = current[lane]
-            bits[lane] = -(state & 1)
-            current[lane] = state >> 1 | (chosen[state] >> lane & 1) << top
+        old, new, chosen = new, old, pointer_to(chosen, size >> 3)
+    _best_states(old, bits, pointer_to(path, steps * LANES))
+    for time in range(steps - 1, -1, -1):
+        chosen = pointer_to(chosen, -(size >> 3))
+        store(path, time * LANES, _decision(chosen, bits, pointer_to(path, (time + 1) * LANES)))
 
 
 @step
-def _parity(path: Any, time: int, taps: int) -> Any:
-    """-1 in the lanes where the taps sum to 1, and 0 in the others."""
-    total, place = bytes_of(0), time * LANES
-    while taps:
-        if taps & 1:
-            total = bit_xor(total, load(path, place))
-        taps, place = taps >> 1, place - LANES
+def _best_states(metrics: Any, bits: int, state: Any) -> None:
+    """Give `state` the bits of each lane's best state, the oldest first. The metrics are spent."""
+    for bit in range(bits):
+        half, lower, upper = LANES << bits - 1 - bit, bytes_of(0), bytes_of(0)
+        for place in range(0, half, LANES):
+            lower, upper = larger(lower, load(metrics, place)), larger(upper, load(metrics, half + place))
+        mask = where_equal(larger(lower, upper), lower, bytes_of(0), bytes_of(-1))
+        store(state, bit * LANES, mask)
+        _keep_half(metrics, half, mask)
+
+
+@step
+def _decision(chosen: Any, bits: int, state: Any) -> Any:
+    """Each lane's decision at its own state, whose bits pick among the vectors and then within a byte."""
+    zero = bytes_of(0)
+    for bit in range(bits - LEAST_MEMORY):
+        _keep_half(chosen, LANES << bits - LEAST_MEMORY - 1 - bit, load(state, bit * LANES))
+    byte = load(chosen, 0)
+    for bit in range(LEAST_MEMORY):
+        shifted = byte
+        for _ in range(1 << bit):
+            shifted = add(shifted, shifted)
+        byte = where_less(load(state, (bits - 1 - bit) * LANES), zero, byte, shifted)
+    return where_less(byte, zero, bytes_of(-1), zero)
+
+
+@step
+def _keep_half(vectors: Any, half: int, upper: Any) -> None:
+    for place in range(0, half, LANES):
+        store(
+            vectors, place, where_less(upper, bytes_of(0), load(vectors, half + place), load(vectors, place))
+        )
+
+
+@step
+def _parity(path: Any, delays: Any, first: int, end: int) -> Any:
+    total = bytes_of(0)
+    for tap in range(first, end):
+        total = bit_xor(total, load(path, -delays[tap]))
     return total
 
 
 @kernel
-def _appraise(
-    trellis: Trellis, symbols: Steps, path: Steps, agreed: Steps, costs: Steps, soft: Steps
-) -> None:
+def _appraise(trellis: Trellis, memory: Memory) -> None:
     """Encode the path again, for each block's cost and each bit's reliability.
 
     That is half the metric that flipping the bit alone would lose, less the costs around it, which stand in
     for the longer detours. A quarter always stays, since noise beside a burst says little of its first bits.
-    `soft` is laid out for `fill_lanes` to transpose.
+    The soft bits are laid out for `fill_lanes` to transpose.
     """
-    outputs, block, zero, bits = len(trellis.taps) - 1, trellis.block, bytes_of(0), pointer_to(path, 0)
-    steps, first = len(trellis.sources) // outputs, trellis.margin // block
-    for index in range(first - 1, steps // block):
+    outputs, block, zero, one = len(trellis.tap_starts) - 2, trellis.block, bytes_of(0), bytes_of(1)
+    blocks, first = len(trellis.sources) // outputs // block, trellis.margin // block
+    symbols, sources = pointer_to(memory.symbols, 0), pointer_to(trellis.sources, 0)
+    path, agreements = pointer_to(memory.path, trellis.memory * LANES), pointer_to(memory.agreements, 0)
+    delays, starts, costs = pointer_to(trellis.delays, 0), pointer_to(trellis.tap_starts, 0), memory.costs
+    for index in range(first - 1, blocks):
         cost = zero
         for time in range(index * block, (index + 1) * block):
             for output in range(outputs):
-                zeros = bit_xor(
-                    _parity(bits, time, trellis.taps[output]), bytes_of((trellis.inverted >> output & 1) - 1)
+                ones = _parity(pointer_to(path, time * LANES), delays, starts[output], starts[output + 1])
+                zeros, place = (
+                    bit_xor(ones, bytes_of((trellis.inverted >> output & 1) - 1)),
+                    time * outputs + output,
                 )
-                place = time * outputs + output
-                agreement = subtract(bit_xor(load(symbols, trellis.sources[place]), zeros), zeros)
-                store(agreed, place * LANES, agreement)
-                cost = add_saturating(cost, where_less(agreement, zero, magnitude(agreement), zero))
+                agreement = subtract(bit_xor(load(symbols, sources[place]), zeros), zeros)
+                store(agreements, place * LANES, agreement)
+                cost = add_saturating(cost, subtract(where_less(agreement, zero, zero, agreement), agreement))
         store(costs, index * LANES, cost)
-    impulse = np.array(
-        [
-            (delay * outputs + output) * LANES
-            for delay in range(trellis.memory + 1)
-            for output in range(outputs)
-            if trellis.taps[output] >> delay & 1
-        ]
-    )
-    one, row = bytes_of(1), len(soft) // LANES
-    for index in range(first, steps // block - first):
-        near, doubt = load(costs, index * LANES), zero
-        near = add_saturating(near, load(costs, (index - 1) * LANES))
+    impulse, row = trellis.delays[: starts[outputs]] * outputs, len(memory.by_step) // LANES
+    for output in range(outputs):
+        impulse[starts[output] : starts[output + 1]] += output * LANES
+    for index in range(first, blocks - first):
+        near, doubt = add_saturating(load(costs, (index - 1) * LANES), load(costs, index * LANES)), zero
         near = add_saturating(near, load(costs, (index + 1) * LANES))
         for _ in range(trellis.cost_weight):
             doubt = add_saturating(doubt, near)
         for time in range(index * block, (index + 1) * block):
-            lost, heard, around = zero, zero, pointer_to(agreed, time * outputs * LANES)
+            lost, around, kept = zero, pointer_to(agreements, time * outputs * LANES), time - trellis.margin
             for tap in range(len(impulse)):
-                agreement = load(around, impulse[tap])
-                lost, heard = add_saturating(lost, agreement), larger(heard, agreement)
-            size = shift_right(where_less(lost, zero, zero, lost), one)
-            size = larger(subtract_to_zero(size, doubt), shift_right(size, bytes_of(2)))
-            size, kept = larger(size, smaller(heard, one)), time - trellis.margin
-            value = where_less(_parity(bits, time, trellis.taps[outputs]), zero, size, subtract(zero, size))
-            store(soft, (kept & LANES - 1) * row + (kept & -LANES), value)
+                lost = add_saturating(lost, load(around, impulse[tap]))
+            lost = where_less(lost, zero, zero, lost)
+            size = larger(subtract_to_zero(shift_right(lost, one), doubt), shift_right(lost, bytes_of(3)))
+            size = larger(size, smaller(lost, one))
+            ones = _parity(pointer_to(path, time * LANES), delays, starts[outputs], starts[outputs + 1])
+            store(
+                memory.by_step,
+                (kept & LANES - 1) * row + (kept & -LANES),
+                subtract(ones, bit_xor(size, ones)),
+            )
 
 
 @kernel
 def decode_windows(
     trellis: Trellis,
+    memory: Memory,
     values: Floats,
     starts: Integers,
     gains: Floats,
     by_mean: bool,
-    work: Steps,
     soft: Floats,
     costs: Steps,
 ) -> None:
-    """For the window at each of `starts`, a row of soft bits and a row of costs, which cover its last margin.
-
-    `work` has aligned room for two sets of metrics and the branch costs.
-    """
-    steps, kept = len(trellis.sources) // (len(trellis.taps) - 1), soft.shape[1]
-    width, tiles_out = (trellis.symbols + LANES - 1) & -LANES, (kept + LANES - 1) // LANES
-    symbols = np.zeros((width + 1) * LANES, np.int8)
-    decisions, path = np.empty(steps << trellis.memory, np.int64), np.zeros(steps * LANES, np.int8)
-    agreed, block_costs = np.empty(len(trellis.sources) * LANES, np.int8), np.empty(len(path), np.int8)
-    by_step, by_lane = np.zeros(tiles_out * TILE, np.int8), np.zeros(tiles_out * TILE, np.int8)
-    tiles, idle, lane_numbers = np.empty(2 * TILE, np.int8), np.zeros(LANES, np.int8), np.arange(LANES)
+    """For each window, a row of soft bits, and one of costs to its last margin's end."""
+    kept, row, first = soft.shape[1], len(memory.by_step) // LANES, trellis.margin // trellis.block
+    tiles, idle = np.empty(2 * TILE, np.int8), np.zeros(LANES, np.int8)
     for group in range(0, len(starts), LANES):
-        lanes = min(LANES, len(starts) - group)
-        into_lanes(values, starts[group : group + lanes], gains[group:], by_mean, trellis.symbols, symbols)
-        last = _forward(trellis, symbols, work, decisions)
-        _trace_back(work[last:], decisions, trellis.memory, lanes, path)
-        _appraise(trellis, symbols, path, agreed, block_costs, by_step)
-        fill_lanes(by_step, lane_numbers * tiles_out * LANES, idle, by_lane, tiles)
-        for lane in range(lanes):
-            for tile in range(tiles_out):
-                source = pointer_to(by_lane, tile * TILE + lane * LANES)
-                target = pointer_to(soft, (group + lane) * kept + tile * LANES)
-                for index in range(min(LANES, kept - tile * LANES)):
-                    target[index] = source[index]
+        into_lanes(
+            values, starts[group : group + LANES], gains[group:], by_mean, trellis.symbols, memory.symbols
+        )
+        search_trellis(trellis, memory)
+        _appraise(trellis, memory)
+        fill_lanes(memory.by_step, np.arange(LANES) * row, idle, memory.by_lane, tiles)
+        for lane in range(min(LANES, len(starts) - group)):
+            target = pointer_to(soft, (group + lane) * kept)
+            for step_number in range(0, kept - LANES + 1, LANES):
+                store_floats(target, step_number, load(memory.by_lane, (step_number + lane) * LANES))
+            for step_number in range(kept & -LANES, kept):
+                target[step_number] = memory.by_lane[((kept & -LANES) + lane) * LANES + step_number % LANES]
             for index in range(costs.shape[1]):
-                costs[group + lane, index] = block_costs[
-                    (trellis.margin // trellis.block + index) * LANES + lane
-                ]
+                costs[group + lane, index] = memory.costs[(first + index) * LANES + lane]

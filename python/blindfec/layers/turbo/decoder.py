@@ -6,8 +6,8 @@ from blindfec.arrays import Flags, Floats, Integers, Steps
 from blindfec.decoding.min_sum.lanes import LANES
 from blindfec.decoding.vectors import aligned_vectors
 from blindfec.layers.convolutional.code import ConvolutionalCode
+from blindfec.layers.convolutional.lanes import into_lanes
 from blindfec.layers.convolutional.viterbi import in_parts
-from blindfec.layers.convolutional.viterbi_kernel import into_lanes
 from blindfec.layers.turbo.code import TurboCode
 from blindfec.layers.turbo.kernel import Constituent, half_iteration
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
@@ -11,7 +10,6 @@ from blindfec.arrays import Floats
 from blindfec.channel.noise import estimate_noise
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
-from blindfec.layers.convolutional.polynomials import mirrored
 from blindfec.layers.length.span import Span
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.scrambler.layer import AdditiveScrambler
@@ -19,18 +17,18 @@ from blindfec.layers.turbo import constituent
 from blindfec.layers.turbo.code import MESSAGE, Multiplex, TurboCode
 from blindfec.layers.turbo.constituent import FIRST_PARITY, SECOND_PARITY, Start
 from blindfec.layers.turbo.decoder import AMPLITUDE, TurboDecoder
+from blindfec.layers.turbo.endings import SHORTEST_MESSAGE, endings
 from blindfec.layers.turbo.evidence import levelled_rows, turbo_evidence
-from blindfec.layers.turbo.interleavers import CCSDS_SIZES, order_of, rule_for
-from blindfec.layers.turbo.layer import CCSDS, Tail, Turbo
+from blindfec.layers.turbo.interleavers import CCSDS_SIZES
+from blindfec.layers.turbo.layer import CCSDS, Turbo
 from blindfec.layers.turbo.permutation import recover_order
 
 FEWEST_FRAMES, MOST_FRAMES, MOST_SYMBOLS = 12, 600, 1 << 22
-SHORTEST_MESSAGE, LONGEST_WORD = 32, 1 << 15
+LONGEST_WORD = 1 << 15
 SCREEN_SYMBOLS = 1200  # the start of each frame, in which the first encoder is looked for
 LARGEST_SCALE = 5.0  # the LLR of a symbol of mean magnitude
 TRUST = 0.8  # max-log-MAP overstates its LLRs
 END_FRAMES = 256
-END_STEPS = 32  # before the latest step at which the first encoder may end, the message may
 PROOF_FRAMES = 16
 SHAPE_BITS = 30.0  # the polynomials, the multiplex, the start, the scrambler and the tail
 STREAMS = (MESSAGE, FIRST_PARITY, SECOND_PARITY)
@@ -40,7 +38,6 @@ MULTIPLEXES = (
     Multiplex(STREAMS, ("11", "01", "10")),
     *(Multiplex(order) for order in list(permutations(STREAMS))[1:]),
 )
-TAILS: tuple[Tail, ...] = ("none", "parallel", "serial")
 SECONDS_A_SCREEN, SECONDS_A_START, SECONDS_A_SYMBOL = 0.004, 0.1, 2e-8
 
 
@@ -141,7 +138,7 @@ class _Finder:
             yield None
             layers = [
                 layer
-                for layer in self._endings(multiplex, (first, second), order, steps)
+                for layer in endings(multiplex, (first, second), order, steps, self._context.hints.catalog)
                 if layer.code.n <= width
             ]
             budget.spend(sum(layer.decoder.work(1) for layer in layers))
@@ -153,32 +150,3 @@ class _Finder:
                 yield _proposal(start, layer, self._width, SHAPE_BITS + order_bits)
                 return True
         return False
-
-    def _endings(
-        self, multiplex: Multiplex, encoders: tuple[tuple[int, int], ...], order: tuple[int, ...], steps: int
-    ) -> Iterator[Turbo]:
-        """The codes that the order allows: each length at which it is a permutation, with each tail."""
-        feedbacks, forwards = zip(
-            *([f"{mirrored(taps, pair[0].bit_length()):o}" for taps in pair] for pair in encoders),
-            strict=True,
-        )
-        outputs = tuple(
-            f"{encoder + 1}:{forwards[encoder]}" if tap else "message" for encoder, tap in multiplex.outputs
-        )
-        for k in range(max(SHORTEST_MESSAGE, steps - END_STEPS), min(steps, len(order) + 1) + 1):
-            used = [bit for bit in order[:k] if bit < k]
-            whole = np.array([*used, *sorted(set(range(k)) - set(used))])
-            rule = rule_for(
-                np.append(order[:k], whole[len(order) :]).astype(np.int64), self._context.hints.catalog
-            )
-            # Without a real interleaver it is a convolutional code.
-            if (len(used) < k - 1 and not rule) or np.mean(
-                np.diff(order_of(rule, k) if rule else whole) == 1
-            ) > 0.5:
-                continue
-            second = feedbacks[1] if feedbacks[1] != feedbacks[0] else None
-            layer = Turbo(
-                k, feedbacks[0], outputs, rule or tuple(whole.tolist()), multiplex.puncturing, "none", second
-            )
-            alike = encoders[0][0].bit_length() == encoders[1][0].bit_length()
-            yield from (replace(layer, tail=tail) for tail in TAILS if alike or tail != "parallel")

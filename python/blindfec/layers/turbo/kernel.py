@@ -29,7 +29,7 @@ from blindfec.decoding.vectors import (
     where_less,
 )
 from blindfec.jit import kernel, step
-from blindfec.layers.convolutional.viterbi_kernel import add_output, renormalise
+from blindfec.layers.convolutional.lanes import add_output, renormalise
 
 LARGEST_EXTRINSIC = 64  # with a symbol's 31, this leaves the a posteriori value room in an int8
 
