@@ -6,8 +6,10 @@ import numpy as np
 
 from blindfec.arrays import Floats
 from blindfec.channel.noise import estimate_noise
+from blindfec.channel.symbols import signs
 from blindfec.codes.code import Code
 from blindfec.codes.entries import covered
+from blindfec.layers.base.evidence import linear_complexity
 from blindfec.layers.base.hints import Hints
 from blindfec.layers.block.candidate import Attempt, Candidate
 from blindfec.layers.block.edges import field_columns
@@ -23,6 +25,8 @@ from blindfec.recovery.result import CodeResult, Measurements
 VOTING_SYMBOLS = 1 << 20  # enough to settle the value of a fixed column
 FEWEST_TELLING_CHECKS = 12  # with fewer, any sequence may be a codeword by chance
 FIRM_VOTE = 0.7  # of the sum of magnitudes
+# Random bits have a shift register this short over so many bits about once in 2 ** 14.
+RULE_WINDOW, LONGEST_RULE = 48, 17
 UNEXPLAINED_CONSTANTS = (
     "some checks equal 1, from a fixed header or an unnamed scrambler;"
     " the data keep any such scrambler until --descramble gives it"
@@ -79,7 +83,11 @@ def _of_symbols(sync: FrameSync) -> Measurements:
 
 
 def _marker_alone(sync: FrameSync) -> Framing | None:
-    return sync.framing(0, 0) if len(sync.markers) else None
+    """With no code to bear it out, a run that holds a tone, padding or scrambled zeros is no marker."""
+    bits = (signs(sync.base.marker or "") > 0).view(np.uint8)
+    pieces = (bits[start : start + RULE_WINDOW] for start in range(0, len(bits) - RULE_WINDOW + 1, 8))
+    ruled = not sync.exact and any(linear_complexity(piece) <= LONGEST_RULE for piece in pieces)
+    return sync.framing(0, 0) if len(sync.markers) and not ruled else None
 
 
 def _fixed_pattern(stream: Floats, framing: Framing, found: CodeResult) -> str | None:

@@ -59,7 +59,7 @@ def _by_syndromes(code: Code, words: Floats) -> float:
     cost = min(
         count * _entropy(rates).sum() + len(rates) * fitted, count * len(rates) * _entropy(rates.mean())
     )
-    return _novelty(bits[:, parity_positions(code)]) * count * len(rates) - float(cost) - fitted
+    return float(_novelty(bits[:, parity_positions(code)]).mean()) * count * len(rates) - float(cost) - fitted
 
 
 def _by_errors(codec: Codec, words: Floats) -> float:
@@ -73,19 +73,21 @@ def _by_errors(codec: Codec, words: Floats) -> float:
         received * signs(whole[:, sent_columns(code)]) / (np.abs(received).mean(axis=1)[:, None] + 1e-100)
     )
     costs = np.min([np.logaddexp(0, -scale * agreement).sum(axis=1) for scale in LLR_SCALES], axis=0)
-    gains = _novelty(whole[:, parity_positions(code)]) * (code.n - code.k) - costs / math.log(2)
+    gains = np.resize(_novelty(whole[:, parity_positions(code)]), passed) * (
+        code.n - code.k
+    ) - costs / math.log(2)
     gains -= math.log2(len(LLR_SCALES))
     return float(gains.clip(0).sum()) - log2_choose(len(words), int((gains > 0).sum()))
 
 
-def _novelty(parity: Bits) -> float:
-    """The share of these bits, one word a row, that a fair model of payload cannot predict."""
+def _novelty(parity: Bits) -> Doubles:
+    """For each of the first words, the share of its bits that a fair model of payload cannot predict."""
     if not parity.size:
-        return 0.0
+        return np.zeros(len(parity))
     group = min(len(parity), -(-SHORTEST_FIELD // parity.shape[1]))
     fields = parity[: len(parity) // group * group].reshape(len(parity) // group, -1)
     fields = fields[:MOST_FIELDS, :LONGEST_FIELD]
-    return float(surprise(list(fields)).sum()) / fields.size
+    return np.repeat(surprise(list(fields)) / fields.shape[1], group)
 
 
 def _entropy(rates: Doubles) -> Doubles:

@@ -4,6 +4,7 @@ import math
 from contextlib import closing
 from dataclasses import replace
 
+from blindfec.arrays import Floats
 from blindfec.codes.identify import identify, with_algebraic
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Signal
@@ -18,9 +19,9 @@ from blindfec.layers.block.refining.header import fit_word
 from blindfec.layers.block.refining.line_coding import choose_line_coding
 from blindfec.layers.block.refining.offsets import header_first, settle
 from blindfec.layers.block.refining.scrambling import with_solved_scrambler
-from blindfec.layers.block.refining.slips import through_slips
 from blindfec.layers.block.refining.word_runs import LONGEST_JOINED, across_words
 from blindfec.layers.block.runner import EngineRunner, Steps
+from blindfec.layers.block.slips import has_slipped, without_slips
 from blindfec.layers.block.task import is_raw, task_for
 from blindfec.layers.block.words.framing import spell_marker
 from blindfec.recovery.result import CodeResult
@@ -63,15 +64,17 @@ def _try_candidates(source: CandidateSource, runner: EngineRunner) -> Steps[tupl
         if attempt.better:
             candidate = attempt.better
             continue
+        attempt = yield from _in_step(attempt, source.stream, runner)
         if attempt.checks:
             attempt = yield from _refined(attempt, runner)
-            found = yield from through_slips(runner, attempt, source.stream)
+            found = describe(attempt, hints)
             if not hints.n:
                 found = yield from with_solved_scrambler(found, runner.budget)
-            if found.code:
-                return _identified(found, hints.catalog), attempt.candidate.sync
-            attempt = replace(attempt, found=found)
-        if fruitless is None or (candidate.framing.marker and not fruitless.candidate.framing.marker):
+            return _identified(found, hints.catalog), attempt.candidate.sync
+        is_likelier = fruitless is None or (
+            candidate.framing.marker and not fruitless.candidate.framing.marker
+        )
+        if is_likelier and not attempt.candidate.recognised and candidate.sync.origin is None:
             fruitless = attempt
         candidate = yield from source.following(scan_until=SCAN_WORK_AT_GIVEN_LENGTH if hints.n else math.inf)
     if fruitless and hints.n:
@@ -95,6 +98,23 @@ def _attempt(candidate: Candidate, source: CandidateSource, runner: EngineRunner
     if joined.better or joined.checks <= short.checks * whole.n // candidate.n:
         return short
     return replace(joined, broken_off=not joined.complete)
+
+
+def _in_step(attempt: Attempt, stream: Floats, runner: EngineRunner) -> Steps[Attempt]:
+    """The attempt again on the whole stream without its slips, if it has some or only an excerpt was used."""
+    candidate, code, excerpt = (
+        attempt.candidate,
+        attempt.found.code,
+        attempt.candidate.sync.origin is not None,
+    )
+    if not code or not (excerpt or (runner.hints.offset is None and has_slipped(candidate, code))):
+        return attempt
+    mended = yield from without_slips(candidate, code, stream, runner.budget)
+    again = (yield from runner.run(mended)) if mended else None
+    if again and not again.better and (excerpt or again.checks >= attempt.checks):
+        return again
+    # What holds in an excerpt alone is not stated.
+    return replace(attempt, found=CodeResult("none", "")) if excerpt else attempt
 
 
 def _refined(attempt: Attempt, runner: EngineRunner) -> Steps[Attempt]:

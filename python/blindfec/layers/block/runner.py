@@ -11,9 +11,12 @@ from blindfec.layers.base.layer import Proposal
 from blindfec.layers.block.candidate import Attempt, Candidate
 from blindfec.layers.block.candidates.from_hits import shorter_word
 from blindfec.layers.block.candidates.source import CandidateSource
+from blindfec.layers.block.codec import Codec
 from blindfec.layers.block.describe import describe
 from blindfec.layers.block.edges import edge_stands_out
+from blindfec.layers.block.evidence import block_evidence
 from blindfec.layers.block.proposals import propose
+from blindfec.layers.block.slips import has_slipped
 from blindfec.layers.block.task import Task
 from blindfec.layers.block.words.framer import frame
 from blindfec.recovery.engine import CodeSearch, judge_code
@@ -23,6 +26,7 @@ from blindfec.recovery.result import CodeResult
 Result = TypeVar("Result")
 Steps = Generator[Proposal | None, None, Result]  # yields as `Layer.find` does
 
+RECOGNISED_BITS = 32.0  # beyond a fair model of payload, for a code from the catalogue or the root test
 STALL_WORK = 1.0  # a search has stalled after this much without a new check, or as much as it took till then
 STALLS_TO_END = 4  # times the work that found the last check, unless the task has more patience
 WORK_A_MARKER = 1 / 8  # frames at a period fix the length, so that even a few repay a longer search
@@ -55,6 +59,10 @@ class EngineRunner:
         """
         frames = frame(candidate.sync.stream, candidate.framing)
         if candidate.recognised and candidate.known:
+            # Constant and skewed stretches meet any light check, and a root test, without proving either.
+            codec = Codec(candidate.known, candidate.framing)
+            if block_evidence(codec, frames, len(frames)) < RECOGNISED_BITS:
+                return Attempt(candidate, CodeResult("none", "The frames do not obey that code."))
             judged = judge_code(frames, candidate.known)
             if judged.status == "complete" or (judged.code and candidate.known.punctured):
                 self._record(judged)
@@ -63,7 +71,7 @@ class EngineRunner:
         options = replace(self.options, seed=self.options.seed + len(self.history))
         own, rivals_start = (budget or self.budget).share(), rivals.budget.spent if rivals else 0.0
         search, latest = CodeSearch(frames, options, own, candidate.known), None
-        gained_at, patience, broken_off = 0.0, self._patience_for(candidate), False
+        gained_at, examined_at, patience, broken_off = 0.0, 0.0, self._patience_for(candidate), False
         with closing(search.steps()) as steps:
             for improved in steps:
                 if improved and (found := search.result()).code:
@@ -74,10 +82,10 @@ class EngineRunner:
                         self._unproposed = Attempt(candidate, found)
                 if not latest and (better := (yield from self._rival(rivals, rivals_start, own.spent))):
                     return Attempt(candidate, search.result(), True, better)
-                idle = own.spent - gained_at
-                if latest and idle >= max(STALL_WORK, gained_at):
-                    broken_off = not patient or (self._may_move(candidate) and edge_stands_out(latest))
-                if broken_off or idle > max(patience, STALLS_TO_END * gained_at):
+                since = max(gained_at, examined_at)
+                if latest and own.spent - since >= max(STALL_WORK, since):
+                    examined_at, broken_off = own.spent, not patient or self._is_misplaced(candidate, latest)
+                if broken_off or own.spent - gained_at > max(patience, STALLS_TO_END * gained_at):
                     break
                 own.work = min(own.work, own.spent + self.budget.work_left)  # others spend from it too
                 yield self._news()
@@ -98,8 +106,10 @@ class EngineRunner:
         scan_share = SCAN_SHARE_AT_GIVEN_LENGTH if self.hints.n else RIVALS_SHARE
         return (yield from rivals.following(start + RIVALS_SHARE * spent, start + scan_share * spent))
 
-    def _may_move(self, candidate: Candidate) -> bool:
-        return self.hints.offset is None and self.options.method == "auto" and not candidate.recognised
+    def _is_misplaced(self, candidate: Candidate, found: CodeResult) -> bool:
+        if self.hints.offset is not None or self.options.method != "auto" or candidate.recognised:
+            return False
+        return edge_stands_out(found) or bool(found.code and has_slipped(candidate, found.code))
 
     def _shorter(self, candidate: Candidate, found: CodeResult) -> Candidate | None:
         if self.hints.aligned and self.options.method != "auto":

@@ -35,6 +35,7 @@ QUICK_PASSES, QUICK_WORK = 8, 0.5  # for the likely lengths, before the engine g
 SWEEP_PATIENCE = 4.0  # times the patience, which lets the first sweep of all but short captures end
 LEAST_SCAN = 1.0  # a shorter scan would only repeat the first sweep
 RIVAL_SHARE = 0.2  # of the scan, for each less likely frame synchronisation
+EXCERPT_SHARE = 0.1  # the same for each excerpt of a stream that may slip
 TESTS_AT_ONCE = 4  # fixed, so that the number of threads does not change the answer
 SHORT_STEPS = list(range(2, LONGEST_STEP + 1))
 
@@ -116,7 +117,7 @@ class CandidateSource:
             yield from self._roots(sync)
         self._scanning = True
         if patience > LEAST_SCAN:
-            yield from self._run(self._scan([*syncs, *excerpts[-1:]], periods), patience)
+            yield from self._run(self._scan(syncs, excerpts[-2:], periods), patience)
 
     def _cheap_stages(self, sync: FrameSync, periods: list[int]) -> Candidates:
         if self._auto:
@@ -134,8 +135,8 @@ class CandidateSource:
     def _excerpt_stages(self, excerpt: FrameSync) -> Candidates:
         if self._auto:
             yield (yield from from_catalogue(excerpt, self._hints, self.budget))
-        lengths = [self._hints.n] * QUICK_PASSES if self._hints.n else round_lengths(EVERY_LENGTH_TO, 24)
-        yield from self._run(quick_tests(excerpt, lengths, 1))
+        lengths = [self._hints.n] if self._hints.n else round_lengths(EVERY_LENGTH_TO, 24)
+        yield from self._run(quick_tests(excerpt, lengths, QUICK_PASSES), QUICK_WORK)
 
     def _roots(self, sync: FrameSync, n: int | None = None) -> Candidates:
         if self._auto and (sync, n) not in self._rooted:
@@ -162,10 +163,13 @@ class CandidateSource:
             queues += [(2 / len(NAMED), quick_tests(sync.descrambled(name), strides, 2)) for name in NAMED]
         yield from self._run(interleave_by_work(queues), min(QUICK_WORK, self._task.patience / 2))
 
-    def _scan(self, syncs: list[FrameSync], periods: list[int]) -> Iterator[StrideTest]:
+    def _scan(
+        self, syncs: list[FrameSync], excerpts: list[FrameSync], periods: list[int]
+    ) -> Iterator[StrideTest]:
         queues = []
-        for rank, sync in enumerate(syncs):
-            weight, likely = RIVAL_SHARE**rank, self._likely(sync, periods)
+        weights = [RIVAL_SHARE**rank for rank in range(len(syncs))] + [EXCERPT_SHARE] * len(excerpts)
+        for weight, sync in zip(weights, syncs + excerpts, strict=True):
+            likely = self._likely(sync, periods)
             queues.append((0.5 * weight, quick_tests(sync, [*SHORT_STEPS, *likely])))
             queues.append((2 * weight, probes(sync, likely)))
             if not self._hints.n:

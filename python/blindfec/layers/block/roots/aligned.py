@@ -10,12 +10,14 @@ import numpy as np
 from blindfec.arrays import Bits, Floats, Integers
 from blindfec.budget import Budget
 from blindfec.codes.algebraic import Algebraic
+from blindfec.codes.constructions import algebraic_code
 from blindfec.codes.identify import with_algebraic
 from blindfec.codes.spectra import DEEPEST, SYMBOL_SIZES, shapes
+from blindfec.decoding.algebraic import Corrector
 from blindfec.layers.block.excerpts import best_first, far_apart
 from blindfec.layers.block.finding import Finding
 from blindfec.layers.block.roots import screens
-from blindfec.layers.block.roots.evidence import FEWEST_WORDS, false_alarm, is_one_word
+from blindfec.layers.block.roots.evidence import FEWEST_WORDS, extra_checks_hold, false_alarm, is_one_word
 from blindfec.layers.block.roots.multiples import common_divisor
 from blindfec.layers.block.roots.proof import Proof
 from blindfec.layers.block.roots.runs import prove_run
@@ -70,8 +72,23 @@ def _deepest_bch(frames: Bits, proof: Proof, budget: Budget) -> Proof:
         [proof, *(prove_run(frames, run, budget) for run in runs if run.word_checks < run.length)]
     )
     if best is proof and facts.kind != "bch":
-        return proof
+        if not _has_binary_planes(proof.codewords, facts, planes):
+            return proof
+        best = replace(proof, linear_code=algebraic_code(replace(planes, depth=depth)))
     return replace(best, linear_code=replace(best.linear_code, algebraic=None))  # to be spelled afresh
+
+
+def _has_binary_planes(codewords: Bits, facts: Algebraic, planes: Algebraic) -> bool:
+    """Whether each bit plane has the roots by itself. Short BCH words prove too little to show that alone."""
+    words = facts.separate(codewords)
+    words = np.unique(words[words.any(axis=1)], axis=0)
+    by_plane = words.reshape(len(words), facts.length, facts.symbol_bits).swapaxes(1, 2)
+    syndromes = Corrector(planes).syndromes(by_plane.reshape(-1, facts.length)).reshape(len(words), -1)
+    extra = planes.word_checks * facts.symbol_bits - facts.word_checks
+    kept = np.unique(syndromes, axis=0, return_counts=True)[1].max(initial=0)
+    return (
+        extra > 0 and planes.word_checks < planes.length and extra_checks_hold(int(kept), len(words), extra)
+    )
 
 
 def _deep_screens(n: int) -> list[tuple[Screen, list[Shape]]]:
