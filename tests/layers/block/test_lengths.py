@@ -40,7 +40,7 @@ def test_a_length_alone_gives_the_offset_with_the_most_checks(code, cut):
     found = blindly(received(codewords(code, 1500), 5e-4)[cut:], n=120, on_improve=improvements.append)
     assert (found.status, found.framing.offset) == ("complete", -cut % 120)
     assert same_checks(found.code, code)
-    assert {step.status for step in improvements} == {"partial"}
+    assert {step.status for step in improvements[:-1]} == {"partial"}
 
 
 @pytest.mark.parametrize("cut", [1, 62])

@@ -29,6 +29,7 @@ class Candidate:
     words: int | None = None
     recognised: bool = False
     convolutional: bool = False
+    may_slip: bool = True  # until following the slips has been tried in vain
     notes: tuple[str, ...] = ()
 
     @cached_property

@@ -4,7 +4,6 @@ import math
 from contextlib import closing
 from dataclasses import replace
 
-from blindfec.arrays import Floats
 from blindfec.codes.identify import identify, with_algebraic
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Signal
@@ -17,11 +16,10 @@ from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.proposals import propose
 from blindfec.layers.block.refining.header import fit_word
 from blindfec.layers.block.refining.line_coding import choose_line_coding
-from blindfec.layers.block.refining.offsets import header_first, settle
+from blindfec.layers.block.refining.offsets import header_first, in_step, settle
 from blindfec.layers.block.refining.scrambling import with_solved_scrambler
 from blindfec.layers.block.refining.word_runs import LONGEST_JOINED, across_words
 from blindfec.layers.block.runner import EngineRunner, Steps
-from blindfec.layers.block.slips import has_slipped, without_slips
 from blindfec.layers.block.task import is_raw, task_for
 from blindfec.layers.block.words.framing import spell_marker
 from blindfec.recovery.result import CodeResult
@@ -64,7 +62,7 @@ def _try_candidates(source: CandidateSource, runner: EngineRunner) -> Steps[tupl
         if attempt.better:
             candidate = attempt.better
             continue
-        attempt = yield from _in_step(attempt, source.stream, runner)
+        attempt = yield from in_step(runner, attempt)
         if attempt.checks:
             attempt = yield from _refined(attempt, runner)
             found = describe(attempt, hints)
@@ -98,23 +96,6 @@ def _attempt(candidate: Candidate, source: CandidateSource, runner: EngineRunner
     if joined.better or joined.checks <= short.checks * whole.n // candidate.n:
         return short
     return replace(joined, broken_off=not joined.complete)
-
-
-def _in_step(attempt: Attempt, stream: Floats, runner: EngineRunner) -> Steps[Attempt]:
-    """The attempt again on the whole stream without its slips, if it has some or only an excerpt was used."""
-    candidate, code, excerpt = (
-        attempt.candidate,
-        attempt.found.code,
-        attempt.candidate.sync.origin is not None,
-    )
-    if not code or not (excerpt or (runner.hints.offset is None and has_slipped(candidate, code))):
-        return attempt
-    mended = yield from without_slips(candidate, code, stream, runner.budget)
-    again = (yield from runner.run(mended)) if mended else None
-    if again and not again.better and (excerpt or again.checks >= attempt.checks):
-        return again
-    # What holds in an excerpt alone is not stated.
-    return replace(attempt, found=CodeResult("none", "")) if excerpt else attempt
 
 
 def _refined(attempt: Attempt, runner: EngineRunner) -> Steps[Attempt]:

@@ -42,6 +42,7 @@ class EngineRunner:
 
     def __init__(self, task: Task, options: Options, budget: Budget) -> None:
         self.hints, self.options, self.budget, self._patience = task.hints, options, budget, task.patience
+        self.stream = task.sync.stream
         self.history: list[tuple[float, int]] = []
         self._unproposed: Attempt | None = None
         self._proposed_at = -math.inf

@@ -23,7 +23,7 @@ CHUNK, WORK_A_SYMBOL = 1 << 17, 2e-7
 def has_slipped(candidate: Candidate, code: Code) -> bool:
     """Whether the checks fit best at another offset at either end of the stream."""
     stream, framing, n = candidate.sync.stream, candidate.framing, candidate.n
-    if framing.marker or framing.period != n or code.check_count < FEWEST_CHECKS:
+    if not candidate.may_slip or framing.marker or framing.period != n or code.check_count < FEWEST_CHECKS:
         return False
     framing, last = replace(framing, offset=framing.offset % n), max(0, len(stream) // n - MOST_WORDS) * n
     ends = (stream[start : start + (MOST_WORDS + 2) * n] for start in {0, last})

@@ -47,7 +47,6 @@ class CandidateSource:
 
     def __init__(self, task: Task, options: Options, budget: Budget) -> None:
         self.sync, self.budget, self._whole = task.sync, budget.share(), budget
-        self.stream = task.sync.stream
         self._task, self._hints, self._options = task, task.hints, options
         self._auto, self._seeds, self._scanning = options.method == "auto", count(), False
         self._offered: set[tuple[Framing, bool, int]] = set()
@@ -100,19 +99,20 @@ class CandidateSource:
         for sync in syncs:
             if sync is not given or not tried_already:
                 yield from self._cheap_stages(sync, periods)
+        patience, raw = self._task.patience, self._task.raw
+        excerpts = excerpts_of(given, hints) if raw and not syncs[0].base.marker else []
+        if hints.n:
+            yield from self._excerpt_stages(excerpts)
         yield from self._deep_roots(syncs[0])
         # A length or a marker leaves few strides, and those have had their quick searches.
         roots_first = bool(hints.n or syncs[0].base.marker)
         if roots_first:
             yield from self._roots(syncs[0])
-        patience, raw = self._task.patience, self._task.raw
         if not hints.n:
             early = islice(probes(syncs[0], self._likely(syncs[0], periods)[::-1]), EARLY_PROBES)
             sweep = interleave_by_work([*first_sweep(syncs[0]), (2, early)])
             yield from self._run(sweep, SWEEP_PATIENCE * patience if raw else patience)
-        excerpts = excerpts_of(given, hints) if raw and not syncs[0].base.marker else []
-        for excerpt in excerpts:
-            yield from self._excerpt_stages(excerpt)
+            yield from self._excerpt_stages(excerpts)
         for sync in syncs[roots_first:]:
             yield from self._roots(sync)
         self._scanning = True
@@ -132,11 +132,12 @@ class CandidateSource:
         if sync.base.marker and (sync.exact or not n or not period or period % n):
             yield first_guess(sync, self._hints)
 
-    def _excerpt_stages(self, excerpt: FrameSync) -> Candidates:
-        if self._auto:
-            yield (yield from from_catalogue(excerpt, self._hints, self.budget))
+    def _excerpt_stages(self, excerpts: list[FrameSync]) -> Candidates:
         lengths = [self._hints.n] if self._hints.n else round_lengths(EVERY_LENGTH_TO, 24)
-        yield from self._run(quick_tests(excerpt, lengths, QUICK_PASSES), QUICK_WORK)
+        for excerpt in excerpts:
+            if self._auto:
+                yield (yield from from_catalogue(excerpt, self._hints, self.budget))
+            yield from self._run(quick_tests(excerpt, lengths, QUICK_PASSES), QUICK_WORK)
 
     def _roots(self, sync: FrameSync, n: int | None = None) -> Candidates:
         if self._auto and (sync, n) not in self._rooted:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from blindfec.layers.block.candidate import Attempt, Candidate, code_of
 from blindfec.layers.block.edges import bare_edges, field_columns, possible_cuts
 from blindfec.layers.block.runner import EngineRunner, Steps
+from blindfec.layers.block.slips import has_slipped, without_slips
+from blindfec.recovery.result import CodeResult
 
 UNCONFIRMED = "Every check was found for words that start here, but another offset may give more."
 
@@ -23,7 +25,10 @@ def settle(runner: EngineRunner, best: Attempt) -> Steps[Attempt]:
         if candidate is None:
             if not best.broken_off:
                 break
-            resumed = yield from runner.run(replace(best.candidate, known=best.found.code))
+            if (resumed := (yield from in_step(runner, best))) is not best:
+                best, tried = resumed, {resumed.candidate.start}
+                continue
+            resumed = yield from runner.run(replace(best.candidate, known=best.found.code, may_slip=False))
             best = resumed if resumed.checks >= best.checks else replace(best, broken_off=False)
             continue
         tried.add(candidate.start)
@@ -36,6 +41,20 @@ def settle(runner: EngineRunner, best: Attempt) -> Steps[Attempt]:
         advice = (f"Give --offset {best.candidate.framing.offset} if that is right, or a longer time limit.",)
         return replace(best, found=replace(best.found, status="partial", reason=UNCONFIRMED, advice=advice))
     return best
+
+
+def in_step(runner: EngineRunner, attempt: Attempt) -> Steps[Attempt]:
+    """The attempt again on the whole stream without its slips, if it has some or only an excerpt was used."""
+    candidate, code = attempt.candidate, attempt.found.code
+    excerpt = candidate.sync.origin is not None
+    if not code or not (excerpt or (runner.hints.offset is None and has_slipped(candidate, code))):
+        return attempt
+    mended = yield from without_slips(candidate, code, runner.stream, runner.budget)
+    again = (yield from runner.run(mended)) if mended else None
+    if again and not again.better and (excerpt or again.checks + again.complete > attempt.checks):
+        return again
+    # What holds in an excerpt alone is not stated.
+    return replace(attempt, found=CodeResult("none", "")) if excerpt else attempt
 
 
 def header_first(runner: EngineRunner, attempt: Attempt) -> Steps[Attempt]:
