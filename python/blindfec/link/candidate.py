@@ -18,6 +18,7 @@ RECEIVING_WORK, LAYER_WORK = 2e-8, 5e-4  # for each symbol, and for each layer
 LEAST_INNER_SHARE = 0.7
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
+PARTIAL_MARGIN = 0.9  # a whole code need only explain about as much as some checks do
 GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
 SCREENED_MARGIN = 8.0  # flags or a common marker count for more than fixed bits, which may be any header
 
@@ -103,6 +104,11 @@ class Candidate:
             self._weighed[layer] = found
         return found
 
+    @property
+    def is_partial(self) -> bool:
+        """Whether the engine says that checks may be missing."""
+        return bool(self.code_result and self.code_result.status != "complete")
+
     def descends_from(self, other: "Candidate") -> bool:
         return self is other or (self.parent is not None and self.parent.descends_from(other))
 
@@ -115,6 +121,8 @@ class Candidate:
             return True
         if other.provisional and self.parent is other.parent and self.code_result:
             return True  # the same search, further on
+        if ours.accepted and other.is_partial and not self.is_partial:
+            return ours.check_bits > PARTIAL_MARGIN * theirs.check_bits
         if ours.accepted:
             return ours.check_bits > RIVAL_MARGIN * theirs.check_bits + RIVAL_MARGIN_BITS
         return self._framing_merit > RIVAL_MARGIN * other._framing_merit

@@ -103,7 +103,7 @@ class LinkSearch:
         for kind in layer_classes() if len(candidate.layers) < MOST_LAYERS // 2 else ():
             follows = kind.follows_hints
             wanted = follows == hinted if hinted is not None else not (self._one_code and follows)
-            if wanted and type(candidate.signal) in kind.takes:
+            if wanted and type(candidate.signal) in (*kind.takes, *kind.also_searches):
                 proposals = kind.find(candidate.signal, context)
                 if isinstance(proposals, GeneratorType):  # it may hold threads
                     self._finders.enter_context(closing(proposals))
@@ -168,8 +168,12 @@ class LinkSearch:
             signal = candidate.signal
             framed = isinstance(signal, Frames) and not signal.open_ended and candidate.layers[-1].is_check
             self._inner_work = INNER_WORK if framed else UNFRAMED_INNER_WORK
-        loose = candidate.kept < LOOSE_SHARE and not (candidate.name or candidate.code_result)
-        rival_work = LOOSE_RIVAL_WORK if loose else 0.0 if self._one_code else RIVAL_WORK
+        loose = candidate.is_partial or (
+            candidate.kept < LOOSE_SHARE and not (candidate.name or candidate.code_result)
+        )
+        rival_work = (
+            0.0 if self._one_code and candidate.code_result else LOOSE_RIVAL_WORK if loose else RIVAL_WORK
+        )
         self._rival_work = min(rival_work, self._rival_work) if deeper else rival_work
         on_improve()
 

@@ -36,6 +36,7 @@ class Layer(ABC):
     kind: ClassVar[str]
     form: ClassVar[str] = ""  # tells apart the classes of one kind
     takes: ClassVar[tuple[type, ...]] = (Frames,)  # the signals that it receives
+    also_searches: ClassVar[tuple[type, ...]] = ()  # those in which `find` proposes outer layers too
     gives: ClassVar[type | None] = None  # None for the same type as it took
     is_check: ClassVar[bool] = False  # whether it is a code or CRC, and so can prove a link
     remembers: ClassVar[bool] = False  # whether a frame depends on earlier ones, and so needs `receiver`

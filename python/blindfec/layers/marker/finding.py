@@ -29,6 +29,7 @@ COMMON_MARKERS = {
     parse_marker("0xC3AA6655"): "GomSpace U482C",
     parse_marker("0xD391D391"): "CC11xx",
     parse_marker("0x5DE62A7E"): "NGHam",
+    parse_marker("0xF15E48"): "IL2P",
     parse_marker("0x2DD4"): "Si446x, RFM69",
     parse_marker("0x0EF0"): "Mobitex-NX",
     parse_marker("0x5765"): "Mobitex",
