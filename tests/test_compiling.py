@@ -13,6 +13,7 @@ from numba.np import arrayobj
 from blindfec.budget import Budget
 from blindfec.cli.supervisor import supervise
 from blindfec.compiling import cache, timing
+from blindfec.compiling.pool import run_jobs
 from blindfec.compiling.timing import CompileTimer, compiler
 
 SOURCE = """
@@ -71,6 +72,12 @@ def test_a_slice_of_the_wrong_shape_is_still_refused(start):
     with pytest.raises(ValueError, match="different size"):
         start().copy(np.zeros(3), np.zeros(4))
     assert (arrayobj.raise_with_shape_context, compiler.finished) == (usual, before + 1)
+
+
+def test_jobs_run_on_other_processes_and_their_faults_come_back():
+    assert list(run_jobs(["a scrambler"], 1))[-1][0] == 1
+    with pytest.raises(KeyError):
+        list(run_jobs(["no such job"], 1))
 
 
 def test_compiling_counts_against_no_limit(monkeypatch):

@@ -18,12 +18,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from blindfec.compiling.pool import all_jobs, run_jobs
+    from blindfec.compiling.timing import compiler
 
-    names, started, total = list(all_jobs()), time.monotonic(), 0
-    cores = args.jobs or min(usable_cores(), MOST_USEFUL_CORES)
+    cores, started = args.jobs or min(usable_cores(), MOST_USEFUL_CORES), time.monotonic()
     say(f"compiling on {cores} core{'s' * (cores > 1)}, which takes a few minutes and is done once")
-    for done, (name, kernels) in enumerate(run_jobs(names, cores), 1):
-        total += kernels
-        say(f"  {done:2} of {len(names)}, at {time.monotonic() - started:3.0f} s: {name}")
+    compiler.announces, total = False, 0
+    names = list(all_jobs())
+    for ended, kernels in run_jobs(names, cores):
+        total = compiler.finished + kernels
+        say(f"  {time.monotonic() - started:3.0f} s: {total} kernels, {ended} of {len(names)} trial runs")
     print(f"Compiled {total} kernel{'s' * (total > 1)}." if total else "Every kernel was already compiled.")
     return 0
