@@ -87,12 +87,24 @@ def manchester(bits):
     return np.stack([bits, 1 - bits], axis=1).ravel()
 
 
+def scrambled_flags(polynomial):
+    """Packets of random bits behind twenty flags in NRZ-I, which hold one level for seven symbols."""
+
+    def packets(rng):
+        flags = np.tile([1, 1, 1, 1, 1, 1, 1, 0], (40, 20))
+        return scrambled(np.hstack([flags, rng.integers(0, 2, (40, 341))]).ravel(), polynomial)
+
+    return packets
+
+
 K7_CHECK = 0b11100011101111  # as a scrambler's taps
 LOOKALIKES = {
     "random bits": lambda rng: rng.integers(0, 2, 20_000),
     "scrambled zeros": lambda rng: scrambled(np.zeros(20_000), 1 | 1 << 12 | 1 << 17),
     "zeros under the taps of a check": lambda rng: scrambled(np.zeros(20_000), K7_CHECK),
     "scrambled sparse data": lambda rng: scrambled(rng.random(20_000) < 0.02, 1 | 1 << 4 | 1 << 7),
+    "G3RUH on flags": scrambled_flags(1 | 1 << 12 | 1 << 17),
+    "the taps of a check on flags": scrambled_flags(K7_CHECK),
     "flags": lambda rng: np.tile([0, 1, 1, 1, 1, 1, 1, 0], 2500),
     "one packet again and again": lambda rng: np.tile(rng.integers(0, 2, 40), 500),
     "squelch": lambda rng: np.repeat(np.arange(1000) % 2, rng.integers(3, 60, 1000)),

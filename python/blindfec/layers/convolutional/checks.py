@@ -23,7 +23,7 @@ SPARE_WINDOWS = 24  # beyond the span, without which any set of windows has a ch
 # hold the code with this chance, and then to stand so many deviations out.
 BLOCK_WINDOWS, BLOCK_CHANCE, BLOCK_DEVIATIONS = 96, 0.1, 4.0
 MOST_LIKENESS = 0.5  # of a true check's syndromes to those one symbol on; a scrambler's are alike
-SECONDS_A_SYMBOL, SECONDS_A_WORD, SECONDS_A_CALL = 1e-8, 1.2e-9, 3e-4
+SECONDS_A_SYMBOL, SECONDS_A_WORD, SECONDS_A_CALL = 1.5e-8, 2e-9, 5e-4
 
 
 @dataclass(frozen=True)

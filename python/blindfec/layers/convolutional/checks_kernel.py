@@ -14,7 +14,7 @@ def _keep(check: np.uint64, weight: int, stride: int, checks: Words, weights: In
     """Put a check in place of the worst, unless a shift of it is there. Returns the weight to beat."""
     if check:
         check >>= np.uint64(lowest_one(check) // stride * stride)
-        place = weights.argmax()
+        place = int(weights.argmax())
         for index in range(len(checks)):
             if checks[index] == check:
                 place = index

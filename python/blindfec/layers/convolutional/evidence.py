@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blindfec.arrays import Bits, Doubles, Flags, Floats
-from blindfec.layers.base.evidence import linear_complexity
+from blindfec.arrays import Doubles, Flags, Floats, Integers
 from blindfec.layers.convolutional.code import ConvolutionalCode
 from blindfec.layers.convolutional.lanes import LARGEST_STEP
+from blindfec.layers.convolutional.novelty import fresh_blocks
 from blindfec.layers.convolutional.sampling import words_at
 from blindfec.layers.convolutional.streams import alignments
 from blindfec.layers.convolutional.tracks import best_track
@@ -23,8 +23,6 @@ from blindfec.layers.convolutional.viterbi import viterbi_for
 SCALES = (1.3, 2.0, 3.0, 4.5, 7.0, 12.0)
 CHANGE_BITS = 16.0  # names the block at which a burst begins or ends, and its alignment
 RIVAL_WEIGHT = 2.0  # where two phases fit, one leads by chance; in a true code the other gains nothing
-REPEAT_BITS = 32  # a message that has had so many bits in a row before is a repeat
-RULE_BITS, MOST_RULES = 128, 48  # the pieces of a message that are tested for a shift register's rule
 CONTEXT_BITS = 3  # fewer than any check of a code with K of 3 spans at rate 1/2
 
 
@@ -52,13 +50,13 @@ def fit(code: ConvolutionalCode, values: Floats) -> Fit:
     costs = costs[:, : viterbi.steps // viterbi.block].reshape(len(phases), -1)[:, :count]
     sizes = np.abs(steps[: count * size]).astype(np.intp)
 
-    def tracked(scale: float) -> tuple[float, float, Doubles, Bits]:
+    def tracked(scale: float) -> tuple[float, float, Doubles, Integers]:
         llrs = np.arange(LARGEST_STEP + 1) * scale / viterbi.amplitude
         agreeing = symbol_gains(llrs)[sizes].reshape(count, size).sum(axis=1)
         gains = np.zeros((len(phases) + 1, count))  # the first row is for no code
         gains[1:] = agreeing - viterbi.block - costs * (llrs[1] / math.log(2))
         track, total = best_track(gains, 0, CHANGE_BITS)
-        return total, scale, gains, track  # type: ignore[return-value]
+        return total, scale, gains, track
 
     total, scale, gains, track = max(map(tracked, SCALES), key=lambda result: result[0])
     blocks = np.flatnonzero(track)
@@ -66,7 +64,7 @@ def fit(code: ConvolutionalCode, values: Floats) -> Fit:
         return Fit(-CHANGE_BITS)
     rows = track[blocks].astype(np.intp) - 1
     message = soft.reshape(len(phases), -1, viterbi.block)[rows, blocks] > 0
-    fresh = _fresh_blocks(message)
+    fresh = fresh_blocks(message, blocks)
     stale_gain = max(0.0, gains[rows + 1, blocks][~fresh].sum())
     blocks, rows = blocks[fresh], rows[fresh]
     rivals = np.ascontiguousarray(gains[:, blocks])
@@ -82,24 +80,6 @@ def fit(code: ConvolutionalCode, values: Floats) -> Fit:
 def symbol_gains(llrs: Doubles) -> Doubles:
     """The bits by which each symbol favours a word over a random one. An LLR is positive if they agree."""
     return 1 - np.logaddexp(0, -llrs) / math.log(2)
-
-
-def _fresh_blocks(message: Flags) -> Flags:
-    """Which rows of a message are no repeat, in either polarity, and follow no short rule."""
-    bits = message.ravel().view(np.uint8)
-    changes = bits ^ np.roll(bits, 1)
-    words = words_at(changes, np.arange(max(0, len(bits) - REPEAT_BITS + 1)), REPEAT_BITS)
-    repeats = np.ones(len(words), bool)
-    repeats[np.unique(words, return_index=True)[1]] = False
-    covered = np.append(repeats, np.zeros(len(bits) - len(words), bool)).cumsum()
-    covered[REPEAT_BITS:] -= covered[:-REPEAT_BITS].copy()
-    fresh = ~covered.reshape(message.shape).any(axis=1)
-    # Each tested piece answers for the blocks up to the next one.
-    rows, height = np.flatnonzero(fresh), -(-RULE_BITS // message.shape[1])
-    for part in np.array_split(rows, min(max(len(rows) // height, 1), MOST_RULES)):
-        piece = message[part[:height]].ravel().view(np.uint8)
-        fresh[part] = 3 * linear_complexity(piece) > len(piece)
-    return fresh
 
 
 def _by_neighbours(bits: Flags, code: ConvolutionalCode) -> float:

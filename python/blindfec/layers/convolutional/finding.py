@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from blindfec.channel.noise import estimate_noise
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames, Signal, symbol_count
 from blindfec.layers.convolutional.catalogue import COMMON, common_checks, is_common
@@ -41,6 +42,8 @@ HOPELESS_BITS = 4.0  # a candidate that falls so far short of its span on the su
 SHAPE_BITS = 5.0  # names the rate and the constraint length
 RIVAL_BITS = 3.0  # the prior against each further encoder of the same code
 MOST_RIVALS, MOST_FAILURES = 3, 6
+CLEAN_SYMBOLS, CLEAN_BER = 1680, 0.004  # a stretch so good shows any code to the first sweeps
+PAIRS = (0b11, 0b110)
 FIT_SYMBOLS = 1 << 15
 # The search of the posterior: its symbols, the checks that it may add, and the bits that each one needs.
 FEWEST_FOR_POSTERIOR, POSTERIOR_SYMBOLS, MOST_LACKING, POSTERIOR_MARGIN = 1 << 10, 1 << 16, 2, 2.0
@@ -56,6 +59,7 @@ class Sweep:
     rows: int
     rounds: int
     strides: tuple[int, ...] = tuple(SPANS)
+    for_noise: bool = False  # whether it is skipped on a clean signal
 
 
 WHOLE = 1 << 30
@@ -64,8 +68,8 @@ SWEEPS = (
     Sweep(WHOLE, 0, 1024, 40),
     Sweep(1680, 0, 256, 40),
     *(Sweep(840, rank, 256, 30, (2, 3, 4)) for rank in range(3)),
-    Sweep(WHOLE, 0, 2048, 400, (2, 3)),
-    Sweep(53_760, 0, 256, 600),
+    Sweep(WHOLE, 0, 2048, 400, (2, 3), for_noise=True),
+    Sweep(53_760, 0, 256, 400, for_noise=True),
 )
 
 
@@ -90,8 +94,12 @@ class _Finder:
             if best.bits > CHECK_MARGIN and (yield from self._proposals([best], 2)):
                 return
         for sweep in SWEEPS:
+            if sweep.for_noise and self._is_clean():
+                return
             for stride in sweep.strides if sweep.rank * sweep.symbols < symbol_count(self._signal) else ():
                 checks = yield from self._checks(sweep, stride)
+                if stride == 2 and checks and checks[0].places in PAIRS:
+                    return  # a line code, which must be undone first
                 if checks and (yield from self._proposals(checks, stride)):
                     return
                 if sweep is SWEEPS[1] and checks and (yield from self._completed(checks, stride)):
@@ -100,6 +108,10 @@ class _Finder:
                     return
         if len(self._sample(2)) >= FEWEST_FOR_POSTERIOR:
             yield from self._completed([], 2)
+
+    def _is_clean(self) -> bool:
+        noise = estimate_noise(cleanest(self._sample(2), CLEAN_SYMBOLS))
+        return not noise.hard and noise.ber < CLEAN_BER
 
     def _completed(self, checks: list[Check], stride: int) -> Generator[Proposal | None, None, bool]:
         """Look for the checks that a code of rate 1/`stride` still lacks. Returns whether it was proven."""

@@ -5,6 +5,7 @@ For a given pattern and phase, a check is linear in the mother code's taps (Cluz
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import islice, product
 
 import numpy as np
@@ -14,11 +15,13 @@ from blindfec.layers.convolutional.code import LONGEST_CONSTRAINT, Convolutional
 from blindfec.layers.convolutional.polynomials import common_factor, delays
 
 SHORTEST_CONSTRAINT = 3
+LEAST_DENSITY = 0.35  # of the taps: about 0.7 in good codes, and 0.4 in systematic ones
 MOST_PATTERNS = 256
 SECONDS_A_SYSTEM = 1.5e-4
 Placed = tuple[ConvolutionalCode, int]  # and the symbol at which its first period starts
 
 
+@cache
 def patterns(steps: int, symbols: int) -> list[tuple[str, ...]]:
     """The ways to send so many symbols for so many steps of the smallest mother code, but for rotations."""
     if steps == 1:
@@ -51,7 +54,7 @@ def shortest_encoders(checks: Sequence[Check], basis: Basis) -> list[Placed]:
             if taps[::2] == taps[1::2]:
                 return []  # each symbol is sent twice, which is a line code
             code = ConvolutionalCode(taps, 0, pattern if steps > 1 else ())
-            if code.constraint_length >= SHORTEST_CONSTRAINT and _is_one_to_one(code, places):
+            if _is_plausible(code) and _is_one_to_one(code, places):
                 longest = code.constraint_length
                 found.append((code, phase))
     found = [(code, phase) for code, phase in found if code.constraint_length == longest]
@@ -91,6 +94,13 @@ def _shortest_taps(
             )
         pivots[column.bit_length()] = column, taps
     return ()
+
+
+def _is_plausible(code: ConvolutionalCode) -> bool:
+    """Whether anyone would use it. Any check at all is that of some poor code, a scrambler's taps too."""
+    density = sum(taps.bit_count() for taps in code.taps) / (len(code.taps) * code.constraint_length)
+    whole_ends = not code.puncturing or end_taps(code) >= 2 * len(code.taps) - 1
+    return code.constraint_length >= SHORTEST_CONSTRAINT and density >= LEAST_DENSITY and whole_ends
 
 
 def _is_one_to_one(code: ConvolutionalCode, places: list[list[int]]) -> bool:

@@ -114,6 +114,14 @@ class Convolutional(Layer):
 
         return fit(self.code, sample(received, self.code.period_symbols)).evidence
 
+    def notes(self) -> tuple[str, ...]:
+        if self.feedback:
+            return ()
+        return (
+            "A recursive encoder makes the same convolutional code. Unless a later layer confirms the "
+            'message, it may need "feedback" in the code file, or be inverted.',
+        )
+
     def frame_bits(self, received: int | None) -> int | None:
         return received and max(0, self.code.steps_in(received) - self._tail)
 

@@ -20,7 +20,7 @@ from blindfec.layers.convolutional.posterior_kernel import count_draws
 FREE_PLACES, LONGEST_SPAN = 19, 32
 MOST_STATES, MOST_CELLS = 1 << 9, 1 << 22  # of the known checks' trellis, and of states times symbols
 DRAWS = 256
-SECONDS_A_DRAW, SECONDS_A_TRANSFORM = 5e-9, 0.03
+SECONDS_A_DRAW, SECONDS_A_TRANSFORM = 9e-9, 0.05
 
 
 def strongest_check(values: Floats, stride: int, known: Sequence[Check]) -> tuple[Check | None, float]:

@@ -81,7 +81,7 @@ def cleanest(values: Floats, symbols: int, rank: int = 0) -> Floats:
 def words_at(bits: Bits, places: Integers, width: int) -> Words:
     """The `width` bits from each place, the first one lowest. At most 64; zeros follow the last bit."""
     packed = np.append(np.packbits(bits, bitorder="little"), np.zeros(9, np.uint8))
-    overlapping = np.ndarray(len(packed) - 7, "<u8", packed, strides=(1,))
+    overlapping: Words = np.ndarray(len(packed) - 7, "<u8", packed, strides=(1,))
     octets, shifts = places >> 3, (places & 7).astype(np.uint64)
     words = overlapping[octets] >> shifts
     if width > 57:

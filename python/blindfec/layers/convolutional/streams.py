@@ -109,7 +109,7 @@ class _Readings:
         self.locked[rows, windows], self._known[rows, windows] = self._decoder._locked(costs), True
 
     def fill(self, wanted: list[int], among: Integers) -> None:
-        lacking = np.nonzero(~self._known[np.ix_(wanted, among)])
+        lacking = np.nonzero(~self._known[wanted][:, among])
         rows, windows, decoder = np.array(wanted)[lacking[0]], among[lacking[1]], self._decoder
         if len(rows):
             starts = self._starts[windows] + decoder._phases[rows]

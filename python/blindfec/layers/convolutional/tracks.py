@@ -21,7 +21,7 @@ def best_track(gains: Doubles, start: int, price: float) -> tuple[Integers, floa
         for row in range(rows):
             came_from[column, row] = row if totals[row] >= changed else leader
             totals[row] = max(totals[row], changed) + gains[row, column]
-    track, row = np.empty(columns, np.int64), totals.argmax()
+    track, row = np.empty(columns, np.int64), int(totals.argmax())
     for column in range(columns - 1, -1, -1):
         track[column] = row
         row = came_from[column, row]

@@ -6,8 +6,6 @@ contradicts.
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from blindfec.arrays import Integers, Steps
 from blindfec.decoding.min_sum.lanes import LANES
 from blindfec.decoding.vectors import (
@@ -112,4 +110,4 @@ def half_iteration(
         before = load(results, place)
         changed |= lanes_less(bit_xor(before, belief), zero)
         store(results, place, where_less(zero, active, belief, before))
-    return np.int64(changed)
+    return changed
