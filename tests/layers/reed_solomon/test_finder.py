@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from blindfec.channel.symbols import signs
 from blindfec.codes.constructions import bch, interleave
 from blindfec.codes.encoder import encode
-from blindfec.layers.base.signal import Frames
+from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.bit_order import LowestBitFirst
 from blindfec.layers.length.span import Span
 from blindfec.layers.marker.layer import Marker
@@ -136,6 +137,17 @@ def test_a_pattern_with_no_rule_is_said_to_be_unexplained():
     proposal, _ = search(frames)
     assert proposal.layers[-1] == ReedSolomon(0x11D, 16, length=106)
     assert "may still be scrambled" in proposal.notes[-1]
+
+
+def test_the_code_tells_the_marker_from_other_fixed_fields():
+    rng, code = np.random.default_rng(8), ReedSolomon(0x11D, 32, 1, depth=2, length=200)
+    messages = np.where(np.arange(336) % 24 < 16, rng.integers(1, 256, 336), rng.integers(0, 256, (6, 336)))
+    blocks = (plain_block(message, 0x11D, 32, 1, depth=2) for message in messages)
+    sent = np.concatenate([bits_of([0x9C, 0x35, 0xE2, 0x47, *block]) for block in blocks])
+    stream = Stream(-signs(damaged(rng, sent, 6))[1001:])
+    proposal, _ = search(stream)
+    assert proposal.layers[-1] == code
+    assert read(proposal, stream) == [bytes(message.tolist()) for message in messages[1:]]
 
 
 def not_reed_solomon(name, rng):

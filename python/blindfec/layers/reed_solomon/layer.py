@@ -16,7 +16,7 @@ from blindfec.codes.identity import Identity
 from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.records import Hex
-from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.base.signal import Frames, Signal, Stream
 from blindfec.limits import LONGEST_FRAME
 
 LARGEST_SYMBOL = 10  # bits
@@ -39,6 +39,7 @@ class ReedSolomon(Layer):
     kind = "block"
     form = "reed-solomon"
     is_check = True
+    also_searches = (Stream,)
 
     field_polynomial: Hex
     roots: int
@@ -127,10 +128,11 @@ class ReedSolomon(Layer):
         return decode_frames(self, frames)
 
     @classmethod
-    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
+    def find(cls, signal: Signal, context: Context) -> Iterator[Proposal | None]:
         from blindfec.layers.reed_solomon.search.finder import find
+        from blindfec.layers.reed_solomon.search.periodic import find_periodic
 
-        return find(signal, context)
+        return find(signal, context) if isinstance(signal, Frames) else find_periodic(signal, context)
 
     def weigh(self, received: Frames, output: Frames) -> float:
         from blindfec.layers.reed_solomon.evidence import weigh

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from blindfec.budget import Budget
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.reed_solomon.search.kernels import screen
@@ -35,24 +36,28 @@ def find(frames: Frames, context: Context) -> Iterator[Proposal | None]:
     for look in looks(frames, context):
         if refuted[look.windows.source] > MOST_REFUTED:
             continue
-        budget.spend(look.work)
-        symbols, shortest, longest = look.windows.arrays()
-        hits = screen(
-            symbols, shortest, longest, look.windows.reach.stride, field_tables(look.runs.m), look.runs.tables
-        )
-        for row in np.argsort(-hits[:, 0], kind="stable")[:HITS_A_LOOK].tolist() if hits.any() else ():
-            spare, errors, place, length = hits[row].tolist()
-            if not spare:
-                break
-            budget.spend(HIT_WORK)
-            word = corrected_word(symbols[row, :length], *look.runs.run_at(place, 2 * errors + spare), errors)
+        for row, word, is_strong in corrected_hits(look, budget):
             if word and (proposal := (yield from _follow_up(word, look, row, frames, context))):
                 yield proposal
                 return
-            refuted[look.windows.source] += spare > look.runs.least_spare
+            refuted[look.windows.source] += is_strong
         if budget.spent > turn + TURN_WORK:
             turn = budget.spent
             yield None
+
+
+def corrected_hits(look: Look, budget: Budget) -> Iterator[tuple[int, Word | None, bool]]:
+    """The best hits of a look: each one's row, its codeword if it has one, and whether it is past chance."""
+    budget.spend(look.work)
+    windows, runs = look.windows, look.runs
+    symbols, shortest, longest = windows.arrays()
+    hits = screen(symbols, shortest, longest, windows.reach.stride, field_tables(runs.m), runs.tables)
+    for row in np.argsort(-hits[:, 0], kind="stable")[:HITS_A_LOOK].tolist():
+        spare, errors, place, length = hits[row].tolist()
+        if spare:
+            budget.spend(HIT_WORK)
+            word = corrected_word(symbols[row, :length], *runs.run_at(place, 2 * errors + spare), errors)
+            yield row, word, spare > runs.least_spare
 
 
 def _follow_up(

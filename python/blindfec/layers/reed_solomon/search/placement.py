@@ -83,7 +83,7 @@ def settle(guess: Placement, word: Word, source: Source, frames: Frames, budget:
 
     # Without its outermost roots, the run is surely within the true one.
     inner = trimmed(guess, 1, 1) if guess.code.parity_bits > LEAST_TRIMMED_BITS * guess.code.depth else guess
-    starts, misses = _starts(guess, word, source.bits, frames.starts)
+    starts, misses = likely_starts(guess, word, source.bits, frames.starts)
     placed = max((replace(inner, start=start) for start in starts), key=score)
     if source.partner is None and misses and word.symbols.any(axis=1).mean() > FULL_SHARE:
         rivals = sorted(_hidden_patterns(placed, misses), key=lambda one: -score(one, 1))
@@ -116,7 +116,9 @@ def run_bits(code: ReedSolomon) -> float:
     return 0.0 if code.first_root == backwards or min(code.first_root, backwards) < 2 else ODD_RUN_BITS
 
 
-def _starts(guess: Placement, word: Word, source: Bits, listed: tuple[int, ...]) -> tuple[list[int], int]:
+def likely_starts(
+    guess: Placement, word: Word, source: Bits, listed: tuple[int, ...]
+) -> tuple[list[int], int]:
     """Those at which the rotated word is most like the frame, and how many symbols differ there."""
     m, stride = guess.code.symbol_bits, guess.code.row_bits
     bits = source ^ guess.pattern.bits(len(source), guess.origin)

@@ -72,7 +72,8 @@ class Source:
 class Windows:
     """Every `depth`-th symbol of `m` bits from each of the `starts`, under each of the `patterns`.
 
-    A scrambler starts at `origin`, or else with the window.
+    A scrambler starts at `origin`, or else with the window. With a `size` in bits, each window's likely
+    end is that far from its start.
     """
 
     source: Source
@@ -82,13 +83,14 @@ class Windows:
     patterns: tuple[Pattern, ...]
     origin: int | None
     reach: Reach
+    size: int | None = None
 
     def arrays(self) -> tuple[Bytes, Integers, Integers]:
         """The symbols, one row for each start and pattern, and each row's least and greatest length."""
         stride, order = self.m * self.depth, (1 << self.m) - 1
         most = order + HEADER_ROOM * (self.source.partner is not None)
         room = (-((self.starts + self.m - 1 - len(self.source.bits)) // stride)).clip(0, most)
-        likely = np.minimum((self.source.end - self.starts + stride // 2) // stride, room)
+        likely = np.minimum(((self.size or self.source.end - self.starts) + stride // 2) // stride, room)
         longest = np.minimum(likely + self.reach.after, room)
         steps = stride * np.arange(max(1, longest.max()))
         symbols = self.source.octets.take(self.starts[:, None] + steps, mode="clip")
