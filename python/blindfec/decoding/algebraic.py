@@ -33,7 +33,9 @@ class Corrector:
         spellings = np.full(field.order + 1, -1, np.int32)
         spellings[field.sums_of(values)] = np.arange(1 << bits)
         run = facts.first_root % field.order, facts.roots, facts.step % field.order
-        self.tables = Tables(field.powers, field.logs, spellings, facts.length, bits, *run)
+        inverses = -facts.step * np.arange(facts.length)[::-1]
+        turns = (np.outer(np.arange(facts.roots // 2 + 1), inverses) % field.order).astype(np.uint16)
+        self.tables = Tables(field.powers, field.logs, spellings, turns, facts.length, bits, *run)
         self.terms = np.zeros((facts.length * bits, -(-facts.roots // LANES) * LANES), np.uint16)
         self.terms[:, : facts.roots] = root_terms(facts).T
         choices = (math.comb(facts.length, e) * ((1 << bits) - 1) ** e for e in range(facts.roots // 2 + 1))
@@ -50,11 +52,13 @@ class Corrector:
         filled out with -1, and these are not counted as wrong.
         """
         corrected = np.array(words, np.uint8, order="C")
-        erased = (
-            np.zeros((len(words), 0), np.int32) if erased is None else np.array(erased, np.int32, order="C")
-        )
-        return corrected, _correct(
-            corrected, self.syndromes(corrected), erased, self.tables, workspace(self.tables)
+        return corrected, self.correct_in_place(corrected, erased)
+
+    def correct_in_place(self, words: Bits, erased: Elements | None = None) -> Integers:
+        """The same for an array in C order, which it changes."""
+        places = np.array(np.zeros((len(words), 0)) if erased is None else erased, np.int32, order="C")
+        return _correct(
+            words, _syndromes(pack(words), self.terms), places, self.tables, workspace(self.tables)
         )
 
 
@@ -64,11 +68,17 @@ def decode_algebraic(code: Code, llrs: Floats | Steps, unit: float = 1.0) -> tup
     `unit` is the value that stands for an LLR of 1.
     """
     facts, corrector, origin = _prepared(code)
-    received = facts.separate((llrs > 0).view(np.uint8) ^ origin)
-    words, errors = corrector.correct(received)
+
+    def sliced() -> Bits:
+        hard = (llrs > 0).view(np.uint8)
+        return np.ascontiguousarray(facts.separate(hard if origin is None else hard ^ origin))
+
+    words = sliced()
+    errors = corrector.correct_in_place(words)
     success = errors >= 0
     doubtful = np.flatnonzero((errors < 0) | ((errors > 0) & (corrector.surprise[errors] < SURE_BITS)))
     if len(doubtful):
+        received = sliced()
         sizes = np.abs(facts.separate(llrs)[doubtful], dtype=np.float32) / np.float32(unit)
         # The codewords out of reach are together about as likely as a random word is a codeword.
         limits = facts.word_checks * math.log(2) - math.log(LEAST_ODDS) - np.log1p(np.exp(-sizes)).sum(axis=1)
@@ -82,7 +92,8 @@ def decode_algebraic(code: Code, llrs: Floats | Steps, unit: float = 1.0) -> tup
         words[doubtful[better]] = received[doubtful[better]] ^ flips[better]
         success[doubtful[better]] = True
     words = facts.combine(words)
-    words ^= origin
+    if origin is not None:
+        words ^= origin
     # Erasures were read as zeros, and a frame of them would pass for the zero word.
     known = erasure_counts(llrs) <= code.check_count
     return words, success.reshape(len(llrs), facts.depth).all(axis=1) & known
@@ -95,12 +106,10 @@ def erasure_counts(values: Floats | Steps) -> Integers:
 
 
 @lru_cache(maxsize=8)
-def _prepared(code: Code) -> tuple[Algebraic, Corrector, Bits]:
-    """With a word that meets the constants: adding it makes the code linear."""
+def _prepared(code: Code) -> tuple[Algebraic, Corrector, Bits | None]:
+    """With a word that meets the constants, if any is 1: adding it makes the code linear."""
     assert code.algebraic is not None
-    origin = np.zeros(code.n, np.uint8)
-    if code.constants.any():
-        origin = any_codeword(code)
+    origin = any_codeword(code) if code.constants.any() else None
     return code.algebraic, Corrector(code.algebraic), origin
 
 

@@ -9,11 +9,15 @@ from blindfec.jit import inline, kernel
 
 
 class Tables(NamedTuple):
-    """A code as the kernels take it. `spellings` holds each element's bits, the first sent lowest, or -1."""
+    """A code as the kernels take it. `spellings` holds each element's bits, the first sent lowest, or -1.
+
+    `turns[j, place]` is the logarithm of that place's inverse locator to the power j.
+    """
 
     powers: Elements
     logs: Elements
     spellings: Elements
+    turns: Values
     length: int
     symbol_bits: int
     first: int
@@ -31,7 +35,8 @@ class Workspace(NamedTuple):
 
 @inline
 def _scaled(element: int, log: int, powers: Elements, logs: Elements) -> int:
-    return powers[logs[element] + log] if element else 0
+    # Unsigned, so that no index is tested for being negative.
+    return powers[np.uint32(logs[np.uint32(element)] + log)] if element else 0
 
 
 @kernel
@@ -54,7 +59,7 @@ def shortest_recurrence(
         miss = np.int64(values[i])
         for j in range(1, length + 1):
             if locator[j]:
-                miss ^= _scaled(values[i - j], logs[locator[j]], powers, logs)
+                miss ^= _scaled(values[np.uint32(i - j)], logs[np.uint32(locator[j])], powers, logs)
         if miss:
             ratio = logs[miss] - earlier_log
             ratio += order if ratio < 0 else 0
@@ -63,7 +68,7 @@ def shortest_recurrence(
                 for j in range(length + 1):
                     copy[j] = locator[j]
             for j in range(earlier_length + 1):
-                locator[j + gap] ^= _scaled(earlier[j], ratio, powers, logs)
+                locator[np.uint32(j + gap)] ^= _scaled(earlier[j], ratio, powers, logs)
             if grows:
                 for j in range(length + 1):
                     earlier[j] = copy[j]
@@ -80,7 +85,9 @@ def _product_term(locator: Elements, degree: int, values: Values, index: int, co
     total = 0
     for j in range(min(index, degree) + 1):
         if locator[j]:
-            total ^= _scaled(values[index - j], code.logs[locator[j]], code.powers, code.logs)
+            total ^= _scaled(
+                values[np.uint32(index - j)], code.logs[np.uint32(locator[j])], code.powers, code.logs
+            )
     return total
 
 
@@ -137,19 +144,16 @@ def locate(syndrome: Values, code: Tables, length: int, erased: Elements, work: 
 @inline
 def _chien(locator: Elements, degree: int, code: Tables, length: int, sums: Values, places: Elements) -> int:
     """The places among the first `length` at which the locator vanishes, and their number."""
-    order = len(code.logs) - 1
+    powers, logs, turns = code.powers, code.logs, code.turns
     if not degree:
         return 0
     for place in range(length):
         sums[place] = 1
     for j in range(1, degree + 1):
         if locator[j]:
-            # Unsigned, so that no index is tested for being negative, and a minimum does the wrapping.
-            turn, wrap = np.uint64(code.step * j % order), np.uint64(order)
-            log = np.uint64((code.logs[locator[j]] + (order - code.step) * j * (code.length - 1)) % order)
+            log = np.uint64(logs[np.uint32(locator[j])])
             for place in range(length):
-                sums[place] ^= code.powers[log]
-                log = min(log + turn, log + turn - wrap)
+                sums[place] ^= powers[log + turns[j, place]]
     found = 0
     for place in range(length):
         if not sums[place]:

@@ -35,7 +35,8 @@ def decode_words(
 ) -> tuple[Bits, Doubles]:
     """The codeword of each row, and log2 of the corrections on offer: inf where none fits."""
     m, checks = facts.symbol_bits, facts.word_checks
-    words, errors = corrector_of(facts).correct((values > 0).view(np.uint8))
+    words = np.ascontiguousarray(values > 0).view(np.uint8)
+    errors = corrector_of(facts).correct_in_place(words)
     spent = pattern_bits(values.shape[1] // m, m, facts.roots)[0, errors]
     spent[spent > checks - min(hard_bits, checks)] = np.inf
     spent[erasure_counts(values) > checks] = np.inf

@@ -65,7 +65,7 @@ def _looks(bits: Bits, period: int, catalog: bool) -> Iterator[Look]:
 
 
 def _marker(bits: Bits, period: int, start: int) -> Marker | None:
-    """The first run of fixed bits about the block's start, in front of it or within it. A long one is best."""
+    """The first run of fixed bits about the block's start, before or within it. A long one is best."""
     first = (start - LONGEST_MARKER) % period
     count = min((len(bits) - first - LONGEST_HEADER) // period + 1, PERIODS_COMPARED)
     rows = bits[first + period * np.arange(count)[:, None] + np.arange(LONGEST_HEADER)]
