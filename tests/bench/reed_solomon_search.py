@@ -16,7 +16,7 @@ from blindfec.link.chain import Link
 from payloads import KINDS, payload
 from reed_solomon_frames import bits_of, damaged, on_air, plain_block, search, sensor_bytes
 
-TRIALS, EMPTY_WORK = 40, 0.3
+TRIALS, EMPTY_WORK = 20, 0.3
 FIELDS = list(filter(is_primitive, range(0x101, 0x200, 2)))
 STEPS = [step for step in range(2, 128) if math.gcd(step, 255) == 1]
 

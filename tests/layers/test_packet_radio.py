@@ -67,7 +67,7 @@ def texts_of(frames):
 )
 def test_a_link_is_recognised_and_read(tmp_path, name, baud, options):
     symbols = transmitted(tmp_path, baud, *options)
-    found = blindfec.recover(symbols, work_limit=0.3, jobs=1)
+    found = blindfec.recover(symbols, work_limit=0.1, jobs=1)
     assert found.link.name == name
     assert texts_of(found.link.receive(Stream(symbols))) == TEXTS
 
@@ -89,7 +89,7 @@ def test_fx25_mends_what_hdlc_alone_loses(tmp_path):
 def test_il2p_headers_of_the_specification(header, ax25):
     parsed = parse_header(bytes.fromhex(header))
     # The second example's two addresses both deny being a command, which IL2P cannot say.
-    assert (parsed.count, parsed.prefix[:13].hex(), parsed.prefix[14:].hex()) == (0, ax25[:26], ax25[28:])
+    assert (parsed.size, parsed.prefix[:13].hex(), parsed.prefix[14:].hex()) == (0, ax25[:26], ax25[28:])
     assert parsed.prefix[13] & 127 == int(ax25[26:28], 16) & 127
 
 

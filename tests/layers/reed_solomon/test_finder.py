@@ -76,7 +76,7 @@ def test_one_frame_with_errors_gives_the_whole_code(polynomial, roots, first_roo
 )
 def test_the_layers_in_front_are_found_with_the_code(layers, sizes, shape):
     messages, frames = transmit(layers, sizes, **shape)
-    proposal, _ = search(frames)
+    proposal, _ = search(frames, catalog="noise_after" in shape)  # which makes trying every end quick
     assert replace(proposal.layers[-1], length=None, blocks=1) == replace(layers[-1], length=None, blocks=1)
     assert read(proposal, frames) == messages
 

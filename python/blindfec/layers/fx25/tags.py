@@ -45,8 +45,8 @@ def find_tags(bits: Bits) -> list[tuple[int, Tag]]:
         return []
     pieces = bits.astype(np.uint16)
     for width in (1, 2, 4, 8):
-        pieces = pieces[:-width] | pieces[width:] << width
-    seen = np.flatnonzero(_is_piece()[pieces])
+        pieces[:-width] |= pieces[width:] << np.uint16(width)
+    seen = np.flatnonzero(_is_piece()[pieces[: 1 - PIECE_BITS]])
     places = np.unique(seen[:, None] - np.arange(0, TAG_BITS, PIECE_BITS))
     places = places[(places >= 0) & (places <= len(bits) - TAG_BITS)]
     windows = bits[places[:, None] + np.arange(TAG_BITS)]

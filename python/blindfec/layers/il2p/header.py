@@ -18,9 +18,9 @@ UI_CONTROL = 0x03
 
 
 class Header(NamedTuple):
-    """`count` bytes of payload follow. `prefix` goes before them to make the AX.25 frame."""
+    """`size` bytes of payload follow. `prefix` goes before them to make the AX.25 frame."""
 
-    count: int
+    size: int
     most_parity: bool
     prefix: bytes
 

@@ -56,9 +56,9 @@ def decode_packet(values: Floats) -> Packet | None:
     # Later versions always send the most parity and leave its flag clear. Such a word has the baseline's
     # roots too, but not where the baseline's word would end.
     layouts = [True] if header.most_parity else [False, True]
-    payloads = filter(None, (_decode(rest, _word_sizes(header.count, most)) for most in layouts))
+    payloads = filter(None, (_decode(rest, _word_sizes(header.size, most)) for most in layouts))
     payload = max(payloads, key=lambda one: len(one.parity) - one.spent, default=None)
-    if not payload or not (header.prefix or header.count):
+    if not payload or not (header.prefix or header.size):
         return None
     packet = _joined([opening._replace(bits=_bits_of(header.prefix)), payload])
     return packet if len(packet.parity) - packet.spent >= LEAST_BITS else None

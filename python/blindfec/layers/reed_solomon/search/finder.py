@@ -70,7 +70,7 @@ def _follow_up(
     led = replace(frames, frames=(own, *(frame for frame in frames if frame is not own)))
     if source.partner is None:
         placed = settle(guess, word, source, led, budget)
-        return placed and propose(placed, frames, context, naming_bits)
+        return propose(placed, frames, context, naming_bits) if placed else None
     reference = frames.frames[source.partner]
     placed = settle(guess, word, source, differences(led, reference), budget)
     solved = placed and (yield from solve_pattern(placed, frames, reference, budget))

@@ -24,7 +24,7 @@ from blindfec.layers.reed_solomon.search.windows import Reach, Source, Windows, 
 
 SAMPLE, PERIOD_WORK = 1 << 17, 1.5e-7  # symbols, and the work for each
 SHORTEST_PERIOD = 256
-# Every third start and end is tried, which misses each by a symbol at most. The block nearly fills the period.
+# Every third start and end is tried, which misses each by a symbol at most. A block nearly fills a period.
 STRIDE = 3
 REACH = Reach(-9, 0, STRIDE)
 PERIODS_SCREENED, PERIODS_COMPARED = 2, 8

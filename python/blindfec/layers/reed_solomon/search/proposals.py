@@ -74,7 +74,9 @@ def _fit_length(
         return (repeated, skip, 0.0) if size >= SHORTEST_FRAME_WORD else None
     if not frames.open_ended and tail is not None and not (size and one_length):
         return replace(code, tail=tail), skip, 0.0
-    explained = None if one_length else explain_ends(Link(before).receive(frames), start, ends)
+    for layer in before:
+        frames = layer.receive_frames(frames)
+    explained = None if one_length else explain_ends(frames, start, ends)
     if explained and not isinstance(explained[0][-1], Span | BurstEnd):
         return code, *explained
     if size:

@@ -62,7 +62,9 @@ def solve_pattern(
     header = min(skips[-1], max(0, len(checks) - LEAST_CHECKS))
     free = checks[:, :header].T if header else None
     found = yield from solve_scrambler(checks, _sums(checks, clean), budget, free)
-    for skip in skips if found else ():
+    for skip in skips:
+        if not found:
+            break
         pattern = Pattern(shifted(found.sequence, skip), found.inverted)
         if solved := _matching(placed, checks, clean, range(skip, skip + 1), (pattern,)):
             return solved, found.naming_bits + math.log2(len(skips)), True
