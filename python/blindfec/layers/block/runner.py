@@ -38,11 +38,14 @@ NEWS_WORK, NEWS_SHARE = 0.5, 0.2
 
 
 class EngineRunner:
-    """`history` holds (seconds, checks) over all runs."""
+    """`history` holds (seconds, checks) over all runs.
+
+    Provisional results come only from the whole of the capture itself: any other reading may be wrong.
+    """
 
     def __init__(self, task: Task, options: Options, budget: Budget) -> None:
         self.hints, self.options, self.budget, self._patience = task.hints, options, budget, task.patience
-        self.stream = task.sync.stream
+        self.stream, self._raw = task.sync.stream, task.raw
         self.history: list[tuple[float, int]] = []
         self._unproposed: Attempt | None = None
         self._proposed_at = -math.inf
@@ -79,7 +82,7 @@ class EngineRunner:
                     if not latest and (shorter := self._shorter(candidate, found)):
                         return Attempt(candidate, found, True, shorter)
                     latest, gained_at = found, own.spent
-                    if self._record(found) and candidate.sync.origin is None:  # an excerpt proves too little
+                    if self._record(found) and self._raw and candidate.sync.origin is None:
                         self._unproposed = Attempt(candidate, found)
                 if not latest and (better := (yield from self._rival(rivals, rivals_start, own.spent))):
                     return Attempt(candidate, search.result(), True, better)

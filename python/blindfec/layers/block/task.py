@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -55,10 +56,22 @@ def task_for(signal: Signal, context: Context) -> Task | None:
         return sync and Task(sync, hints, True, math.inf if hints.n else patience)
     if symbol_count(signal) < FEWEST_SYMBOLS or context.after("block", "crc", "hdlc") or _is_covered(context):
         return None
+    # A filter turns a block code into another, so the code alone cannot bear out a guess at one.
+    if isinstance(signal, Stream) and not hints.layers_given and _is_filtered(context):
+        return None
     scrambler = None if context.after("scrambler") else hints.scrambler
     hints = Hints(hints.n, scrambler=scrambler, catalog=hints.catalog, resume=hints.resume)
     sync = plain_sync(signal.values, hints) if isinstance(signal, Stream) else _reframed(signal, hints)
     return Task(sync, hints, False, patience if context.hints.layers_given else INNER_SHARE * patience)
+
+
+def _is_filtered(context: Context) -> bool:
+    """Whether the last layers hold a descrambler, or differential decoding twice."""
+    outer = [layer for layer in context.outer if not isinstance(layer, Inversion)]
+    filters = list(
+        takewhile(lambda one: isinstance(one, Differential) or one.kind == "scrambler", outer[::-1])
+    )
+    return len(filters) > 1 or any(layer.kind == "scrambler" for layer in filters)
 
 
 def _is_covered(context: Context) -> bool:

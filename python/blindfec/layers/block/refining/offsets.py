@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from blindfec.layers.block.candidate import Attempt, Candidate, code_of
 from blindfec.layers.block.edges import bare_edges, field_columns, possible_cuts
+from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.runner import EngineRunner, Steps
 from blindfec.layers.block.slips import has_slipped, without_slips
 from blindfec.recovery.result import CodeResult
 
+OPENING_WORDS = 384  # enough to verify a check, and few enough that they may hold no slip
 UNCONFIRMED = "Every check was found for words that start here, but another offset may give more."
 
 
@@ -25,7 +27,10 @@ def settle(runner: EngineRunner, best: Attempt) -> Steps[Attempt]:
         if candidate is None:
             if not best.broken_off:
                 break
-            if (resumed := (yield from in_step(runner, best))) is not best:
+            resumed = yield from in_step(runner, best)
+            if resumed is best:
+                resumed = yield from _from_the_opening(runner, best)
+            if resumed is not best:
                 best, tried = resumed, {resumed.candidate.start}
                 continue
             resumed = yield from runner.run(replace(best.candidate, known=best.found.code, may_slip=False))
@@ -55,6 +60,26 @@ def in_step(runner: EngineRunner, attempt: Attempt) -> Steps[Attempt]:
         return again
     # What holds in an excerpt alone is not stated.
     return replace(attempt, found=CodeResult("none", "")) if excerpt else attempt
+
+
+def _from_the_opening(runner: EngineRunner, attempt: Attempt) -> Steps[Attempt]:
+    """Most checks of a quasi-cyclic code hold after a slip, and so hide it. An excerpt shows the rest."""
+    candidate, size = attempt.candidate, OPENING_WORDS * attempt.candidate.n
+    sync = candidate.sync
+    if (
+        sync.base.marker
+        or not candidate.may_slip
+        or runner.hints.offset is not None
+        or len(sync.stream) < 2 * size
+    ):
+        return attempt
+    opening = replace(
+        candidate, sync=FrameSync(sync.stream[:size], sync.base, origin=0), known=attempt.found.code
+    )
+    other = yield from runner.run(opening, patient=False)
+    if other.checks > attempt.checks:
+        other = yield from in_step(runner, other)
+    return other if other.checks > attempt.checks else attempt
 
 
 def header_first(runner: EngineRunner, attempt: Attempt) -> Steps[Attempt]:
