@@ -7,7 +7,8 @@ from blindfec.layers.base.layer import Layer
 # Chance gives b bits of evidence less than once in 2 ** b tries. A step that nets this much is proven:
 # the most that one frame with a 16-bit CRC can give, less a few bits for naming it.
 STEP_BITS = 12.0
-LINK_BITS = 32.0  # for the whole chain, so that such a CRC also needs its flags or its marker
+# The whole chain must net this, a chance of one in a million, so such a CRC needs its flags or marker too.
+LINK_BITS = 20.0
 
 
 @dataclass(frozen=True)
