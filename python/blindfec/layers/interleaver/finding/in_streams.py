@@ -45,7 +45,7 @@ def find_forney(stream: Stream, context: Context) -> Iterator[Proposal | None]:
     for search in (_packet_deep, _around_convolutional, _of_any_depth):
         for run in runs:
             for layer in search(stream.values[run.place :], run, context.budget):
-                yield layer and Proposal((layer,), NAMING_BITS, screened=True)
+                yield Proposal((layer,), NAMING_BITS, screened=True) if layer else None
                 if layer:
                     return
 
