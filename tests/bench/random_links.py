@@ -1,6 +1,7 @@
 """Random links of two to six layers, with parameters in no table: how many are read, and how many falsely.
 
-Each is sent at the most noise, in steps of 1 dB, at which its own receiver gets 99% of the frames.
+Each is sent at the most noise, in steps of 1 dB, at which its own receiver gets 99% of the frames. A link
+is read if 90% of its frames come out. Any other that is called complete counts as false.
 """
 
 import argparse
@@ -20,7 +21,6 @@ from blindfec.layers.base.signal import Frames
 SIGMAS = 10 ** (-np.arange(0, 26) / 20)
 READ_SHARE = 0.9
 TRIMMED = 2  # bytes at each end of a frame, where a field may be taken for part of another layer
-PARAMETERS = ("kind", "rate", "constraint_length", "width", "poly")
 
 
 def on_air(link, data, rng):
@@ -44,21 +44,13 @@ def share_read(output, data):
     return max(np.mean([frame.data[TRIMMED:-TRIMMED] in text for frame in data]) for text in texts)
 
 
-def checks_of(link):
-    """What each code and CRC says of itself. Block codes are told apart only from the other kinds."""
-    facts = [layer.facts() | {"kind": layer.kind} for layer in link if layer.is_check]
-    return {tuple(entry.get(key) for key in PARAMETERS) for entry in facts}
-
-
 def verdict(link, data, signal, work):
     result = blindfec.recover(signal, catalog=False, work_limit=work, time_limit=3600, jobs=1)
     if result.status == "none":
         return "missed", result
     if share_read(result.link.receive(signal), data) >= READ_SHARE:
         return "read", result
-    # A CRC or convolutional code is a block code too, so that only a complete link must name them.
-    invented = result.status == "complete" and checks_of(result.link) - checks_of(link)
-    return ("false" if invented else "partly read"), result
+    return ("false" if result.status == "complete" else "partly read"), result
 
 
 def main(count=200, first=0, work=20.0):

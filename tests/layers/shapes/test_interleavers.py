@@ -13,6 +13,7 @@ from blindfec.layers.interleaver.forney import ForneyPackets, ForneyStream
 from blindfec.layers.length.span import Span
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.scrambler.layer import AdditiveScrambler
 from finders import noisy, proposals, random_frames, sent_through
 from links import telemetry
 
@@ -38,6 +39,7 @@ def test_a_word_is_evaluated_at_every_power():
     [
         ((BlockInterleaver(14, 45),), K7, 315),
         ((Span(21), BlockInterleaver(16, 40)), K7, 320),
+        ((AdditiveScrambler("x^9+x^4+1:111111111"), BlockInterleaver(10, 44)), K7, 220),
         ((BlockInterleaver(6, 8),), K5, 240),
         ((StepInterleaver(500, 131),), K7, 250),
     ],

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from blindfec.layers.base.signal import Stream
+from blindfec.layers.interleaver.spread_marker import SpreadMarker
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.parts.layer import Part, Parts
 from blindfec.link.known import known_links
@@ -28,6 +29,14 @@ def test_a_known_link_gives_every_frame_of_its_recording(shared, link, file):
 
 def test_a_radiosonde_gives_its_hamming_code_and_its_interleaving(shared):
     symbols = np.fromfile(shared / "captures" / "dfm_stream.f32", "<f4")
-    [(layer,)] = proposals(Parts, Marker("0x45CF", 280).receive(Stream(symbols)))
+    [(_, layer)] = proposals(Parts, Marker("0x45CF", 280).receive(Stream(symbols)))
     assert [(code.n, code.k) for code in layer.codes] == [(8, 4)]
     assert layer.parts == (Part(0, depth=7), Part(56, depth=13, blocks=2))
+
+
+@pytest.mark.parametrize(("link", "file"), [("ao40-fec", "ao73.f32"), ("ao40-fec-short", "smog_p_5k.f32")])
+def test_a_spread_marker_is_found_with_its_block(shared, link, file):
+    stream, known = Stream(np.fromfile(shared / "recordings" / file, "<f4")), known_links()[link].layers
+    [(marker, shape, _)] = proposals(SpreadMarker, stream)
+    assert shape == known[1]
+    assert [frame.place for frame in marker.receive(stream)] == [f.place for f in known[0].receive(stream)]

@@ -6,6 +6,7 @@ from blindfec.codes.constructions import cyclic, extend
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.parts.layer import Part, Parts, Product
 from blindfec.layers.polar.layer import Polar
+from blindfec.layers.scrambler.layer import AdditiveScrambler
 from finders import noisy, polar_code, proposals, random_frames, sent_through, share_received
 from links import telemetry
 
@@ -30,6 +31,14 @@ def test_a_product_code_is_found_and_decoded(layer):
     signal = sent_through([layer], data, 0.01)
     [found] = proposals(Parts, signal)
     assert found[-1].describe() == layer.describe()
+    assert share_received(found, signal, data) > 0.9
+
+
+def test_interleaved_words_are_found_under_an_unknown_scrambler():
+    layers = (AdditiveScrambler("x^9+x^4+1"), Parts((HAMMING,), (Part(0, depth=12, blocks=2),)))
+    data = random_frames(12, 264)
+    signal = sent_through(layers, data, 1e-3)
+    [found] = proposals(Parts, signal)
     assert share_received(found, signal, data) > 0.9
 
 

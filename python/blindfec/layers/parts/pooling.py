@@ -28,15 +28,19 @@ class ShortCode(NamedTuple):
         return (np.array(self.checks)[:, None] >> np.arange(self.n + 1) & 1).astype(np.uint8)
 
     @property
-    def corrects_errors(self) -> bool:
-        """Whether no two symbols have the same checks, and none copies another, as bits of payload may."""
-        matrix = self.matrix[:, :-1]
+    def is_plausible(self) -> bool:
+        """Whether it is one code that corrects an error, and no bit copies another, as in payload."""
+        matrix = self.matrix[:, :-1].astype(np.int64)
         columns = (1 << np.arange(len(matrix))) @ matrix
-        messages = matrix[:, : self.n - len(matrix)]
-        distinct = columns.all() and len(set(columns.tolist())) == self.n
-        return bool(
-            distinct and matrix.sum(axis=1).min() > 2 and len(np.unique(messages, axis=0)) == len(matrix)
-        )
+        if not columns.all() or len(set(columns.tolist())) < self.n:
+            return False
+        sums = matrix[:, None] ^ matrix
+        if matrix.sum(axis=1).min() < 3 or (sums.sum(axis=2) == 2).any():
+            return False
+        linked = matrix @ matrix.T > 0
+        for _ in range(len(matrix).bit_length()):
+            linked = linked @ linked
+        return bool(linked.all())
 
     def code(self, inverted: bool = False) -> Code:
         matrix = self.matrix

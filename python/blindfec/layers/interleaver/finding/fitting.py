@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Generator, Iterable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from blindfec.arrays import Floats
+from blindfec.arrays import Floats, Integers
 from blindfec.budget import Budget
 from blindfec.layers.interleaver.blocks import BlockInterleaver, Permutation, StepInterleaver
 from blindfec.layers.interleaver.finding.screens import Check
@@ -28,6 +29,19 @@ class Fit(NamedTuple):
     start: int
     shape: Permutation
     blocks: int
+    period: int = 2
+    phase: int = 0
+
+    def checks(self, taps: tuple[int, ...]) -> list[Integers]:
+        """The symbols of each check, counted from `start`."""
+        order = repeated(self.shape, 0, self.blocks * len(self.shape.order()))
+        return list(order[np.arange(self.phase, len(order) - taps[-1], self.period)[:, None] + taps])
+
+
+def repeated(shape: Permutation, start: int, stop: int) -> Integers:
+    """The order of as many blocks as fit."""
+    block = shape.order()
+    return (np.arange(start, stop - len(block) + 1, len(block))[:, None] + block).ravel()
 
 
 class ShapeFitter:
@@ -39,25 +53,21 @@ class ShapeFitter:
 
     def fit(self, start: int, seen: Permutation, starts: list[int]) -> Generator[None, None, list[Fit]]:
         """The best shapes like the one under which the check was `seen`. Empty if it holds in none."""
-        length, best = len(self._columns), self._weigh(start, seen)
+        length, fits = len(self._columns), [self._weigh(start, seen)]
         if isinstance(seen, BlockInterleaver):
             rows = seen.rows
-            sizes = [
-                (first, columns) for first in starts for columns in range(2, (length - first) // rows + 1)
-            ]
-            best = yield from self._best(best, rows, sizes)
+            rough = yield from self.best_block(rows, product(starts, range(2, length // rows + 1)))
             # A wrong start still leaves the block's end, or the size of repeated blocks, about right.
-            assert isinstance(best.shape, BlockInterleaver)
-            columns, end = best.shape.columns, best.start + len(best.shape.order())
+            size, first = len((rough or fits[0]).shape.order()), (rough or fits[0]).start
             firsts = range(min(LATEST_START, length // 2))
-            sizes = [(first, (end - first) // rows + more) for first in firsts for more in (-1, 0, 1)]
-            best = yield from self._best(best, rows, sizes + [(first, columns) for first in firsts])
-            steps = [
-                (first, StepInterleaver(length - first, rows))
-                for first in starts
-                if math.gcd(length - first, rows) == 1
+            sizes = [
+                (place, (first + size - place) // rows + more) for place in firsts for more in (-1, 0, 1)
             ]
-            best = max([best, *(self._weigh(*step) for step in steps)], key=lambda fit: fit.score)
+            fine = yield from self.best_block(rows, {*sizes, *product(firsts, [size // rows])})
+            whole_frames = (place for place in starts if math.gcd(length - place, rows) == 1)
+            fits += filter(None, (rough, fine))
+            fits += [self._weigh(place, StepInterleaver(length - place, rows)) for place in whole_frames]
+        best = max(fits, key=_score)
         if best.hold < LEAST_HOLD:
             return []
         if isinstance(best.shape, StepInterleaver):  # a convolutional code backwards is one too
@@ -65,36 +75,40 @@ class ShapeFitter:
             return [best, best._replace(shape=StepInterleaver(size, size - best.shape.step))]
         return [best]
 
-    def _best(self, best: Fit, rows: int, sizes: Iterable[tuple[int, int]]) -> Generator[None, None, Fit]:
-        for count, (start, columns) in enumerate(sizes):
+    def best_block(self, rows: int, sizes: Iterable[tuple[int, int]]) -> Generator[None, None, Fit | None]:
+        """Among these starts and numbers of columns."""
+        fits = []
+        for count, (start, columns) in enumerate(sorted(sizes)):
             if columns > 1 and start + rows * columns <= len(self._columns):
-                best = max(
-                    best, self._weigh(start, BlockInterleaver(rows, columns)), key=lambda fit: fit.score
-                )
+                fits.append(self._weigh(start, BlockInterleaver(rows, columns)))
             if count % SHAPES_AT_ONCE == 0:
                 yield None
-        return best
+        return max(fits, key=_score, default=None)
 
     def _weigh(self, start: int, shape: Permutation) -> Fit:
         """With as many blocks as make the check's sum most significant."""
-        block = shape.order()
-        firsts = np.arange(start, len(self._columns) - len(block) + 1, len(block))
-        ordered = self._columns[(firsts[:, None] + block).ravel()]
+        ordered, size = self._columns[repeated(shape, start, len(self._columns))], len(shape.order())
         count = max(0, len(ordered) - self._taps[-1])
         products = ordered[:count].copy()
         for tap in self._taps[1:]:
             products *= ordered[tap : tap + count]
         self._budget.spend(WORK_PER_SHAPE + WORK_PER_PRODUCT * products.size * len(self._taps))
         syndromes, best = products.mean(axis=1), Fit(0.0, 0.0, start, shape, 1)
-        ends = np.arange(1, len(firsts) + 1) * len(block) - self._taps[-1]
+        ends = np.arange(size, len(ordered) + 1, size) - self._taps[-1]
         for period in PERIODS:
             sums = np.abs(syndromes[: count - count % period].reshape(-1, period).cumsum(axis=0))
             counts = (ends // period).clip(1)
             if len(sums):
-                totals = sums[counts - 1].max(axis=1)
-                last = int((totals / np.sqrt(counts)).argmax())
-                fit = Fit(
-                    totals[last] / counts[last] ** 0.5, totals[last] / counts[last], start, shape, last + 1
+                scores = sums[counts - 1] / np.sqrt(counts)[:, None]
+                last, phase = divmod(int(scores.argmax()), period)
+                score = float(scores[last, phase])
+                best = max(
+                    best,
+                    Fit(score, score / counts[last] ** 0.5, start, shape, last + 1, period, phase),
+                    key=_score,
                 )
-                best = max(best, fit, key=lambda fit: fit.score)
         return best
+
+
+def _score(fit: Fit) -> float:
+    return fit.score

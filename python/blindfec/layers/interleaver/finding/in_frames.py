@@ -1,14 +1,19 @@
 """Find the permutation of a frame under which a convolutional code's short check appears."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from functools import partial
+from itertools import product
 
 import numpy as np
 
+from blindfec.arrays import Bits
+from blindfec.budget import Budget
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.interleaver.blocks import BlockInterleaver, Permutation, StepInterleaver
-from blindfec.layers.interleaver.finding.fitting import Fit, ShapeFitter
+from blindfec.layers.interleaver.finding.fitting import Fit, ShapeFitter, repeated
+from blindfec.layers.interleaver.finding.scrambled import descrambling, differences
 from blindfec.layers.interleaver.finding.screens import (
     LONG_WIDTH,
     USUAL_WIDTH,
@@ -21,7 +26,7 @@ from blindfec.layers.length.span import Span
 
 SHORTEST_FRAME, LONGEST_FRAME = 64, 1 << 15
 FEWEST_SYMBOLS = 600  # in all frames; no check is significant in fewer
-SAMPLE_FRAMES = 32
+SAMPLE_FRAMES, FEWEST_SCRAMBLED = 32, 6
 MOST_ROWS, MOST_ROWS_FOR_LONG_CHECKS = 256, 64
 SMALL_SIDE = 20  # a block with fewer columns holds too few whole windows in a row
 SCREENED_BURST = 2048  # symbols; what follows is too often noise
@@ -40,39 +45,50 @@ def find_permutation(frames: Frames, context: Context) -> Iterator[Proposal | No
     sample = Frames(frames.frames[:: max(1, len(frames) // SAMPLE_FRAMES)][:SAMPLE_FRAMES]).rows(length)
     if length < SHORTEST_FRAME or sample.size < FEWEST_SYMBOLS:
         return
-    bits = (sample > 0).view(np.uint8)
     screened = min(length, SCREENED_BURST) if frames.open_ended else length
-    plain = bits[: max(1, WINDOWS // screened), : min(screened, WINDOWS)]
-    if short_check(plain) or short_check(plain, LONG_WIDTH):
-        return
     starts = [start for start in frames.starts[:2] if length - start >= SHORTEST_FRAME]
-    stages = [
-        (_strides(screened, MOST_ROWS), USUAL_WIDTH),
-        (_small_blocks(starts), USUAL_WIDTH),
-        (_steps(length, [] if frames.open_ended else starts), USUAL_WIDTH),
-        (_strides(screened, MOST_ROWS_FOR_LONG_CHECKS), LONG_WIDTH),
+    views = [sample, differences(sample)] if len(sample) >= FEWEST_SCRAMBLED else [sample]
+    for view in views:
+        plain = (view[: max(1, WINDOWS // screened), : min(screened, WINDOWS)] > 0).view(np.uint8)
+        if short_check(plain) or short_check(plain, LONG_WIDTH):
+            return
+    stages: list[tuple[Callable[[], Shapes], int]] = [
+        (partial(_strides, screened, MOST_ROWS), USUAL_WIDTH),
+        (partial(_small_blocks, starts), USUAL_WIDTH),
+        (partial(_steps, length, [] if frames.open_ended else starts), USUAL_WIDTH),
+        (partial(_strides, screened, MOST_ROWS_FOR_LONG_CHECKS), LONG_WIDTH),
     ]
-    for shapes, width in stages:
-        hits: list[tuple[Check, int, Permutation]] = []
-        for count, (start, shape) in enumerate(shapes, 1):
-            order = shape.order()
-            order = (
-                np.arange(start, max(screened - len(order), start) + 1, len(order))[:, None] + order
-            ).ravel()
-            if order.max() < length and (
-                check := short_check(bits[: max(1, WINDOWS // len(order)), order[:WINDOWS]], width)
-            ):
-                hits.append((check, start, shape))
-            context.budget.spend(WORK_PER_ENTRY * (1 << width))
-            if count % (SHAPES_AT_ONCE >> width - USUAL_WIDTH) == 0:
-                yield None
-        if hits:
-            check, start, shape = max(hits, key=lambda hit: hit[0].score)
-            fitter = ShapeFitter(sample, check, context.budget)
-            fits = yield from fitter.fit(start, shape, starts)
-            yield from (_proposal(fit, frames, length) for fit in fits)
-            if fits:
-                return
+    for (shapes, width), view in product(stages, views):
+        hit = yield from _screen((view[:, :screened] > 0).view(np.uint8), shapes(), width, context.budget)
+        if not hit:
+            continue
+        check, start, shape = hit
+        fits = yield from ShapeFitter(view, check, context.budget).fit(start, shape, starts)
+        for fit in fits:
+            whitening: tuple[tuple[Layer, ...], float] | None = ((), 0.0)
+            if view is not sample:
+                rows = sample[:, fit.start :]
+                whitening = yield from descrambling(rows, fit.checks(check.taps), context.budget, True)
+            if whitening:
+                layers = (*_cut(fit, frames, length), *whitening[0], fit.shape)
+                yield Proposal(layers, NAMING_BITS + whitening[1], screened=True)
+        if fits:
+            return
+
+
+def _screen(
+    bits: Bits, shapes: Shapes, width: int, budget: Budget
+) -> Generator[None, None, tuple[Check, int, Permutation] | None]:
+    """The best check under any of the shapes."""
+    hits = []
+    for count, (start, shape) in enumerate(shapes, 1):
+        order = repeated(shape, start, bits.shape[1])[:WINDOWS]
+        if len(order) and (check := short_check(bits[: WINDOWS // len(order), order], width)):
+            hits.append((check, start, shape))
+        budget.spend(WORK_PER_ENTRY * (1 << width))
+        if count % (SHAPES_AT_ONCE >> width - USUAL_WIDTH) == 0:
+            yield None
+    return max(hits, key=lambda hit: hit[0].score, default=None)
 
 
 def _strides(length: int, most: int) -> Shapes:
@@ -98,10 +114,8 @@ def _steps(length: int, starts: list[int]) -> Shapes:
         yield from ((start, StepInterleaver(size, step)) for step in steps if math.gcd(step, size) == 1)
 
 
-def _proposal(fit: Fit, frames: Frames, length: int) -> Proposal:
+def _cut(fit: Fit, frames: Frames, length: int) -> tuple[Layer, ...]:
+    """Repeated blocks in a burst run on to its end."""
     size = fit.blocks * len(fit.shape.order())
-    to_the_end = (fit.blocks > 1 and frames.open_ended) or (
-        not frames.open_ended and fit.start + size == length
-    )
-    span: tuple[Layer, ...] = (Span(fit.start, None if to_the_end else size),)
-    return Proposal((*span[: bool(fit.start or not to_the_end)], fit.shape), NAMING_BITS, screened=True)
+    to_the_end = fit.blocks > 1 if frames.open_ended else fit.start + size == length
+    return () if to_the_end and not fit.start else (Span(fit.start, None if to_the_end else size),)
