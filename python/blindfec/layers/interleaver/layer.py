@@ -2,14 +2,12 @@
 
 from blindfec.layers.interleaver.blocks import BlockInterleaver, StepInterleaver, TableInterleaver
 from blindfec.layers.interleaver.forney import ForneyPackets, ForneyStream
-from blindfec.layers.interleaver.pieces import Pieces
 from blindfec.layers.interleaver.spread_marker import SpreadMarker
 
 __all__ = [
     "BlockInterleaver",
     "ForneyPackets",
     "ForneyStream",
-    "Pieces",
     "SpreadMarker",
     "StepInterleaver",
     "TableInterleaver",

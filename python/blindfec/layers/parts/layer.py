@@ -55,6 +55,7 @@ class Parts(Layer):
     kind = "block"
     form = "parts"
     is_check = True
+    search_share = 2.0
 
     codes: tuple[Code, ...]
     parts: tuple[Part, ...]

@@ -26,6 +26,7 @@ class Polar(OneWord):
 
     kind = "block"
     form = "polar"
+    search_share = 4.0  # its search is short, and must end before that for any block code does
 
     length: int
     frozen: tuple[int, ...]

@@ -1,6 +1,7 @@
 """Find an interleaved block whose first row is its marker, in a stream that has no other."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -26,6 +27,7 @@ ROWS = range(24, WINDOWS // SHORTEST + 1)
 MOST_COLUMNS = 256
 SMOOTHED_COLUMNS = 12  # about the span of a check, which is the gap between two blocks
 EDGE_HOLD = 0.33  # of the check's best, below which a block has ended
+SLACK_COLUMNS = 8  # by which a block's rough edges may be out
 MARKER_HOLD = 0.4  # of the usual row's, that the check may keep in the marker's
 NAMING_BITS = 14.0  # rows and columns; the marker is learnt, and never counted as evidence
 
@@ -45,14 +47,20 @@ def find_spread_marker(stream: Stream, context: Context) -> Iterator[Proposal | 
         return
     check, rows = max(hits)
     start, end = _extent(values, first, rows, check)
-    start, columns = max(0, start - 3 * rows), round((end - start) / rows)
+    start, columns = max(0, start - SLACK_COLUMNS * rows), round((end - start) / rows)
     if not SHORTEST <= columns <= MOST_COLUMNS:
         return
-    excerpt = values[start : end + 3 * rows]
-    sizes = [(place, columns + more) for place in range(6 * rows) for more in range(-3, 4)]
-    fit = yield from ShapeFitter(excerpt[None], check, context.budget).best_block(rows, sizes)
-    if fit and (proposal := _with_marker(stream, start + fit.start, fit.shape, check, context.budget)):  # type: ignore[arg-type]
-        yield proposal
+    fitter = ShapeFitter(values[None, start : end + SLACK_COLUMNS * rows], check, context.budget)
+    places = range(0, 2 * SLACK_COLUMNS * rows, rows // 2)
+    sizes = range(columns - SLACK_COLUMNS, columns + SLACK_COLUMNS + 1)
+    fit = yield from fitter.best_block(rows, product(places, sizes))
+    if fit:
+        columns = len(fit.shape.order()) // rows
+        fit = yield from fitter.best_block(
+            rows, product(range(max(0, fit.start - rows), fit.start + rows), [columns])
+        )
+    if fit and columns >= SHORTEST:
+        yield _with_marker(stream, start + fit.start, BlockInterleaver(rows, columns), check, context.budget)
 
 
 def _syndromes(values: Floats, taps: tuple[int, ...], stride: int) -> Floats:
