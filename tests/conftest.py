@@ -15,3 +15,7 @@ def shared():
     if not (folder / "codes").is_dir():
         pytest.skip("the reference codes and recordings are not beside this checkout")
     return folder
+
+
+def pytest_configure(config):
+    config.addinivalue_line("filterwarnings", "error:a part of the search failed")

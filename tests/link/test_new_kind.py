@@ -59,3 +59,11 @@ def test_a_new_kind_is_found_stored_and_undone(pilots, tmp_path):
     blindfec.save_code(found, tmp_path / "found.json")
     assert json.loads((tmp_path / "found.json").read_text())["layers"][0] == {"kind": "pilots", "spacing": 5}
     assert frames(symbols, tmp_path / "found.json") == sent
+
+
+def test_a_fault_in_one_finder_costs_no_other_result(pilots):
+    pilots.weigh = lambda *_: 1 / 0
+    sent = packets(20, 20, 60)
+    symbols = transmit((Hdlc(), Crc.named("CRC-32")), sent)
+    with pytest.warns(UserWarning, match="ZeroDivisionError"):
+        assert frames(symbols, find(symbols)) == sent

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from blindfec.budget import Budget
+from blindfec.layers.base.evidence import MOST_FIELDS
 from blindfec.layers.base.layer import Layer, Proposal
 from blindfec.layers.base.signal import Frames, Signal, symbol_count
 from blindfec.link.proof import Proof, Step
@@ -18,7 +19,7 @@ RECEIVING_WORK, LAYER_WORK = 2e-8, 5e-4  # for each symbol, and for each layer
 LEAST_INNER_SHARE = 0.7
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
-PARTIAL_MARGIN = 0.9  # a whole code need only explain about as much as some checks do
+PARTIAL_MARGIN = 0.7  # a whole code need only explain about as much as some checks do
 GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
 SCREENED_MARGIN = 8.0  # flags or a common marker count for more than fixed bits, which may be any header
 
@@ -121,11 +122,20 @@ class Candidate:
             return True
         if other.provisional and self.parent is other.parent and self.code_result:
             return True  # the same search, further on
-        if ours.accepted and other.is_partial and not self.is_partial:
-            return ours.check_bits > PARTIAL_MARGIN * theirs.check_bits
-        if ours.accepted:
-            return ours.check_bits > RIVAL_MARGIN * theirs.check_bits + RIVAL_MARGIN_BITS
-        return self._framing_merit > RIVAL_MARGIN * other._framing_merit
+        if not ours.accepted:
+            return self._framing_merit > RIVAL_MARGIN * other._framing_merit
+        if self.provisional and not other.provisional:
+            return False
+        if self.is_partial != other.is_partial:
+            margin = 1 / PARTIAL_MARGIN if self.is_partial else PARTIAL_MARGIN
+            return ours.check_bits > margin * theirs.check_bits
+        return ours.check_bits > RIVAL_MARGIN * theirs.check_bits + RIVAL_MARGIN_BITS
+
+    def may_overtake(self, other: "Candidate") -> bool:
+        """Whether this unfinished code already has more checks than `other` has evidence in a frame."""
+        frames = min(len(other.output), MOST_FIELDS) if isinstance(other.output, Frames) else 1
+        code = self.code_result.code if self.code_result else None
+        return bool(code and code.check_count * frames > other.proof.check_bits / PARTIAL_MARGIN)
 
     @property
     def _framing_merit(self) -> float:

@@ -6,6 +6,7 @@ of all that lies behind it, and a proven layer raises it.
 """
 
 import heapq
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from itertools import count
 from types import GeneratorType
 
 from blindfec.budget import Budget
+from blindfec.errors import InputError, Notice
 from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
@@ -39,12 +41,17 @@ RIVAL_WORK, LOOSE_RIVAL_WORK, LOOSE_SHARE = 0.4, 6.0, 0.7
 INNER_WORK, UNFRAMED_INNER_WORK = 0.5, 12.0
 
 
+class FinderFault(Notice):
+    """A bug of ours, which the tests turn into an error."""
+
+
 @dataclass(eq=False)
 class _Task:
     candidate: Candidate
     proposals: Iterator[Proposal | None]
     weight: float  # of the candidate
     share: float = 1.0
+    follows_hints: bool = False
     spent: float = FIRST_SLICE
 
 
@@ -75,7 +82,7 @@ class LinkSearch:
         with self._finders:
             while self._queue:
                 task = heapq.heappop(self._queue)[-1]
-                if self._is_wanted(task) and self._advance(task, on_improve):
+                if self._is_wanted(task) and self._guarded(task, on_improve):
                     self._enqueue(task)
 
     def _start(self, given: Link | None, rows: Frames | None) -> None:
@@ -107,7 +114,7 @@ class LinkSearch:
                 proposals = kind.find(candidate.signal, context)
                 if isinstance(proposals, GeneratorType):  # it may hold threads
                     self._finders.enter_context(closing(proposals))
-                self._enqueue(_Task(candidate, proposals, weight, kind.search_share))
+                self._enqueue(_Task(candidate, proposals, weight, kind.search_share, follows))
 
     def _enqueue(self, task: _Task) -> None:
         heapq.heappush(self._queue, (task.spent / (task.weight * task.share), next(self._order), task))
@@ -123,6 +130,18 @@ class LinkSearch:
         if not best.proof.accepted or best.provisional:
             return True
         return (self._inner_work if task.candidate.descends_from(best) else self._rival_work) > 0
+
+    def _guarded(self, task: _Task, on_improve: Callable[[], None]) -> bool:
+        """A fault in one finder must not cost what the others find. Errors in the hints are the user's."""
+        try:
+            return self._advance(task, on_improve)
+        except (ArithmeticError, AssertionError, LookupError, TypeError, ValueError) as error:
+            if isinstance(error, InputError) and task.candidate is self._root and task.follows_hints:
+                raise
+            warnings.warn(
+                f"a part of the search failed, and was left out: {error!r}", FinderFault, stacklevel=1
+            )
+            return False
 
     def _advance(self, task: _Task, on_improve: Callable[[], None]) -> bool:
         """Run one slice. Returns whether the task goes on."""
@@ -155,6 +174,8 @@ class LinkSearch:
         self._consider(candidate, on_improve)
         if candidate.provisional:
             task.share = max(task.share, PROVEN_GAIN**2)
+            if candidate.may_overtake(self.best) and not self._one_code:
+                self._rival_work = max(self._rival_work, LOOSE_RIVAL_WORK)
         elif not (alone and proposal.code_result):
             self._branch(candidate, task.weight * _gain(candidate, proposal, candidate is self.best))
 

@@ -19,6 +19,7 @@ def summarise(recovery: LinkResult) -> dict[str, Any]:
         "reason": recovery.reason,
         **summarise_code(recovery.code, recovery.framing, recovery.identity),
         **summarise_layers(recovery.link, recovery.layer_evidence),
+        "payload_relations": recovery.payload_relations.check_count if recovery.payload_relations else 0,
         "fields": [{"kind": f.kind, "start": int(f.start), "stop": int(f.stop)} for f in recovery.fields],
         "frames": int(seen.frames),
         "ber": _number(seen.ber),
