@@ -1,6 +1,7 @@
 """Run every warm-up job on several processes, which share the kernels through the cache on disk."""
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -63,6 +64,7 @@ def _start_worker(lock_path: str, kernels: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends it
     compiler.announces = False
+    gc.set_threshold(200_000)  # the compiler makes many objects, and little garbage
     locks, usual = os.open(lock_path, os.O_WRONLY), Dispatcher.compile
 
     def compile_alone(dispatcher: Any, signature: Any) -> Any:
