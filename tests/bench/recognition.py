@@ -22,9 +22,9 @@ UNCODED_RUNS = 90
 
 
 def chosen(entry):
-    """Every listed LDPC code, except that the two largest families are sampled."""
+    """Every listed LDPC code but DVB-S2's normal frames. The two largest families are sampled."""
     sizes = {"IEEE 802.16e": (24, 96), "5G NR": (16, 384)}.get(entry.family)
-    return entry.ldpc and (not sizes or entry.circulant_size in sizes)
+    return entry.ldpc and entry.n < 64_800 and (not sizes or entry.circulant_size in sizes)
 
 
 def limit_of(code):

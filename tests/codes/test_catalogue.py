@@ -70,11 +70,11 @@ def test_minimum_distances(name, distance):
 def test_dvb_s2_accepts_the_frames_of_gnu_radios_encoder():
     gr, blocks, dtv = (pytest.importorskip(f"gnuradio.{module}") for module in ("gr", "blocks", "dtv"))
     rates = ("1_4", "1_3", "2_5", "1_2", "3_5", "2_3", "3_4", "4_5", "5_6", "8_9")
-    for rate, entry in zip(rates, (e for e in catalogue.entries() if e.family == "DVB-S2"), strict=True):
+    entries = [entry for entry in catalogue.entries() if entry.family == "DVB-S2"]
+    for rate, entry in zip((*rates, *rates, "9_10"), entries, strict=True):
+        size = dtv.FECFRAME_SHORT if entry.n == 16200 else dtv.FECFRAME_NORMAL
         source = blocks.vector_source_b(np.random.default_rng(0).integers(0, 2, entry.k).tolist())
-        encoder = dtv.dvb_ldpc_bb(
-            dtv.STANDARD_DVBS2, dtv.FECFRAME_SHORT, getattr(dtv, f"C{rate}"), dtv.MOD_OTHER
-        )
+        encoder = dtv.dvb_ldpc_bb(dtv.STANDARD_DVBS2, size, getattr(dtv, f"C{rate}"), dtv.MOD_OTHER)
         flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
         flowgraph.connect(source, encoder, sink)
         flowgraph.run()

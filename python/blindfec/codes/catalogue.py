@@ -158,8 +158,9 @@ def _ldpc_codes() -> Iterator[Entry]:
     yield _ldpc(
         "ccsds-c2", "CCSDS C2", 8176, 7156, partial(standards.tabulated, "ccsds", "c2 8176", 8176, 511)
     )
-    for k in map(int, standards.table("dvb-s2")):
-        yield _ldpc("dvb-s2", "DVB-S2", standards.DVB_SHORT_FRAME, k, partial(standards.dvb_s2, k))
+    for n, file in standards.DVB_TABLES.items():
+        for k in map(int, standards.table(file)):
+            yield _ldpc("dvb-s2", "DVB-S2", n, k, partial(standards.dvb_s2, n, k))
     for graph, blocks in standards.NR_SENT_BLOCKS.items():
         for z in sorted(standards.NR_SIZES):
             yield _new_radio(graph, z, blocks * z)

@@ -10,7 +10,7 @@ from blindfec.codes.entries import from_entries
 from blindfec.codes.lifting import Lifting
 
 DVB_GROUP = 360
-DVB_SHORT_FRAME = 16200
+DVB_TABLES = {16200: "dvb-s2", 64800: "dvb-s2-normal"}  # by the length of a frame
 # Each of 5G's lifting sizes is one of these times a power of two, which picks its set of shifts.
 NR_SETS = (2, 3, 5, 7, 9, 11, 13, 15)
 NR_SIZES = {base << j: index for index, base in enumerate(NR_SETS) for j in range(8) if base << j <= 384}
@@ -77,11 +77,11 @@ def new_radio(graph: int, z: int, n: int) -> Lifting:
     return Lifting(rows, z, n + 2 * z, range(2 * z))
 
 
-def dvb_s2(k: int) -> Code:
+def dvb_s2(n: int, k: int) -> Code:
     """Message bit 360 g + i joins the checks (address + i q) mod (n - k); the parity is an accumulator."""
-    checks = DVB_SHORT_FRAME - k
+    checks = n - k
     groups, addresses = np.array(
-        [(g, a) for g, line in enumerate(table("dvb-s2")[str(k)]) for (a,) in line]
+        [(g, a) for g, line in enumerate(table(DVB_TABLES[n])[str(k)]) for (a,) in line]
     ).T
     turns, parity = np.arange(DVB_GROUP), np.arange(checks)
     rows = (addresses[:, None] + turns * (checks // DVB_GROUP)) % checks
@@ -89,7 +89,7 @@ def dvb_s2(k: int) -> Code:
     return from_entries(
         np.concatenate([rows.ravel(), parity, parity[1:]]),
         np.concatenate([columns.ravel(), k + parity, k + parity[:-1]]),
-        (checks, DVB_SHORT_FRAME),
+        (checks, n),
     )
 
 

@@ -16,6 +16,7 @@ from blindfec.layers.block.finding import Finding
 from blindfec.layers.block.recognise.proof import FEWEST_FRAMES, prove_code
 from blindfec.layers.block.recognise.screen import SCREENED_FRAMES, Screen
 
+LONGEST = 1 << 15  # the verdict on a longer code needs an elimination of minutes
 PROVING_FRAMES = 1024
 # Rows that differ in less than one part in this many are the same idle frame.
 IDLE_SHARE = 25
@@ -36,7 +37,8 @@ Steps = Generator[None, None, Finding | None]  # yields between slices of work
 def recognise(stream: Floats, budget: Budget | None = None, n: int | None = None) -> Steps:
     """The listed LDPC code whose words lie back to back in the stream, from any offset."""
     listed = catalogue.entries_of_length(n) if n else catalogue.entries()
-    entries = [entry for entry in listed if entry.ldpc and (FEWEST_FRAMES + 1) * entry.n <= len(stream) + 1]
+    longest = min(LONGEST, (len(stream) + 1) // (FEWEST_FRAMES + 1))
+    entries = [entry for entry in listed if entry.ldpc and entry.n <= longest]
     if not entries:
         return None
     cleanliness, bits = Cleanliness(stream), stream[:MOST_SYMBOLS] > 0
@@ -54,7 +56,7 @@ def recognise_frames(frames: Floats, budget: Budget | None = None) -> Steps:
     """The listed LDPC code whose words lie at one place in each row, which may hold more than them."""
     span = frames.shape[1]
     listed = dict.fromkeys([*catalogue.entries(), *catalogue.entries_of_length(span)])
-    entries = {entry.name: entry for entry in listed if entry.ldpc and entry.n <= span}
+    entries = {entry.name: entry for entry in listed if entry.ldpc and entry.n <= min(span, LONGEST)}
     if not entries or len(frames) < FEWEST_FRAMES:
         return None
     rows = best_first(frames)[:PROVING_FRAMES]

@@ -57,8 +57,10 @@ def choose_line_coding(runner: EngineRunner, attempt: Attempt) -> Steps[Attempt]
 
 
 def _constraints(attempt: Attempt) -> int:
-    """What is a fixed column in one reading is a check in the other."""
-    return attempt.checks + int(field_columns(attempt.found, "fixed").sum())
+    """What is a fixed column or a relation of the payload in one reading is a check in the other."""
+    relations = attempt.found.payload_relations
+    fixed = int(field_columns(attempt.found, "fixed").sum())
+    return attempt.checks + fixed + (relations.check_count if relations else 0)
 
 
 def _weight(attempt: Attempt) -> float:
