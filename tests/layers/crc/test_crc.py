@@ -61,7 +61,7 @@ def test_weak_frames_are_mended_and_few_are_false():
 def test_rivals_are_tried_up_to_the_bound():
     rng = np.random.default_rng(0)
     (good,) = X25.send(random_packets([20], rng), rng)
-    for failures, count in ((254, 1), (255, 0)):
+    for failures, count in ((255, 1), (256, 0)):
         frame = Frame(-good.values, rivals=[*[-good.values] * failures, good.values].__iter__)
         assert len(X25.receive(Frames((frame,)))) == count
 

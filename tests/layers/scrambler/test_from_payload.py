@@ -49,6 +49,13 @@ def test_the_sequence_is_found(layers, count, rng):
     )
 
 
+def test_a_skipped_start_and_an_inversion_move_in_front(rng):
+    link = Link((Span(0), AdditiveScrambler("pn9", 31), Inversion(), Span(39, 80)))
+    assert link.simplified().layers[-2:] == (AdditiveScrambler("pn9"), Span(8, 80))
+    frames = random_packets([20] * 3, rng)
+    assert data(link.simplified().receive(frames)) == data(link.receive(frames))
+
+
 def test_text_shows_the_sequence_in_its_top_bits(rng):
     text = Frames.of_bits(np.unpackbits(rng.integers(97, 123, (5, 80), np.uint8), axis=1))
     layer = AdditiveScrambler("x^13+x^4+x^3+x+1:1001011100010")

@@ -65,7 +65,7 @@ class Crc(CheckValue):
         elif self.byte_order == "little" and self.width % 8:
             raise InputError(f"a CRC of {self.width} bits has no byte order")
         if self.trials is None:
-            object.__setattr__(self, "trials", min(MOST_TRIALS, (1 << self.width) - 1 >> FALSE_FRAME_BITS))
+            object.__setattr__(self, "trials", min(MOST_TRIALS, 1 << self.width >> FALSE_FRAME_BITS))
         whole("the trials of a CRC", self.trials, 0, 1 << 20)
         whole("the fewest bits that a CRC covers", self.shortest, 1, LONGEST_FRAME)
         if self.longest is not None:

@@ -1,7 +1,7 @@
 """The additive scrambler as a layer."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from blindfec.channel.symbols import signs
 from blindfec.errors import whole
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.length.span import Span
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.scrambler.bias import consensus, gain
 from blindfec.layers.scrambler.multiframe import MultiframeScrambler
@@ -52,6 +53,16 @@ class AdditiveScrambler(Layer):
 
     def facts(self) -> dict[str, Any]:
         return self.to_object() | sequence_facts(self.sequence)
+
+    def merged(self, following: Layer) -> tuple[Layer, ...] | None:
+        """An inversion or a skipped start moves in front, where a marker can take it up."""
+        if isinstance(following, Inversion):
+            return following, self
+        if isinstance(following, Span) and (skipped := min(self.start, following.start)):
+            rest = replace(following, start=following.start - skipped)
+            later = (rest,) if rest.start or rest.length else ()
+            return Span(skipped), replace(self, start=self.start - skipped), *later
+        return None
 
     def weigh(self, received: Frames, output: Frames) -> float:
         row = consensus(received)[self.start :]

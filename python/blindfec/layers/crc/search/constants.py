@@ -1,6 +1,7 @@
 """Explain what a generator leaves of each frame, by a start, polarity, scrambler, init and xorout."""
 
 import math
+from collections import Counter
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 
@@ -36,7 +37,12 @@ def explain(sample: Sample, divisor: Divisor) -> Generator[None, None, list[Read
     if passing is None:
         return []
     by_length = {int(passing.ends[index]): index for index in reversed(passing.indices)}
-    chosen = sorted(by_length.values(), key=passing.indices.index)[:MOST_LENGTHS]
+    # Two frames with errors may agree under a narrow CRC by chance, so lengths with more frames come first.
+    counts = Counter(passing.ends[passing.indices].tolist())
+    ranked = counts.most_common(MOST_LENGTHS)
+    if passing.bare.width < 16 and len(ranked) > 4 and ranked[3][1] > 2:
+        ranked = [(end, count) for end, count in ranked if count > 2]
+    chosen = [by_length[end] for end, _ in ranked]
     earliest = divisor.layout.start
     latest = varies_from(sample, passing.indices, earliest)
     found = [_cheapest(sample, passing, chosen, range(earliest, latest + 1), None)]
@@ -99,7 +105,10 @@ def _cheapest(
     reading, solver, sent, residues, shift = best
     notes = () if reading.crc.model in NAMES else solver.note(sent, residues)
     if register_bits(sent) > bare.width and reading.crc.model not in NAMES:
-        notes += ("The CRC's init also stands for any fixed bits before the frame, and for the polarity.",)
+        hidden = "fixed bits before the frame, an inverted polarity" + " or an additive scrambler" * (
+            len(chosen) < 3
+        )
+        notes += (f"The CRC's init is unusual, and may stand for {hidden}.",)
     shown = {index: int(passing.ends[index]) + shift for index in passing.indices}
     return replace(reading, notes=notes, ends=shown)
 

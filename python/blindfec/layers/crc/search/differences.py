@@ -52,10 +52,8 @@ def find_divisors(sample: Sample) -> Iterator[Divisor | None]:
         reach = int(shifts.max())
         frames = {index: Polynomials(sample.bits[index][: ends[index] + reach]) for index in judges}
         end = int(ends[groups[0][0]])
-        seconds = len(groups) * (
-            SECONDS_A_GROUP * (1 + across) + end * (SECONDS_A_BIT + end * SECONDS_A_SQUARED_BIT)
-        )
-        count = max(16, min(MOST_LAYOUTS, int(MOST_SECONDS / seconds)))
+        seconds = sum(_seconds(ends[group], across) for group in groups)
+        count = max(16, min(MOST_LAYOUTS >> 2 * across, int(MOST_SECONDS / seconds)))
         costs = dict(zip(shifts.tolist(), shift_bits.tolist(), strict=True))
         nominal = {index: int(ends[index]) for index in judges}
         for number, layout in enumerate(layouts(shifts, shift_bits, end, varies_from(sample, judges), count)):
@@ -81,6 +79,15 @@ def find_divisors(sample: Sample) -> Iterator[Divisor | None]:
                 break
             if not number % 16:
                 yield None
+
+
+def _seconds(ends: Integers, across: bool) -> float:
+    """For one group in one layout. Across lengths the multiples are longer, and take a step for each byte."""
+    spread = float(np.ptp(ends)) * across
+    size = float(ends.max()) + spread
+    return SECONDS_A_GROUP * (1 + across + spread / 100) + size * (
+        SECONDS_A_BIT + size * SECONDS_A_SQUARED_BIT
+    )
 
 
 def varies_from(sample: Sample, indices: list[int], start: int = 0) -> int:

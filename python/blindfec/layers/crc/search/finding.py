@@ -20,6 +20,8 @@ HDLC_FRAMES = 4096
 CHEAP_VIEW_BITS = 6.5
 FIRST_STEPS = 6  # of the search by differences, before scramblers are tried
 FEW_FRAMES = 6  # among which a CRC that fits is worth a note, even if it is not proven
+# Past the width and this, a reading is less than a hundred times as likely as an init that nothing explains.
+ACCIDENT_BITS = 3.0
 MOST_REFUSED = 12  # readings, after which the frames are taken to mislead the search
 
 
@@ -94,7 +96,7 @@ def _is_no_accident(sample: Sample, reading: Reading) -> bool:
     """
     ends = sample.ends[sample.best[:8]]
     alike = len(ends) >= 3 and ends.max() - ends.min() < 16
-    return not alike or reading.naming_bits <= reading.crc.width - 1
+    return not alike or reading.naming_bits <= reading.crc.width + ACCIDENT_BITS
 
 
 def _by_differences(sample: Sample) -> Iterator[list[Reading]]:
