@@ -95,7 +95,7 @@ class Search:
         if self.options.k and self.rank == self.n - self.options.k:
             self.completion = Completion(proven=True, by_dimension=True)
         elif (exact := self.observations.exact) is not None:
-            missing = exact[~self.table.holds(exact)]
+            missing = exact.relations[~self.table.holds(exact.relations)]
             self.completion = Completion(proven=not len(missing), vouched=missing)
         else:
             frames = max(frames, FIRST_FRAMES, (2 if len(self.observations) > 2 * self.n else 4) * self.n)

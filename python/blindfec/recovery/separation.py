@@ -8,8 +8,8 @@ from blindfec.arrays import Words
 from blindfec.codes.counting import divisors
 from blindfec.codes.light_words import lightest_basis
 from blindfec.gf2.basis import Basis
-from blindfec.gf2.bits import supports, weights
-from blindfec.recovery.proof.payload import belong_to_code, judge_rows
+from blindfec.gf2.bits import pack, supports, weights
+from blindfec.recovery.proof.payload import belong_to_code, judge_rows, obeying
 from blindfec.recovery.proof.rivals import DECISIVE_BITS, Rivals
 from blindfec.recovery.proof.structure import LONGEST_STRUCTURED, polynomial_checks, symmetric_checks
 from blindfec.recovery.search import Search
@@ -40,7 +40,8 @@ def separate(search: Search) -> Separation:
         return Separation(rows, rows)
     is_check = belong_to_code(observations, rows, table.dimension)
     if not columns.lively.all() and search.n <= LONGEST_STRUCTURED and search.options.method == "auto":
-        if (polynomial := _sound(search, polynomial_checks(table))) is not None:
+        polynomial = polynomial_checks(table, pack(obeying(observations, rows)))
+        if polynomial is not None and search.verifier.fit(polynomial).all():
             return _beside(search, polynomial, None)
         for guess in _circulants(search) if is_check.any() and columns.show_traffic else ():
             symmetric = _sound(search, symmetric_checks(table, guess))
@@ -81,7 +82,9 @@ def _beside(search: Search, checks: Words, symmetry: Symmetry | None) -> Separat
     is_new = span.add(rows & table.varying)
     is_outer = is_new & (np.arange(len(rows)) >= np.sum(~telling))
     relations = rows[is_new & ~is_outer]
-    checks = np.concatenate([checks, _mended(search, rows[is_outer], relations)])
+    outer, span = _mended(search, rows[is_outer], relations), Basis(search.n + 1)
+    span.add(np.concatenate([checks, relations]) & table.varying)
+    checks = np.concatenate([checks, outer[span.add(outer & table.varying)]])
     return Separation(_in_order(checks, symmetry), relations, symmetry, by_structure=True)
 
 

@@ -89,6 +89,9 @@ def _hidden_by_payload(search: Search, found: Separation) -> str | None:
     """Why H may be short of a check, although the frames obey no relation that the table lacks."""
     if len(found.relations) and not found.by_structure:
         return f"more may be among the {len(found.relations)} relations that were taken for payload"
+    exact = search.observations.exact
+    if exact and exact.lone and not found.by_structure:
+        return f"{exact.lone} frames are unlike all others, and would hide as many checks if they are errors"
     if len(found.checks) + len(found.relations) < search.rank:
         return "others that held on most frames were broken by the rest"
     bare = int(_bare_fixed(search, found).sum())

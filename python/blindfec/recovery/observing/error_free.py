@@ -1,8 +1,10 @@
 """Whether the frames are free of errors. Hard bits have no magnitudes to say so, but their span does."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from blindfec.arrays import Words
+from blindfec.arrays import Flags, Integers, Words
 from blindfec.gf2.bits import transpose, unpack, weights
 from blindfec.gf2.elimination import echelon, null_space
 from blindfec.recovery.words import add_constants
@@ -13,22 +15,46 @@ _MOST_STEPS = 1 << 37
 _SURPLUS_FRAMES = 24
 # Errors that hit most columns several times leave no lone frame, but spare fewer of the columns than this.
 _SPARED_SHARE = 0.1
+_FEWEST_FIXED, _KEPT_SHARE = 8, 0.7
 
 
-def exact_relations(bits: Words, n: int) -> Words | None:
-    """A basis of the relations that every frame obeys, or None if the frames may hold errors.
+@dataclass(frozen=True)
+class Exact:
+    """A basis of the `relations` that every frame obeys.
 
-    Rare errors each leave a lone frame, which adds a dimension to the span of the others.
+    `lone` frames each add a dimension to the span of the others: rare messages, or else bursts of errors.
     """
+
+    relations: Words
+    lone: int
+
+
+def exact_relations(bits: Words, n: int) -> Exact | None:
+    """None if the frames seem to hold errors."""
     if len(bits) * n * n > _MOST_STEPS or len(bits) <= _SURPLUS_FRAMES:
         return None
     frames = add_constants(bits, n, 1)
     relations = null_space(frames, n + 1)
-    if unpack(np.bitwise_or.reduce(relations), n).mean() <= _SPARED_SHARE:
+    dimension = n - len(relations)
+    if _covered(relations, n).mean() <= _SPARED_SHARE:
         return None
-    if len(np.unique(bits, axis=0)) < min(
-        n + 1 - len(relations) + _SURPLUS_FRAMES, 2.0 ** min(n - len(relations), 64)
-    ):
+    if len(np.unique(bits, axis=0)) < min(dimension + 1 + _SURPLUS_FRAMES, 2.0 ** min(dimension, 64)):
         return None
-    has_lone_frame = (weights(echelon(transpose(frames, n + 1), len(bits))[0]) == 1).any()
-    return None if has_lone_frame else relations
+    reduced, pivots = echelon(transpose(frames, n + 1), len(bits))
+    lone = pivots[weights(reduced) == 1]
+    return Exact(relations, len(lone)) if not len(lone) or _are_messages(frames, lone, relations, n) else None
+
+
+def _are_messages(frames: Words, lone: Integers, relations: Words, n: int) -> bool:
+    """Whether lone frames look like rare messages. One error would free its column from every relation."""
+    others = np.delete(frames, lone, axis=0)
+    if (_covered(null_space(others, n + 1), n) & ~_covered(relations, n)).any():
+        return False
+    # Junk would not keep the header.
+    fixed = ~_covered(others ^ others[0], n)
+    kept = unpack(frames[lone] ^ others[0], n)[:, fixed] == 0
+    return bool(fixed.sum() >= _FEWEST_FIXED and kept.mean(axis=1).min() >= _KEPT_SHARE)
+
+
+def _covered(words: Words, n: int) -> Flags:
+    return unpack(np.bitwise_or.reduce(words), n).view(np.bool_)

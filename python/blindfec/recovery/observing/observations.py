@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from blindfec.arrays import Doubles, Flags, Floats, Integers, Words
+from blindfec.arrays import Doubles, Flags, Floats, Integers
 from blindfec.channel.noise import ASSUMED_BER, LARGEST_LLR, SAMPLE_SIZE, Noise, estimate_noise, limit
 from blindfec.channel.reliability import error_chances, frame_noise
 from blindfec.gf2.bits import pack
-from blindfec.recovery.observing.error_free import exact_relations
+from blindfec.recovery.observing.error_free import Exact, exact_relations
 from blindfec.recovery.observing.fields import Columns, classify_columns
 from blindfec.recovery.observing.repeats import distinct_frames
 from blindfec.recovery.result import Measurements
 
 # Evidence is weighed on LLRs scaled by this, since real noise has heavier tails than its Gaussian fit.
 CAUTION = 0.8
+_RATE_CAUTION = 1.4
 _MOST_FRAMES = 1 << 16
 _CHUNK_SYMBOLS = 1 << 18
 _FIELD_FRAMES = 8192
@@ -43,7 +44,7 @@ class Observations:
     flip_rate: float
     measured: bool
     summary: Measurements
-    exact: Words | None = None
+    exact: Exact | None = None
     junk: int = 0  # frames that were set aside
 
     @property
@@ -77,6 +78,8 @@ class Observations:
 
     def received(self, frames: Integers) -> Floats:
         """Cautious LLRs of some frames, without what is known of their columns."""
+        if self.noise.hard and self.measured:  # a rate that was counted needs less caution than a fit
+            return _limit(self.channel[frames], min(_RATE_CAUTION * self.flip_rate, 0.4), 1.0)
         return _limit(self.channel[frames], self.flip_rate, CAUTION)
 
     def revised(self, flip_rate: float | None = None, junk: Flags | None = None) -> "Observations":

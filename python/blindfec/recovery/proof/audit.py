@@ -19,8 +19,9 @@ from blindfec.recovery.words import to_code
 _PARTS, _ITERATIONS = 4, 3
 # A frame that surely fails this share of the checks is junk, where they are enough to tell.
 _JUNK_SHARE, _FEWEST_JURORS = 0.2, 16
-# The shares of the frames that a row may break: from none to speak of, to nearly half.
-_EXCESSES = np.geomspace(2e-5, 0.4, 10)
+# A row is tried with from this many frames that break it, up to nearly half. So one frame, which may be
+# decoded wrongly, cannot refute it, and two can.
+_FEWEST_BREAKS = 0.025
 
 
 class Audit:
@@ -32,20 +33,21 @@ class Audit:
         if is_check.sum() >= _FEWEST_JURORS:
             agreements = Witness(received).agreements(rows[is_check][:64])
             received = received[(agreements < -0.5).mean(axis=0) < _JUNK_SHARE]
+        self._excesses = np.geomspace(_FEWEST_BREAKS / max(len(received), 1), 0.4, 10)
         self._witness = _cleaned(received, rows[useful])
-        curves = self._witness.curves(rows, excesses=_EXCESSES)
+        curves = self._witness.curves(rows, excesses=self._excesses)
         for part in range(min(_PARTS, len(useful))):
             left_out = useful[part::_PARTS]
             others = _cleaned(received, rows[np.setdiff1d(useful, left_out)])
-            curves[left_out] = others.curves(rows[left_out], excesses=_EXCESSES)
+            curves[left_out] = others.curves(rows[left_out], excesses=self._excesses)
         # Real noise outdoes its model, but does so for all checks alike. The worst may be false.
-        excesses = np.sort(_EXCESSES[curves[is_check].argmax(axis=1)])
-        self._tolerated = 3 * excesses[: 1 + int(0.8 * len(excesses))].mean() >= _EXCESSES
+        excesses = np.sort(self._excesses[curves[is_check].argmax(axis=1)])
+        self._tolerated = 3 * excesses[: 1 + int(0.8 * len(excesses))].mean() >= self._excesses
         self.broken = self._misfit(curves)
         self.work = 1e-3 + (_PARTS + 1) * len(received) * (1e-8 * n + 2e-9 * int(weights(rows[useful]).sum()))
 
     def refutes(self, words: Words) -> Flags:
-        return self._misfit(self._witness.curves(words, excesses=_EXCESSES))
+        return self._misfit(self._witness.curves(words, excesses=self._excesses))
 
     def _misfit(self, curves: Doubles) -> Flags:
         return curves.max(axis=1) - curves[:, self._tolerated].max(axis=1) > DECISIVE_BITS

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blindfec.arrays import Doubles, Flags, Words
+from blindfec.arrays import Bits, Doubles, Flags, Words
 from blindfec.codes.counting import log_choose
 from blindfec.gf2.bits import multiply, pack, transpose, unpack, weights
 from blindfec.recovery.observing.observations import Observations
@@ -23,6 +23,8 @@ _PATTERN_FRAMES = 256
 _MESSAGE_FRAMES = 4096
 # A row is weighed with the columns beside its own, which tell a field of few values. A light row needs more.
 _LIGHT, _LIGHT_REACH = 4, 3
+# Two counters obey relations that are rich in patterns, but nearly all their bits can be foretold.
+_FEWEST_LIVELY = 3
 # The share of a frame's columns that light rows must cover to be a code, as a repetition code's are.
 _COVERED, _COVERED_IN_TRAFFIC = 0.5, 0.75
 
@@ -54,6 +56,7 @@ def judge_rows(observations: Observations, rows: Words, dimension: int) -> Patte
     varied = patterns >= (needed if observations.error_free else np.minimum(needed, 0.8 * count))
     # Any w - 1 patterns of w columns obey some relation, and a payload's relations rest on few more.
     rich = own_repeats * (2 * sizes + 1) < 1
+    rich &= weights(rows & column_mask(columns.lively)) >= _FEWEST_LIVELY
     return Patterns(varied, varied & (rich if columns.show_traffic else sizes > 2))
 
 
@@ -86,13 +89,19 @@ def _make_a_whole_code(observations: Observations, rows: Words) -> bool:
         is_wide = (covered & (columns.lively | (n < SHORTEST))).mean() >= _COVERED_IN_TRAFFIC
     if not is_wide:
         return False
-    bits = (observations.channel[: min(_MESSAGE_FRAMES, (1 << 23) // n)] > 0).view(np.uint8)
-    bits[:, columns.fixed] = columns.usual[columns.fixed]
-    messages = len(messages_among(pack(bits[~_failures(rows, bits).any(axis=0)][:, covered])))
+    messages = len(messages_among(pack(obeying(observations, rows)[:, covered])))
     return fill_their_span(messages, int(covered.sum()) - len(rows))
 
 
-def _failures(rows: Words, bits: np.ndarray) -> Flags:
+def obeying(observations: Observations, rows: Words) -> Bits:
+    """The hard bits of frames that obey all the rows, with their fixed columns set right."""
+    columns = observations.columns
+    bits = (observations.channel[: min(_MESSAGE_FRAMES, (1 << 23) // observations.n)] > 0).view(np.uint8)
+    bits[:, columns.fixed] = columns.usual[columns.fixed]
+    return bits[~_failures(rows, bits).any(axis=0)]
+
+
+def _failures(rows: Words, bits: Bits) -> Flags:
     n = bits.shape[1]
     by_column = transpose(add_constants(pack(bits), n, 1), n + 1)
     return unpack(multiply(rows, by_column), len(bits)).view(np.bool_)
@@ -107,7 +116,7 @@ def _widened(words: Words, n: int) -> Words:
     return wide
 
 
-def _repeat_chances(words: Words, bits: np.ndarray, counted: Flags) -> Doubles:
+def _repeat_chances(words: Words, bits: Bits, counted: Flags) -> Doubles:
     """For each word, the chance that two of its `counted` frames agree on all its columns."""
     count, n = bits.shape
     keys = np.zeros((n, count + count % 2), np.uint32)

@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from blindfec.arrays import Words
+from blindfec.arrays import Bits, Words
 from blindfec.codes.polynomials import degree, from_bits, gcd, power_remainders
 from blindfec.decoding.light_rows import lightened
 from blindfec.gf2.bits import pack, unpack, weights
@@ -21,28 +21,43 @@ from blindfec.recovery.words import add_constants, column_mask, units
 LONGEST_STRUCTURED = 8192
 # Each difference after the first shares a factor of degree d by luck with a chance of 2^-d.
 _FACTOR_BITS = 40
+_SETS, _SET_FRAMES = 12, 8
 
 
-def polynomial_checks(table: Table) -> Words | None:
+def polynomial_checks(table: Table, frames: Words) -> Words | None:
     """The checks of the polynomial that divides the difference of any two frames, if it is a CRC's.
 
-    Bytes may be sent with their lowest bit first.
+    Bytes may be sent with their lowest bit first. `frames` obey the table, but may still hold errors.
     """
-    n, differences = table.n, _differences(table)
-    if len(differences) < 2:
-        return None
-    bits = unpack(differences, n)
-    # A field that is sent several times is a multiple of a polynomial too, but adds no new column.
-    new_columns = len(np.unique(np.packbits(bits[:, bits.any(axis=0)], axis=0), axis=1).T) - len(bits)
+    n, frames = table.n, np.unique(frames, axis=0)
+    frames = frames[np.random.default_rng(0).permutation(len(frames))[: _SETS * _SET_FRAMES]]
+    sets = np.array_split(frames, max(1, len(frames) // _SET_FRAMES))
     for order in (np.arange(n), *[np.arange(n) ^ 7] * (n % 8 == 0)):
-        common = reduce(
-            lambda left, right: left if left == 1 else gcd(left, right), map(from_bits, bits[:, order])
-        )
-        common //= common & -common
-        size = degree(common)
-        if common.bit_count() > 2 and (len(bits) - 1) * size >= _FACTOR_BITS and 4 * new_columns >= size:
-            return _with_constants(pack(power_remainders(common, n)[:, order]), table)
+        factors = [_common_factor(unpack(part[1:] ^ part[:1], n)[:, order]) for part in sets]
+        # A set with an error has no factor to speak of, and luck may give a clean one a small factor more.
+        size = max(map(degree, factors))
+        clean = [i for i, factor in enumerate(factors) if 2 * degree(factor) > size]
+        if (
+            len(clean) < len(sets) / 4
+            or (common := reduce(gcd, [factors[i] for i in clean])).bit_count() <= 2
+        ):
+            continue
+        words = np.concatenate([sets[i] for i in clean])
+        bits, size = unpack(echelon(words ^ words[0], n)[0], n), degree(common)
+        # A field that is sent several times is a multiple of a polynomial too, but adds no new column.
+        new_columns = len(np.unique(bits.T[bits.any(axis=0)], axis=0)) - len(bits)
+        if (len(bits) - 1) * size >= _FACTOR_BITS and 4 * new_columns >= size:
+            checks = pack(power_remainders(common, n)[:, order])
+            return add_constants(checks, n, weights(checks & words[0]) & 1)
     return None
+
+
+def _common_factor(differences: Bits) -> int:
+    """Without the power of x, which only says where the differences end."""
+    common = reduce(
+        lambda left, right: left if left == 1 else gcd(left, right), map(from_bits, differences), 0
+    )
+    return common // (common & -common) if common else 1
 
 
 def symmetric_checks(table: Table, symmetry: Symmetry) -> Words | None:

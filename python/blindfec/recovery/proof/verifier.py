@@ -128,12 +128,16 @@ class Verifier:
         """Which words, proven elsewhere, fail too often here."""
         return ~_fits(self.witness.curves(words)) | self._fail_elsewhere(words)
 
+    def fit(self, words: Words) -> Flags:
+        """Which words fail on no more frames than the noise and a little junk explain."""
+        return _fits(self.whole.curves(words))
+
     def _fail_elsewhere(self, words: Words) -> Flags:
         if self._error_free:
             return self.whole.failure_rates(words)[0] > 0
         if self.whole is self.witness:
             return np.zeros(len(words), np.bool_)
-        return ~_fits(self.whole.curves(words)) | (self.audit.refutes(words) if self.audit else False)
+        return ~self.fit(words) | (self.audit.refutes(words) if self.audit else False)
 
     def _beats_its_columns(self, words: Words, curves: Doubles) -> Flags:
         """A word of skewed columns alone is biased anyway. It must fail far less than any of them changes."""
