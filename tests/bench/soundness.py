@@ -65,7 +65,7 @@ def run_traffic(folder, seed):
         )
     else:
         result = search(capture.symbols, TRAFFIC_WORK, seed=seed, jobs=1)
-    kind = f"{'coded' if coded else 'uncoded'}, {'hard' if hard else 'soft'}, {'noisy' if noisy else 'error-free'}"
+    kind = f"{('uncoded', 'coded')[coded]}, {('soft', 'hard')[hard]}, {('error-free', 'noisy')[noisy]}"
     if fault := result.code and fault_in(result, capture):
         print(f"seed {seed}, {capture}{', without n' * blind}: {fault}; {result.status}", flush=True)
         return kind, "false"

@@ -3,6 +3,8 @@
 from blindfec.recovery.planning.planner import Outlook
 from blindfec.recovery.search import Search
 
+MORE_VARIED = "Capture traffic that varies more: a longer recording, or one in another mode."
+
 
 def _ending(search: Search) -> str:
     if search.budget.stop.is_set():
@@ -31,6 +33,12 @@ def why_partial(search: Search) -> str:
     return "the frames that they decode are too doubtful or too alike to show that none is missing"
 
 
+def _planned_for(search: Search) -> bool:
+    """The planner rates its trials on random payload, so its outlook says nothing of other traffic."""
+    summary = search.observations.summary
+    return not search.observations.columns.show_traffic and summary.distinct_frames > summary.frames / 2
+
+
 def advise(search: Search, outlook: Outlook | None) -> tuple[str, ...]:
     observations, completion, advice = search.observations, search.completion, []
     frames = len(observations)
@@ -38,12 +46,22 @@ def advise(search: Search, outlook: Outlook | None) -> tuple[str, ...]:
         wanted = frames * (completion.dimension + 128) // completion.decoded
         advice.append(f"About {wanted} frames like these would settle it; there are {frames}.")
     elif not search.rank and frames < 2 * search.n:
+        heaviest = search.verifier.heaviest()
+        reach = f"a lone check of up to {heaviest} bits" if heaviest > 1 else "no lone check"
         advice.append(
-            f"These {frames} frames can prove a lone check of up to {search.verifier.heaviest()} bits. "
-            f"About {2 * search.n + 64} clean ones can prove any."
+            f"These {frames} frames can prove {reach}. "
+            f"About {2 * search.n + 64} clean and varied ones can prove any."
         )
-    if outlook and outlook.covered:
-        advice.append(f"LDPC checks of up to {outlook.covered} bits would very likely have been found.")
+    if not _planned_for(search):
+        outlook = None
+        advice.append("Give the search more time, or a cleaner capture.")
+        advice.append(MORE_VARIED)
+    # Hard bits hide their errors, so nothing says that they were within the search's reach.
+    if outlook and outlook.covered and (observations.measured or not observations.noise.hard):
+        advice.append(
+            f"At this length and offset, LDPC checks of up to {outlook.covered} bits "
+            "would very likely have been found."
+        )
     if outlook and outlook.next_weight:
         ways = []
         if outlook.time_factor and outlook.time_factor < 1000:

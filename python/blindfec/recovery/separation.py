@@ -39,15 +39,17 @@ def separate(search: Search) -> Separation:
     if not table.rank:
         return Separation(rows, rows)
     is_check = belong_to_code(observations, rows, table.dimension)
-    if not columns.lively.all() and search.n <= LONGEST_STRUCTURED and search.options.method == "auto":
+    restored = search.symmetry.restore_fixed(table) if search.symmetry else None
+    is_plain = columns.lively.all() or (is_check.all() and restored is not None)
+    if not is_plain and search.n <= LONGEST_STRUCTURED and search.options.method == "auto":
         polynomial = polynomial_checks(table, pack(obeying(observations, rows)))
         if polynomial is not None and search.verifier.fit(polynomial).all():
             return _beside(search, polynomial, None)
-        for guess in _circulants(search) if is_check.any() and columns.show_traffic else ():
+        is_mixed = columns.show_traffic and (columns.fixed.any() or not is_check.all())
+        for guess in _circulants(search) if is_check.any() and is_mixed else ():
             symmetric = _sound(search, symmetric_checks(table, guess))
             if symmetric is not None and _stand_for(symmetric & table.varying, rows[is_check]):
                 return _beside(search, symmetric, guess)
-    restored = search.symmetry.restore_fixed(table) if search.symmetry else None
     symmetry = None if restored is None else search.symmetry
     checks = _mended(search, (rows if restored is None else restored)[is_check], rows[~is_check])
     return Separation(_in_order(checks, symmetry), rows[~is_check], symmetry)

@@ -7,7 +7,7 @@ import numpy as np
 from blindfec.arrays import Flags, Words
 from blindfec.codes.code import Code
 from blindfec.gf2.bits import unpack
-from blindfec.recovery.advice import advise, why_none, why_partial
+from blindfec.recovery.advice import MORE_VARIED, advise, why_none, why_partial
 from blindfec.recovery.planning.planner import Outlook
 from blindfec.recovery.proof.evidence import SAFETY_BITS, Witness
 from blindfec.recovery.result import CodeResult, Evidence, Identity, Measurements
@@ -17,7 +17,6 @@ from blindfec.recovery.words import to_code
 
 _RATE_FRAMES = 2048
 OUTER_CODE_NOTE = "The structure of the code supplied the proof, so an outer code or CRC is not ruled out."
-_MORE_VARIED = "Capture traffic that varies more: a longer recording, or one in another mode."
 
 
 def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
@@ -34,7 +33,7 @@ def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
     if not len(rows):
         if completion.proven and len(relations):
             reason = "The frames obey no relation but those that their payload explains."
-            return replace(result, reason=reason, advice=(_MORE_VARIED, "Try another length or offset."))
+            return replace(result, reason=reason, advice=(MORE_VARIED, "Try another length or offset."))
         if completion.proven:
             reason = f"The frames obey no parity check: at length {n} and this alignment there is no code."
             return replace(result, reason=reason, advice=("Try another length or offset.",))
@@ -50,9 +49,7 @@ def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
         reason = f"{len(rows)} checks are verified, but {why_partial(search)}."
         return replace(result, reason=reason, advice=advise(search, outlook))
     if doubt := _hidden_by_payload(search, found):
-        return replace(
-            result, reason=f"{len(rows)} checks are verified, but {doubt}.", advice=(_MORE_VARIED,)
-        )
+        return replace(result, reason=f"{len(rows)} checks are verified, but {doubt}.", advice=(MORE_VARIED,))
     if completion.by_dimension:
         proof = "as many as the given k calls for"
     elif len(relations):

@@ -7,6 +7,7 @@ import numpy as np
 from blindfec.arrays import Flags, Integers, Words
 from blindfec.gf2.bits import transpose, unpack, weights
 from blindfec.gf2.elimination import echelon, null_space
+from blindfec.recovery.observing.fields import keep_header
 from blindfec.recovery.words import add_constants
 
 # The test is an elimination, which must stay a small part of any search: frames times n squared.
@@ -15,7 +16,6 @@ _MOST_STEPS = 1 << 37
 _SURPLUS_FRAMES = 24
 # Errors that hit most columns several times leave no lone frame, but spare fewer of the columns than this.
 _SPARED_SHARE = 0.1
-_FEWEST_FIXED, _KEPT_SHARE = 8, 0.7
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,8 @@ def _are_messages(frames: Words, lone: Integers, relations: Words, n: int) -> bo
     others = np.delete(frames, lone, axis=0)
     if (_covered(null_space(others, n + 1), n) & ~_covered(relations, n)).any():
         return False
-    # Junk would not keep the header.
     fixed = ~_covered(others ^ others[0], n)
-    kept = unpack(frames[lone] ^ others[0], n)[:, fixed] == 0
-    return bool(fixed.sum() >= _FEWEST_FIXED and kept.mean(axis=1).min() >= _KEPT_SHARE)
+    return bool(keep_header(unpack(frames[lone] ^ others[0], n)[:, fixed] == 0).all())
 
 
 def _covered(words: Words, n: int) -> Flags:

@@ -16,6 +16,7 @@ _NEARLY_CONSTANT_BELOW = 0.1
 _MINORITIES = np.geomspace(1e-4, 0.5, 32)
 # The evidence that a column must give of ever taking its other value.
 _CHANGE_BITS = 7.0
+_FEWEST_FIXED, _KEPT_SHARE = 8, 0.85
 # A counter's three lowest bits are too quick to be slow, but repeat after this many frames.
 _COUNTER_LAG, _FEWEST_LAGGED_PAIRS = 8, 32
 
@@ -60,6 +61,9 @@ class Columns:
         size = np.minimum(np.log((1 - self.minority) / np.maximum(self.minority, 1e-300)), 3 * LARGEST_LLR)
         return np.where(self.usual, size, -size).astype(np.float32)
 
+    def keep_header(self, frames: Flags) -> Flags:
+        return keep_header(frames[:, self.fixed] == self.usual[self.fixed])
+
     def fields(self) -> tuple[Field, ...]:
         kinds = np.select([self.fixed, self.slow, self.skewed], [1, 2, 3])
         edges = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist(), len(kinds)]
@@ -68,6 +72,11 @@ class Columns:
             for start, stop in pairwise(edges)
             if kinds[start]
         )
+
+
+def keep_header(agree: Flags) -> Flags:
+    """Which frames `agree` with the fixed columns, as junk would not. None does, where those are too few."""
+    return (agree.shape[1] >= _FEWEST_FIXED) & (agree.sum(axis=1) >= _KEPT_SHARE * agree.shape[1])
 
 
 def classify_columns(llrs: Floats, arrivals: Integers, distinct: int, error_free: bool) -> Columns:

@@ -113,7 +113,8 @@ class Planner:
     def outlook(self) -> Outlook:
         hypotheses, spent = self._hypotheses, max(self.search.budget.spent - self._started, 1e-3)
         exposed = self._exposures[None][: len(hypotheses.weights)] > 5
-        place = int(np.flatnonzero(exposed).max(initial=-1)) + 1
+        # A weight that was missed ends the claim, whatever heavier ones were covered.
+        place = int(np.append(exposed, False)[exposed.argmax() :].argmin() + exposed.argmax())
         covered = int(hypotheses.weights[place - 1]) if place else 0
         plain = [offer for offer in self._offers if offer.guess is None]
         if place == len(exposed) or not plain:

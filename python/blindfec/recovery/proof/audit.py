@@ -10,6 +10,7 @@ from blindfec.arrays import Doubles, Flags, Floats, Words
 from blindfec.decoding.plan import USEFUL_OVERLAP
 from blindfec.decoding.sum_product import posteriors
 from blindfec.gf2.bits import weights
+from blindfec.recovery.observing.fields import Columns
 from blindfec.recovery.observing.observations import CAUTION
 from blindfec.recovery.proof.evidence import Witness
 from blindfec.recovery.proof.rivals import DECISIVE_BITS
@@ -17,34 +18,40 @@ from blindfec.recovery.words import to_code
 
 # The checks are left out a part at a time. More iterations would make beliefs surer than they may be.
 _PARTS, _ITERATIONS = 4, 3
-# A frame that surely fails this share of the checks is junk, where they are enough to tell.
+# A frame that surely fails this share of the checks is junk, where they are enough to tell, unless it
+# keeps the header: then it is a rare message.
 _JUNK_SHARE, _FEWEST_JURORS = 0.2, 16
 # A row is tried with from this many frames that break it, up to nearly half. So one frame, which may be
 # decoded wrongly, cannot refute it, and two can.
 _FEWEST_BREAKS = 0.025
+_MOST_TOLERATED = 2e-3
 
 
 class Audit:
     """`broken` says which of `rows` the frames break. `received` are their cautious LLRs, without priors."""
 
-    def __init__(self, received: Floats, rows: Words, is_check: Flags) -> None:
+    def __init__(self, received: Floats, rows: Words, is_check: Flags, columns: Columns) -> None:
         n = received.shape[1]
         useful = np.flatnonzero(is_check & (weights(rows) ** 2 <= USEFUL_OVERLAP * n))
         if is_check.sum() >= _FEWEST_JURORS:
             agreements = Witness(received).agreements(rows[is_check][:64])
-            received = received[(agreements < -0.5).mean(axis=0) < _JUNK_SHARE]
+            is_message = columns.keep_header(received > 0)
+            received = received[is_message | ((agreements < -0.5).mean(axis=0) < _JUNK_SHARE)]
         self._excesses = np.geomspace(_FEWEST_BREAKS / max(len(received), 1), 0.4, 10)
         self._witness = _cleaned(received, rows[useful])
         curves = self._witness.curves(rows, excesses=self._excesses)
-        for part in range(min(_PARTS, len(useful))):
+        # Where the table holds light checks alone, no relation of the payload can have crept into them.
+        parts = min(_PARTS, len(useful)) if len(useful) < len(rows) else 0
+        for part in range(parts):
             left_out = useful[part::_PARTS]
             others = _cleaned(received, rows[np.setdiff1d(useful, left_out)])
             curves[left_out] = others.curves(rows[left_out], excesses=self._excesses)
         # Real noise outdoes its model, but does so for all checks alike. The worst may be false.
         excesses = np.sort(self._excesses[curves[is_check].argmax(axis=1)])
-        self._tolerated = 3 * excesses[: 1 + int(0.8 * len(excesses))].mean() >= self._excesses
+        usual = excesses[: 1 + int(0.8 * len(excesses))].mean()
+        self._tolerated = self._excesses <= max(min(3 * usual, _MOST_TOLERATED), self._excesses[0])
         self.broken = self._misfit(curves)
-        self.work = 1e-3 + (_PARTS + 1) * len(received) * (1e-8 * n + 2e-9 * int(weights(rows[useful]).sum()))
+        self.work = 1e-3 + (parts + 1) * len(received) * (1e-8 * n + 2e-9 * int(weights(rows[useful]).sum()))
 
     def refutes(self, words: Words) -> Flags:
         return self._misfit(self._witness.curves(words, excesses=self._excesses))

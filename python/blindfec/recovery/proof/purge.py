@@ -12,6 +12,7 @@ from blindfec.recovery.table import Table
 
 # A false row can hide another, so an audit that finds one is repeated.
 _MOST_AUDITS = 4
+_AUDITED_FRAMES = 2048
 
 
 def purge(table: Table, verifier: Verifier, observations: Observations, budget: Budget) -> bool:
@@ -20,7 +21,10 @@ def purge(table: Table, verifier: Verifier, observations: Observations, budget: 
     The verifier keeps the last audit, and takes the payload's broken relations as rivals of new words.
     """
     assert verifier.rivals
-    received, changed = observations.received(observations.sample(frames_to_judge(table.n))), False
+    received, changed = (
+        observations.received(observations.sample(min(_AUDITED_FRAMES, frames_to_judge(table.n)))),
+        False,
+    )
     for _ in range(_MOST_AUDITS):
         rows = verifier.rivals.mend(table.rows, DECISIVE_BITS / 2)[0]
         budget.spend(verifier.work(rows))
@@ -29,7 +33,7 @@ def purge(table: Table, verifier: Verifier, observations: Observations, budget: 
             rows, changed = table.rows, True
         if not (is_check := belong_to_code(observations, rows, table.dimension)).any():
             break
-        verifier.audit = Audit(received, rows, is_check)
+        verifier.audit = Audit(received, rows, is_check, table.columns)
         budget.spend(verifier.audit.work)
         if not (broken := verifier.audit.broken).any():
             break
