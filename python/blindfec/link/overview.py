@@ -10,14 +10,13 @@ from blindfec.arrays import Floats
 from blindfec.channel.iq import oversampled
 from blindfec.channel.symbols import cut, spread
 from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
+from blindfec.layers.marker.extents import SIGNAL_SPREAD
 from blindfec.layers.marker.periods import find_periods
 from blindfec.link.candidate import MOST_SYMBOLS, Candidate, opening
 
 Appearance = Literal["noise", "samples", "data", "hard bits", "constant", "points"]
 
 BLOCK = 128
-# The spread of the magnitudes is 0.36 in Gaussian noise, 0.25 in uniform noise, and this at a BER of 3%.
-SIGNAL_SPREAD = 0.19
 SHOWN_POINTS, SHOWN_FRAMES, PERIOD_SAMPLE = 2000, 4096, 1 << 18
 APPEARANCES = {
     "noise": "The symbols look like noise, or like a signal too weak to show two levels.",

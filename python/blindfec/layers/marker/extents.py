@@ -4,6 +4,8 @@ import numpy as np
 
 from blindfec.arrays import Floats, Integers
 
+# The spread of the magnitudes is 0.36 in Gaussian noise, 0.25 in uniform noise, and this at a BER of 3%.
+SIGNAL_SPREAD = 0.19
 LEAST_DEVIATION = 0.12  # of the amplitude: a clean burst still drifts
 # A symbol's squared distance from the amplitude, in variances, averages 1 in a signal and more in noise.
 DIVIDING_DISTANCE, LARGEST_DISTANCE = 1.8, 9.0

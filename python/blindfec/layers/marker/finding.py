@@ -8,16 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from blindfec.arrays import Floats
-from blindfec.channel.symbols import signs, spell
+from blindfec.channel.symbols import signs, spell, spread
 from blindfec.layers.base.evidence import linear_complexity, log2_choose
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.block.words.framing import parse_marker
 from blindfec.layers.marker.bursts import SHORTEST_PREAMBLE, recurring_bits
-from blindfec.layers.marker.layer import Marker
+from blindfec.layers.marker.extents import SIGNAL_SPREAD
+from blindfec.layers.marker.layer import LONGEST_BURST, Marker
 from blindfec.layers.marker.periodic import KNOWN_MARKERS, find_periodic_marker, inverse
 from blindfec.layers.marker.periods import SAMPLE, find_periods, marker_period
-from blindfec.layers.marker.receiver import PREAMBLE, PREAMBLE_KEPT
+from blindfec.layers.marker.receiver import PREAMBLE, PREAMBLE_KEPT, is_sure
 from blindfec.layers.marker.tracker import evidence, find_markers
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 
@@ -42,6 +43,7 @@ MOST_LONE_BURSTS = 3
 GUESS_BITS = 2.0
 FEWEST_LENGTHENING = 24  # frames; among fewer, a header field may only happen not to change
 RULE_MARGIN = 10  # bits that a rule must predict, which it does in one random marker of a thousand
+LONGEST_TRANSFER = 1 << 20  # symbols
 STEADY_SHARE = 0.8
 WEIGHED_MARKERS = 512
 QUICK_SAMPLE = 1 << 18
@@ -124,11 +126,18 @@ def _lengthened(values: Floats, bits: str) -> Marker:
 
 
 def _with_period(values: Floats, bits: str, overlap: int = 0) -> Marker:
-    places = find_markers(values[: 4 * SAMPLE], bits)[:, 0]
+    values = np.require(values[: 4 * SAMPLE], np.float32, ["C", "W"])
+    places, pattern = find_markers(values, bits)[:, 0], signs(bits)
     period, gaps = marker_period(places), np.diff(places)
     # Bursts that a timer sends, or frames that happen to be of one length, must each be found anew.
     steady = period and period > len(bits) and np.mean(gaps % period == 0) >= STEADY_SHARE
-    return Marker(bits, period if steady else None, overlap)
+    if steady:
+        return Marker(bits, period, overlap)
+    # A signal that still goes on where a frame would be cut off is a long transfer, such as an image.
+    sure = places[[is_sure(values, place, pattern) for place in places.tolist()]]
+    cut_off = sure[np.diff(sure, append=len(values)) > LONGEST_BURST] + LONGEST_BURST
+    goes_on = any(spread(values[end - 1024 : end]) < SIGNAL_SPREAD for end in cut_off[:WEIGHED_MARKERS])
+    return Marker(bits, None, overlap, LONGEST_TRANSFER if goes_on else LONGEST_BURST)
 
 
 def _recurring(sample: Floats, context: Context) -> Iterator[tuple[str, int | None] | None]:
@@ -158,7 +167,7 @@ def _followed(sample: Floats, fixed: str, period: int | None) -> Marker | None:
         return None
     marker = Marker(bits, period, overlap) if period else _with_period(sample, bits, overlap)
     polarities = find_markers(sample, bits, marker.period)[:, 1]
-    return Marker(inverse(bits), marker.period, overlap) if polarities.sum() < 0 else marker
+    return replace(marker, bits=inverse(bits)) if polarities.sum() < 0 else marker
 
 
 def _end_of_tone(fixed: str) -> int:

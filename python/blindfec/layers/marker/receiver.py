@@ -41,7 +41,9 @@ class MarkerReceiver:
         held = replace(held, values=np.concatenate([held.values, chunk.values])) if held else chunk
         values = np.require(held.values, np.float32, ["C", "W"])
         for place, polarity in self._tracker.advance(values, final).tolist():
-            self._waiting.append(_Hit(place, polarity, bool(self._period) or self._is_sure(values, place)))
+            self._waiting.append(
+                _Hit(place, polarity, bool(self._period) or is_sure(values, place, self._signs))
+            )
         known = len(values) if self._period else self._tracker.settled
         frames, done = [], 0
         for hit in self._waiting:
@@ -59,16 +61,18 @@ class MarkerReceiver:
         self._held = Stream(values[used:].copy(), held.origin + used * held.step, held.step)
         return Frames(tuple(frames), not self._period, self._starts)
 
-    def _is_sure(self, values: Floats, place: int) -> bool:
-        before = abs(evidence(values, place - len(PREAMBLE), PREAMBLE)) if place >= len(PREAMBLE) else 0
-        return abs(evidence(values, place, self._signs)) + max(0, before - 2) >= SURE_MARKER
-
     def _end_of(self, index: int) -> int:
         latest = self._waiting[index].place + self._lead + self._size
         for later in range(index + 1, 0 if self._period else len(self._waiting)):
             if self._waiting[later].sure or self._waiting[later].place >= latest:
                 return min(self._waiting[later].place, latest)
         return latest
+
+
+def is_sure(values: Floats, place: int, marker: Floats) -> bool:
+    """Whether chance cannot explain the marker at `place`, with any preamble before it."""
+    before = abs(evidence(values, place - len(PREAMBLE), PREAMBLE)) if place >= len(PREAMBLE) else 0
+    return abs(evidence(values, place, marker)) + max(0, before - 2) >= SURE_MARKER
 
 
 def likely_starts(bits: str, overlap: int) -> tuple[int, ...]:
