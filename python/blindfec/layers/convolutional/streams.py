@@ -8,8 +8,9 @@ from blindfec.layers.convolutional.code import ConvolutionalCode
 from blindfec.layers.convolutional.tracks import ANY_ROW, best_track
 from blindfec.layers.convolutional.viterbi import viterbi_for
 
-# A window is in lock if no stretch of it costs more than this share of what random bits would.
-LOCKED_SHARE = 0.33
+# A window is in lock if its cost, and that of its worst stretch, are within these shares of what random bits
+# would cost. A wrong phase costs about 1 on a clean signal, and 0.5 in noise.
+LOCKED_SHARE, WORST_SHARE = 0.35, 0.7
 # The price of a change of alignment in mean magnitudes, over the root of the code's distortion. It is
 # about 20 bits where the code is at its limit, so that noise seldom causes a slip.
 CHANGE_PRICE = 12.0
@@ -30,7 +31,7 @@ class StreamDecoder:
         self._viterbi = viterbi = viterbi_for(code)
         self._phases, self._polarities = alignments(code)
         self._price = CHANGE_PRICE * viterbi.amplitude * viterbi.distortion**0.5
-        self._most_cost = LOCKED_SHARE * viterbi.distortion * viterbi.amplitude * viterbi.lead
+        self._random_cost = viterbi.distortion * viterbi.amplitude * code.symbols_in(viterbi.block)
         self._alignment = ANY_ROW
         self._held, self._next = np.empty(0, np.float32), 0  # and where in it the next window starts
 
@@ -73,6 +74,8 @@ class StreamDecoder:
                 doubtful = window + np.flatnonzero(~table.locked[self._alignment, window:])
             table.fill(list(range(len(self._phases))), doubtful)
             held = self._alignment
+            if held != ANY_ROW:
+                doubtful = doubtful[self._may_change(table.costs[:, doubtful])]
             for doubt in [*doubtful.tolist(), count]:
                 if held != first:
                     soft[window:doubt] = table.soft[held, window:doubt]
@@ -89,9 +92,15 @@ class StreamDecoder:
 
     def _locked(self, costs: Steps) -> Flags:
         span, totals = self._viterbi.margin // self._viterbi.block, costs.cumsum(axis=1, dtype=np.int32)
-        return (
-            np.maximum((totals[:, span:] - totals[:, :-span]).max(axis=1), totals[:, span]) <= self._most_cost
-        )
+        worst = np.maximum((totals[:, span:] - totals[:, :-span]).max(axis=1), totals[:, span - 1])
+        overall = totals[:, -1] <= LOCKED_SHARE * self._random_cost * costs.shape[1]
+        return overall & (worst <= WORST_SHARE * self._random_cost * span)
+
+    def _may_change(self, costs: Steps) -> Flags:
+        """For each window, from its costs under all alignments, whether leaving this one could pay."""
+        others = np.delete(costs, self._alignment, axis=0).min(axis=0)
+        saved = (costs[self._alignment] - others).cumsum(axis=1, dtype=np.int32)
+        return (saved - np.minimum.accumulate(saved, axis=1).clip(max=0)).max(axis=1) >= self._price
 
 
 class _Readings:

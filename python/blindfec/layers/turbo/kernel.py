@@ -18,6 +18,7 @@ from blindfec.decoding.vectors import (
     local_vectors,
     magnitude,
     pointer_to,
+    prefetch,
     shift_right,
     smaller,
     store,
@@ -29,6 +30,7 @@ from blindfec.decoding.vectors import (
 from blindfec.jit import kernel, step
 from blindfec.layers.convolutional.lanes import add_output, renormalise
 
+FETCH_AHEAD = 4  # steps
 LARGEST_EXTRINSIC = 64  # with a symbol's 31, this leaves the a posteriori value room in an int8
 
 
@@ -51,9 +53,26 @@ def _costs(code: Any, time: int, symbols: Any, extrinsics: Any, costs: Any) -> A
     known = add(load(symbols, sources[time * outputs]), load(extrinsics, bits[time]))
     store(costs, 0, bytes_of(0))
     add_output(costs, 0, known)
-    for output in range(1, outputs):
+    add_output(costs, 1, load(symbols, sources[time * outputs + 1]))
+    for output in range(2, outputs):
         add_output(costs, output, load(symbols, sources[time * outputs + output]))
     return known
+
+
+@step
+def _fetch(code: Any, time: int, symbols: Any, extrinsics: Any) -> None:
+    """Ask for a later step's values. The interleaver scatters them, so the processor cannot guess."""
+    sources, outputs, bits = code
+    prefetch(symbols, sources[time * outputs])
+    prefetch(symbols, sources[time * outputs + 1])
+    prefetch(extrinsics, bits[time])
+
+
+@step
+def _branches(old: Any, costs: Any, table: Any, state: int) -> Any:
+    """The metrics that reach a state by an input of 0, and by one of 1."""
+    by_zero = subtract_to_zero(load(old, table[4 * state]), load(costs, table[4 * state + 1]))
+    return by_zero, subtract_to_zero(load(old, table[4 * state + 2]), load(costs, table[4 * state + 3]))
 
 
 @kernel
@@ -74,23 +93,26 @@ def half_iteration(
         store(metrics, (steps - 1) * size + state * LANES, zero if state and code.terminated else full)
         store(metrics, steps * size + state * LANES, zero if state else full)
     for time in range(steps - 1, 0, -1):
+        _fetch(reading, max(time - FETCH_AHEAD, 0), channel, priors)
         _costs(reading, time, channel, priors, costs)
         old, new = pointer_to(metrics, time * size), pointer_to(metrics, (time - 1) * size)
         for state in range(states):
-            by_zero = subtract_to_zero(load(old, later[4 * state]), load(costs, later[4 * state + 1]))
-            by_one = subtract_to_zero(load(old, later[4 * state + 2]), load(costs, later[4 * state + 3]))
+            prefetch(new, state * LANES - FETCH_AHEAD * size)
+            by_zero, by_one = _branches(old, costs, later, state)
             store(new, state * LANES, larger(by_zero, by_one))
         if time & 1:
             renormalise(new, size)
     changed, active = 0, load(running, 0)
     for time in range(k):
+        _fetch(reading, min(time + FETCH_AHEAD, k - 1), channel, priors)
+        prefetch(results, reading[2][min(time + FETCH_AHEAD, k - 1)])
         known, ahead = _costs(reading, time, channel, priors, costs), pointer_to(metrics, time * size)
         old = pointer_to(metrics, (steps + (time & 1)) * size)
         new = pointer_to(metrics, (steps + 1 - (time & 1)) * size)
         with_zero, with_one = zero, zero
         for state in range(states):
-            by_zero = subtract_to_zero(load(old, earlier[4 * state]), load(costs, earlier[4 * state + 1]))
-            by_one = subtract_to_zero(load(old, earlier[4 * state + 2]), load(costs, earlier[4 * state + 3]))
+            prefetch(ahead, state * LANES + FETCH_AHEAD * size)
+            by_zero, by_one = _branches(old, costs, earlier, state)
             store(new, state * LANES, larger(by_zero, by_one))
             to_come = bit_xor(load(ahead, state * LANES), full)
             with_zero = larger(with_zero, subtract_to_zero(by_zero, to_come))
