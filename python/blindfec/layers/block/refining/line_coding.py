@@ -45,6 +45,8 @@ def choose_line_coding(runner: EngineRunner, attempt: Attempt) -> Steps[Attempt]
     )
     if not other.found.code or other.better:
         return attempt
+    if attempt.complete and not other.complete and other.checks <= attempt.checks:
+        return attempt
     other = (yield from settle(runner, other)) if other.complete else other
     levels, changes = (other, attempt) if candidate.sync.base.differential else (attempt, other)
     if _constraints(levels) != _constraints(changes):
