@@ -5,7 +5,9 @@ import argparse
 import sys
 from typing import Any
 
+import numpy as np
 from gnuradio.filter import firdes
+from scipy import signal
 
 from blindfec import InputError
 from blindfec.io.atomic import check_writable
@@ -14,6 +16,7 @@ from gnuradio import analog, blindfec, blocks, digital, filter, gr
 CLOCK_BANDWIDTH, PHASE_BANDWIDTH, FREQUENCY_BANDWIDTH = 0.03, 0.1, 0.025  # radians a symbol
 CLOCK_TOLERANCE = 0.01
 DC_SYMBOLS, LEVEL_SYMBOLS, PEAK_SYMBOLS, FILTER_SYMBOLS = 64, 50, 16, 11
+CARRIER_SAMPLES, CARRIER_SYMBOLS = 1 << 21, 256  # how far the carrier is looked for, and in what pieces
 ROLL_OFF = 0.35
 SAMPLES_A_SYMBOL = 5  # BPSK is decimated to no fewer than this
 PEAK = 1.4  # of a BPSK signal whose symbols have size 1
@@ -30,7 +33,8 @@ class WavReceiver(gr.top_block):
         if args.modulation == "fsk":
             symbols = self._fsk(source, source.sample_rate() / args.baud)
         else:
-            symbols = self._bpsk(source, args.baud, args.carrier)
+            carrier = find_carrier(args.recording, args.baud) if args.carrier is None else args.carrier
+            symbols = self._bpsk(source, args.baud, carrier)
         self.decoder = blindfec.decoder(code=args.link, emit="frames", output=args.output)
         self.connect(symbols, self.decoder)
         if not args.link:
@@ -52,11 +56,7 @@ class WavReceiver(gr.top_block):
 
     def _bpsk(self, source: Any, baud: float, carrier: float) -> Any:
         """From I and Q, or from the one channel of an SSB receiver's audio."""
-        if source.channels() == 1 and not carrier:
-            raise InputError("this file has one channel, so it is not IQ; give the audio's --carrier")
-        rate, iq = source.sample_rate(), blocks.float_to_complex()
-        for channel in range(min(2, source.channels())):
-            self.connect((source, channel), (iq, channel))
+        rate, iq = source.sample_rate(), _as_complex(self, source)
         decimation = max(1, int(rate / baud / SAMPLES_A_SYMBOL))
         sps = rate / baud / decimation
         taps = round(FILTER_SYMBOLS * sps)
@@ -75,6 +75,32 @@ class WavReceiver(gr.top_block):
         return real
 
 
+def find_carrier(recording: str, baud: float) -> float:
+    """Squaring BPSK leaves a line at twice its carrier. This is the sharpest one early in the file."""
+    graph, source, sink = gr.top_block(), blocks.wavfile_source(recording, False), blocks.vector_sink_c()
+    graph.connect(_as_complex(graph, source), blocks.head(gr.sizeof_gr_complex, CARRIER_SAMPLES), sink)
+    graph.run()
+    samples, rate = np.array(sink.data(), np.complex64), source.sample_rate()
+    size = round(CARRIER_SYMBOLS * rate / baud)
+    if len(samples) < size:
+        return 0.0
+    pieces = samples[: len(samples) // size * size].reshape(-1, size)
+    pieces = pieces - pieces.mean(axis=1, keepdims=True)
+    if source.channels() == 1:
+        pieces = signal.hilbert(pieces.real)
+    # At twice the rate, the square of any carrier in the file is told from that of any other.
+    power = np.abs(np.fft.fft(signal.resample(pieces, 2 * size, axis=1) ** 2)) ** 2
+    sharpness = power / (power.mean(axis=1, keepdims=True) + 1e-30)
+    return float(np.fft.fftfreq(2 * size, 1 / rate)[sharpness.max(axis=0).argmax()])
+
+
+def _as_complex(graph: gr.top_block, source: Any) -> Any:
+    iq = blocks.float_to_complex()
+    for channel in range(min(2, source.channels())):
+        graph.connect((source, channel), (iq, channel))
+    return iq
+
+
 def _clock(kind: Any, sps: float) -> Any:
     return kind(digital.TED_GARDNER, sps, CLOCK_BANDWIDTH, 1.0, 1.0, CLOCK_TOLERANCE * sps)
 
@@ -86,7 +112,7 @@ def main() -> int:
     add("modulation", choices=("fsk", "bpsk"))
     add("baud", type=float, help="symbols a second")
     add("-o", "--output", required=True, help="where the frames go (.kiss, .hex or .jsonl)")
-    add("--carrier", type=float, default=0.0, help="of BPSK within the file, in Hz")
+    add("--carrier", type=float, help="of BPSK within the file, in Hz (default: look for it)")
     add("--link", default="", help="a link file or name (default: search for it)")
     add("--link-file", default="", help="where the link that is found goes (.json, or .html for a report)")
     add("--symbols", default="", help="where the soft symbols go, as float32, for `blindfec recover`")

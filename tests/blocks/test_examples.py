@@ -8,9 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.io import wavfile
 
 import blindfec
 from blindfec import load_code
+from blindfec.io.link_file import load_link
+from blindfec.layers.base.signal import Frames
 from flowgraphs import CODE, GR_FEC_MATRIX, HANG_SECONDS, capture, with_marker
 from gnuradio import analog, blocks, gr
 from streams import same_checks
@@ -134,3 +137,30 @@ def test_the_blocks_run_from_a_read_only_install_with_no_writable_home(tmp_path)
     run(sys.executable, "-c", FRAME_A_FILE, folder=tmp_path, PYTHONPATH=str(install), **homeless)
     assert np.array_equal(np.fromfile(tmp_path / "frames.f32", np.float32), symbols.ravel())
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def write_wav(path, modulation, payloads):
+    """AX.25 at 9,600 baud: as an FM receiver's audio, or as IQ with the carrier 300 Hz off."""
+    rng = np.random.default_rng(0)
+    frames = Frames.of_bits(np.unpackbits(np.frombuffer(payload, np.uint8)) for payload in payloads)
+    idle = rng.choice([-1, 1], 3000)
+    symbols = np.concatenate([idle, load_link("ax25-g3ruh").send(frames, rng).values, idle])
+    samples = np.convolve(np.repeat(symbols, 5), np.ones(3) / 3) + 0.1
+    if modulation == "bpsk":
+        turned = (samples - 0.1) * np.exp(2j * np.pi * 300 / 48_000 * np.arange(len(samples)))
+        samples = np.column_stack([turned.real, turned.imag])
+    wavfile.write(path, 48_000, (2000 * (samples + rng.normal(0, 0.1, samples.shape))).astype(np.int16))
+
+
+PAYLOADS = [np.random.default_rng(seed).integers(0, 0xC0, 60, np.uint8).tobytes() for seed in range(6)]
+AS_KISS = b"".join(b"\xc0\x00" + payload + b"\xc0" for payload in PAYLOADS)
+
+
+@pytest.mark.parametrize("modulation", ["fsk", "bpsk"])
+def test_a_wav_file_gives_kiss_frames_by_flowgraph_and_then_by_script(modulation, compiled, tmp_path):
+    write_wav(tmp_path / "recording.wav", modulation, PAYLOADS)
+    run(sys.executable, compiled / f"{modulation}_wav.py", "--baud", "9600", folder=tmp_path)
+    assert (tmp_path / "frames.kiss").read_bytes() == AS_KISS
+    script = ROOT / "apps/wav_to_frames.py", "recording.wav", modulation, "9600"
+    run(sys.executable, *script, "-o", "again.kiss", "--link", "link.json", folder=tmp_path)
+    assert (tmp_path / "again.kiss").read_bytes() == AS_KISS

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -129,3 +130,31 @@ def test_bad_input_is_named_and_writes_nothing(line, cause, sent, tmp_path, caps
     assert run(line) == 2
     assert cause in capsys.readouterr().err.splitlines()[-1]
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_frames_of_an_open_pipe_come_out_at_once_and_survive_ctrl_c(sent, tmp_path):
+    command = [*COMMAND, "decode", "-", "--code", NAME, "--jobs", "1", "-o", "message"]
+    output = tmp_path / "message"
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as process:
+        process.stdin.write((tmp_path / "capture.f32").read_bytes()[: 4 * 648 * 20])
+        process.stdin.flush()
+        while not (output.exists() and output.stat().st_size == 20 * 324):
+            assert process.poll() is None
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 0
+    assert np.array_equal(bits("message", 324), sent[:20, :324])
+
+
+def test_a_slip_is_followed_and_counted(sent, capsys):
+    np.delete(np.fromfile("capture.f32", np.float32), 648 * 100 + 300).tofile("slipped.f32")
+    assert run(f"decode slipped.f32 --code {NAME} --emit codewords -o words") == 0
+    assert np.flatnonzero((bits("words", 648) != sent).any(axis=1)).tolist() == [100]
+    said = capsys.readouterr().err
+    assert "followed 1 slip," in said and "201 frames, 1 failed" in said and "inverted" not in said
+
+
+def test_a_code_that_cannot_tell_the_polarity_says_so(sent, capsys):
+    assert run("simulate --code bch-63-45 --ber 0 --frames 20 -o bch.f32") == 0
+    assert run("decode bch.f32 --code bch-63-45 -o words") == 0
+    assert "inverted data would fit" in capsys.readouterr().err
