@@ -73,3 +73,12 @@ def test_noise_neither_passes_nor_is_evidence(layer):
     noise = noisy(random_frames(100, layer.n), 0.02)
     assert len(layer.receive(noise)) <= 2
     assert layer.weigh(noise, None) < 12
+
+
+def test_tones_and_repeated_frames_are_no_evidence_for_a_polar_code():
+    rng, layer = np.random.default_rng(0), polar_code(64, 32)
+    fill = noisy(Frames.of_bits(np.tile(rng.integers(0, 2, 16), 4) for _ in range(80)), 1e-3)
+    repeats = noisy(layer.send(Frames(random_frames(3, 32).frames * 30), rng), 0.01)
+    assert not proposals(Polar, fill)
+    assert layer.weigh(fill, None) <= 0
+    assert layer.weigh(repeats, None) <= 0

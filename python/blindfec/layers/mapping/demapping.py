@@ -52,7 +52,7 @@ def soft_bits(symbols: Points, geometry: Geometry, labellings: Integers) -> Floa
 def log_likelihood(symbols: Points, points: Points, dimensions: int) -> float:
     """For each symbol, with Gaussian noise at the share of their power that fits best."""
     symbols, scores = symbols / (np.sqrt(np.mean(np.abs(symbols) ** 2)) or 1), []
-    for noise in np.geomspace(0.002, 0.7, 12):
+    for noise in np.geomspace(0.004, 0.7, 24):
         exponents = np.abs(points[:, None] * (1 - noise) ** 0.5 - symbols) ** 2 * (-dimensions / 2 / noise)
         mixture = np.log(np.exp(exponents.clip(-20)).mean(axis=0))
         scores.append(mixture.mean() - dimensions / 2 * np.log(noise))

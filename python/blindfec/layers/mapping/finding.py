@@ -20,8 +20,10 @@ from blindfec.layers.marker.periodic import KNOWN_MARKERS
 
 SAMPLE = 1 << 17  # symbols
 WORK_PER_SYMBOL = 8e-7
-PIECE, PIECES = 256, 12  # of the capture, each judged alone, since bursts may fill only some
-FOUR_LEVEL_GAIN = 0.05  # nats a symbol over two levels; noise and binary signals give about 0
+WORK_PER_PIECE = 4e-3
+PIECE, PIECES = 512, 12  # of the capture, each judged alone, since bursts may fill only some
+# Nats a symbol that four levels gain over two: enough to look for a marker or code, and enough to guess.
+LIKELY_GAIN, CLEAR_GAIN = 0.008, 0.05
 MARKER_BITS = 30  # that are compared: whole symbols, at any alignment
 FEWEST_MARKERS = 3
 MOST_GUESSES = 8
@@ -30,7 +32,7 @@ BINARY = np.array([-1, 1], np.complex64)
 
 
 def find_constellation(stream: Stream, context: Context) -> Iterator[Proposal | None]:
-    if len(stream) < PIECE:
+    if len(stream) < PIECE // 4:
         return
     blocks = [stream.values[start : start + BLOCK] for start in _spread(len(stream), BLOCK)]
     fits = {}
@@ -56,8 +58,10 @@ def find_four_levels(stream: Stream, context: Context) -> Iterator[Proposal | No
         for piece in pieces
         if _even(piece)
     ]
-    if sum(gain > FOUR_LEVEL_GAIN for gain in gains) > len(pieces) / 4:
-        yield from _labelled(FourLevels(), stream, context)
+    context.budget.spend(WORK_PER_PIECE * len(gains))
+    if len(gains) > len(pieces) / 5 and (gain := np.median(gains)) > LIKELY_GAIN:
+        for proposal in _labelled(FourLevels(), stream, context):
+            yield proposal if proposal and (proposal.screened or gain > CLEAR_GAIN) else None
 
 
 def find_rails(stream: Stream, context: Context) -> Iterator[Proposal | None]:
@@ -65,7 +69,7 @@ def find_rails(stream: Stream, context: Context) -> Iterator[Proposal | None]:
     if any(not isinstance(layer, Constellation) or layer.marker for layer in context.outer):
         return
     readings = rail_readings(np.pad(stream.values[: SAMPLE // 2], 1), swaps=True)[::2]
-    context.budget.spend(1e-8 * readings.size)
+    context.budget.spend(3e-8 * readings.size)
     windows = np.array([_windows((reading > 0).astype(np.int32), 1, MARKER_BITS) for reading in readings])
     for marker in _long_markers(MARKER_BITS):
         key = int(marker[:MARKER_BITS], 2)

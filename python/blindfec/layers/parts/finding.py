@@ -13,7 +13,8 @@ from blindfec.layers.length.span import Span
 from blindfec.layers.parts.layer import Part, Parts
 from blindfec.layers.parts.placing import Found, place_parts
 from blindfec.layers.parts.pooling import Pool, ShortCode
-from blindfec.layers.parts.product import MOST_CHECKS, Product
+from blindfec.layers.parts.product import Product
+from blindfec.layers.parts.tables import WORK_PER_TABLE, Table, filling_tables, row_and_column
 from blindfec.layers.polarity import Inversion
 
 SAMPLE_FRAMES, FEWEST_FRAMES, FEWEST_SCRAMBLED = 256, 3, 6
@@ -33,24 +34,31 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
     sample = [frame for frame in frames.frames[:: 1 + len(frames) // SAMPLE_FRAMES] if len(frame) >= length]
     rows = Frames(tuple(sample)).rows(length)
     pool = Pool(rows)
-    chosen = yield from place_parts(pool, GAPS, context.budget)
-    if (not chosen or _affine_codes(chosen)) and len(rows) >= FEWEST_SCRAMBLED:
-        changes = Pool(differences(rows))
+    changes = Pool(differences(rows)) if len(rows) >= FEWEST_SCRAMBLED else None
+    tables = [] if frames.open_ended else filling_tables(frames.starts[:2], length)
+    context.budget.spend(WORK_PER_TABLE * len(tables))
+    if plain := _product(pool, tables):
+        yield plain
+        return
+    plain = changes and _product(changes, tables)
+    chosen = [] if plain else (yield from place_parts(pool, GAPS, context.budget))
+    if changes and not plain and (not chosen or _affine_codes(chosen)):
         placed = yield from place_parts(changes, GAPS[:1], context.budget)
-        if placed and (plain := _proposal(changes, placed, frames.starts)):
-            span, code = plain.layers[-2:]
-            visible = code.visible_code(None, None)
-            assert isinstance(span, Span) and visible
-            if found := (yield from descrambling(rows[:, span.start :], visible.rows, context.budget)):
-                yield Proposal((span, *found[0], code), plain.naming_bits + found[1])
-                return
+        plain = _proposal(changes, placed, frames.starts) if placed else None
+    if plain:
+        span, code = plain.layers[-2:]
+        visible = code.visible_code(None, None)
+        assert isinstance(span, Span) and visible
+        if found := (yield from descrambling(rows[:, span.start :], visible.rows, context.budget)):
+            yield Proposal((span, *found[0], code), plain.naming_bits + found[1])
+            return
     if chosen and _affine_codes(chosen) <= MOST_AFFINE:
         yield _proposal(pool, chosen, frames.starts)
 
 
 def _proposal(pool: Pool, chosen: list[Found], starts: tuple[int, ...]) -> Proposal | None:
     """Its last two layers are a Span and the code. Words of one code, back to back, are the block code's."""
-    if product := _product(pool, chosen):
+    if product := _product(pool, [_table_of(chosen)]):
         return product
     if len({entry.code for entry in chosen}) == 1 and all(entry.part.depth == 1 for entry in chosen):
         return None
@@ -83,20 +91,24 @@ def _affine_count(codes: list[ShortCode], inverted: bool) -> int:
     return sum(bool(code.code(inverted).constants.any()) for code in codes)
 
 
-def _product(pool: Pool, chosen: list[Found]) -> Proposal | None:
+def _table_of(chosen: list[Found]) -> Table:
     """Interleaved words may be a product code's columns, and words in a run its rows."""
     first = chosen[0]
     run = [entry for entry in chosen if (entry.code, entry.part.depth) == (first.code, 1)]
-    height, width = (len(run), first.code.n) if run else (first.code.n, first.part.depth)
-    table = Part(first.part.start, blocks=height).places(width)
-    row, column = (pool.code_of(places) for places in (table, table.T))
-    if not row or not column or max(len(row.checks), len(column.checks)) > MOST_CHECKS:
-        return None
-    for inverted in (False, True):
-        codes = row.code(inverted), column.code(inverted)
-        if not any(code.constants.any() for code in codes):
-            layers = (*[Inversion()] * inverted, Span(first.part.start, table.size), Product(*codes))
-            return Proposal(layers, PLACE_BITS + _naming_bits([row, column]))
+    return first.part.start, *((len(run), first.code.n) if run else (first.code.n, first.part.depth))
+
+
+def _product(pool: Pool, tables: list[Table]) -> Proposal | None:
+    for start, height, width in tables:
+        if not (codes := row_and_column(pool, (start, height, width))):
+            continue
+        row, column = codes
+        for inverted in (False, True):
+            if not _affine_count([row, column], inverted):
+                layers = Span(start, height * width), Product(row.code(inverted), column.code(inverted))
+                return Proposal(
+                    (*[Inversion()] * inverted, *layers), PLACE_BITS + _naming_bits([row, column])
+                )
     return None
 
 

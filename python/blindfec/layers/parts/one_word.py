@@ -4,11 +4,13 @@ import math
 from abc import abstractmethod
 from dataclasses import asdict, dataclass
 from functools import cached_property, reduce
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from blindfec.arrays import Bits, Doubles, Floats, Integers
+from blindfec.arrays import Bits, Doubles, Flags, Floats, Integers
+from blindfec.channel.noise import estimate_noise, to_llrs
 from blindfec.channel.symbols import signs
 from blindfec.codes.code import Code
 from blindfec.codes.identity import Identity
@@ -19,6 +21,7 @@ from blindfec.layers.base.signal import Frame, Frames, Signal
 
 USUAL_LLR = 5.0  # of a symbol of mean size, at the noise where these codes are used
 LLR_SCALES = (0.3, 0.45, 0.7, 1.0, 1.6, 3.0)  # of that, among which each word's is fitted
+WEAK = 0.4  # of the median size
 SPARE_BITS = 4.0  # by which a word's errors must cost less than its checks
 
 
@@ -73,14 +76,16 @@ class OneWord(Layer):
             output.append(frames.frames[index].decoded(signs(messages[index]), int(corrected[index])))
         return Frames(tuple(output))
 
-    def passes(self, costs: Doubles) -> Any:
+    def passes(self, costs: Doubles) -> Flags:
         return costs < self.n - len(self.free) - SPARE_BITS
 
     def weigh(self, received: Frames, output: Frames) -> float:
         words = Frames(received.frames[:MOST_FIELDS]).rows(self.n)
         sent = self.encode(self.decode(words))
         costs, parity = error_bits(words, sent), np.delete(sent, self.free, axis=1)
-        passed = self.passes(costs)
+        passed = self.passes(costs) & ~is_repetitive(sent > 0)
+        if not _is_varied(sent[passed][:, self.free]):
+            return 0.0
         spent = costs[passed] + math.log2(len(LLR_SCALES))
         return check_evidence(list(parity[passed]), len(words), spent.tolist()) * len(received) / len(words)
 
@@ -103,9 +108,39 @@ class OneWord(Layer):
         return {"n": self.n, "k": len(self.free)} | asdict(Identity(self.name())) | self.to_object()
 
 
+def is_repetitive(words: Flags) -> Flags:
+    """Which words resemble a shift of themselves, as tones and fill do. Many such lie in these codes."""
+    n = words.shape[1]
+    sums = np.fft.irfft(np.abs(np.fft.rfft(signs(words), 2 * n)) ** 2)[:, 1 : n // 2 + 1]
+    counts = n - np.arange(1, n // 2 + 1)
+    return (np.abs(sums) > np.maximum(0.6 * counts, 3.5 * np.sqrt(counts))).any(axis=1)
+
+
+def _is_varied(messages: Bits) -> bool:
+    """A few patterns, however often they come, lie in many codes. Traffic spans much of its own."""
+    from blindfec.gf2.bits import pack
+    from blindfec.gf2.elimination import rank
+
+    count, k = messages.shape
+    return count > 0 and rank(pack(messages), k) >= min(0.75 * count, k / 4)
+
+
 def llrs_of(words: Floats) -> Doubles:
     """Positive for 1, and scaled word by word."""
     return USUAL_LLR * words / (np.abs(words).mean(axis=1, keepdims=True, dtype=np.float64) + 1e-300)
+
+
+def calibrated(words: Floats) -> Floats:
+    """LLRs of all words at one scale, fitted to the share of weak symbols.
+
+    A constellation's bits are of unequal strength, which a fit to all their sizes would take for noise.
+    """
+    sizes, sigmas = np.abs(words[words != 0]), np.linspace(0.3, 1.2, 19)
+    if not sizes.size or (noise := estimate_noise(words)).hard:
+        return to_llrs(words)
+    shares = [NormalDist(1, sigma).cdf(WEAK) - NormalDist(1, sigma).cdf(-WEAK) for sigma in sigmas]
+    sigma = np.interp(np.mean(sizes < WEAK * np.median(sizes)), np.maximum.accumulate(shares), sigmas)
+    return to_llrs(words, noise) * np.float32(max(1, 2 / sigma**2 / np.median(sizes) / noise.llr_scale))
 
 
 def error_bits(words: Floats, sent: Bits) -> Doubles:

@@ -12,6 +12,7 @@ from blindfec.layers.parts.ranks import SPARE_ROWS, short_codes
 WIDTHS = (8, 16, 32)  # of windows: narrow ones need fewer words, and meet fewer errors
 LEAST_SHARE = 0.7  # of the surer words, that must pass
 MOST_POOLED = 600  # words
+BATCHES, BATCH = 6, 56  # of the surest words, where their place is known
 SURE_ROWS = 1.4  # times as many as a rank needs, since some are alike
 DOUBT = 5.0  # about a symbol's LLR over its size, at the noise where errors begin to matter
 
@@ -51,7 +52,7 @@ class Pool:
     def __init__(self, rows: Floats) -> None:
         sizes = np.abs(rows)
         levels = np.median(sizes[:, :64], axis=1, keepdims=True)
-        self._soft, self.bits = rows, (rows > 0).view(np.uint8)
+        self.soft, self.bits = rows, (rows > 0).view(np.uint8)
         self._doubts = np.exp(-DOUBT * sizes / np.where(levels > 0, levels, 1))
 
     @property
@@ -88,11 +89,14 @@ class Pool:
         n = places.shape[1]
         if not 2 < n <= WIDTHS[-1] or places.max() >= self.length:
             return None
-        words = Pool(self._soft[:, places].reshape(-1, n))
-        for _, code in words.codes_at(np.zeros(1, np.int64), 1, min(width for width in WIDTHS if width >= n)):
-            if code.n == n and self.share_holding(code, places) > LEAST_SHARE:
-                return code
-        return None
+        surest = np.argsort(self._doubts[:, places].sum(axis=2), axis=None)[: BATCHES * BATCH]
+        words, width = self.soft[:, places].reshape(-1, n)[surest], min(w for w in WIDTHS if w >= n)
+        batches = (Pool(words[first : first + BATCH]) for first in range(0, len(words), BATCH))
+        codes = {code for batch in batches for _, code in batch.codes_at(np.zeros(1, np.int64), 1, width)}
+        # An error can hide a check from a batch, and chance can add one, which then fails in the others.
+        pool, whole = Pool(words), np.arange(n)[None]
+        holding = (code for code in codes if code.n == n and pool.share_holding(code, whole) > LEAST_SHARE)
+        return max(holding, key=lambda code: (len(code.checks), code), default=None)
 
     def share_holding(self, code: ShortCode, places: Integers) -> float:
         """Of the surer half of the words at each row of `places`, the least share that passes every check."""

@@ -79,8 +79,8 @@ class Product(OneWord):
             np.zeros_like(tables),
         )
         for _ in range(ITERATIONS):
-            with_rows = tables + DAMPING * _extrinsic(self.row, tables + from_columns)
-            from_columns = DAMPING * _extrinsic(self.column, with_rows.swapaxes(1, 2)).swapaxes(1, 2)
+            with_rows = tables + DAMPING * extrinsic(self.row, tables + from_columns)
+            from_columns = DAMPING * extrinsic(self.column, with_rows.swapaxes(1, 2)).swapaxes(1, 2)
             bits[active] = hard = (with_rows + from_columns < 0).view(np.uint8)
             wrong = (hard @ self.row.matrix.T & 1).any(axis=(1, 2)) | (self.column.matrix @ hard & 1).any(
                 axis=(1, 2)
@@ -120,7 +120,7 @@ class Product(OneWord):
         return cls(parse_code(content["row"]), parse_code(content["column"]), by_columns)
 
 
-def _extrinsic(code: Code, llrs: Doubles) -> Doubles:
+def extrinsic(code: Code, llrs: Doubles) -> Doubles:
     """What the rest of its word says of each symbol, by the dual code (Hartmann and Rudolph 1976)."""
     sums = np.arange(1 << code.check_count)[:, None] >> np.arange(code.check_count) & 1
     dual = (sums @ code.matrix & 1).astype(np.float64)

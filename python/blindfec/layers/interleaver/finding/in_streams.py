@@ -15,7 +15,7 @@ from blindfec.layers.base.signal import Stream
 from blindfec.layers.interleaver.finding import screens
 from blindfec.layers.interleaver.forney import LONGEST_DELAY, Forney, ForneyPackets, ForneyStream
 
-WORK = 0.02  # of the search for a period
+WORK = 0.01  # of the search for a period
 FEWEST_PERIODS, SCREENED_PERIODS, MOST_PERIODS = 24, 48, 256
 PERIODS = (*range(32, 160), *range(160, 2048, 8))  # bits: short ones, and packets of up to 255 bytes
 FIXED = 0.6  # a column's mean sign; DVB's sync byte, inverted once in eight, has 0.75

@@ -28,6 +28,7 @@ MOST_COLUMNS = 256
 SMOOTHED_COLUMNS = 12  # about the span of a check, which is the gap between two blocks
 EDGE_HOLD = 0.33  # of the check's best, below which a block has ended
 SLACK_COLUMNS = 8  # by which a block's rough edges may be out
+LEAST_HOLD = 0.3  # of the check, in the usual row
 MARKER_HOLD = 0.4  # of the usual row's, that the check may keep in the marker's
 NAMING_BITS = 14.0  # rows and columns; the marker is learnt, and never counted as evidence
 
@@ -41,7 +42,7 @@ def find_spread_marker(stream: Stream, context: Context) -> Iterator[Proposal | 
     bits = (values[first : first + WINDOWS] > 0).view(np.uint8)
     if short_check(bits[None]):
         return
-    context.budget.spend(WORK_PER_ENTRY * (len(ROWS) << USUAL_WIDTH))
+    context.budget.spend(2 * WORK_PER_ENTRY * (len(ROWS) << USUAL_WIDTH))
     hits = [(check, rows) for rows in ROWS if (check := short_check(cut(bits, rows).T))]  # type: ignore[arg-type]
     if not hits:
         return
@@ -90,6 +91,8 @@ def _with_marker(
     syndromes = np.array([_syndromes(row, check.taps, 1) for row in stream.values[places]])
     holds = np.maximum(*(np.abs(syndromes[:, phase::2].mean(axis=1)) for phase in (0, 1)))
     near = slice(shape.rows // 2 - 4, shape.rows // 2 + 5)
+    if np.median(holds) < LEAST_HOLD or np.quantile(holds, 0.1) < MARKER_HOLD * np.median(holds):
+        return None
     uncoded = np.flatnonzero(holds[near] < max(MARKER_HOLD * np.median(holds), holds[near].min() + 1e-6))
     marker = SpreadMarker(spell(stream.values[places[near][uncoded[0]]] > 0), shape.rows)
     frames = marker.receive(stream.mapped(lambda values: values[: 8 * SAMPLE])).rows(marker.length)  # type: ignore[union-attr]
