@@ -90,6 +90,7 @@ class Block(gr.basic_block):
         vars(self).pop("_topology", None)
         if self._run_is_over:
             self._begin_another_run()
+        self._run_is_over = False
         self.set_relative_rate(1, 1)
         self._last_input = time.monotonic()
         # A restart, and `unlock` too, may bring a new buffer without the item that was left in the old one.
@@ -97,7 +98,7 @@ class Block(gr.basic_block):
         return True
 
     def stop(self) -> bool:
-        self._run_is_over = self.detail().done()  # and not just stopped, or locked
+        self._run_is_over |= self.detail().done()  # and not just stopped, or locked
         self._ask_for_a_long_input_buffer()
         _running.discard(self)
         return True

@@ -48,6 +48,7 @@ class MessageBlock(Block):
 
     def _end(self) -> None:
         """End a block that has no stream for the scheduler to judge by."""
+        self._run_is_over = True
         self.system_handler(pmt.cons(pmt.intern("done"), pmt.from_long(1)))
 
     def _accept(self, symbols: NDArray[Any], metadata: Any) -> None:
