@@ -54,20 +54,16 @@ def main():
             counts[outcome(*link)] += 1
             times.append(time.process_time() - started)
         labels = "any" if odd_roots else "from 0 or 1", "unknown" if odd_framing else "known"
-        print(
-            "",
-            *labels,
-            counts["right"],
-            counts["missed"],
-            counts["wrong"],
-            f"{np.median(times):.2f} |",
-            sep=" | ",
-            flush=True,
-        )
+        cells = *labels, counts["right"], counts["missed"], counts["wrong"], f"{np.median(times):.2f}"
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
+    count_false()
+
+
+def count_false():
     rng, false = np.random.default_rng(0), 0
     cases = [(kind, sequence, n) for kind in KINDS for sequence in ("0", "ccsds") for n in (800, 2040)]
     for kind, sequence, n in cases:
-        frames = Frames.of_bits(payload(kind, 12, n, rng) ^ scrambler_bits(sequence, n))
+        frames = Frames.of_bits(payload(kind, 20, n, rng) ^ scrambler_bits(sequence, n))
         false += search(frames, EMPTY_WORK, catalog=True)[0] is not None
     print(f"\nA code was proposed in {false} of {len(cases)} sets of frames with none.")
 
