@@ -8,7 +8,7 @@ import pytest
 from blindfec.channel.symbols import signs
 from blindfec.codes.constructions import bch, interleave
 from blindfec.codes.encoder import encode
-from blindfec.layers.base.signal import Frames, Stream
+from blindfec.layers.base.signal import Frame, Frames, Stream
 from blindfec.layers.bit_order import LowestBitFirst
 from blindfec.layers.length.span import Span
 from blindfec.layers.marker.layer import Marker
@@ -79,6 +79,13 @@ def test_the_layers_in_front_are_found_with_the_code(layers, sizes, shape):
     proposal, _ = search(frames, catalog="noise_after" in shape)  # which makes trying every end quick
     assert replace(proposal.layers[-1], length=None, blocks=1) == replace(layers[-1], length=None, blocks=1)
     assert read(proposal, frames) == messages
+
+
+def test_one_frame_that_was_cut_too_long_does_not_hide_the_code():
+    messages, frames = transmit((CCSDS,), [40, 50, 60, 70, 80, 90])
+    longer = Frame(np.append(frames.frames[-1].values, np.ones(24, np.float32)))
+    frames = Frames((*frames.frames[:-1], longer))
+    assert read(search(frames)[0], frames) == messages
 
 
 def test_a_smaller_field_is_found():

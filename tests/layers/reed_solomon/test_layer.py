@@ -89,6 +89,13 @@ def test_a_repeated_frame_is_no_more_evidence():
     assert 240 < often <= once <= 256
 
 
+def test_a_frame_that_only_soft_values_mend_is_evidence():
+    rng = np.random.default_rng(10)
+    _, bits = sent_bits(CODE, rng, 60)
+    weakened = np.where(damaged(rng, bits, 19) != bits, -0.1, 1)
+    assert CODE.weigh(Frames((Frame(np.float32(signs(bits) * weakened)),)), Frames()) > 40
+
+
 def test_a_randomiser_that_is_left_in_leaves_no_evidence():
     rng = np.random.default_rng(7)
     plain = CODE.send(Frames.of_bits([bits_of(sensor_bytes(rng, 223))]), rng)

@@ -25,6 +25,8 @@ def weigh(code: ReedSolomon, frames: Frames) -> float:
     frames = split(code, frames.sure())
     sample = replace(frames, frames=frames.frames[:: -(-len(frames) // MOST_FRAMES) or 1])
     blocks = decode(code, sample, soft=False)
+    if 2 * len(blocks) < len(sample):  # a weak link, which may have no frame that hard decisions can read
+        blocks = decode(code, sample)
     return 0.0 if _is_randomised(code, blocks) else weigh_blocks(code, blocks, len(sample))
 
 

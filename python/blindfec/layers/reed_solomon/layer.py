@@ -39,6 +39,7 @@ class ReedSolomon(Layer):
     kind = "block"
     form = "reed-solomon"
     is_check = True
+    search_share = 3.0  # two links in five have one, and its first looks are cheap
     also_searches = (Stream,)
 
     field_polynomial: Hex

@@ -22,6 +22,7 @@ from blindfec.layers.reed_solomon.search.windows import Source
 HITS_A_LOOK = 2
 # Fill and sequences give hits under every code. After this many have come to nothing, their frame is left.
 MOST_REFUTED = 24
+FOLLOW_UP_COUNTS = 8  # of those, since it decodes other frames
 ROOT_COUNT_BITS = 4.0  # to name the number of roots
 PLAN_WORK, HIT_WORK = 0.01, 1e-3
 TURN_WORK = 0.005  # between two chances for other layers
@@ -40,7 +41,7 @@ def find(frames: Frames, context: Context) -> Iterator[Proposal | None]:
             if word and (proposal := (yield from _follow_up(word, look, row, frames, context))):
                 yield proposal
                 return
-            refuted[look.windows.source] += is_strong
+            refuted[look.windows.source] += FOLLOW_UP_COUNTS if word else is_strong
         if budget.spent > turn + TURN_WORK:
             turn = budget.spent
             yield None

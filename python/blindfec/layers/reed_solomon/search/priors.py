@@ -44,7 +44,9 @@ def reach_bits(source: Source, frames: Frames) -> tuple[float, ...]:
 
 def shapes(source: Source, frames: Frames) -> dict[tuple[int, int], float]:
     size = source.end - frames.starts[0]
-    fitting = {(m, depth): bits for (m, depth), bits in SHAPE_BITS.items() if size >= 8 * m * depth}
+    fitting = {
+        (m, depth): bits for (m, depth), bits in SHAPE_BITS.items() if len(source.bits) >= 8 * m * depth
+    }
     depth = -(-(size - LONGEST_HEADER) // (8 * 255))
     if depth > 1 and not _is_end_hidden(source, frames):
         fitting[8, depth] = FITTING_DEPTH_BITS

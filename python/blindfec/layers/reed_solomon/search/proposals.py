@@ -10,7 +10,7 @@ from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.bit_order import LowestBitFirst, turn_bytes
 from blindfec.layers.length.burst import BurstEnd
-from blindfec.layers.length.ends import explain_ends
+from blindfec.layers.length.ends import AGREEING_SHARE, explain_ends
 from blindfec.layers.length.span import Span
 from blindfec.layers.marker.finding import COMMON_MARKERS
 from blindfec.layers.marker.layer import Marker
@@ -67,16 +67,18 @@ def _fit_length(
     """The code with its length, the layers that cut frames to it, and the bits that name those."""
     start = max(0, placed.start)
     skip = (Span(start),) if start else ()
-    tail = _common([len(frames.frames[number]) - end for number, end in ends.items()], code.row_bits)
+    tail, agreeing = Counter(len(frames.frames[number]) - end for number, end in ends.items()).most_common(1)[
+        0
+    ]
     one_length = Link(context.outer).frame_bits[-1] or (not context.outer and len(set(frames.lengths)) == 1)
     if size and (count := _blocks_in_a_frame(placed, size, frames)) > 1:
         repeated = replace(code, length=size // code.row_bits, blocks=count)
         return (repeated, skip, 0.0) if size >= SHORTEST_FRAME_WORD else None
-    if not frames.open_ended and tail is not None and not (size and one_length):
+    if not frames.open_ended and agreeing >= AGREEING_SHARE * len(ends) and not (size and one_length):
         return replace(code, tail=tail), skip, 0.0
     for layer in before:
         frames = layer.receive_frames(frames)
-    explained = None if one_length else explain_ends(frames, start, ends)
+    explained = None if size and one_length else explain_ends(frames, start, ends)
     if explained and not isinstance(explained[0][-1], Span | BurstEnd):
         return code, *explained
     if size:
@@ -84,7 +86,7 @@ def _fit_length(
         cutting = skip if is_whole else (Span(start, size - len(code.header)),)
         return replace(code, length=size // code.row_bits), cutting, 0.0
     # The code finds an end more surely than the magnitudes do.
-    return (code, skip, 0.0) if frames.open_ended else None
+    return (code if frames.open_ended else replace(code, tail=tail)), skip, 0.0
 
 
 def _name(code: ReedSolomon, context: Context) -> str | None:

@@ -29,6 +29,11 @@ def sample_of(frames: Frames) -> Frames:
 def choose_sources(frames: Frames) -> list[tuple[Source, float]]:
     """The frames that look cleanest, each with its prior in bits."""
     ends = (burst_ends(frames) if frames.open_ended else frames.lengths).clip(max=LONGEST_BLOCK).tolist()
+    # An end that leaves no room for a word was misjudged.
+    ends = [
+        end if end >= frames.starts[0] + SHORTEST_FRAME else min(len(frame), LONGEST_BLOCK + LONGEST_HEADER)
+        for frame, end in zip(frames, ends, strict=True)
+    ]
     errors = [_likely_errors(frame.values[:end]) for frame, end in zip(frames, ends, strict=True)]
     distinct: dict[bytes, Source] = {}
     for number in np.argsort(errors, kind="stable").tolist():
