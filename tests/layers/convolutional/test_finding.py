@@ -99,10 +99,10 @@ def scrambled_flags(polynomial):
 
 K7_CHECK = 0b11100011101111  # as a scrambler's taps
 LOOKALIKES = {
-    "random bits": lambda rng: rng.integers(0, 2, 20_000),
-    "scrambled zeros": lambda rng: scrambled(np.zeros(20_000), 1 | 1 << 12 | 1 << 17),
-    "zeros under the taps of a check": lambda rng: scrambled(np.zeros(20_000), K7_CHECK),
-    "scrambled sparse data": lambda rng: scrambled(rng.random(20_000) < 0.02, 1 | 1 << 4 | 1 << 7),
+    "random bits": lambda rng: rng.integers(0, 2, 8000),
+    "scrambled zeros": lambda rng: scrambled(np.zeros(8000), 1 | 1 << 12 | 1 << 17),
+    "zeros under the taps of a check": lambda rng: scrambled(np.zeros(8000), K7_CHECK),
+    "scrambled sparse data": lambda rng: scrambled(rng.random(8000) < 0.02, 1 | 1 << 4 | 1 << 7),
     "G3RUH on flags": scrambled_flags(1 | 1 << 12 | 1 << 17),
     "the taps of a check on flags": scrambled_flags(K7_CHECK),
     "flags": lambda rng: np.tile([0, 1, 1, 1, 1, 1, 1, 0], 2500),

@@ -43,6 +43,8 @@ class Turbo(Layer):
 
     kind = "turbo"
     is_check = True
+    # Its search soon ends without a first encoder. With one, it must outrun the search for light checks.
+    search_share = 16.0
 
     k: int
     feedback: str

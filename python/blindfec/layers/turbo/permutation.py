@@ -19,8 +19,10 @@ MOST_GUESSES, SHORTLIST = 16, 4
 BEHIND_NATS = 14.0  # a guess that falls so far behind the best is dropped
 GIVE_UP_NATS = 30.0  # below the best total so far, net of what the choices cost
 STATE_LEAK = 1e-4  # of a frame's chances, to every state: a frame recovers from a bit that was misjudged
-PAIR_FRAMES = 192  # the frames that rank all pairs
-SECONDS_A_GUESS, SECONDS_A_PRODUCT, SECONDS_A_PAIR = 2.5e-4, 3e-10, 5e-11
+ALIKE = 0.8  # the correlation at which two guesses share one search for pairs
+PAIR_FRAMES = 160  # the frames that rank all pairs
+SECONDS_A_GUESS, SECONDS_A_PRODUCT, SECONDS_A_PAIR = 4e-4, 5e-10, 1e-10
+_PairSearch = tuple[Integers, Floats, Integers]  # the unused bits, each frame's slope, and the best pairs
 
 
 @dataclass(frozen=True)
@@ -66,16 +68,19 @@ def recover_order(
     guesses, cost, peak = [_Guess(0.0, (), np.arange(len(bits)), start)], 0.0, 0.0
     for turn, step in enumerate(np.flatnonzero(sent).tolist()):
         count, parity, left = step + 1 - len(guesses[0].order), parities[step], len(guesses[0].unused)
-        children = []
+        children, searches = [], list[_PairSearch]()
         for guess in guesses:
             if count == 1:
                 slope = trellis.parity @ guess.states * parity
                 scores = (bits @ slope - squares @ slope**2 / 2)[guess.unused]
                 children += _children(trellis, guess, guess.unused[_best(scores)][:, None], bits, parity)
             else:
-                children += _children(trellis, guess, _best_pairs(trellis, guess, bits, parity), bits, parity)
-        products = bits.size * SECONDS_A_PRODUCT if count == 1 else left**2 * PAIR_FRAMES * SECONDS_A_PAIR
-        budget.spend(len(guesses) * (SECONDS_A_GUESS + products))
+                children += _children(
+                    trellis, guess, _best_pairs(trellis, guess, bits, parity, searches), bits, parity
+                )
+        products = len(guesses) * bits.size * SECONDS_A_PRODUCT * (count == 1)
+        pairs = len(searches) * left**2 * PAIR_FRAMES * SECONDS_A_PAIR
+        budget.spend(len(guesses) * SECONDS_A_GUESS + products + pairs)
         children.sort(key=lambda child: -child.nats)
         cost += count * math.log(left)
         peak = max(peak, children[0].nats - cost)
@@ -88,22 +93,30 @@ def recover_order(
 
 
 def _best(scores: Floats) -> Integers:
-    return (
-        np.argpartition(-scores, SHORTLIST)[:SHORTLIST] if len(scores) > SHORTLIST else np.arange(len(scores))
-    )
+    best = np.argpartition(-scores, min(SHORTLIST, len(scores) - 1))[:SHORTLIST]
+    return best[scores[best] >= scores.max() - BEHIND_NATS]
 
 
-def _best_pairs(trellis: _Trellis, guess: _Guess, bits: Floats, parity: Floats) -> Integers:
+def _best_pairs(
+    trellis: _Trellis, guess: _Guess, bits: Floats, parity: Floats, searches: list[_PairSearch]
+) -> Integers:
     """For an encoder in which a bit turns round the next step's parity as well as its own."""
     slope = (trellis.parity @ trellis.by_input[0] @ guess.states) * parity
+    # Guesses that differ only in the order within recent pairs mostly expect the same parity.
+    for unused, other, found in searches:
+        if np.array_equal(unused, guess.unused) and slope @ other > ALIKE * max(slope @ slope, other @ other):
+            return found
     frames = np.argsort(-np.abs(slope))[:PAIR_FRAMES]
-    rows = bits[guess.unused][:, frames]
+    rows = bits.take(frames, axis=1)[guess.unused]
     scores = (rows * slope[frames]) @ rows.T
     np.fill_diagonal(scores, -np.inf)
     partners = scores.argmax(axis=1)
     firsts = _best(scores[np.arange(len(scores)), partners])
     pairs = guess.unused[np.stack([firsts, partners[firsts]], axis=1)]
-    return np.unique(np.vstack([pairs, pairs[:, ::-1]]), axis=0)
+    searches.append(
+        (guess.unused, slope, np.array(sorted({way for i, j in pairs.tolist() for way in ((i, j), (j, i))})))
+    )
+    return searches[-1][2]
 
 
 def _children(
