@@ -87,7 +87,7 @@ class Block(gr.basic_block):
 
     def start(self) -> bool:
         _running.add(self)
-        vars(self).pop("_topology", None)
+        self.__dict__.pop("_topology", None)  # the connections may have changed
         if self._run_is_over:
             self._begin_another_run()
         self._run_is_over = False

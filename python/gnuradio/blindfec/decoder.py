@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from blindfec.arrays import Bits
 from blindfec.codes.code import Code
 from blindfec.decoding.options import check_options
-from blindfec.errors import explain
 from blindfec.io.atomic import PathLike
 from blindfec.layers.block.words.pauses import LONG_PAUSE_SECONDS, PAUSE_SECONDS
 from blindfec.link.chain import Link
@@ -24,6 +23,7 @@ from gnuradio.blindfec.block import CODE, NO_SYMBOLS, PDUS, STATUS, megabytes, o
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.frame_file import FrameFile
 from gnuradio.blindfec.frame_queue import BATCH_SYMBOLS, FrameQueue
+from gnuradio.blindfec.held_file import HeldFile
 from gnuradio.blindfec.holding import Holding
 from gnuradio.blindfec.message_block import MessageBlock
 from gnuradio.blindfec.outlet import Outlet
@@ -73,8 +73,7 @@ class decoder(MessageBlock):
         self._backlog = Backlog(megabytes("memory", memory), megabytes("spool", spool))
         self._queue = FrameQueue(self._n, self._backlog, choices)
         self._outlet = Outlet(self, packed or emit == "frames", failed, only_passed=emit == "frames")
-        self._holding, self._emit, self._save_held = Holding(hold), emit, save_held
-        self.held_file: Path | None = None
+        self._holding, self._emit, self._held_file = Holding(hold), emit, HeldFile(save_held)
         self._file = (
             FrameFile(output, [code] if isinstance(code, str | os.PathLike) else []) if output else None
         )
@@ -92,6 +91,10 @@ class decoder(MessageBlock):
         waiting = self._backlog.symbols // (self._n or 1)
         return self._outlet.counts | {"code": self._queue.status, "backlog": waiting}
 
+    @property
+    def held_file(self) -> Path | None:
+        return self._held_file.path
+
     def set_code(self, code: PathLike | Code | Link | None) -> None:
         """Change the code, also while the flowgraph runs."""
         with self._guard():
@@ -99,11 +102,9 @@ class decoder(MessageBlock):
                 self._post(CODE, CodeMessage.given(code).to_pmt())
 
     def start(self) -> bool:
-        if self.held_file:  # `unlock` stops and starts every block, and the frames are still here
-            self.held_file.unlink(missing_ok=True)
-            self.held_file = None
-        if self._file:
-            with self._guard():
+        with self._guard():
+            self._held_file.remove()  # `unlock` stops and starts every block, and the frames are still here
+            if self._file:
                 self._file.begin()
         return super().start()
 
@@ -113,7 +114,7 @@ class decoder(MessageBlock):
         was_held = self._holding.wanted and (self._queue.status != "complete" or self._ceiling > 0)
         if self._backlog and was_held:
             with self._guard():
-                self._complain_of_held_symbols()
+                self._complain(self._held_file.save(self._backlog))
         return super().stop()
 
     def general_work(self, input_items: list[NDArray[Any]], output_items: list[Bits]) -> int:
@@ -214,14 +215,6 @@ class decoder(MessageBlock):
     def _send_status(self) -> None:
         self._status_due = time.monotonic() + STATUS_SECONDS
         self._publish(STATUS, self.counts)
-
-    def _complain_of_held_symbols(self) -> None:
-        text = f"stopped with {self._backlog.symbols:,} symbols that had waited for a code"
-        try:
-            self.held_file = self._backlog.save() if self._save_held else None
-        except OSError as error:
-            text += f", and cannot save them: {explain(error)}"
-        self._complain(text + (f"; they are saved in {self.held_file}" if self.held_file else ""))
 
     def _accept(self, symbols: NDArray[Any], metadata: Any) -> None:
         self._backlog.push(Record(symbols, b"" if pmt.is_null(metadata) else pmt.serialize_str(metadata)))

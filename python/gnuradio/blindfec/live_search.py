@@ -103,7 +103,7 @@ class LiveSearch:
     def abandon(self) -> None:
         """End the search, and tell no one of its result."""
         self._on_improve = self._on_idle = lambda: None
-        self._on_progress = self._on_verdict = lambda _: None
+        self._on_progress, self._on_verdict = (lambda _: None), (lambda _: None)
         self._stopped.set()
         self._cancel.set()
 

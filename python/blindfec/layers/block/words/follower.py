@@ -1,5 +1,7 @@
 """Decode words at the present alignment, hold the doubtful ones, and realign when an alarm proves true."""
 
+from typing import Any
+
 import numpy as np
 
 from blindfec.arrays import Doubles, Flags, Floats, Integers
@@ -82,7 +84,7 @@ class Follower:
     def _examine(self, slots: Slots, hints: Integers) -> None:
         rows = self._buffer.words(slots)
         whole = self._decode(rows)
-        slots, rows, hints = (column[: len(whole.words)] for column in (slots, rows, hints))
+        slots, rows = slots[: len(whole.words)], rows[: len(whole.words)]
         scores = self._scorer.scores(rows, whole) * self._watching
         words = DecodedWords(slots, whole._replace(words=self._decoder.emitted(whole.words)))
         if not self._framing.period:  # a burst may have no later word to show its slip
@@ -91,7 +93,7 @@ class Follower:
         closing = (slots["index"] + 1 == self._framing.words) & bool(self._framing.marker)
         done = 0
         while done < len(slots):
-            part = slice(done, done + SCAN_WORDS)
+            part = slice(done, min(done + SCAN_WORDS, len(slots)))
             sums = self._alarm.run(scores[part])
             rang = (sums >= self._alarm.thresholds).any(axis=1) | (closing[part] & (hints[part] != 0))
             count = int(rang.argmax()) + 1 if rang.any() else len(sums)
@@ -110,9 +112,10 @@ class Follower:
         runs = ends[ends - failed[: len(ends)] < FAILURES_AN_ALARM]
         count = int(runs[0]) + 1 if len(runs) and self._alarm.thresholds[0] == 1 else len(rows)
         doubtful = failed[failed < count]
-        for column, retried in zip(quick, self._whole.decode(rows[doubtful]), strict=True):
+        columns: list[Any] = [column[:count] for column in quick]
+        for column, retried in zip(columns, self._whole.decode(rows[doubtful]), strict=True):
             column[doubtful] = retried
-        return Decoded(*(column[:count] for column in quick))
+        return Decoded(*columns)
 
     def _hold(self, words: DecodedWords, sums: Doubles, hints: Integers) -> None:
         """Take words from the queue, and release those that lie far enough before any doubt."""

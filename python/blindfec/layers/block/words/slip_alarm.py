@@ -77,7 +77,8 @@ class Scorer:
 
     def _bits(self, errors: NDArray[np.int32]) -> Doubles:
         """The evidence that words with so many errors are codewords, and not random bits."""
-        return self.checks + errors * math.log2(self._rate) + (self._n - errors) * math.log2(1 - self._rate)
+        clean = self.checks + self._n * math.log2(1 - self._rate)
+        return clean - errors.astype(np.float64) * math.log2((1 - self._rate) / self._rate)
 
 
 def _entropy(rates: Doubles) -> Doubles:

@@ -69,15 +69,12 @@ class SlipSearch:
         decoded, shape = self._decoder.decode(buffer.words(tried)), (len(moves), len(slots))
         missing = np.maximum(-tried["place"], tried["place"] + self._framing.n - buffer.end)
         cut = missing > min(NEAR, self._framing.n // 16)
-        success, corrected, cut = (
-            column.reshape(shape) for column in (decoded.success, decoded.corrected, cut)
-        )
         sure = self._redundancy >= STRONG_CHECKS and "adaptive" not in self._decoder.methods
         return Readings(
             decoded.words.reshape(*shape, -1),
-            success,
-            corrected,
-            cut,
+            decoded.success.reshape(shape),
+            decoded.corrected.reshape(shape).astype(np.int64),
+            cut.reshape(shape),
             self._framing.n,
             self._redundancy,
             sure,
