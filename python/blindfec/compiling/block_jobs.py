@@ -20,6 +20,7 @@ def block_jobs() -> dict[str, Callable[[], object]]:
         "a noisy LDPC code": lambda: _search(random_ldpc(400, 200), 0.08, n=400),
         "the decoders": _decoders,
         "few frames": _few_frames,
+        "a standard code": lambda: _search(blindfec.load_code("802.11n-648-324"), 0.02, n=648),
         "a BCH code": lambda: _search(bch(63, 45), 0.02, n=63),
         "the paper's methods": _methods,
     }
