@@ -44,6 +44,7 @@ class Hdlc(Layer):
     kind = "hdlc"
     takes = (Stream, Frames)
     gives = Frames
+    search_share = 4.0  # two transmitters in five use it
 
     shortest: int = 6
     longest: int = 4096

@@ -22,6 +22,7 @@ class Differential(Layer):
 
     kind = "line-code"
     takes = (Stream,)
+    search_share = 4.0  # a guess costs nothing to make
 
     name: Literal["nrz-m", "nrz-i"] = "nrz-m"
 

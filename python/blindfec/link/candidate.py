@@ -110,6 +110,12 @@ class Candidate:
         """Whether the engine says that checks may be missing."""
         return bool(self.code_result and self.code_result.status != "complete")
 
+    @property
+    def leaves_no_check(self) -> bool:
+        """Whether the engine has shown that the decoded words obey no further code or CRC."""
+        result = self.code_result
+        return bool(result and not self.is_partial and not any("outer code" in note for note in result.notes))
+
     def descends_from(self, other: "Candidate") -> bool:
         return self is other or (self.parent is not None and self.parent.descends_from(other))
 

@@ -28,12 +28,14 @@ from blindfec.link.known import known_proposals
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
 
-FIRST_SLICE = 0.01  # work that a new task is taken to have had, so that weight orders the first slices too
+FIRST_SLICE = 0.003  # work that a new task is taken to have had, so that weight orders the first slices too
 LEAST_SLICE = 1e-4
 PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
 RIVAL_GAIN = 2.0  # behind one that explains no more than another chain does
 GUESS_LOSS, LARGEST_LOSS = 0.5, 1 / 32  # behind a guess: at least, and at most
 GUESS_WORK, GUESS_WORK_A_SYMBOL = 0.15, 2e-6  # the most that one finder gets behind a mere guess
+# A long capture may hold words enough for the engine, which then goes first for this much work.
+HEAD_START_A_SYMBOL, LONGEST_HEAD_START = 1e-6, 0.6
 KNOWN_LINK_WEIGHT = 64.0
 # Work that is still given once a link is accepted. Rivals get more if the link leaves many frames
 # unexplained, and what lies inside the link gets more while its output is not yet whole frames.
@@ -94,7 +96,8 @@ class LinkSearch:
                 self._consider(start, lambda: None)
                 self._branch(start, 1.0)
             return
-        self._branch(root, 1.0, hinted=True)
+        head_start = min(LONGEST_HEAD_START, HEAD_START_A_SYMBOL * symbol_count(root.signal))
+        self._branch(root, 1.0, hinted=True, head_start=head_start)
         if self._one_code and rows is None:
             return
         start = root if rows is None else Candidate(rows, (Span(0, self._hints.n),), (0.0,))
@@ -104,17 +107,22 @@ class LinkSearch:
             self._enqueue(_Task(start, known_proposals(), 1.0, KNOWN_LINK_WEIGHT))
         self._branch(start, 1.0 if rows is None else PROVEN_GAIN, hinted=False)
 
-    def _branch(self, candidate: Candidate, weight: float, hinted: bool | None = None) -> None:
+    def _branch(
+        self, candidate: Candidate, weight: float, hinted: bool | None = None, head_start: float = 0.0
+    ) -> None:
         """A task for each class that takes the signal, or for those that do or do not follow the hints."""
         context = Context(self._hints, self._options, self._budget, candidate.layers)
         for kind in layer_classes() if len(candidate.layers) < MOST_LAYERS // 2 else ():
             follows = kind.follows_hints
             wanted = follows == hinted if hinted is not None else not (self._one_code and follows)
+            wanted = wanted and not (kind.is_check and candidate.leaves_no_check)
             if wanted and type(candidate.signal) in (*kind.takes, *kind.also_searches):
                 proposals = kind.find(candidate.signal, context)
                 if isinstance(proposals, GeneratorType):  # it may hold threads
                     self._finders.enter_context(closing(proposals))
-                self._enqueue(_Task(candidate, proposals, weight, kind.search_share, follows))
+                self._enqueue(
+                    _Task(candidate, proposals, weight, kind.search_share, follows, FIRST_SLICE - head_start)
+                )
 
     def _enqueue(self, task: _Task) -> None:
         heapq.heappush(self._queue, (task.spent / (task.weight * task.share), next(self._order), task))
@@ -189,14 +197,17 @@ class LinkSearch:
             signal = candidate.signal
             framed = isinstance(signal, Frames) and not signal.open_ended and candidate.layers[-1].is_check
             self._inner_work = INNER_WORK if framed else UNFRAMED_INNER_WORK
-        loose = candidate.is_partial or (
-            candidate.kept < LOOSE_SHARE and not (candidate.name or candidate.code_result)
-        )
-        rival_work = (
-            0.0 if self._one_code and candidate.code_result else LOOSE_RIVAL_WORK if loose else RIVAL_WORK
-        )
+        rival_work = 0.0 if self._one_code and candidate.code_result else _rival_work(candidate)
         self._rival_work = min(rival_work, self._rival_work) if deeper else rival_work
         on_improve()
+
+
+def _rival_work(best: Candidate) -> float:
+    result = best.code_result
+    if best.is_partial or (best.kept < LOOSE_SHARE and not (best.name or result)):
+        return LOOSE_RIVAL_WORK
+    # No other layer would name a whole quasi-cyclic code better.
+    return 0.0 if result and result.identity.circulant_size else RIVAL_WORK
 
 
 def _gain(candidate: Candidate, proposal: Proposal, is_best: bool) -> float:

@@ -86,8 +86,11 @@ def _tidied(best: Candidate) -> tuple[Link, tuple[float, ...]]:
     plainer = found.simplified()
     if plainer.layers == found.layers or best.code_result:
         return found, best.evidence
-    if _frame_count(plainer.receive(opening(_root(best).signal, MOST_SYMBOLS))) < _frame_count(best.signal):
-        return found, best.evidence
+    # A marker that has lost its header is a little harder to follow.
+    if any(isinstance(layer, Marker) and layer.overlap for layer in found):
+        passed = plainer.receive(opening(_root(best).signal, MOST_SYMBOLS))
+        if _frame_count(passed) < _frame_count(best.signal):
+            return found, best.evidence
     # Merging leaves at most one layer of a class that has evidence, in the same order.
     left = [(type(layer), bits) for layer, bits in zip(found, best.evidence, strict=True) if bits]
     evidence = [left.pop(0)[1] if left and left[0][0] is type(layer) else 0.0 for layer in plainer]

@@ -32,6 +32,7 @@ class Marker(Layer):
     kind = "marker"
     takes = (Stream,)
     gives = Frames
+    search_share = 4.0  # most other layers need its frames
 
     bits: str
     period: int | None = None
