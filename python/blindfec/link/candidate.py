@@ -19,6 +19,7 @@ RECEIVING_WORK, LAYER_WORK = 2e-8, 5e-4  # for each symbol, and for each layer
 LEAST_INNER_SHARE = 0.7
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
+ALIKE_SHARE = 0.15
 PARTIAL_MARGIN = 0.7  # a whole code need only explain about as much as some checks do
 GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
 SCREENED_MARGIN = 8.0  # flags or a common marker count for more than fixed bits, which may be any header
@@ -135,7 +136,10 @@ class Candidate:
         if self.is_partial != other.is_partial:
             margin = 1 / PARTIAL_MARGIN if self.is_partial else PARTIAL_MARGIN
             return ours.check_bits > margin * theirs.check_bits
-        return ours.check_bits > RIVAL_MARGIN * theirs.check_bits + RIVAL_MARGIN_BITS
+        # One link's marker may be among the other's checks, so like codes are judged with all their layers.
+        alike = abs(ours.check_bits - theirs.check_bits) < ALIKE_SHARE * theirs.check_bits
+        bits, rival_bits = (ours.total, theirs.total) if alike else (ours.check_bits, theirs.check_bits)
+        return bits > RIVAL_MARGIN * rival_bits + RIVAL_MARGIN_BITS
 
     def may_overtake(self, other: "Candidate") -> bool:
         """Whether this unfinished code already has more checks than `other` has evidence in a frame."""

@@ -34,12 +34,13 @@ PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
 RIVAL_GAIN = 2.0  # behind one that explains no more than another chain does
 GUESS_LOSS, LARGEST_LOSS = 0.5, 1 / 32  # behind a guess: at least, and at most
 GUESS_WORK, GUESS_WORK_A_SYMBOL = 0.15, 2e-6  # the most that one finder gets behind a mere guess
-# A long capture may hold words enough for the engine, which then goes first for this much work.
+# A long capture may hold words enough for the engine, so other codes wait for this much work.
 HEAD_START_A_SYMBOL, LONGEST_HEAD_START = 1e-6, 0.6
 KNOWN_LINK_WEIGHT = 64.0
 # Work that is still given once a link is accepted. Rivals get more if the link leaves many frames
 # unexplained, and what lies inside the link gets more while its output is not yet whole frames.
 RIVAL_WORK, LOOSE_RIVAL_WORK, LOOSE_SHARE = 0.4, 6.0, 0.7
+STRONG_FRAMING_BITS = 100.0
 INNER_WORK, UNFRAMED_INNER_WORK = 0.5, 12.0
 
 
@@ -67,6 +68,9 @@ class LinkSearch:
         self.near_misses: list[str] = []  # what a finder saw but could not prove
         self._hints, self._options, self._budget = hints, options, budget
         self._queue: list[tuple[float, int, _Task]] = []
+        self._waiting: list[_Task] = []  # for the end of the engine's head start
+        self._head_start = min(LONGEST_HEAD_START, HEAD_START_A_SYMBOL * symbol_count(signal))
+        self._best_framing = 0.0  # the most evidence for flags or a common marker, in any chain
         self._order, self._finders = count(), ExitStack()
         self._rival_work = self._inner_work = float("inf")
         # A length, an offset or one of the paper's methods asks for one block code and nothing else.
@@ -82,7 +86,9 @@ class LinkSearch:
         """Go on from the `given` layers, if any. `rows` are the frames of a capture that came as rows."""
         self._start(given, rows)
         with self._finders:
-            while self._queue:
+            while self._queue or self._waiting:
+                while self._waiting and (self._budget.spent >= self._head_start or not self._queue):
+                    self._enqueue(self._waiting.pop(0))
                 task = heapq.heappop(self._queue)[-1]
                 if self._is_wanted(task) and self._guarded(task, on_improve):
                     self._enqueue(task)
@@ -96,20 +102,17 @@ class LinkSearch:
                 self._consider(start, lambda: None)
                 self._branch(start, 1.0)
             return
-        head_start = min(LONGEST_HEAD_START, HEAD_START_A_SYMBOL * symbol_count(root.signal))
-        self._branch(root, 1.0, hinted=True, head_start=head_start)
+        self._branch(root, 1.0, hinted=True)
         if self._one_code and rows is None:
             return
         start = root if rows is None else Candidate(rows, (Span(0, self._hints.n),), (0.0,))
         if self._hints.invert:
             start = start.extended(Proposal((Inversion(),)), self._budget) or start
         if self._hints.catalog and not (self._hints.marker or self._hints.scrambler):
-            self._enqueue(_Task(start, known_proposals(), 1.0, KNOWN_LINK_WEIGHT))
+            self._waiting.append(_Task(start, known_proposals(), 1.0, KNOWN_LINK_WEIGHT))
         self._branch(start, 1.0 if rows is None else PROVEN_GAIN, hinted=False)
 
-    def _branch(
-        self, candidate: Candidate, weight: float, hinted: bool | None = None, head_start: float = 0.0
-    ) -> None:
+    def _branch(self, candidate: Candidate, weight: float, hinted: bool | None = None) -> None:
         """A task for each class that takes the signal, or for those that do or do not follow the hints."""
         context = Context(self._hints, self._options, self._budget, candidate.layers)
         for kind in layer_classes() if len(candidate.layers) < MOST_LAYERS // 2 else ():
@@ -120,9 +123,8 @@ class LinkSearch:
                 proposals = kind.find(candidate.signal, context)
                 if isinstance(proposals, GeneratorType):  # it may hold threads
                     self._finders.enter_context(closing(proposals))
-                self._enqueue(
-                    _Task(candidate, proposals, weight, kind.search_share, follows, FIRST_SLICE - head_start)
-                )
+                task = _Task(candidate, proposals, weight, kind.search_share, follows)
+                (self._waiting.append if kind.is_check and not follows else self._enqueue)(task)
 
     def _enqueue(self, task: _Task) -> None:
         heapq.heappush(self._queue, (task.spent / (task.weight * task.share), next(self._order), task))
@@ -188,6 +190,8 @@ class LinkSearch:
             self._branch(candidate, task.weight * _gain(candidate, proposal, candidate is self.best))
 
     def _consider(self, candidate: Candidate, on_improve: Callable[[], None]) -> None:
+        if candidate.screened and not candidate.proof.check_bits:
+            self._best_framing = max(self._best_framing, candidate.proof.total)
         if not candidate.beats(self.best):
             return
         deeper, self.best = self.best.proof.accepted and candidate.descends_from(self.best), candidate
@@ -197,14 +201,24 @@ class LinkSearch:
             signal = candidate.signal
             framed = isinstance(signal, Frames) and not signal.open_ended and candidate.layers[-1].is_check
             self._inner_work = INNER_WORK if framed else UNFRAMED_INNER_WORK
-        rival_work = 0.0 if self._one_code and candidate.code_result else _rival_work(candidate)
+        rival_work = (
+            0.0 if self._one_code and candidate.code_result else _rival_work(candidate, self._best_framing)
+        )
         self._rival_work = min(rival_work, self._rival_work) if deeper else rival_work
         on_improve()
 
 
-def _rival_work(best: Candidate) -> float:
-    result = best.code_result
-    if best.is_partial or (best.kept < LOOSE_SHARE and not (best.name or result)):
+def _rival_work(best: Candidate, framing_bits: float) -> float:
+    """A link that lacks a framing which another chain has proven may be that chain's code, misread."""
+    result, has_framing = (
+        best.code_result,
+        any(bits > 0 for layer, bits in zip(best.layers, best.evidence, strict=True) if not layer.is_check),
+    )
+    if (
+        best.is_partial
+        or (framing_bits > STRONG_FRAMING_BITS and not has_framing)
+        or (best.kept < LOOSE_SHARE and not (best.name or result))
+    ):
         return LOOSE_RIVAL_WORK
     # No other layer would name a whole quasi-cyclic code better.
     return 0.0 if result and result.identity.circulant_size else RIVAL_WORK
