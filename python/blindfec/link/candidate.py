@@ -127,12 +127,12 @@ class Candidate:
             return False
         if ours.accepted > theirs.accepted or self.descends_from(other):
             return True
-        if other.provisional and self.parent is other.parent and self.code_result:
-            return True  # the same search, further on
         if not ours.accepted:
             return self._framing_merit > RIVAL_MARGIN * other._framing_merit
-        if self.provisional and not other.provisional:
-            return False
+        if self.provisional != other.provisional:
+            return other.provisional
+        if self.provisional and self.parent is other.parent:
+            return True  # the same search, further on
         if self.is_partial != other.is_partial:
             margin = 1 / PARTIAL_MARGIN if self.is_partial else PARTIAL_MARGIN
             return ours.check_bits > margin * theirs.check_bits

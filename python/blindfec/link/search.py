@@ -33,7 +33,7 @@ LEAST_SLICE = 1e-4
 PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
 RIVAL_GAIN = 2.0  # behind one that explains no more than another chain does
 GUESS_LOSS, LARGEST_LOSS = 0.5, 1 / 32  # behind a guess: at least, and at most
-GUESS_WORK, GUESS_WORK_A_SYMBOL = 0.15, 2e-6  # the most that one finder gets behind a mere guess
+GUESS_WORK, GUESS_WORK_A_SYMBOL = 0.15, 6e-7  # the most that one finder gets behind a mere guess
 # A long capture may hold words enough for the engine, so other codes wait for this much work.
 HEAD_START_A_SYMBOL, LONGEST_HEAD_START = 1e-6, 0.6
 KNOWN_LINK_WEIGHT = 64.0
@@ -177,7 +177,8 @@ class LinkSearch:
         return not was_late or bool(proposal and proposal.code_result)
 
     def _take(self, task: _Task, proposal: Proposal, on_improve: Callable[[], None]) -> None:
-        alone = self._one_code or self._budget.exhausted
+        has_rival = self.best.proof.accepted and not self.best.provisional
+        alone = self._one_code or (self._budget.exhausted and not has_rival)
         candidate = task.candidate.extended(proposal, self._budget, alone)
         if candidate is None:
             return
@@ -194,7 +195,8 @@ class LinkSearch:
             self._best_framing = max(self._best_framing, candidate.proof.total)
         if not candidate.beats(self.best):
             return
-        deeper, self.best = self.best.proof.accepted and candidate.descends_from(self.best), candidate
+        former, self.best = self.best, candidate
+        deeper = former.proof.accepted and candidate.descends_from(former)
         if not candidate.proof.accepted:
             return
         if not candidate.provisional and not (self._one_code and candidate.code_result):
@@ -204,6 +206,8 @@ class LinkSearch:
         rival_work = (
             0.0 if self._one_code and candidate.code_result else _rival_work(candidate, self._best_framing)
         )
+        if former.provisional and former.parent is not candidate.parent and former.may_overtake(candidate):
+            rival_work = LOOSE_RIVAL_WORK
         self._rival_work = min(rival_work, self._rival_work) if deeper else rival_work
         on_improve()
 
