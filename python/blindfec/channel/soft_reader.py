@@ -15,6 +15,7 @@ ENOUGH = 1 << 12  # varying values, from which a file's levels are learnt for go
 LIVE_FIRST, LIVE_ENOUGH = 1 << 8, 1 << 16  # a live stream starts sooner, and goes on learning for longer
 GROWTH = 4  # the levels are learnt again each time that this many times more values have come
 LONGEST_SILENCE, LIVE_SILENCE = 1 << 24, 1 << 12  # equal values that may wait for one that differs
+LARGEST_SAMPLE = 1 << 22
 LEAD_IN = 64  # values kept from before the first change, so that both levels are in the sample
 
 
@@ -81,23 +82,21 @@ class SoftReader:
     def _observe(self, array: NDArray[Any]) -> None:
         if not self._sample:
             self._first = array[0] if self._first is None else self._first
-            with np.errstate(invalid="ignore"):
-                moving = (array != self._first) & ~np.isnan(array)
-            if not moving.any():
+            if (start := _first_change(array, self._first)) is None:
                 self._silent += len(array)
                 if self._silent >= (LIVE_SILENCE if self._live else LONGEST_SILENCE) and not self._ready:
                     self._learn()
                 return
-            start = int(moving.argmax())
-            before = np.full(min(LEAD_IN, self._silent + start), self._first)
-            array, self._ready = np.concatenate([before, array[start : start + LONGEST_SILENCE // 4]]), False
-        self._sample.append(array.copy())
+            array, self._ready = array[max(0, start - LEAD_IN) :][:LARGEST_SAMPLE], False
+            if self._silent and start < LEAD_IN:
+                self._sample.append(np.full(min(LEAD_IN - start, self._silent), self._first))
+        self._sample.append(array.copy() if self._live else array)
         self._varying += len(array)
         if self._varying >= self._wanted:
             self._learn()
 
     def _learn(self) -> None:
-        head = np.concatenate(self._sample) if self._sample else self._held[-1][:ENOUGH]
+        head = _joined(self._sample) if self._sample else self._held[-1][:ENOUGH]
         self._ready, self._wanted = True, GROWTH * self._varying
         self._settled = self._varying >= (LIVE_ENOUGH if self._live else ENOUGH)
         if self._settled:
@@ -115,8 +114,22 @@ class SoftReader:
     def _release(self) -> NDArray[Any]:
         if not self._held:
             return np.empty(0, np.complex64 if self.keeps_complex else np.float32)
-        values, self._held = self._held[0] if len(self._held) == 1 else np.concatenate(self._held), []
+        values, self._held = _joined(self._held), []
         if self.keeps_complex:
             return finite_points(values)
         assert self._levels
         return self._levels(self._projection(values) if self._projection else values)
+
+
+def _first_change(array: NDArray[Any], first: Any) -> int | None:
+    """Where a value first differs from `first`. It is nearly always among the first few."""
+    for part in (array[:ENOUGH], array):
+        with np.errstate(invalid="ignore"):
+            moving = (part != first) & ~np.isnan(part)
+        if moving.any():
+            return int(moving.argmax())
+    return None
+
+
+def _joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)

@@ -14,7 +14,7 @@ from blindfec.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parents[1]
 IMPORT_LINE = "    from gnuradio import blindfec\n"
-EXAMPLE_SCRIPTS = ("demo.py", "replay.py")
+EXAMPLE_SCRIPTS = ("demo.py", "replay.py", "wav_to_frames.py")
 OLD_FOLDER = "~/.grc_gnuradio"
 # Later releases of GNU Radio keep GRC's state, and the user's blocks with it, in another folder.
 ASK_GNURADIO = "from gnuradio import gr; print(gr.paths.persistent() if hasattr(gr, 'paths') else '')"
