@@ -40,7 +40,7 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
     if plain := _product(pool, tables):
         yield plain
         return
-    plain = changes and _product(changes, tables)
+    plain = _product(changes, tables) if changes else None
     chosen = [] if plain else (yield from place_parts(pool, GAPS, context.budget))
     if changes and not plain and (not chosen or _affine_codes(chosen)):
         placed = yield from place_parts(changes, GAPS[:1], context.budget)
