@@ -43,3 +43,11 @@ def test_half_sums_against_plain_ones():
     halves = (np.abs(frames[:, half::2]) for half in (0, 1))
     plain = [[(sizes > 0).sum(1), sizes.sum(1), (sizes**2).sum(1)] for sizes in halves]
     np.testing.assert_allclose(_half_sums(frames), np.transpose(plain, (2, 0, 1)), rtol=1e-5)
+
+
+def test_a_few_very_sure_symbols_leave_the_estimate_alone():
+    rng = np.random.default_rng(0)
+    symbols = rng.choice([-1.0, 1.0], 6000) + 0.56 * rng.standard_normal(6000)
+    symbols[::150] *= 10
+    noise = estimate_noise(symbols)
+    assert (noise.amplitude, noise.sigma) == pytest.approx((1, 0.56), rel=0.08)

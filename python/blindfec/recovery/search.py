@@ -36,6 +36,7 @@ class Search:
         self.likely_symmetries: frozenset[Symmetry] = frozenset()
         self.reviser = Reviser(self.n, budget)
         self._knowledge: Knowledge | None = None
+        self._audited = -1  # the version
         self._adopt(observe(frames, calibrated))
         self.noise = self.observations.noise
         budget.spend(1e-3 + 1e-8 * frames.size)
@@ -120,7 +121,7 @@ class Search:
         self.verifier = Verifier.of(observations)
         self.table = Table(observations.columns)
         self._multiplier = Multiplier(self.table, self.verifier, self.budget)
-        self._examined_rank = self._audited = -1
+        self._examined_rank = -1
         self._note_change()
 
     def _note_change(self) -> None:

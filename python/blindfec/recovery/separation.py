@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blindfec.arrays import Words
+from blindfec.arrays import Flags, Words
 from blindfec.codes.counting import divisors
 from blindfec.codes.light_words import lightest_basis
 from blindfec.gf2.basis import Basis
@@ -17,6 +17,7 @@ from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.words import units
 
 _SMALLEST_CIRCULANT = 8
+_HEAVY = 3  # times the weight of a light check
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,20 @@ def separate(search: Search) -> Separation:
             if symmetric is not None and _stand_for(symmetric & table.varying, rows[is_check]):
                 return _beside(search, symmetric, guess)
     symmetry = None if restored is None else search.symmetry
-    checks = _mended(search, (rows if restored is None else restored)[is_check], rows[~is_check])
+    stated = is_check & ~_premature(search, is_check)
+    checks = _mended(search, (rows if restored is None else restored)[stated], rows[~is_check])
     return Separation(_in_order(checks, symmetry), rows[~is_check], symmetry)
+
+
+def _premature(search: Search, is_check: Flags) -> Flags:
+    """Heavy rows beside light ones, where the payload has relations and the search has not ended.
+
+    They came from the frames that decode so far, and the others are too noisy to show that they break one.
+    """
+    sizes = search.table.row_weights
+    if search.completion.proven or search.observations.error_free or is_check.all() or not is_check.any():
+        return np.zeros(len(sizes), np.bool_)
+    return sizes > _HEAVY * np.quantile(sizes[is_check], 0.2)
 
 
 def _circulants(search: Search) -> list[Symmetry]:
@@ -84,6 +97,7 @@ def _beside(search: Search, checks: Words, symmetry: Symmetry | None) -> Separat
     is_new = span.add(rows & table.varying)
     is_outer = is_new & (np.arange(len(rows)) >= np.sum(~telling))
     relations = rows[is_new & ~is_outer]
+    is_outer &= search.completion.proven or not len(relations)
     outer, span = _mended(search, rows[is_outer], relations), Basis(search.n + 1)
     span.add(np.concatenate([checks, relations]) & table.varying)
     checks = np.concatenate([checks, outer[span.add(outer & table.varying)]])

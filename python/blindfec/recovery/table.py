@@ -21,6 +21,15 @@ class Table:
         self._hash_keys = np.random.default_rng(0).integers(0, 1 << 64, (n + 1, 1), np.uint64)
         self.reset(no_words(n))
 
+    def reset(self, words: Words) -> None:
+        """Forget all but these words."""
+        self.span = Basis(self.n + 1)
+        self.words = no_words(self.n)
+        self._hashes, self._sizes = np.zeros(0, np.uint64), np.zeros(0, np.int64)
+        self._in_basis = np.zeros(0, np.bool_)
+        self._basis_chosen = True
+        self.add(words)
+
     @property
     def rank(self) -> int:
         return self.span.rank
@@ -80,15 +89,6 @@ class Table:
         lighter = bool((sizes[~independent] < self._sizes[self._in_basis].max()).any())
         self._basis_chosen &= not lighter
         return lighter or bool(independent.any())
-
-    def reset(self, words: Words) -> None:
-        """Forget all but these words."""
-        self.span = Basis(self.n + 1)
-        self.words = no_words(self.n)
-        self._hashes, self._sizes = np.zeros(0, np.uint64), np.zeros(0, np.int64)
-        self._in_basis = np.zeros(0, np.bool_)
-        self._basis_chosen = True
-        self.add(words)
 
     def lighten(self, budget: Budget, rng: np.random.Generator, patience: float, once: bool) -> Words:
         """Look for a lighter basis until `patience` units of work find none, or only until it does `once`.

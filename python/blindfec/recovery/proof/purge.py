@@ -25,6 +25,10 @@ def purge(table: Table, verifier: Verifier, observations: Observations, budget: 
         observations.received(observations.sample(min(_AUDITED_FRAMES, frames_to_judge(table.n)))),
         False,
     )
+    # Trials leave out the columns that seldom change, and so miss the copies among them.
+    if len(copies := verifier.rivals.unbroken[~table.holds(verifier.rivals.unbroken)]):
+        ruling = verifier.rule(copies)
+        changed = table.add(ruling.words[ruling.accepted])
     for _ in range(_MOST_AUDITS):
         rows = verifier.rivals.mend(table.rows, DECISIVE_BITS / 2)[0]
         budget.spend(verifier.work(rows))

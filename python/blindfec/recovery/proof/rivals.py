@@ -57,6 +57,7 @@ class Rivals:
         agreements = witness.agreements(relations)
         broken = rates * (1 - agreements) / (1 + (1 - 2 * rates) * agreements)
         seen = broken.max(axis=1, initial=0) > 0.5
+        self.unbroken = relations[~seen]
         # For each relation and frame: its agreement, and the chance that the frame as sent breaks it.
         self._agreements, self._broken = agreements[seen], broken[seen]
         self.relations, self._biases = relations[seen], 1 - 2 * rates[seen]
