@@ -105,9 +105,7 @@ def _cheapest(
     reading, solver, sent, residues, shift = best
     notes = () if reading.crc.model in NAMES else solver.note(sent, residues)
     if register_bits(sent) > bare.width and reading.crc.model not in NAMES:
-        hidden = "fixed bits before the frame, an inverted polarity" + " or an additive scrambler" * (
-            len(chosen) < 3
-        )
+        hidden = "an additive scrambler, " * (len(chosen) < 3) + "an inverted polarity or earlier fixed bits"
         notes += (f"The CRC's init is unusual, and may stand for {hidden}.",)
     shown = {index: int(passing.ends[index]) + shift for index in passing.indices}
     return replace(reading, notes=notes, ends=shown)
