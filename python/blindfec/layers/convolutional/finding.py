@@ -43,7 +43,7 @@ SHAPE_BITS = 5.0  # names the rate and the constraint length
 RIVAL_BITS = 3.0  # the prior against each further encoder of the same code
 MOST_RIVALS, MOST_FAILURES = 3, 6
 CLEAN_SYMBOLS, CLEAN_BER = 1680, 0.004  # a stretch so good shows any code to the first sweeps
-PAIRS = (0b11, 0b110)
+PAIRED_BITS = 0.12  # a symbol: a third of what Manchester gives, and more than two equal outputs of a code
 FIT_SYMBOLS = 1 << 15
 # The search of the posterior: its symbols, the checks that it may add, and the bits that each one needs.
 FEWEST_FOR_POSTERIOR, POSTERIOR_SYMBOLS, MOST_LACKING, POSTERIOR_MARGIN = 1 << 10, 1 << 16, 2, 2.0
@@ -98,7 +98,7 @@ class _Finder:
                 return
             for stride in sweep.strides if sweep.rank * sweep.symbols < symbol_count(self._signal) else ():
                 checks = yield from self._checks(sweep, stride)
-                if stride == 2 and checks and checks[0].places in PAIRS:
+                if stride == 2 and checks and _pairs_up(checks[0], self._excerpt(sweep, 2)):
                     return  # a line code, which must be undone first
                 if checks and (yield from self._proposals(checks, stride)):
                     return
@@ -222,6 +222,10 @@ class _Finder:
             if not rank and layer.code.taps[0] & 1 and layer.termination != "tail-biting":
                 recursive = replace(layer, feedback=layer.generators[0])
                 yield Proposal((*outer, recursive), naming_bits + RIVAL_BITS)
+
+
+def _pairs_up(check: Check, excerpt: Excerpt) -> bool:
+    return check.places in (0b11, 0b110) and check.bits > PAIRED_BITS * len(excerpt.values)
 
 
 def _has_memory(basis: Basis) -> bool:

@@ -30,7 +30,8 @@ from blindfec.decoding.vectors import (
 from blindfec.jit import each, kernel, step
 from blindfec.layers.convolutional.lanes import add_output, into_lanes, renormalise, shift_in, store_floats
 
-RENORMALISE_EVERY = 8  # steps, in which the best path cannot lose much of its 255
+# Steps between renormalisations, in which the best path loses little of its 255, even in noise.
+HALF_RATE_STEPS, LOW_RATE_STEPS = 16, 8
 LEAST_MEMORY = 3  # the decisions of eight states share a byte
 
 
@@ -113,7 +114,7 @@ def search_trellis(trellis: Trellis, memory: Memory) -> None:
             _advance(old, new, size, chosen, costs, branches, True)
         else:
             _advance(old, new, size, chosen, costs, branches, False)
-        if time % RENORMALISE_EVERY == RENORMALISE_EVERY - 1:
+        if (time + 1) & (HALF_RATE_STEPS if outputs == 2 else LOW_RATE_STEPS) - 1 == 0:
             renormalise(new, size)
         old, new, chosen = new, old, pointer_to(chosen, size >> 3)
     _best_states(old, bits, pointer_to(path, steps * LANES))

@@ -27,6 +27,7 @@ def endings(
         [f"{mirrored(t, e[0].bit_length()):o}" for t in e] for e in encoders
     )
     outputs = tuple((f"1:{first}", f"2:{second}")[e] if tap else "message" for e, tap in multiplex.outputs)
+    different = other if other != feedback else None
     alike = encoders[0][0].bit_length() == encoders[1][0].bit_length()
     tails: tuple[Tail, ...] = ("parallel", "serial") if alike else ("serial",)
     for k in range(max(SHORTEST_MESSAGE, steps - END_STEPS), min(steps, len(order) + 1) + 1):
@@ -38,8 +39,10 @@ def endings(
             np.diff(order_of(rule, k) if rule else whole) == 1
         ) > 0.5:
             continue
-        layer = Turbo(k, feedback, outputs, rule or tuple(whole.tolist()), multiplex.puncturing)
-        yield (layer := replace(layer, second_feedback=other if other != feedback else None))
+        layer = Turbo(
+            k, feedback, outputs, rule or tuple(whole.tolist()), multiplex.puncturing, "none", different
+        )
+        yield layer
         for interleaver, tail in product([rule] if rule else _last_pairs_turned(whole, multiplex), tails):
             yield replace(layer, interleaver=interleaver, tail=tail)
 
