@@ -37,9 +37,12 @@ def purge(table: Table, verifier: Verifier, observations: Observations, budget: 
             rows, changed = table.rows, True
         if not (is_check := belong_to_code(observations, rows, table.dimension)).any():
             break
-        verifier.audit = Audit(received, rows, is_check, table.columns)
-        budget.spend(verifier.audit.work)
-        if not (broken := verifier.audit.broken).any():
+        audit = Audit(received, rows, is_check, table.columns)
+        budget.spend(audit.work)
+        # Frames that a partial H decodes wrongly break just the checks that it lacks. So the audit may
+        # refuse new words only where the payload has relations, which keep a result from `complete`.
+        verifier.audit = None if is_check.all() else audit
+        if not (broken := audit.broken).any():
             break
         near = np.concatenate([verifier.rivals.relations, rows[broken & ~is_check]])
         verifier.rivals = Rivals(verifier.whole, np.unique(near, axis=0))
