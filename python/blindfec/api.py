@@ -5,17 +5,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from blindfec.budget import using_jobs
 from blindfec.channel.symbols import as_soft
 from blindfec.codes.code import Code
 from blindfec.codes.info_positions import with_message_positions
 from blindfec.decoding.decoder import Decoded, Decoder
-from blindfec.errors import InputError
+from blindfec.errors import InputError, whole
 from blindfec.io import link_file
 from blindfec.io.atomic import PathLike
 from blindfec.io.captures.arrays import open_array
 from blindfec.layers.base.signal import ComplexStream, Frames
 from blindfec.layers.block.conversion import layers_of
 from blindfec.layers.block.words.placement import Placement, decode_chunks
+from blindfec.limits import MOST_JOBS
 from blindfec.link.chain import Link
 from blindfec.link.words import words_of_link
 from blindfec.receiving import check_emit, signals_for, through_link
@@ -60,7 +62,10 @@ def decode(
     link = load_link(code)
     words = None if emit == "frames" else words_of_link(link)
     if words is None:
-        return _through_link(symbols, link, emit, Placement(offset, sync, invert, descramble), info_positions)
+        with using_jobs(None if jobs is None else whole("jobs", jobs, 1, MOST_JOBS)):
+            return _through_link(
+                symbols, link, emit, Placement(offset, sync, invert, descramble), info_positions
+            )
     known, stored = words[0], code.framing if isinstance(code, Recovery) else words[1]
     if info_positions:
         known = with_message_positions(known, info_positions)

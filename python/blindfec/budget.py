@@ -4,7 +4,9 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from blindfec.compiling.timing import compiler
@@ -22,8 +24,22 @@ def clock() -> float:
     return time.monotonic() - compiler.seconds
 
 
+_JOBS: ContextVar[int | None] = ContextVar("jobs", default=None)
+
+
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return _JOBS.get() or cores
+
+
+@contextmanager
+def using_jobs(jobs: int | None) -> Iterator[None]:
+    """Within this block, the layers' decoders use this many threads."""
+    token = _JOBS.set(jobs)
+    try:
+        yield
+    finally:
+        _JOBS.reset(token)
 
 
 @dataclass

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from blindfec.arrays import Floats
-from blindfec.budget import Budget, Progress
+from blindfec.budget import Budget, Progress, using_jobs
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
 from blindfec.io.captures.arrays import open_array
@@ -84,8 +84,9 @@ def recover(
         if on_improve:
             on_improve(Recovery.of(conclude(search, budget, final=False)))
 
-    search.run(improved, given, rows)
-    return Recovery.of(conclude(search, budget))
+    with using_jobs(jobs):
+        search.run(improved, given, rows)
+        return Recovery.of(conclude(search, budget))
 
 
 def _as_signal(symbols: ArrayLike | Signal) -> Signal | None:

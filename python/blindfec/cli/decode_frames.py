@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from blindfec.budget import using_jobs
 from blindfec.cli.bar import counting
 from blindfec.cli.messages import say
 from blindfec.cli.pipes import GrowingOutput, is_live, with_pauses
@@ -23,7 +24,11 @@ def decode_link(args: argparse.Namespace, link: Link, signals: Iterable[Signal],
     spell = _frames_as(args.output) if args.emit == "frames" else _BitPacker(args.packed)
     frames = bits = corrected = 0
     live = is_live(args.capture)
-    with GrowingOutput(args.output) as target, counting("decoding", "frames", None) as count:
+    with (
+        using_jobs(args.jobs),
+        GrowingOutput(args.output) as target,
+        counting("decoding", "frames", None) as count,
+    ):
         for signal in through_link(
             link, _with_pauses(signals) if live else signals, said, args.info_positions
         ):

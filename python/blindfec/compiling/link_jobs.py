@@ -44,7 +44,8 @@ def link_jobs() -> dict[str, Callable[[], object]]:
         "a constellation": ((Constellation("8psk"), Marker(ASM), Crc.named("CRC-32")), 176),
     }
     return {name: partial(_send_and_find, *link) for name, link in links.items()} | {
-        "a scrambler": _scrambler
+        "a scrambler": _scrambler,
+        "noise": _noise,
     }
 
 
@@ -65,3 +66,9 @@ def _scrambler() -> None:
     """Only a known code under an unknown scrambler leads a search here."""
     rng = np.random.default_rng(0)
     list(solve_scrambler(rng.integers(0, 2, (40, 64), np.uint8), rng.integers(0, 2, 40, np.uint8), Budget()))
+
+
+def _noise() -> None:
+    """Some kernels are reached only where every cheaper search has failed."""
+    symbols = np.random.default_rng(0).standard_normal(2000, np.float32)
+    blindfec.recover(symbols, work_limit=3, time_limit=3600, jobs=1)

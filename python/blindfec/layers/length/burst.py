@@ -7,13 +7,15 @@ from functools import partial
 import numpy as np
 
 from blindfec.arrays import Floats
+from blindfec.channel.symbols import spread
 from blindfec.errors import whole
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frames, Signal
-from blindfec.layers.marker.extents import burst_lengths
+from blindfec.layers.marker.extents import SIGNAL_SPREAD, burst_lengths
 from blindfec.limits import LONGEST_FRAME
 
 OPENING = 32  # symbols that show a burst's amplitude and noise
+LOOK_AHEAD = 96
 ROUNDS = 3  # each measures the noise on all that the last one took for signal
 RIVAL_ENDS = (-8, 8, -16, 16, -24)  # symbols from the estimate
 SENT_GAP = 256
@@ -74,5 +76,9 @@ def burst_end(values: Floats) -> int:
         return 0
     end = OPENING
     for _ in range(ROUNDS):
-        end = int(burst_lengths([values], values[None, : max(OPENING, end)])[0][0])
+        # A few symbols may show too little noise, so whatever still looks like signal is taken in too.
+        ahead = values[end : end + LOOK_AHEAD]
+        goes_on = len(ahead) == LOOK_AHEAD and spread(ahead) < SIGNAL_SPREAD
+        sample = values[None, : max(OPENING, end + LOOK_AHEAD * goes_on)]
+        end = int(burst_lengths([values], sample)[0][0])
     return end

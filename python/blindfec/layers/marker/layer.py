@@ -86,6 +86,8 @@ class Marker(Layer):
             return (self._ending_at(len(self.bits) - self.overlap + moved), *[rest] * (rest != Span()))
         if isinstance(following, LengthField | BurstEnd) and self.overlap and following.unused_bits:
             return self, Span(following.unused_bits), following.without_unused_bits()
+        if self.overlap and (plain := self._ending_at(len(self.bits) - self.overlap)) != self:
+            return plain, following
         if isinstance(following, Span) and following.length and not self.period:
             longest = following.start + following.length
             return (replace(self, longest=longest), following) if longest < self.longest else None
