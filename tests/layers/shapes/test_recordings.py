@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from blindfec.layers.base.signal import Stream
+from blindfec.layers.interleaver.blocks import BlockInterleaver
 from blindfec.layers.interleaver.spread_marker import SpreadMarker
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.parts.layer import Part, Parts
@@ -29,7 +30,9 @@ def test_a_known_link_gives_every_frame_of_its_recording(shared, link, file):
 
 def test_a_radiosonde_gives_its_hamming_code_and_its_interleaving(shared):
     symbols = np.fromfile(shared / "captures" / "dfm_stream.f32", "<f4")
-    [(_, layer)] = proposals(Parts, Marker("0x45CF", 280).receive(Stream(symbols)))
+    frames = Marker("0x45CF", 280).receive(Stream(symbols))
+    assert not proposals(BlockInterleaver, frames)
+    [(_, layer)] = proposals(Parts, frames)
     assert [(code.n, code.k) for code in layer.codes] == [(8, 4)]
     assert layer.parts == (Part(0, depth=7), Part(56, depth=13, blocks=2))
 

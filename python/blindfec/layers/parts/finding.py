@@ -23,7 +23,7 @@ GAPS = (range(40), range(40, 200))  # symbols before a part
 MOST_CODES = 3  # more are pieces of one code, under a layer that is not yet undone
 MOST_AFFINE = 2  # codes whose checks do not equal 0; more are a scrambler that was not solved
 PLACE_BITS = 14.0  # to name a part's start and depth
-INNER_KINDS = ("block", "crc", "hdlc", "turbo", "convolutional")
+INNER_KINDS = ("interleaver", "block", "crc", "hdlc", "turbo", "convolutional")
 
 
 def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:

@@ -40,4 +40,7 @@ def row_and_column(pool: Pool, table: Table) -> tuple[ShortCode, ShortCode] | No
         sign = 1 if plain.constants.any() else -1  # so that the LLRs are positive for 0
         told[:, lines[side]] = sign * extrinsic(plain, sign * (llrs + told / 2)[:, lines[side]].astype(float))
     row, column = codes
-    return (row, column) if row and column else None
+    # Two or three checks that correct nothing are more likely relations within the payload.
+    if row and column and all(code.is_plausible or len(code.checks) == 1 for code in (row, column)):
+        return row, column
+    return None

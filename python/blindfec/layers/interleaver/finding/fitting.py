@@ -16,6 +16,7 @@ PERIODS = (2, 3, 4)  # of a check, in bits: codes of rate 1/2, 1/3, 2/3 and 1/4
 LATEST_START = 288  # symbols of header
 SAMPLE_SYMBOLS = 1 << 15
 LEAST_HOLD = 0.15  # the mean soft syndrome, about what a check of ten taps keeps at 9% errors
+WORD_PERIODS, EVEN_HOLD = (2, 3, 4, 5, 7), 0.4  # the check keeps this share of it at every phase of these
 WORK_PER_PRODUCT = 1e-9
 WORK_PER_SHAPE = 1e-4
 SHAPES_AT_ONCE = 64
@@ -68,12 +69,19 @@ class ShapeFitter:
             fits += filter(None, (rough, fine))
             fits += [self._weigh(place, StepInterleaver(length - place, rows)) for place in whole_frames]
         best = max(fits, key=_score)
-        if best.hold < LEAST_HOLD:
+        if best.hold < LEAST_HOLD or not self._holds_evenly(best):
             return []
         if isinstance(best.shape, StepInterleaver):  # a convolutional code backwards is one too
             size = best.shape.length
             return [best, best._replace(shape=StepInterleaver(size, size - best.shape.step))]
         return [best]
+
+    def _holds_evenly(self, fit: Fit) -> bool:
+        """A short block code's check holds only once a word, and its interleaving is found with the code."""
+        syndromes = self._columns[fit.start + np.array(fit.checks(self._taps))].prod(axis=1).mean(axis=1)
+        syndromes *= np.sign(syndromes.sum())
+        means = (syndromes[first::step].mean() for step in WORD_PERIODS for first in range(step))
+        return len(syndromes) > WORD_PERIODS[-1] and all(mean > EVEN_HOLD * fit.hold for mean in means)
 
     def best_block(self, rows: int, sizes: Iterable[tuple[int, int]]) -> Generator[None, None, Fit | None]:
         """Among these starts and numbers of columns."""
