@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from blindfec import load_code
-from blindfec.decoding.decoder import Decoder
-from blindfec.layers.block.words.framer import frame
+from blindfec.layers.base.signal import Stream
 from blindfec.layers.block.words.framing import parse_marker
 from streams import blindly, same_checks
 
@@ -32,4 +31,4 @@ def test_swiatowid_gives_its_reed_solomon_code_and_decodes(shared, hints):
     found = blindly(stream, **hints)
     assert found.status == "complete"
     assert same_checks(found.code, load_code(shared / "captures" / "swiatowid_464_384.alist"))
-    assert Decoder(found.code).decode(frame(stream, found.framing)).success.sum() >= 288
+    assert len(found.link.receive(Stream(stream))) >= 288

@@ -25,8 +25,9 @@ from blindfec.recovery.result import CodeResult, Measurements
 VOTING_SYMBOLS = 1 << 20  # enough to settle the value of a fixed column
 FEWEST_TELLING_CHECKS = 12  # with fewer, any sequence may be a codeword by chance
 FIRM_VOTE = 0.7  # of the sum of magnitudes
-# Random bits have a shift register this short over so many bits about once in 2 ** 14.
-RULE_WINDOW, LONGEST_RULE = 48, 17
+# Random bits need a shift register of half their length. This much less comes about once in 2 ** 12.
+RULE_WINDOW, RULE_MARGIN = 48, 6
+FEWEST_BURSTS = 8  # what fewer share may be any repeated part of their payload
 UNEXPLAINED_CONSTANTS = (
     "some checks equal 1, from a fixed header or an unnamed scrambler;"
     " the data keep any such scrambler until --descramble gives it"
@@ -85,9 +86,11 @@ def _of_symbols(sync: FrameSync) -> Measurements:
 def _marker_alone(sync: FrameSync) -> Framing | None:
     """With no code to bear it out, a run that holds a tone, padding or scrambled zeros is no marker."""
     bits = (signs(sync.base.marker or "") > 0).view(np.uint8)
-    pieces = (bits[start : start + RULE_WINDOW] for start in range(0, len(bits) - RULE_WINDOW + 1, 8))
-    ruled = not sync.exact and any(linear_complexity(piece) <= LONGEST_RULE for piece in pieces)
-    return sync.framing(0, 0) if len(sync.markers) and not ruled else None
+    size = min(RULE_WINDOW, len(bits))
+    pieces = (bits[start : start + size] for start in range(0, len(bits) - size + 1, 8))
+    ruled = any(linear_complexity(piece) <= size // 2 - RULE_MARGIN for piece in pieces)
+    few = not sync.base.period and len(sync.markers) < FEWEST_BURSTS
+    return sync.framing(0, 0) if len(sync.markers) and (sync.exact or not (ruled or few)) else None
 
 
 def _fixed_pattern(stream: Floats, framing: Framing, found: CodeResult) -> str | None:

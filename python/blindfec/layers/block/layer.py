@@ -63,7 +63,8 @@ class Block(Layer):
     @cached_property
     def framing(self) -> Framing:
         """The layout as that of a stream with no marker."""
-        return Framing(self.code.n, **asdict(self.layout) | {"period": self.layout.period or self.code.n})
+        fields: dict[str, Any] = asdict(self.layout) | {"period": self.layout.period or self.code.n}
+        return Framing(self.code.n, **fields)
 
     @cached_property
     def codec(self) -> Codec:
@@ -112,7 +113,7 @@ class Block(Layer):
         code = self.code
         if inner is None or inner.punctured or inner.width != code.k:
             return code
-        rows = [*code.rows, *(self.codec.frame_columns[row] for row in inner.rows)]
+        rows: list[Any] = [*code.rows, *(self.codec.frame_columns[row] for row in inner.rows)]
         constants = np.append(code.constants, inner.constants)
         return Code.from_rows(rows, code.width, constants, punctured=code.punctured)
 
@@ -131,6 +132,9 @@ class Block(Layer):
     def facts(self) -> dict[str, Any]:
         code = self.code
         identity = self.identity or identify(code, catalog=False)
-        known = {"n": code.n, "k": code.k, "words": self.layout.words, "scrambler": self.layout.scrambler}
-        known |= {"algebraic": code.algebraic and to_object(code.algebraic)}
+        known: dict[str, Any] = {"n": code.n, "k": code.k, "words": self.layout.words}
+        known |= {
+            "scrambler": self.layout.scrambler,
+            "algebraic": code.algebraic and to_object(code.algebraic),
+        }
         return known | asdict(replace(identity, name=identity.name or code.name))

@@ -53,7 +53,7 @@ def task_for(signal: Signal, context: Context) -> Task | None:
     if is_raw(signal, context):
         values = (signal if isinstance(signal, Stream) else signal.joined()).values
         sync = given_sync(values, hints) if hints.marker else plain_sync(values, hints)
-        return sync and Task(sync, hints, True, math.inf if hints.n else patience)
+        return Task(sync, hints, True, math.inf if hints.n else patience) if sync else None
     if symbol_count(signal) < FEWEST_SYMBOLS or context.after("block", "crc", "hdlc") or _is_covered(context):
         return None
     # A filter turns a block code into another, so the code alone cannot bear out a guess at one.
