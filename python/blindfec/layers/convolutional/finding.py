@@ -69,6 +69,7 @@ SWEEPS = (
     Sweep(1680, 0, 256, 40),
     *(Sweep(840, rank, 256, 30, (2, 3, 4)) for rank in range(3)),
     Sweep(WHOLE, 0, 2048, 400, (2, 3), for_noise=True),
+    Sweep(WHOLE, 0, 384, 3000, (2,), for_noise=True),
     Sweep(53_760, 0, 256, 400, for_noise=True),
 )
 
