@@ -13,7 +13,7 @@ from blindfec.layers.block.candidates.from_hits import shorter_word
 from blindfec.layers.block.candidates.source import CandidateSource
 from blindfec.layers.block.codec import Codec
 from blindfec.layers.block.describe import describe
-from blindfec.layers.block.edges import edge_stands_out
+from blindfec.layers.block.edges import edge_stands_out, is_scrambler_rule
 from blindfec.layers.block.evidence import block_evidence
 from blindfec.layers.block.proposals import propose
 from blindfec.layers.block.slips import has_slipped
@@ -133,6 +133,8 @@ class EngineRunner:
         if not attempt or spent - self._proposed_at < max(NEWS_WORK, NEWS_SHARE * self._proposed_at):
             return None
         self._unproposed, self._proposed_at = None, spent
+        if is_scrambler_rule(attempt.found):
+            return None
         found = describe(attempt, self.hints)
         if found.status == "complete" and self.hints.offset is None:
             found = replace(
