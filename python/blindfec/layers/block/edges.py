@@ -43,7 +43,9 @@ def is_scrambler_rule(found: CodeResult) -> bool:
     if not found.code or found.status == "complete" or found.code.check_count < FEWEST_SHIFTS:
         return False
     shapes = Counter(tuple((row - row[0]).tolist()) for row in found.code.rows if len(row) <= MOST_TAPS)
-    return max(shapes.values(), default=0) >= SHIFTED_SHARE * found.code.check_count
+    shape, shifts = max(shapes.items(), key=lambda item: item[1], default=((), 0))
+    alike = np.mean(found.code.row_weights == len(shape))  # sums of the shifts may be as light
+    return bool(shifts >= FEWEST_SHIFTS and len(shape) % 2 and alike >= SHIFTED_SHARE)
 
 
 def possible_cuts(found: CodeResult) -> list[int]:

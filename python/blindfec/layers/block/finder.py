@@ -28,6 +28,7 @@ from blindfec.recovery.result import CodeResult
 # On a long capture every other finder is slow, and a block code is likely. So the first slice is long
 # enough for the cheap stages, which most often end the whole search.
 LONG_CAPTURE, FIRST_SLICE_A_SYMBOL, LONGEST_FIRST_SLICE = 150_000, 1e-5, 2.0
+SHORTEST_PAIRED, PAIRED_SHARE = 32, 0.85  # symbols of a word, and its pairs that differ; chance gives half
 SCAN_WORK_AT_GIVEN_LENGTH = 3.0  # for other offsets and a marker, once the engine has given up
 
 
@@ -66,6 +67,8 @@ def _try_candidates(source: CandidateSource, runner: EngineRunner) -> Steps[tupl
     while candidate:
         if candidate.convolutional:
             return overlapping(candidate), candidate.sync
+        if not hints.n and _is_manchester(candidate):
+            return nothing(source.sync, None), source.sync
         attempt = yield from _attempt(candidate, source, runner)
         if attempt.better:
             candidate = attempt.better
@@ -88,6 +91,15 @@ def _try_candidates(source: CandidateSource, runner: EngineRunner) -> Steps[tupl
     if fruitless and hints.n:
         return describe(fruitless, hints), source.sync
     return nothing(source.sync, fruitless.found if fruitless else None), source.sync
+
+
+def _is_manchester(candidate: Candidate) -> bool:
+    """Whether the symbols come in opposite pairs. Any code then lies behind that line code, and not here."""
+    bits = candidate.sample() > 0
+    changes = bits[:, 1:] != bits[:, :-1]
+    if changes.shape[1] < SHORTEST_PAIRED or not len(changes):
+        return False
+    return bool(max(changes[:, ::2].mean(), changes[:, 1::2].mean()) > PAIRED_SHARE)
 
 
 def _attempt(candidate: Candidate, source: CandidateSource, runner: EngineRunner) -> Steps[Attempt]:
