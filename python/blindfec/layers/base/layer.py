@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
@@ -41,6 +42,7 @@ class Layer(ABC):
     is_check: ClassVar[bool] = False  # whether it is a code or CRC, and so can prove a link
     remembers: ClassVar[bool] = False  # whether a frame depends on earlier ones, and so needs `receiver`
     follows_hints: ClassVar[bool] = False  # whether `find` heeds n, k, the offset, the method and --invert
+    finder: ClassVar[str | None] = None  # "module:function" that does `find`, imported only by a search
     search_share: ClassVar[float] = 1.0  # of the work on one signal, beside other layers' `find`
 
     def __init_subclass__(cls) -> None:
@@ -78,7 +80,7 @@ class Layer(ABC):
 
         Count work with `context.budget.spend`, and yield None at least every tenth of a unit.
         """
-        return iter(())
+        return resolve_name(cls.finder)(signal, context) if cls.finder else iter(())
 
     def weigh(self, received: Any, output: Any) -> float:
         """Bits of evidence: what this layer explains of `received` beyond a fair model of payload.

@@ -1,6 +1,5 @@
 """Sums, XORs and LFSR digests as layers. They have the kind `crc`, since they do its job."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -8,9 +7,7 @@ import numpy as np
 
 from blindfec.arrays import Bits
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.records import Hex
-from blindfec.layers.base.signal import Frames
 from blindfec.layers.crc.check_value import CheckValue
 from blindfec.layers.crc.model import NARROWEST, WIDEST, powers, reflected, to_bits, turned
 
@@ -28,6 +25,7 @@ class Checksum(CheckValue):
     kind = "crc"
     form = "sum"
     search_share = 0.3
+    finder = "blindfec.layers.checksum.finding:find_checksum"
 
     method: Method = "sum"
     width: int = 8
@@ -53,12 +51,6 @@ class Checksum(CheckValue):
     def check_bits(self, covered: Bits) -> Bits:
         bits = to_bits(self.value(covered), self.width)
         return bits.reshape(-1, 8)[::-1].ravel() if self.byte_order == "little" and self.width > 8 else bits
-
-    @classmethod
-    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.checksum.finding import find_checksum
-
-        return find_checksum(signal, context)
 
     def describe(self) -> str:
         return (

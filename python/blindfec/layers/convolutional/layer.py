@@ -1,7 +1,6 @@
 """The convolutional code as a layer, on a stream or on frames."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,7 +10,7 @@ import numpy as np
 
 from blindfec.channel.symbols import signs
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
+from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.signal import Frames, Signal, Stream
 from blindfec.layers.convolutional.code import LONGEST_CONSTRAINT, ConvolutionalCode
 from blindfec.layers.convolutional.polynomials import common_factor, mirrored
@@ -34,6 +33,7 @@ class Convolutional(Layer):
     kind = "convolutional"
     takes = (Stream, Frames)
     is_check = True
+    finder = "blindfec.layers.convolutional.finding:find"
 
     generators: tuple[str, ...]
     inverted: str = ""
@@ -101,12 +101,6 @@ class Convolutional(Layer):
         from blindfec.layers.convolutional.frames import receive_frames
 
         return receive_frames(self.code, frames, self.termination)
-
-    @classmethod
-    def find(cls, signal: Signal, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.convolutional.finding import find
-
-        return find(signal, context)
 
     def weigh(self, received: Signal, output: Signal) -> float:
         from blindfec.layers.convolutional.evidence import fit

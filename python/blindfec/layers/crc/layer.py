@@ -1,7 +1,6 @@
 """The CRC as a layer."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -13,9 +12,9 @@ from blindfec.arrays import Bits, Floats, Integers, Words
 from blindfec.codes.code import Code
 from blindfec.codes.polynomials import from_bits
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.records import Hex
-from blindfec.layers.base.signal import Frame, Frames
+from blindfec.layers.base.signal import Frame
 from blindfec.layers.crc.blocks import Blocks
 from blindfec.layers.crc.catalogue import NAMES, named_model
 from blindfec.layers.crc.check_value import CheckValue
@@ -40,6 +39,7 @@ class Crc(CheckValue):
     """
 
     kind = "crc"
+    finder = "blindfec.layers.crc.search.finding:find_crc"
 
     width: int = 0
     poly: Hex = 0
@@ -81,12 +81,6 @@ class Crc(CheckValue):
         if not named and not {"width", "poly"} <= content.keys():
             raise InputError('the layer "crc" needs a "name", or a "width" and a "poly"')
         return super().from_object(named | content)
-
-    @classmethod
-    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.crc.search.finding import find_crc
-
-        return find_crc(signal, context)
 
     @cached_property
     def model(self) -> Model:

@@ -9,7 +9,7 @@ import numpy as np
 
 from blindfec.arrays import Floats
 from blindfec.channel.symbols import signs, spell, spread
-from blindfec.layers.base.evidence import linear_complexity, log2_choose
+from blindfec.layers.base.evidence import linear_complexity
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.block.words.framing import parse_marker
@@ -18,8 +18,8 @@ from blindfec.layers.marker.extents import SIGNAL_SPREAD
 from blindfec.layers.marker.layer import LONGEST_BURST, Marker
 from blindfec.layers.marker.periodic import KNOWN_MARKERS, find_periodic_marker, inverse
 from blindfec.layers.marker.periods import SAMPLE, find_periods, marker_period
-from blindfec.layers.marker.receiver import PREAMBLE, PREAMBLE_KEPT, is_sure
-from blindfec.layers.marker.tracker import evidence, find_markers
+from blindfec.layers.marker.receiver import PREAMBLE_KEPT, is_sure
+from blindfec.layers.marker.tracker import find_markers
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 
 # Markers that many transmitters share, mostly as the default of a radio or a protocol.
@@ -45,7 +45,6 @@ FEWEST_LENGTHENING = 3  # frames
 RULE_MARGIN = 10  # bits that a rule must predict, which it does in one random marker of a thousand
 LONGEST_TRANSFER = 1 << 20  # symbols
 STEADY_SHARE = 0.8
-WEIGHED_MARKERS = 512
 QUICK_SAMPLE = 1 << 18
 # Work for each symbol, as measured.
 MATCHING_WORK, PERIOD_WORK, BURST_WORK = 2e-8, 1.5e-7, 1.5e-7
@@ -56,28 +55,6 @@ def find_marker(signal: Stream, context: Context) -> Iterator[Proposal | None]:
     given: tuple[Layer, ...] = (AdditiveScrambler(hints.scrambler),) if hints.scrambler else ()
     for found in _given(signal.values, hints.marker) if hints.marker else _unknown(signal.values, context):
         yield found and replace(found, layers=(*found.layers, *given))
-
-
-def marker_evidence(marker: Marker, received: Stream, frames: Frames) -> float:
-    """The bits of each marker beyond what it takes to say where it is."""
-    pattern, lead = signs(marker.bits), len(marker.bits) - marker.overlap
-    values = np.require(received.values, np.float32, ["C", "W"])
-    places = [round((frame.place - received.origin) / received.step) - lead for frame in frames]
-    # A piece of a tone or of a shift register's sequence is predicted by that rule, wherever it lies.
-    most = min(len(pattern), 2 * linear_complexity((pattern > 0).view(np.uint8)) + 2)
-    gains = []
-    for place, before in zip(places[:WEIGHED_MARKERS], [None, *places], strict=False):
-        bits = abs(evidence(values, max(0, place), pattern)) * most / len(pattern)
-        in_step = before is not None and place - before == marker.period
-        gains.append(bits - 1 - (0 if in_step else _placing_bits(values, place, len(places))))
-    return float(np.clip(gains, 0, None).sum()) - log2_choose(len(gains), sum(gain > 0 for gain in gains))
-
-
-def _placing_bits(values: Floats, place: int, count: int) -> float:
-    """A preamble says where to look, so a marker behind one is cheap to place."""
-    start = place - len(PREAMBLE)
-    preamble = abs(evidence(values, start, PREAMBLE)) if start >= 0 else 0
-    return max(3.0, math.log2(math.e * len(values) / count) - max(0, preamble - 2))
 
 
 def _given(values: Floats, bits: str) -> Iterator[Proposal]:
@@ -136,7 +113,7 @@ def _with_period(values: Floats, bits: str, overlap: int = 0) -> Marker:
     # A signal that still goes on where a frame would be cut off is a long transfer, such as an image.
     sure = places[[is_sure(values, place, pattern) for place in places.tolist()]]
     cut_off = sure[np.diff(sure, append=len(values)) > LONGEST_BURST] + LONGEST_BURST
-    goes_on = any(spread(values[end - 1024 : end]) < SIGNAL_SPREAD for end in cut_off[:WEIGHED_MARKERS])
+    goes_on = any(spread(values[end - 1024 : end]) < SIGNAL_SPREAD for end in cut_off)
     return Marker(bits, None, overlap, LONGEST_TRANSFER if goes_on else LONGEST_BURST)
 
 

@@ -1,6 +1,5 @@
 """The marker as a layer: it cuts a stream into frames, and gives each its polarity."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,10 +7,11 @@ import numpy as np
 
 from blindfec.channel.symbols import signs
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
+from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.signal import Frame, Frames, Signal, Stream
 from blindfec.layers.block.words.framing import parse_marker, spell_marker
 from blindfec.layers.length.layer import BurstEnd, LengthField, Span
+from blindfec.layers.marker.evidence import marker_evidence
 from blindfec.layers.marker.periodic import inverse
 from blindfec.layers.marker.receiver import MarkerReceiver
 from blindfec.layers.polarity import Inversion
@@ -33,6 +33,7 @@ class Marker(Layer):
     takes = (Stream,)
     gives = Frames
     search_share = 4.0  # most other layers need its frames
+    finder = "blindfec.layers.marker.finding:find_marker"
 
     bits: str
     period: int | None = None
@@ -73,9 +74,7 @@ class Marker(Layer):
         return super().to_object() | {"bits": spell_marker(self.bits)}
 
     def weigh(self, received: Stream, output: Frames) -> float:
-        from blindfec.layers.marker.finding import marker_evidence
-
-        return marker_evidence(self, received, output)
+        return marker_evidence(self.bits, self.period, self.overlap, received, output)
 
     def merged(self, following: Layer) -> tuple[Layer, ...] | None:
         if isinstance(following, Inversion):
@@ -99,9 +98,3 @@ class Marker(Layer):
         if end - start < SHORTEST_ALONE:
             return replace(self, overlap=len(self.bits) - end)
         return replace(self, bits=self.bits[start:end], overlap=0)
-
-    @classmethod
-    def find(cls, signal: Stream, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.marker.finding import find_marker
-
-        return find_marker(signal, context)

@@ -1,6 +1,5 @@
 """The additive scrambler as a layer."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from blindfec.arrays import Bits, Floats
 from blindfec.channel.symbols import signs
 from blindfec.errors import whole
-from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frames, Signal
 from blindfec.layers.length.span import Span
 from blindfec.layers.polarity import Inversion
@@ -27,6 +26,7 @@ class AdditiveScrambler(Layer):
 
     kind = "scrambler"
     form = "additive"
+    finder = "blindfec.layers.scrambler.finding:find_scrambler"
 
     sequence: str
     start: int = 0
@@ -67,12 +67,6 @@ class AdditiveScrambler(Layer):
     def weigh(self, received: Frames, output: Frames) -> float:
         row = consensus(received)[self.start :]
         return gain(row, row ^ scrambler_bits(self.sequence, len(row)))
-
-    @classmethod
-    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.scrambler.finding import find_scrambler
-
-        return find_scrambler(signal, context)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """An additive scrambler that runs on over several frames, as the energy dispersal of DVB does."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from blindfec.arrays import Floats
 from blindfec.channel.symbols import signs, spell
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frame, Frames, Signal
 from blindfec.layers.scrambler.bias import MOST_FRAMES, consensus, gain
 from blindfec.layers.scrambler.sequences import scrambler_bits, sequence_facts
@@ -32,6 +31,7 @@ class MultiframeScrambler(Layer):
     kind = "scrambler"
     form = "multiframe"
     remembers = True
+    finder = "blindfec.layers.scrambler.finding:find_multiframe"
 
     sequence: str
     frames: int = 8
@@ -81,12 +81,6 @@ class MultiframeScrambler(Layer):
         groups = self.groups(received)
         row = consensus(groups)
         return gain(row, row ^ scrambler_bits(self.sequence, len(row))) + GROUP_BITS * len(groups)
-
-    @classmethod
-    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.scrambler.finding import find_multiframe
-
-        return find_multiframe(signal, context)
 
     def describe(self) -> str:
         return f"additive scrambler {self.sequence[:64]} over {self.frames} frames"

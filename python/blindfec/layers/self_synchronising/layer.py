@@ -1,6 +1,5 @@
 """The self-synchronising scrambler as a layer."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from blindfec.arrays import Floats
 from blindfec.channel.symbols import signs
 from blindfec.errors import InputError
-from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
+from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.signal import Signal, Stream
 from blindfec.layers.line_code import Differential
 from blindfec.layers.polarity import Inversion
@@ -30,6 +29,7 @@ class SelfSynchronisingScrambler(Layer):
     kind = "scrambler"
     form = "self-synchronising"
     takes = (Stream,)
+    finder = "blindfec.layers.self_synchronising.finding:find_scrambler"
 
     delays: tuple[int, ...]
 
@@ -69,12 +69,6 @@ class SelfSynchronisingScrambler(Layer):
         if isinstance(following, Inversion) and len(self.delays) % 2 == 0:
             return following, self
         return (following, self) if isinstance(following, Differential) else None
-
-    @classmethod
-    def find(cls, signal: Stream, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.self_synchronising.finding import find_scrambler
-
-        return find_scrambler(signal, context)
 
 
 class _Descrambler:

@@ -1,7 +1,6 @@
 """The turbo code as a layer."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frames, Signal
 from blindfec.layers.convolutional.layer import check_puncturing
 from blindfec.layers.convolutional.polynomials import mirrored
@@ -43,6 +42,7 @@ class Turbo(Layer):
 
     kind = "turbo"
     is_check = True
+    finder = "blindfec.layers.turbo.finding:find"
     # Its search soon ends without a first encoder. With one, it must outrun the search for light checks.
     search_share = 16.0
 
@@ -141,12 +141,6 @@ class Turbo(Layer):
         messages = (soft[row] + np.float32(0.5) for row in range(len(rows)))
         decoded = zip(whole_frames, messages, wrong.tolist(), settled, strict=True)
         return Frames(tuple(frame.decoded(message, count) for frame, message, count, good in decoded if good))
-
-    @classmethod
-    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.turbo.finding import find
-
-        return find(signal, context)
 
     def weigh(self, received: Frames, output: Frames) -> float:
         from blindfec.layers.turbo.evidence import MOST_FRAMES, turbo_evidence
