@@ -47,7 +47,7 @@ class Manchester(Layer):
         if not context.after("line-code", "scrambler"):
             context.budget.spend(WORK_A_SYMBOL * min(len(signal), WEIGHED_SYMBOLS))
             if _evidence(signal.values) > 0:
-                yield Proposal((cls(),))
+                yield Proposal((cls(),), screened=True)
 
 
 def _evidence(values: Floats) -> float:

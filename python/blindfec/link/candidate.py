@@ -19,6 +19,7 @@ RECEIVING_WORK, LAYER_WORK = 2e-8, 5e-4  # for each symbol, and for each layer
 LEAST_INNER_SHARE = 0.7
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
+STRONG_FRAMING_BITS = 100.0
 ALIKE_SHARE = 0.15
 PARTIAL_MARGIN = 0.7  # a whole code need only explain about as much as some checks do
 GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
@@ -74,7 +75,7 @@ class Candidate:
                 share = _passing_share(received, signal)
                 if self.proof.accepted and self.layers[-1].is_check and share < LEAST_INNER_SHARE:
                     return None
-                kept = min(kept, share) if layer.is_check else kept
+                kept = min(kept, share * layer.explains_frames) if layer.is_check else kept
             evidence.append(bits)
             output = signal
         proof = self.proof.after(Step(proposal.layers, tuple(evidence), proposal.naming_bits, verified))
@@ -116,6 +117,12 @@ class Candidate:
         """Whether the engine has shown that the decoded words obey no further code or CRC."""
         result = self.code_result
         return bool(result and not self.is_partial and not any("outer code" in note for note in result.notes))
+
+    def lacks_layers_of(self, framing: "Candidate") -> bool:
+        """Whether flags, a common marker or a line code are well proven there, and are no part of this."""
+        weighed = zip(framing.layers, framing.evidence, strict=True)
+        proven = {layer.kind for layer, bits in weighed if bits > STRONG_FRAMING_BITS}
+        return framing.screened and not proven <= {layer.kind for layer in self.layers} and not self.name
 
     def descends_from(self, other: "Candidate") -> bool:
         return self is other or (self.parent is not None and self.parent.descends_from(other))

@@ -14,6 +14,7 @@ from itertools import count
 from types import GeneratorType
 
 from blindfec.budget import Budget
+from blindfec.codes.identity import Identity
 from blindfec.errors import InputError, Notice
 from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.layer import Context, Proposal
@@ -29,6 +30,7 @@ from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
 
 FIRST_SLICE = 0.003  # work that a new task is taken to have had, so that weight orders the first slices too
+FRAMING_FIRST = 0.1  # of that, for layers that are no code: they are quick, and codes need their frames
 LEAST_SLICE = 1e-4
 PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
 RIVAL_GAIN = 2.0  # behind one that explains no more than another chain does
@@ -40,7 +42,7 @@ KNOWN_LINK_WEIGHT = 64.0
 # Work that is still given once a link is accepted. Rivals get more if the link leaves many frames
 # unexplained, and what lies inside the link gets more while its output is not yet whole frames.
 RIVAL_WORK, LOOSE_RIVAL_WORK, LOOSE_SHARE = 0.4, 6.0, 0.7
-STRONG_FRAMING_BITS = 100.0
+SETTLED_RIVAL_WORK = 0.05  # beside a whole code of known structure, which no other layer would name better
 INNER_WORK, UNFRAMED_INNER_WORK = 0.5, 12.0
 
 
@@ -70,7 +72,7 @@ class LinkSearch:
         self._queue: list[tuple[float, int, _Task]] = []
         self._waiting: list[_Task] = []  # for the end of the engine's head start
         self._head_start = min(LONGEST_HEAD_START, HEAD_START_A_SYMBOL * symbol_count(signal))
-        self._best_framing = 0.0  # the most evidence for flags or a common marker, in any chain
+        self._framing = self._root  # the best chain without a code, whatever link is accepted
         self._order, self._finders = count(), ExitStack()
         self._rival_work = self._inner_work = float("inf")
         # A length, an offset or one of the paper's methods asks for one block code and nothing else.
@@ -124,6 +126,7 @@ class LinkSearch:
                 if isinstance(proposals, GeneratorType):  # it may hold threads
                     self._finders.enter_context(closing(proposals))
                 task = _Task(candidate, proposals, weight, kind.search_share, follows)
+                task.spent *= 1 if kind.is_check else FRAMING_FIRST
                 (self._waiting.append if kind.is_check and not follows else self._enqueue)(task)
 
     def _enqueue(self, task: _Task) -> None:
@@ -133,7 +136,7 @@ class LinkSearch:
         best = self.best
         if self._budget.exhausted:
             # A finder that has begun may hold a result, which it gives when it sees that time is up.
-            return task.spent > FIRST_SLICE or task.candidate is self._root
+            return task.follows_hints and (task.spent > FIRST_SLICE or task.candidate is self._root)
         guessed = not (task.candidate.proof.is_proven or task.candidate.screened)
         if guessed and task.spent > GUESS_WORK + GUESS_WORK_A_SYMBOL * symbol_count(task.candidate.signal):
             return False
@@ -191,8 +194,10 @@ class LinkSearch:
             self._branch(candidate, task.weight * _gain(candidate, proposal, candidate is self.best))
 
     def _consider(self, candidate: Candidate, on_improve: Callable[[], None]) -> None:
-        if candidate.screened and not candidate.proof.check_bits:
-            self._best_framing = max(self._best_framing, candidate.proof.total)
+        if not candidate.proof.check_bits and candidate.beats(self._framing):
+            self._framing = candidate
+            if self.best.proof.accepted and self.best.lacks_layers_of(candidate):
+                self._rival_work = max(self._rival_work, LOOSE_RIVAL_WORK)
         if not candidate.beats(self.best):
             return
         former, self.best = self.best, candidate
@@ -204,7 +209,7 @@ class LinkSearch:
             framed = isinstance(signal, Frames) and not signal.open_ended and candidate.layers[-1].is_check
             self._inner_work = INNER_WORK if framed else UNFRAMED_INNER_WORK
         rival_work = (
-            0.0 if self._one_code and candidate.code_result else _rival_work(candidate, self._best_framing)
+            0.0 if self._one_code and candidate.code_result else _rival_work(candidate, self._framing)
         )
         if former.provisional and former.parent is not candidate.parent and former.may_overtake(candidate):
             rival_work = LOOSE_RIVAL_WORK
@@ -212,20 +217,14 @@ class LinkSearch:
         on_improve()
 
 
-def _rival_work(best: Candidate, framing_bits: float) -> float:
-    """A link that lacks a framing which another chain has proven may be that chain's code, misread."""
-    result, has_framing = (
-        best.code_result,
-        any(bits > 0 for layer, bits in zip(best.layers, best.evidence, strict=True) if not layer.is_check),
-    )
-    if (
-        best.is_partial
-        or (framing_bits > STRONG_FRAMING_BITS and not has_framing)
-        or (best.kept < LOOSE_SHARE and not (best.name or result))
-    ):
+def _rival_work(best: Candidate, framing: Candidate) -> float:
+    """A link that lacks a proven framing may be that chain's code, misread, so rivals then get more."""
+    result = best.code_result
+    if best.is_partial or best.lacks_layers_of(framing):
         return LOOSE_RIVAL_WORK
-    # No other layer would name a whole quasi-cyclic code better.
-    return 0.0 if result and result.identity.circulant_size else RIVAL_WORK
+    if best.kept < LOOSE_SHARE and not (best.name or result):
+        return LOOSE_RIVAL_WORK
+    return SETTLED_RIVAL_WORK if result and result.identity != Identity() else RIVAL_WORK
 
 
 def _gain(candidate: Candidate, proposal: Proposal, is_best: bool) -> float:

@@ -43,7 +43,7 @@ def timeline(seen: Overview | None) -> Strip | None:
     passed = np.sort([frame.place for frame in seen.passed or ()])
     starts = sorted({frame.place for frame in seen.framed or seen.passed or ()})
     width = max(1, seen.length // STRIP_CELLS)
-    marks = {}
+    marks: dict[int, str] = {}
     for start, stop in zip(starts, [*starts[1:], seen.length], strict=False):
         came_through = np.searchsorted(passed, start) < np.searchsorted(passed, stop)
         style = "unproven" if seen.passed is None else "passed" if came_through else "failed"
@@ -59,7 +59,7 @@ def bit_picture(frames: Frames | None) -> str | None:
     shown = Frames(frames.frames[:PICTURED_FRAMES])
     rows = shown.rows(int(min(PICTURED_BITS, shown.lengths.max())))
     shades = np.select([rows > 0, rows < 0], [1, 0], 2).astype(np.uint8)
-    picture = Image.frombytes("P", shades.shape[::-1], shades.tobytes())
+    picture = Image.frombytes("P", (shades.shape[1], shades.shape[0]), shades.tobytes())
     picture.putpalette(bytes([255, 255, 255, *INK, 226, 229, 235]))
     return png_address(picture)
 

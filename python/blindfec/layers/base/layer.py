@@ -89,6 +89,11 @@ class Layer(ABC):
         """
         return 0.0
 
+    @property
+    def explains_frames(self) -> bool:
+        """False for a check that leaves a long part of each frame unexplained, where a code may lie."""
+        return True
+
     def frame_bits(self, received: int | None) -> int | None:
         """The length of the frames that come out, from that of those that go in. None where it varies."""
         return received

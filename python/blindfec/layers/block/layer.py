@@ -1,6 +1,5 @@
 """The block code as a layer: any binary linear code, given by its parity checks."""
 
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,7 +11,7 @@ from blindfec.codes.code import Code
 from blindfec.codes.identify import identify
 from blindfec.codes.identity import Identity
 from blindfec.errors import InputError
-from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
+from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.records import from_object, to_object
 from blindfec.layers.base.signal import Frames, Signal, Stream
 from blindfec.layers.block.codec import Codec, StreamReceiver
@@ -52,6 +51,7 @@ class Block(Layer):
     is_check = True
     follows_hints = True
     search_share = 4.0  # no other finder has so much to try
+    finder = "blindfec.layers.block.finder:find_block"
 
     code: Code
     layout: WordLayout = field(default_factory=WordLayout)
@@ -90,12 +90,6 @@ class Block(Layer):
     def describe(self) -> str:
         name = self.code.name or (self.identity and self.identity.name)
         return f"block code ({self.code.n},{self.code.k})" + f", {name}" * bool(name)
-
-    @classmethod
-    def find(cls, signal: Signal, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.block.finder import find_block
-
-        return find_block(signal, context)
 
     def weigh(self, received: Signal, output: Frames) -> float:
         if isinstance(received, Frames):

@@ -113,6 +113,10 @@ class CheckValue(Layer):
         tried -= len(words) - len(counted)
         return check_evidence(fields, tried, [spent[index] for index in counted])
 
+    @property
+    def explains_frames(self) -> bool:
+        return self.tail <= self.width
+
     def frame_bits(self, received: int | None) -> int | None:
         if self.keep or not received:
             return None

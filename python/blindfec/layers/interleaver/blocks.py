@@ -2,7 +2,6 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from blindfec.arrays import Floats, Integers
 from blindfec.channel.symbols import cut, signs
 from blindfec.codes.code import Code
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frames, Signal
 from blindfec.limits import LONGEST_CODE
 
@@ -62,6 +61,7 @@ class BlockInterleaver(Permutation):
 
     kind = "interleaver"
     form = "block"
+    finder = "blindfec.layers.interleaver.finding.in_frames:find_permutation"
 
     rows: int
     columns: int
@@ -84,12 +84,6 @@ class BlockInterleaver(Permutation):
             + f" of {self.symbol_bits}-bit symbols" * (self.symbol_bits > 1)
             + f", with a column step of {self.column_step}" * (self.column_step > 1)
         )
-
-    @classmethod
-    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.interleaver.finding.in_frames import find_permutation
-
-        return find_permutation(signal, context)
 
 
 @dataclass(frozen=True)

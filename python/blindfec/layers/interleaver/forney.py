@@ -3,7 +3,6 @@
 G. D. Forney, "Burst-correcting codes for the classic bursty channel" (1971).
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -12,7 +11,7 @@ import numpy as np
 from blindfec.arrays import Floats, Integers
 from blindfec.channel.symbols import signs
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
+from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.signal import Frame, Frames, Signal, Stream
 from blindfec.layers.block.words.framing import parse_marker, spell_marker
 from blindfec.layers.interleaver.blocks import LONGEST_BLOCK, WIDEST_SYMBOL
@@ -92,6 +91,7 @@ class ForneyPackets(Forney):
     form = "forney"
     gives = Frames
     marker_inside = True
+    finder = "blindfec.layers.interleaver.finding.in_streams:find_forney"
 
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
         assert isinstance(signal, Frames)
@@ -106,12 +106,6 @@ class ForneyPackets(Forney):
 
     def frame_bits(self, received: int | None) -> int | None:
         return self.period
-
-    @classmethod
-    def find(cls, signal: Stream, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.interleaver.finding.in_streams import find_forney
-
-        return find_forney(signal, context)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """A marker whose bits are spread through an interleaved block, as in AO-40's FEC."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from blindfec.arrays import Floats
 from blindfec.channel.symbols import signs
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
+from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.signal import Frame, Frames, Signal, Stream
 from blindfec.layers.block.words.framing import parse_marker, spell_marker
 from blindfec.layers.interleaver.blocks import LONGEST_BLOCK
@@ -30,6 +29,7 @@ class SpreadMarker(Layer):
     form = "spread"
     takes = (Stream,)
     gives = Frames
+    finder = "blindfec.layers.interleaver.finding.spread:find_spread_marker"
 
     bits: str
     step: int
@@ -61,12 +61,6 @@ class SpreadMarker(Layer):
         for index, bit in enumerate(self.bits):
             (np.add if bit == "1" else np.subtract)(total, hard[index * self.step :][:count], out=total)
         return total.astype(np.float32)
-
-    @classmethod
-    def find(cls, signal: Stream, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.interleaver.finding.spread import find_spread_marker
-
-        return find_spread_marker(signal, context)
 
     def describe(self) -> str:
         return f"marker of {len(self.bits)} bits, one in every {self.step} symbols"

@@ -1,6 +1,5 @@
 """Constellations as layers: complex points, four levels, and I and Q as alternating real values."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -9,7 +8,7 @@ import numpy as np
 from blindfec.arrays import Floats, Integers
 from blindfec.channel.symbols import cut
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
+from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.layers.block.words.framing import parse_marker, spell_marker
 from blindfec.layers.convolutional.layer import Convolutional
@@ -99,14 +98,9 @@ class Constellation(Labelled):
 
     kind = "mapping"
     takes = (ComplexStream,)
+    finder = "blindfec.layers.mapping.finding:find_constellation"
 
     modulation: Literal["qpsk", "8psk", "16qam"]
-
-    @classmethod
-    def find(cls, signal: Stream, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.mapping.finding import find_constellation
-
-        return find_constellation(signal, context)
 
 
 @dataclass(frozen=True)
@@ -116,14 +110,9 @@ class FourLevels(Labelled):
     kind = "mapping"
     form = "levels"
     takes = (Stream,)
+    finder = "blindfec.layers.mapping.finding:find_four_levels"
 
     modulation: Literal["4fsk"] = "4fsk"
-
-    @classmethod
-    def find(cls, signal: Stream, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.mapping.finding import find_four_levels
-
-        return find_four_levels(signal, context)
 
 
 @dataclass(frozen=True)
@@ -136,6 +125,7 @@ class Rails(Layer):
     kind = "mapping"
     form = "rails"
     takes = (Stream,)
+    finder = "blindfec.layers.mapping.finding:find_rails"
 
     marker: str
     swaps: bool = True
@@ -151,12 +141,6 @@ class Rails(Layer):
 
     def describe(self) -> str:
         return f"QPSK with I and Q by turns, set right by the marker {spell_marker(self.marker)}"
-
-    @classmethod
-    def find(cls, signal: Stream, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.mapping.finding import find_rails
-
-        return find_rails(signal, context)
 
     def to_object(self) -> dict[str, Any]:
         return super().to_object() | {"marker": spell_marker(self.marker)}

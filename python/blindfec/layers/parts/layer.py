@@ -1,6 +1,5 @@
 """A frame of several parts, each a block of short words under a code of its own."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,7 +13,7 @@ from blindfec.codes.encoder import encode, message_positions
 from blindfec.codes.identify import identify
 from blindfec.errors import InputError, whole
 from blindfec.layers.base.evidence import MOST_FIELDS, check_evidence
-from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.records import from_object
 from blindfec.layers.base.signal import Frame, Frames, Signal
 from blindfec.layers.block.codec import Codec
@@ -56,6 +55,7 @@ class Parts(Layer):
     form = "parts"
     is_check = True
     search_share = 2.0
+    finder = "blindfec.layers.parts.finding:find_parts"
 
     codes: tuple[Code, ...]
     parts: tuple[Part, ...]
@@ -133,12 +133,6 @@ class Parts(Layer):
             sent[:, places] = encode(codec.code, words.words).reshape(-1, *places.shape)
             passed &= words.success.reshape(-1, len(places)).all(axis=1)
         return sent, passed
-
-    @classmethod
-    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.parts.finding import find_parts
-
-        return find_parts(signal, context)
 
     def weigh(self, received: Frames, output: Frames) -> float:
         """Each code must stand by itself. Whole frames then give the fuller count."""

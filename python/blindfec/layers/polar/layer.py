@@ -1,6 +1,5 @@
 """The polar code as a layer. E. Arikan, "Channel polarization" (2009)."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +7,6 @@ import numpy as np
 
 from blindfec.arrays import Bits, Doubles, Flags, Floats, Integers
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Proposal
-from blindfec.layers.base.signal import Frames
 from blindfec.layers.parts.one_word import OneWord, error_bits, llrs_of
 from blindfec.layers.polar.cancellation import bit_reversal, cancel, transform
 
@@ -27,6 +24,7 @@ class Polar(OneWord):
     kind = "block"
     form = "polar"
     search_share = 4.0  # its search is short, and must end before that for any block code does
+    finder = "blindfec.layers.polar.finding:find_polar"
 
     length: int
     frozen: tuple[int, ...]
@@ -103,9 +101,3 @@ class Polar(OneWord):
         if np.array_equal(self._is_frozen, self._is_frozen[bit_reversal(self.length)]):
             notes.append('this polar code is the same in either order; "bit_reversed" reorders its message')
         return tuple(notes[self.systematic :])
-
-    @classmethod
-    def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.polar.finding import find_polar
-
-        return find_polar(signal, context)

@@ -1,7 +1,6 @@
 """A Reed-Solomon code as a layer: one block of interleaved words in each frame."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -14,7 +13,7 @@ from blindfec.codes.code import Code
 from blindfec.codes.field import field_of
 from blindfec.codes.identity import Identity
 from blindfec.errors import InputError, whole
-from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.records import Hex
 from blindfec.layers.base.signal import Frames, Signal, Stream
 from blindfec.limits import LONGEST_FRAME
@@ -39,6 +38,7 @@ class ReedSolomon(Layer):
     kind = "block"
     form = "reed-solomon"
     is_check = True
+    finder = "blindfec.layers.reed_solomon.search.periodic:find_in_signal"
     search_share = 3.0  # two links in five have one, and its first looks are cheap
     also_searches = (Stream,)
 
@@ -127,13 +127,6 @@ class ReedSolomon(Layer):
         from blindfec.layers.reed_solomon.blocks import decode_frames
 
         return decode_frames(self, frames)
-
-    @classmethod
-    def find(cls, signal: Signal, context: Context) -> Iterator[Proposal | None]:
-        from blindfec.layers.reed_solomon.search.finder import find
-        from blindfec.layers.reed_solomon.search.periodic import find_periodic
-
-        return find(signal, context) if isinstance(signal, Frames) else find_periodic(signal, context)
 
     def weigh(self, received: Frames, output: Frames) -> float:
         from blindfec.layers.reed_solomon.evidence import weigh

@@ -89,3 +89,7 @@ def _behind(marker: Marker, stream: Stream, context: Context) -> Iterator[Propos
         yield found and replace(
             found, layers=(marker, *found.layers), naming_bits=found.naming_bits + len(marker.bits)
         )
+
+
+def find_in_signal(signal: Frames | Stream, context: Context) -> Iterator[Proposal | None]:
+    return find(signal, context) if isinstance(signal, Frames) else find_periodic(signal, context)
