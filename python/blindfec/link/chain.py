@@ -8,7 +8,7 @@ import numpy as np
 
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.layers.base.layer import Layer
+from blindfec.layers.base.layer import Layer, frame_sizes, receive_through
 from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.limits import MOST_LAYERS
 
@@ -55,11 +55,7 @@ class Link:
 
     @property
     def frame_bits(self) -> list[int | None]:
-        """The length of the frames that go into each layer, and of those that come out of the last."""
-        sizes: list[int | None] = [None]
-        for layer in self.layers:
-            sizes.append(layer.frame_bits(sizes[-1]))
-        return sizes
+        return frame_sizes(self.layers)
 
     @cached_property
     def code(self) -> Code | None:
@@ -91,6 +87,4 @@ class Link:
     def receive(self, signal: Signal) -> Signal:
         """Undo every layer on a whole signal."""
         self.signal_types(type(signal))
-        for layer in self.layers:
-            signal = layer.receive(signal)
-        return signal
+        return receive_through(self.layers, signal)

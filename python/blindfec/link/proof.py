@@ -2,13 +2,8 @@
 
 from dataclasses import dataclass
 
+from blindfec.layers.base.evidence import LINK_BITS, STEP_BITS
 from blindfec.layers.base.layer import Layer
-
-# Chance gives b bits of evidence less than once in 2 ** b tries. A step that nets this much is proven:
-# the most that one frame with a 16-bit CRC can give, less a few bits for naming it.
-STEP_BITS = 12.0
-# The whole chain must net this, a chance of one in a million, so such a CRC needs its flags or marker too.
-LINK_BITS = 20.0
 
 
 @dataclass(frozen=True)

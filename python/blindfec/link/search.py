@@ -20,6 +20,7 @@ from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.layers.length.span import Span
+from blindfec.layers.marker.extents import is_steady
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.registry import layer_classes
 from blindfec.limits import MOST_LAYERS
@@ -36,8 +37,9 @@ PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
 RIVAL_GAIN = 2.0  # behind one that explains no more than another chain does
 GUESS_LOSS, LARGEST_LOSS = 0.5, 1 / 32  # behind a guess: at least, and at most
 GUESS_WORK, GUESS_WORK_A_SYMBOL = 0.15, 6e-7  # the most that one finder gets behind a mere guess
-# A long capture may hold words enough for the engine, so other codes wait for this much work.
-HEAD_START_A_SYMBOL, LONGEST_HEAD_START = 1e-6, 0.6
+# A long, steady signal may hold words enough for the engine, whose cheap stages then most often end the
+# whole search. So other finders wait for this much work.
+LONG_CAPTURE, HEAD_START_A_SYMBOL, LONGEST_HEAD_START = 150_000, 1e-5, 2.0
 KNOWN_LINK_WEIGHT = 64.0
 # Work that is still given once a link is accepted. Rivals get more if the link leaves many frames
 # unexplained, and what lies inside the link gets more while its output is not yet whole frames.
@@ -71,7 +73,7 @@ class LinkSearch:
         self._hints, self._options, self._budget = hints, options, budget
         self._queue: list[tuple[float, int, _Task]] = []
         self._waiting: list[_Task] = []  # for the end of the engine's head start
-        self._head_start = min(LONGEST_HEAD_START, HEAD_START_A_SYMBOL * symbol_count(signal))
+        self._head_start = _head_start(signal)
         self._framing = self._root  # the best chain without a code, whatever link is accepted
         self._order, self._finders = count(), ExitStack()
         self._rival_work = self._inner_work = float("inf")
@@ -127,7 +129,7 @@ class LinkSearch:
                     self._finders.enter_context(closing(proposals))
                 task = _Task(candidate, proposals, weight, kind.search_share, follows)
                 task.spent *= 1 if kind.is_check else FRAMING_FIRST
-                (self._waiting.append if kind.is_check and not follows else self._enqueue)(task)
+                (self._waiting.append if not follows else self._enqueue)(task)
 
     def _enqueue(self, task: _Task) -> None:
         heapq.heappush(self._queue, (task.spent / (task.weight * task.share), next(self._order), task))
@@ -201,6 +203,7 @@ class LinkSearch:
         if not candidate.beats(self.best):
             return
         former, self.best = self.best, candidate
+        self._head_start *= candidate.provisional or not candidate.proof.accepted
         deeper = former.proof.accepted and candidate.descends_from(former)
         if not candidate.proof.accepted:
             return
@@ -215,6 +218,12 @@ class LinkSearch:
             rival_work = LOOSE_RIVAL_WORK
         self._rival_work = min(rival_work, self._rival_work) if deeper else rival_work
         on_improve()
+
+
+def _head_start(signal: Signal) -> float:
+    if type(signal) is not Stream or len(signal) < LONG_CAPTURE or not is_steady(signal.values):
+        return 0.0
+    return min(LONGEST_HEAD_START, HEAD_START_A_SYMBOL * (len(signal) - LONG_CAPTURE))
 
 
 def _rival_work(best: Candidate, framing: Candidate) -> float:

@@ -12,6 +12,11 @@ import numpy as np
 from blindfec.arrays import Bits, Doubles
 from blindfec.codes.counting import log_choose
 
+# Chance gives b bits of evidence less than once in 2 ** b tries. A step that nets this much is proven:
+# the most that one frame with a 16-bit CRC can give, less a few bits for naming it.
+STEP_BITS = 12.0
+# The whole chain must net this, a chance of one in a million, so such a CRC needs its flags or marker too.
+LINK_BITS = 20.0
 # Fields that are weighed. Evidence from more would change no verdict.
 MOST_FIELDS = 512
 LONGEST_FIELD = 512

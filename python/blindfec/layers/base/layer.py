@@ -1,7 +1,7 @@
 """The Layer class: one step of a link, which can send, receive, describe itself and be found."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Any, ClassVar, Protocol
@@ -157,3 +157,17 @@ class Proposal:
     provisional: bool = False
     screened: bool = False
     name: str | None = None
+
+
+def receive_through(layers: Iterable[Layer], signal: Signal) -> Signal:
+    for layer in layers:
+        signal = layer.receive(signal)
+    return signal
+
+
+def frame_sizes(layers: Iterable[Layer]) -> list[int | None]:
+    """The length of the frames that go into each layer, and of those that come out of the last."""
+    sizes: list[int | None] = [None]
+    for layer in layers:
+        sizes.append(layer.frame_bits(sizes[-1]))
+    return sizes

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from blindfec.codes.identify import identify, with_algebraic
 from blindfec.layers.base.layer import Context, Proposal
-from blindfec.layers.base.signal import Signal, symbol_count
+from blindfec.layers.base.signal import Signal
 from blindfec.layers.block.candidate import Attempt, Candidate
 from blindfec.layers.block.candidates.recognised import from_roots
 from blindfec.layers.block.candidates.source import CandidateSource
@@ -25,22 +25,16 @@ from blindfec.layers.block.task import is_raw, task_for
 from blindfec.layers.block.words.framing import spell_marker
 from blindfec.recovery.result import CodeResult
 
-# On a long capture every other finder is slow, and a block code is likely. So the first slice is long
-# enough for the cheap stages, which most often end the whole search.
-LONG_CAPTURE, FIRST_SLICE_A_SYMBOL, LONGEST_FIRST_SLICE = 150_000, 1e-5, 2.0
 SHORTEST_PAIRED, PAIRED_SHARE = 32, 0.85  # symbols of a word, and its pairs that differ; chance gives half
 SCAN_WORK_AT_GIVEN_LENGTH = 3.0  # for other offsets and a marker, once the engine has given up
 
 
 def find_block(signal: Signal, context: Context) -> Steps[None]:
     """The last proposal is the verdict, and once the budget is spent it comes without a further pause."""
-    budget = context.budget
-    first_slice = (symbol_count(signal) - LONG_CAPTURE) * FIRST_SLICE_A_SYMBOL if not context.outer else 0
-    first_pause = budget.spent + min(first_slice, LONGEST_FIRST_SLICE)
     with closing(_search(signal, context)) as proposals:
         for proposal in proposals:
             is_verdict = proposal and not proposal.provisional
-            if is_verdict or (not budget.exhausted and (proposal or budget.spent >= first_pause)):
+            if is_verdict or not context.budget.exhausted:
                 yield proposal
 
 

@@ -3,12 +3,14 @@
 import numpy as np
 
 from blindfec.arrays import Floats, Integers
+from blindfec.channel.symbols import cut, spread
 
 # The spread of the magnitudes is 0.36 in Gaussian noise, 0.25 in uniform noise, and this at a BER of 3%.
 SIGNAL_SPREAD = 0.19
 LEAST_DEVIATION = 0.12  # of the amplitude: a clean burst still drifts
 # A symbol's squared distance from the amplitude, in variances, averages 1 in a signal and more in noise.
 DIVIDING_DISTANCE, LARGEST_DISTANCE = 1.8, 9.0
+STEADY_BLOCK, STEADY_RANGE = 512, 0.12  # symbols, and how far their spread varies in a fading signal
 LONGEST_UNIFORM = 1 << 15
 
 
@@ -35,3 +37,10 @@ def burst_lengths(bursts: list[Floats], markers: Floats) -> tuple[Integers, int 
     if endless:
         return lengths, min(int(np.quantile(lengths, 0.05)), LONGEST_UNIFORM) or None
     return lengths, shared if np.mean(np.abs(lengths - shared) < 32 + 0.05 * shared) > 0.7 else None
+
+
+def is_steady(symbols: Floats) -> bool:
+    """Whether a stream is alike throughout, and not bursts with noise between them."""
+    blocks = cut(symbols, STEADY_BLOCK)
+    low, high = np.quantile(spread(blocks[:: 1 + len(blocks) // STEADY_BLOCK]), (0.1, 0.9))
+    return bool(high - low < STEADY_RANGE)

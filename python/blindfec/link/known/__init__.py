@@ -12,6 +12,8 @@ from blindfec.layers.registry import heading
 from blindfec.link.chain import Link
 from blindfec.link.storage import parse_link
 
+SIZE_KEYS = ("longest", "period", "length", "depth")  # which a framing leaves to each mission
+
 
 @cache
 def known_links() -> dict[str, Link]:
@@ -26,14 +28,14 @@ def known_proposals() -> Iterator[Proposal | None]:
 
 
 def known_name(link: Link) -> str | None:
-    """The name of the known link whose layers these are, or begin with, however they were found."""
-    entries = [_essentials(layer) for layer in link]
-    fitting = [
-        known for known in known_links().values() if list(map(_essentials, known)) == entries[: len(known)]
-    ]
-    return max(fitting, key=len).name if fitting else None
+    """The name of the known link whose layers these are, or begin with, at any frame size and polarity."""
+    entries = _essentials(link)
+    listed = [(_essentials(known), known.name) for known in known_links().values()]
+    fitting = [(len(layers), name) for layers, name in listed if layers == entries[: len(layers)]]
+    return max(fitting, key=lambda fit: fit[0])[1] if fitting else None
 
 
-def _essentials(layer: Layer) -> dict[str, Any]:
-    """Without the bound on a burst, which belongs to the receiver and not to the link."""
-    return heading(layer) | layer.to_object() | {"longest": None}
+def _essentials(link: Link) -> list[dict[str, Any]]:
+    entries = [heading(layer) | layer.to_object() | dict.fromkeys(SIZE_KEYS) for layer in link]
+    whole_frames = {"kind": "length", "form": "fixed", "start": 0} | dict.fromkeys(SIZE_KEYS)
+    return [entry for entry in entries if entry["kind"] != "inversion" and entry != whole_frames]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from blindfec.codes.code import Code
-from blindfec.layers.base.layer import Layer, Proposal
+from blindfec.layers.base.layer import Layer, Proposal, receive_through
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.bit_order import LowestBitFirst
 from blindfec.layers.crc.blocks import Blocks
@@ -18,7 +18,6 @@ from blindfec.layers.crc.search.sample import END_DOUBT, Sample
 from blindfec.layers.length.ends import explain_ends
 from blindfec.layers.length.span import Span
 from blindfec.layers.scrambler.layer import Whitening
-from blindfec.link.chain import Link
 
 MOST_FRAMES = 64  # whose ends are looked for
 STRONG_CHECKS = 64  # of a block code, which then hardly ever gives a wrong word
@@ -110,7 +109,7 @@ def cut_to(
 
 
 def received(layers: tuple[Layer, ...], frames: Frames) -> Frames:
-    output = Link(layers).receive(frames)
+    output = receive_through(layers, frames)
     assert isinstance(output, Frames)
     return output
 

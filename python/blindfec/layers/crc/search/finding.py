@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
+from blindfec.layers.base.evidence import LINK_BITS, STEP_BITS
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.crc.layer import Crc
@@ -12,7 +13,6 @@ from blindfec.layers.crc.search.catalogued import catalogued_readings, views
 from blindfec.layers.crc.search.constants import explain
 from blindfec.layers.crc.search.differences import find_divisors
 from blindfec.layers.crc.search.sample import Sample
-from blindfec.link.proof import LINK_BITS, STEP_BITS
 
 # The CRCs that follow HDLC, with their costs in bits. Every frame is tried, since most may be noise.
 AFTER_HDLC = {"CRC-16/X-25": 0.3, "CRC-32": 3.0, "CRC-16/USB": 5.0}

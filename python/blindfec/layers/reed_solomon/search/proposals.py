@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from blindfec.channel.symbols import signs, spell
-from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.layer import Context, Layer, Proposal, frame_sizes
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.bit_order import LowestBitFirst, turn_bytes
 from blindfec.layers.length.burst import BurstEnd
@@ -24,11 +24,8 @@ from blindfec.layers.reed_solomon.search.windows import turned
 from blindfec.layers.reed_solomon.words import SOFT_BITS
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.layers.scrambler.sequences import NAMED
-from blindfec.link.chain import Link
-from blindfec.link.known import known_links
 
 SHORTEST_FRAME_WORD = 128  # bits; shorter words that run on are a block code's, which joins them
-PLAIN_LAYERS = 3  # a marker, a scrambler and the code
 OUTLIERS = 8  # one end in so many may be off by a symbol, as when the last one is zero
 
 
@@ -52,7 +49,7 @@ def propose(placed: Placement, frames: Frames, context: Context, naming_bits: fl
         return None
     code, cutting, length_bits = fitted
     layers = (*before, *cutting, *after, code)
-    return Proposal(layers, naming_bits + length_bits, (*notes, *doubts), name=_name(code, context))
+    return Proposal(layers, naming_bits + length_bits, (*notes, *doubts))
 
 
 def _fit_length(
@@ -70,7 +67,7 @@ def _fit_length(
     tail, agreeing = Counter(len(frames.frames[number]) - end for number, end in ends.items()).most_common(1)[
         0
     ]
-    one_length = Link(context.outer).frame_bits[-1] or (not context.outer and len(set(frames.lengths)) == 1)
+    one_length = frame_sizes(context.outer)[-1] or (not context.outer and len(set(frames.lengths)) == 1)
     if size and (count := _blocks_in_a_frame(placed, size, frames)) > 1:
         repeated = replace(code, length=size // code.row_bits, blocks=count)
         return (repeated, skip, 0.0) if size >= SHORTEST_FRAME_WORD else None
@@ -87,21 +84,6 @@ def _fit_length(
         return replace(code, length=size // code.row_bits), cutting, 0.0
     # The code finds an end more surely than the magnitudes do.
     return (code if frames.open_ended else replace(code, tail=tail)), skip, 0.0
-
-
-def _name(code: ReedSolomon, context: Context) -> str | None:
-    """That of a known link which differs only in the code's length, depth and basis."""
-    if not context.hints.catalog or len(context.outer) != 1 or not isinstance(context.outer[0], Marker):
-        return None
-    for link in known_links().values():
-        marker, known = link.layers[0], link.layers[-1]
-        if isinstance(known, ReedSolomon) and known.length == known.order and isinstance(marker, Marker):
-            sized = replace(known, depth=code.depth, dual_basis=code.dual_basis)
-            if (marker.bits, sized) == (context.outer[0].bits, replace(code, length=code.order)) and len(
-                link
-            ) <= PLAIN_LAYERS:
-                return link.name
-    return None
 
 
 def _common(values: list[int], slack: int) -> int | None:
