@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from blindfec.layers.base.layer import Layer, Proposal
+from blindfec.layers.base.layer import Proposal
 from blindfec.layers.registry import heading
 from blindfec.link.chain import Link
 from blindfec.link.storage import parse_link
