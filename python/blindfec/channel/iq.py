@@ -150,7 +150,7 @@ def _floor(raised: Complex) -> float:
 
 def _steady(raised: Complex) -> bool:
     at_rest, floor = abs(raised.sum()), _floor(raised)
-    if floor > 0.5:  # too few to judge
+    if floor > 0.5 or not floor:  # too few to judge, or silence
         return True
     stretches = raised[: len(raised) // STRETCH * STRETCH].reshape(-1, STRETCH)
     local = np.abs(stretches.sum(axis=1)).sum() - np.linalg.norm(stretches, axis=1).sum()

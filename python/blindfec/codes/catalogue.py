@@ -11,8 +11,16 @@ import numpy as np
 from blindfec.codes import standards
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
-from blindfec.codes.constructions import bch, bch_redundancies, cyclic, extend, random_code, reed_solomon
-from blindfec.codes.field import CCSDS_FIELD
+from blindfec.codes.constructions import (
+    algebraic_code,
+    bch,
+    bch_redundancies,
+    cyclic,
+    extend,
+    random_code,
+    reed_solomon,
+)
+from blindfec.codes.field import CCSDS_FIELD, STANDARD_FIELD
 from blindfec.codes.lifting import Lifting
 from blindfec.errors import InputError
 
@@ -36,6 +44,7 @@ class Entry:
     k: int
     make: Callable[[], Code | Lifting]
     ldpc: bool = False
+    algebraic: Algebraic | None = None
 
     @cached_property
     def circulant_size(self) -> int:
@@ -117,7 +126,11 @@ def _without_punctured(code: Code) -> Code:
 
 
 def name_of(facts: Algebraic, k: int) -> str | None:
-    """The name outside the list under which `lookup` builds this code of k bits, if there is one."""
+    """The name under which `lookup` builds this code of k bits, if there is one."""
+    size = facts.length * facts.symbol_bits * facts.depth, k
+    for entry in _reed_solomon_codes():
+        if (entry.n, entry.k) == size and entry.algebraic == facts:
+            return entry.name
     family, bits = "bch" if facts.kind == "bch" else "rs", facts.symbol_bits
     name = f"{family}-{facts.length}-{k // bits}"
     try:
@@ -186,13 +199,17 @@ def _binary_codes() -> Iterator[Entry]:
 
 def _reed_solomon_codes() -> Iterator[Entry]:
     for prefix, n, k in (("dvb-rs", 204, 188), ("atsc-rs", 207, 187), ("rs", 255, 239), ("rs", 255, 223)):
-        yield Entry(f"{prefix}-{n}-{k}", "Reed-Solomon", 8 * n, 8 * k, partial(reed_solomon, n, k))
+        yield _reed_solomon(f"{prefix}-{n}-{k}", Algebraic("reed-solomon", STANDARD_FIELD, n, 0, n - k))
     for k in (223, 239):
         for dual in (True, False):
             for depth in CCSDS_DEPTHS:
                 name = f"ccsds-rs-255-{k}" + "-conventional" * (not dual) + f"-depth{depth}" * (depth > 1)
-                first_root = 128 - (255 - k) // 2
-                make = partial(
-                    reed_solomon, 255, k, CCSDS_FIELD, first_root, step=11, depth=depth, dual_basis=dual
+                roots = 128 - (255 - k) // 2, 255 - k, 11
+                yield _reed_solomon(
+                    name, Algebraic("reed-solomon", CCSDS_FIELD, 255, *roots, depth, False, dual)
                 )
-                yield Entry(name, "Reed-Solomon", 2040 * depth, 8 * k * depth, make)
+
+
+def _reed_solomon(name: str, facts: Algebraic) -> Entry:
+    n, k = (8 * facts.depth * symbols for symbols in (facts.length, facts.length - facts.roots))
+    return Entry(name, "Reed-Solomon", n, k, partial(algebraic_code, facts), algebraic=facts)

@@ -14,7 +14,7 @@ Elements = NDArray[np.int32]
 Values = NDArray[np.uint16]  # elements again, where they are many
 
 LARGEST_DEGREE = 16
-CCSDS_FIELD = 0x187
+STANDARD_FIELD, CCSDS_FIELD = 0x11D, 0x187
 # CCSDS sends the coordinates in the basis dual to the powers of alpha ** 117.
 DUAL_BASIS_POWER = 117
 

@@ -42,7 +42,7 @@ class Candidate:
     kept: float = 1.0
     parent: "Candidate | None" = None
     output: Signal | None = None
-    _weighed: dict[Layer, tuple[Signal, float]] = field(default_factory=dict)
+    _last_path: list[tuple[Layer, Signal, float]] = field(default_factory=list)
 
     @cached_property
     def signal(self) -> Signal:
@@ -68,7 +68,7 @@ class Candidate:
                 evidence.append(_engine_bits(result))
                 output = None
                 break
-            signal, bits = self._through(layer, received, budget, first=index == 0 and not verified)
+            signal, bits = self._through(layer, received, budget, None if verified else index)
             if not verified and (not len(signal) or (layer.is_check and bits <= 0)):
                 return None
             if isinstance(received, Frames) and isinstance(signal, Frames):
@@ -96,21 +96,29 @@ class Candidate:
             output,
         )
 
-    def _through(self, layer: Layer, received: Signal, budget: Budget, first: bool) -> tuple[Signal, float]:
-        """Known links share their outer layers, so the first one's output is kept."""
-        if first and layer in self._weighed:
-            return self._weighed[layer]
+    def _through(
+        self, layer: Layer, received: Signal, budget: Budget, depth: int | None
+    ) -> tuple[Signal, float]:
+        """Proposals in a row often share their outer layers, so the last one's outputs are kept."""
+        path = self._last_path
+        if depth is not None and depth < len(path) and path[depth][0] == layer:
+            return path[depth][1:]
         budget.spend(LAYER_WORK + RECEIVING_WORK * symbol_count(received))
         output = layer.receive(received)
-        found = output, float(layer.weigh(received, output)) if len(output) else 0.0
-        if first:
-            self._weighed[layer] = found
-        return found
+        bits = float(layer.weigh(received, output)) if len(output) else 0.0
+        if depth is not None:
+            path[depth:] = [(layer, output, bits)]
+        return output, bits
 
     @property
     def is_partial(self) -> bool:
         """Whether the engine says that checks may be missing."""
         return bool(self.code_result and self.code_result.status != "complete")
+
+    @property
+    def is_open_ended(self) -> bool:
+        """Whether it gives frames of which nothing says where they end."""
+        return isinstance(self.output, Frames) and self.output.open_ended
 
     @property
     def leaves_no_check(self) -> bool:

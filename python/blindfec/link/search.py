@@ -5,12 +5,10 @@ slice of work goes to the task that has had least for its weight (Levin 1973). A
 of all that lies behind it, and a proven layer raises it.
 """
 
-import heapq
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
-from itertools import count
 from types import GeneratorType
 
 from blindfec.budget import Budget
@@ -61,6 +59,11 @@ class _Task:
     follows_hints: bool = False
     spent: float = FIRST_SLICE
 
+    @property
+    def turn(self) -> float:
+        """The task with the lowest goes next."""
+        return self.spent / (self.weight * self.share)
+
 
 class LinkSearch:
     """`best` is always a sound answer. `failure` is the engine's account of why it found no block code."""
@@ -71,11 +74,11 @@ class LinkSearch:
         self.uses_catalog = hints.catalog
         self.near_misses: list[str] = []  # what a finder saw but could not prove
         self._hints, self._options, self._budget = hints, options, budget
-        self._queue: list[tuple[float, int, _Task]] = []
+        self._queue: list[_Task] = []
         self._waiting: list[_Task] = []  # for the end of the engine's head start
         self._head_start = _head_start(signal)
         self._framing = self._root  # the best chain without a code, whatever link is accepted
-        self._order, self._finders = count(), ExitStack()
+        self._finders = ExitStack()
         self._rival_work = self._inner_work = float("inf")
         # A length, an offset or one of the paper's methods asks for one block code and nothing else.
         told = hints.n or hints.offset is not None or options.k or options.method != "auto"
@@ -91,11 +94,11 @@ class LinkSearch:
         self._start(given, rows)
         with self._finders:
             while self._queue or self._waiting:
-                while self._waiting and (self._budget.spent >= self._head_start or not self._queue):
-                    self._enqueue(self._waiting.pop(0))
-                task = heapq.heappop(self._queue)[-1]
-                if self._is_wanted(task) and self._guarded(task, on_improve):
-                    self._enqueue(task)
+                if self._budget.spent >= self._head_start or not self._queue:
+                    self._queue, self._waiting = self._queue + self._waiting, []
+                task = min(self._queue, key=lambda task: task.turn)
+                if not (self._is_wanted(task) and self._guarded(task, on_improve)):
+                    self._queue.remove(task)
 
     def _start(self, given: Link | None, rows: Frames | None) -> None:
         root = self._root
@@ -129,10 +132,7 @@ class LinkSearch:
                     self._finders.enter_context(closing(proposals))
                 task = _Task(candidate, proposals, weight, kind.search_share, follows)
                 task.spent *= 1 if kind.is_check else FRAMING_FIRST
-                (self._waiting.append if not follows else self._enqueue)(task)
-
-    def _enqueue(self, task: _Task) -> None:
-        heapq.heappush(self._queue, (task.spent / (task.weight * task.share), next(self._order), task))
+                (self._queue if follows else self._waiting).append(task)
 
     def _is_wanted(self, task: _Task) -> bool:
         best = self.best
@@ -168,7 +168,11 @@ class LinkSearch:
         finally:
             self._budget.spend(LEAST_SLICE)
         inside = task.candidate.descends_from(self.best)
-        if proposal and not proposal.layers:
+        if proposal and proposal.covered:
+            for other in self._queue:
+                if other.follows_hints and other.candidate is self._root:
+                    other.weight = max(other.weight, task.weight)
+        elif proposal and not proposal.layers:
             self.failure = self.failure or proposal.code_result
             self.near_misses += proposal.notes if task.candidate.proof.is_proven else ()
         elif proposal and (proposal.code_result or not was_late):
@@ -229,7 +233,7 @@ def _head_start(signal: Signal) -> float:
 def _rival_work(best: Candidate, framing: Candidate) -> float:
     """A link that lacks a proven framing may be that chain's code, misread, so rivals then get more."""
     result = best.code_result
-    if best.is_partial or best.lacks_layers_of(framing):
+    if best.is_partial or best.is_open_ended or best.lacks_layers_of(framing):
         return LOOSE_RIVAL_WORK
     if best.kept < LOOSE_SHARE and not (best.name or result):
         return LOOSE_RIVAL_WORK

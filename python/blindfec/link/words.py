@@ -2,6 +2,7 @@
 
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
+from blindfec.layers.bit_order import LowestBitFirst
 from blindfec.layers.block.conversion import framed_code
 from blindfec.layers.block.layer import Block
 from blindfec.layers.block.words.framing import Framing
@@ -24,6 +25,7 @@ def words_of_link(link: Link) -> tuple[Code, Framing | None] | None:
         return framed_code((*outer, Block(link.code, check.layout)))
     if link.frame_bits[first] != link.code.n:
         return None
+    outer = outer[:-1] if outer[-1:] == (LowestBitFirst(),) else outer  # the visible code has the bit order
     bare = outer == (Span(0, link.code.n),)  # packets of one length
     return framed_code((*(() if bare else outer), Block(link.code)))
 

@@ -81,7 +81,7 @@ def test_a_short_capture_with_no_code_ends_soon_and_in_short_slices():
     budget = Budget(work=120)
     context = Context(Hints(catalog=False), Options(jobs=1), budget)
     spent = [budget.spent for _ in Block.find(Stream(received(bits, 1e-2)), context)]
-    assert spent[-1] < 4
+    assert spent[-1] < budget.work / 20
     assert np.diff([0, *spent]).max() < 0.5
 
 

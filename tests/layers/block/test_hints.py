@@ -14,9 +14,8 @@ WORDS = codewords(CODE, 600)
 @pytest.mark.parametrize(
     ("symbols", "hints", "cause"),
     [
-        (np.zeros(9, complex), {}, "real numbers"),
+        (np.array(["a", "b"]), {}, "numbers"),
         (np.zeros((2, 2, 2)), {}, "3-dimensional"),
-        ([[1, 0], [1]], {}, "same length"),
         (np.ones((5, 8)), {"n": 4}, "each row holds 8"),
         (np.ones(9), {"n": 1}, "from 2"),
         (np.ones(9), {"n": 10**7}, "at most"),

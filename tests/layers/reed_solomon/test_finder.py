@@ -17,6 +17,7 @@ from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.layers.scrambler.sequences import scrambler_bits
 from blindfec.link.chain import Link
+from blindfec.link.known import known_name
 from reed_solomon_frames import bits_of, damaged, on_air, plain_block, search, sensor_bytes
 
 CCSDS = ReedSolomon(0x187, 32, 112, 11)
@@ -116,8 +117,10 @@ def test_the_payload_shows_a_pattern_that_is_itself_a_codeword(front):
 def test_convention_decides_for_a_random_payload():
     rng = np.random.default_rng(5)
     frames = on_air(rng, [bits_of(plain_block(rng.integers(0, 256, 223), 0x187, 32, 112, 11))])
-    proposal, _ = search(frames, catalog=True, outer=(Marker("0x1ACFFC1D", 2072),))
-    assert (proposal.layers[0], proposal.name) == (RANDOMISER, "CCSDS Reed-Solomon")
+    marker = Marker("0x1ACFFC1D", 2072)
+    proposal, _ = search(frames, catalog=True, outer=(marker,))
+    assert proposal.layers[0] == RANDOMISER
+    assert known_name(Link((marker, *proposal.layers))) == "CCSDS Reed-Solomon"
     assert "present by convention" in proposal.notes[0]
 
 

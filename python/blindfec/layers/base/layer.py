@@ -147,7 +147,8 @@ class Proposal:
     `code_result` is the engine's verdict on a block code among them, and explains a failure where there
     are no layers. A `provisional` proposal is reported if the search ends, but is not built on.
     A `screened` guess passed a test of the finder's own, and gets the work of a proven one, though later
-    layers must still pay for its naming. `name` is that of a known link.
+    layers must still pay for its naming. `name` is that of a known link. A `covered` one has no layers: it
+    says that the same finder's search of the capture itself takes in this signal, and so earns its weight.
     """
 
     layers: tuple[Layer, ...]
@@ -157,6 +158,7 @@ class Proposal:
     provisional: bool = False
     screened: bool = False
     name: str | None = None
+    covered: bool = False
 
 
 def receive_through(layers: Iterable[Layer], signal: Signal) -> Signal:

@@ -21,7 +21,7 @@ from blindfec.layers.block.refining.offsets import header_first, in_step, settle
 from blindfec.layers.block.refining.scrambling import with_solved_scrambler
 from blindfec.layers.block.refining.word_runs import LONGEST_JOINED, across_words
 from blindfec.layers.block.runner import EngineRunner, Steps
-from blindfec.layers.block.task import is_raw, task_for
+from blindfec.layers.block.task import is_covered, is_raw, task_for
 from blindfec.layers.block.words.framing import spell_marker
 from blindfec.recovery.result import CodeResult
 
@@ -40,6 +40,9 @@ def find_block(signal: Signal, context: Context) -> Steps[None]:
 
 def _search(signal: Signal, context: Context) -> Steps[None]:
     """A failure is explained only for the capture itself."""
+    if not is_raw(signal, context) and is_covered(context):
+        yield Proposal((), covered=True)
+        return
     task = task_for(signal, context)
     if task is None:
         if is_raw(signal, context):

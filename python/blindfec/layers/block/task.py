@@ -46,7 +46,7 @@ def is_raw(signal: Signal, context: Context) -> bool:
 
 
 def task_for(signal: Signal, context: Context) -> Task | None:
-    """None if there is nothing to search, or if the search of the capture itself covers this signal."""
+    """None if there is nothing to search."""
     hints, limit = context.hints, min(context.budget.seconds, context.budget.work)
     patience = max(LEAST_PATIENCE, (symbol_count(signal) / SYMBOLS_FOR_ONE_UNIT) ** GROWTH)
     patience *= min(max(1.0, limit / USUAL_LIMIT), MOST_EXTENSION)
@@ -54,7 +54,7 @@ def task_for(signal: Signal, context: Context) -> Task | None:
         values = (signal if isinstance(signal, Stream) else signal.joined()).values
         sync = given_sync(values, hints) if hints.marker else plain_sync(values, hints)
         return Task(sync, hints, True, math.inf if hints.n else patience) if sync else None
-    if symbol_count(signal) < FEWEST_SYMBOLS or context.after("block", "crc", "hdlc") or _is_covered(context):
+    if symbol_count(signal) < FEWEST_SYMBOLS or context.after("block", "crc", "hdlc"):
         return None
     # A filter turns a block code into another, so the code alone cannot bear out a guess at one.
     if isinstance(signal, Stream) and not hints.layers_given and _is_filtered(context):
@@ -74,7 +74,7 @@ def _is_filtered(context: Context) -> bool:
     return len(filters) > 1 or any(layer.kind == "scrambler" for layer in filters)
 
 
-def _is_covered(context: Context) -> bool:
+def is_covered(context: Context) -> bool:
     """Whether the outer layers are ones that the search of the capture itself tries."""
     hints, outer = context.hints, [layer for layer in context.outer if not isinstance(layer, Inversion)]
     if hints.aligned or hints.layers_given:

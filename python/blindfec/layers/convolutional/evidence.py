@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blindfec.arrays import Doubles, Flags, Floats, Integers
+from blindfec.channel.noise import estimate_noise
 from blindfec.layers.convolutional.code import ConvolutionalCode
 from blindfec.layers.convolutional.lanes import LARGEST_STEP
 from blindfec.layers.convolutional.novelty import fresh_blocks
@@ -23,6 +24,9 @@ from blindfec.layers.convolutional.viterbi import viterbi_for
 SCALES = (1.3, 2.0, 3.0, 4.5, 7.0, 12.0)
 CHANGE_BITS = 16.0  # names the block at which a burst begins or ends, and its alignment
 RIVAL_WEIGHT = 2.0  # where two phases fit, one leads by chance; in a true code the other gains nothing
+# A path that contradicts this share of what it would in random bits, where the magnitudes promise under half
+# as many errors, fits some checks of another code and not the symbols.
+MISFIT_SHARE, MISFIT_ERRORS = 0.55, 2.0
 CONTEXT_BITS = 3  # fewer than any check of a code with K of 3 spans at rate 1/2
 
 
@@ -63,6 +67,11 @@ def fit(code: ConvolutionalCode, values: Floats) -> Fit:
     if not len(blocks):
         return Fit(-CHANGE_BITS)
     rows = track[blocks].astype(np.intp) - 1
+    contradicted = costs[rows, blocks].mean() / (size * viterbi.amplitude)
+    if contradicted > MISFIT_SHARE * viterbi.distortion:
+        noise = estimate_noise(values[: count * size].reshape(count, size)[blocks].ravel())
+        if noise.hard or contradicted > MISFIT_ERRORS * noise.ber:
+            return Fit(-CHANGE_BITS)
     message = soft.reshape(len(phases), -1, viterbi.block)[rows, blocks] > 0
     fresh = fresh_blocks(message, blocks)
     stale_gain = max(0.0, gains[rows + 1, blocks][~fresh].sum())

@@ -189,7 +189,6 @@ class _Finder:
             self._tried.add(key)
             encoders = shortest_encoders(checks[:count], basis)
             self._context.budget.spend(SECONDS_A_SYSTEM * stride * len(patterns(steps, stride)))
-            yield None
             if encoders:
                 code, values = encoders[0][0], cleanest(self._sample(stride), FIT_SYMBOLS)
                 result = fit(code, values)

@@ -23,7 +23,8 @@ def known_links() -> dict[str, Link]:
 
 
 def known_proposals() -> Iterator[Proposal | None]:
-    links = known_links().values()
+    """Links that share their outer layers come together, so that those are undone once."""
+    links = sorted(known_links().values(), key=lambda link: [layer.describe() for layer in link])
     return (Proposal(link.layers, math.log2(len(links)), name=link.name) for link in links)
 
 

@@ -102,13 +102,16 @@ def classify_columns(llrs: Floats, arrivals: Integers, distinct: int, error_free
     changes = np.count_nonzero(in_order[1:] != in_order[:-1], axis=0)
     by_chance = 2 * rarer * (1 - rarer) * (count - 1)
     slow = (changes < by_chance / 3) & (by_chance - changes > 5 * np.sqrt(by_chance / 2)) & (minority > 0)
-    return Columns(minority, usual, slow, _periodic(llrs, arrivals) & (minority > 0))
+    return Columns(minority, usual, slow, _periodic(llrs, arrivals, distinct) & (minority > 0))
 
 
-def _periodic(llrs: Floats, arrivals: Integers) -> Flags:
+def _periodic(llrs: Floats, arrivals: Integers, distinct: int) -> Flags:
     _, earlier, later = np.intersect1d(arrivals + _COUNTER_LAG, arrivals, True, return_indices=True)
     if len(earlier) < _FEWEST_LAGGED_PAIRS:
         return np.zeros(llrs.shape[1], np.bool_)
+    # An idle frame that recurs agrees with itself in every column, so new frames are preferred.
+    if np.count_nonzero(is_new := later < distinct) >= _FEWEST_LAGGED_PAIRS:
+        earlier, later = earlier[is_new], later[is_new]
     step = -(-len(earlier) // 256)
     return ((llrs[earlier[::step]] > 0) == (llrs[later[::step]] > 0)).mean(axis=0) > 0.9
 

@@ -12,13 +12,12 @@ import numpy as np
 
 from blindfec.arrays import Bits
 from blindfec.channel.symbols import signs
-from blindfec.codes.field import CCSDS_FIELD
+from blindfec.codes.field import CCSDS_FIELD, STANDARD_FIELD
 from blindfec.codes.polynomials import reciprocal
 from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.reed_solomon.blocks import decode
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.reed_solomon.search.placement import Placement
-from blindfec.layers.reed_solomon.search.runs import STANDARD_FIELD
 from blindfec.layers.reed_solomon.search.windows import TURNED, Pattern, either_polarity, named_sequences
 from blindfec.layers.reed_solomon.statistics import CLEAR_BITS, low_bit_excess, predictability, unevenness
 

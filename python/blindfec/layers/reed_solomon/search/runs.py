@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from blindfec.arrays import Doubles, Integers
-from blindfec.codes.field import CCSDS_FIELD
+from blindfec.codes.field import CCSDS_FIELD, STANDARD_FIELD
 from blindfec.codes.polynomials import reciprocal
 from blindfec.codes.spectra import Reading, Run, all_steps, readings, reference_field
 from blindfec.layers.reed_solomon.search.kernels import (
@@ -31,7 +31,7 @@ FAMILY_BITS = {
 ERROR_BITS = {2: 0.5, DEEPEST_WALL: 2.0, 14: 4.0}
 # A hit must be this unlikely in one place. The few that chance then gives are cheap to refute.
 HIT_BITS = 24
-STANDARD_FIELD, CCSDS_STEP = 0x11D, 11
+CCSDS_STEP = 11
 # Seconds for one value of a spectrum, one determinant, and one product of Berlekamp-Massey.
 VALUE_WORK, DETERMINANT_WORK, PRODUCT_WORK = 1.2e-8, 2.4e-9, 3e-9
 
