@@ -1,13 +1,19 @@
 import numpy as np
 import pytest
 
+from blindfec.budget import Budget
 from blindfec.channel.symbols import signs
+from blindfec.layers.base.hints import Hints
+from blindfec.layers.base.layer import Context
+from blindfec.layers.base.signal import Stream
 from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.marker.bursts import find_burst_marker
+from blindfec.layers.marker.finding import find_marker
 from blindfec.layers.marker.periodic import Marker, find_periodic_marker, inverse
 from blindfec.layers.marker.periods import find_periods, marker_period
 from blindfec.layers.marker.tracker import TRUST, evidence, find_markers
+from blindfec.recovery.options import Options
 from streams import CCSDS_MARKER, OWN_MARKER, framed, in_bursts, received
 
 
@@ -72,3 +78,11 @@ def test_evidence_matches_its_plain_version():
         assert evidence(sign * symbols, 82, marker) == pytest.approx(
             sign * np.log2(1 + agreement).sum(), 1e-4
         )
+
+
+def test_a_common_marker_in_heavy_noise_gets_its_period():
+    bits = framed(payloads(200, 1000), CCSDS_MARKER)
+    stream = received(bits, 0.16)
+    stream[:32] = signs(CCSDS_MARKER)
+    found = next(filter(None, find_marker(Stream(stream), Context(Hints(), Options(), Budget()))))
+    assert found.layers[0].period == 1032

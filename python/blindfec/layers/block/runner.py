@@ -27,6 +27,8 @@ Result = TypeVar("Result")
 Steps = Generator[Proposal | None, None, Result]  # yields as `Layer.find` does
 
 RECOGNISED_BITS = 32.0  # beyond a fair model of payload, for a code from the catalogue or the root test
+# Times the length squared. The engine sets up in one slice, so a mere guess pays first and waits its turn.
+SETUP_WORK = 1e-8
 STALL_WORK = 1.0  # a search has stalled after this much without a new check, or as much as it took till then
 STALLS_TO_END = 4  # times the work that found the last check, unless the task has more patience
 WORK_A_MARKER = 1 / 8  # frames at a period fix the length, so that even a few repay a longer search
@@ -71,6 +73,9 @@ class EngineRunner:
             if judged.status == "complete" or (judged.code and candidate.known.punctured):
                 self._record(judged)
                 return Attempt(candidate, judged)
+        if not (self.hints.n or candidate.known):
+            self.budget.spend(SETUP_WORK * candidate.n**2)
+            yield None
         # Each run gets its own seed, or one that goes on from another would repeat its trials.
         options = replace(self.options, seed=self.options.seed + len(self.history))
         own, rivals_start = (budget or self.budget).share(), rivals.budget.spent if rivals else 0.0

@@ -3,10 +3,11 @@
 import numpy as np
 
 from blindfec.arrays import Floats, Integers
-from blindfec.layers.mapping.points import Geometry, Points
+from blindfec.layers.mapping.points import GEOMETRIES, Geometry, Points
 
 MEMORY = 0.5  # what the phase estimate keeps of earlier blocks
 GAIN_ROUNDS = 2
+CLIPPING_DEVIATIONS = 1.5  # above the weakest soft bits; this leaves them about the spread of binary symbols
 WILDEST = 2.5  # times the size that nine symbols in ten stay below
 
 
@@ -46,7 +47,17 @@ def soft_bits(symbols: Points, geometry: Geometry, labellings: Integers) -> Floa
     for row, bit in np.ndindex(ones.shape[:2]):
         soft[row, :, bit] = distances[~ones[row, bit]].min(axis=0) - distances[ones[row, bit]].min(axis=0)
     soft[:, symbols == 0] = 0
+    if len(symbols) and geometry is not GEOMETRIES["qpsk"]:
+        largest = _largest_soft_bit(geometry.points, float(distances.min(axis=0).mean()))
+        soft = soft.clip(-largest, largest)
     return soft.reshape(len(labellings), -1)
+
+
+def _largest_soft_bit(points: Points, error_power: float) -> np.float32:
+    """Later layers fit one amplitude to the soft bits, and would take those of far points for heavy noise."""
+    gaps = np.abs(points[:, None] - points)
+    gap, deviation = gaps[gaps > 0].min(), np.sqrt(error_power / (1 + points.imag.any()))
+    return np.float32(gap * (gap + 2 * CLIPPING_DEVIATIONS * deviation))
 
 
 def log_likelihood(symbols: Points, points: Points, dimensions: int) -> float:

@@ -17,7 +17,7 @@ from blindfec.layers.marker.bursts import SHORTEST_PREAMBLE, recurring_bits
 from blindfec.layers.marker.extents import SIGNAL_SPREAD
 from blindfec.layers.marker.layer import LONGEST_BURST, Marker
 from blindfec.layers.marker.periodic import KNOWN_MARKERS, find_periodic_marker, inverse
-from blindfec.layers.marker.periods import SAMPLE, find_periods, marker_period
+from blindfec.layers.marker.periods import SAMPLE, common_divisor, find_periods, marker_period
 from blindfec.layers.marker.receiver import PREAMBLE_KEPT, is_sure
 from blindfec.layers.marker.tracker import find_markers
 from blindfec.layers.scrambler.layer import AdditiveScrambler
@@ -45,9 +45,10 @@ FEWEST_LENGTHENING = 3  # frames
 RULE_MARGIN = 10  # bits that a rule must predict, which it does in one random marker of a thousand
 LONGEST_TRANSFER = 1 << 20  # symbols
 STEADY_SHARE = 0.8
+WEAK_MARKERS = 1.5  # times as many as stand out alone
 QUICK_SAMPLE = 1 << 18
 # Work for each symbol, as measured.
-MATCHING_WORK, PERIOD_WORK, BURST_WORK = 2e-8, 1.5e-7, 1.5e-7
+MATCHING_WORK, PERIOD_WORK, BURST_WORK = 2e-9, 1.5e-7, 1.5e-7
 
 
 def find_marker(signal: Stream, context: Context) -> Iterator[Proposal | None]:
@@ -64,10 +65,10 @@ def _given(values: Floats, bits: str) -> Iterator[Proposal]:
 def _unknown(values: Floats, context: Context) -> Iterator[Proposal | None]:
     budget, sample = context.budget, values[:SAMPLE]
     budget.report("looking for a marker")
-    text, common = spell(values > 0), list[str]()
+    octets, common = _octets(values), list[str]()
     budget.spend(MATCHING_WORK * len(values) * len(COMMON_MARKERS))
     for bits in COMMON_MARKERS:
-        if not any(bits in longer for longer in common) and _is_there(text, bits):
+        if not any(bits in longer for longer in common) and _is_there(octets, bits):
             common.append(bits)
             yield Proposal((_lengthened(values, bits),), math.log2(len(COMMON_MARKERS)), screened=True)
     yield None
@@ -79,15 +80,22 @@ def _unknown(values: Floats, context: Context) -> Iterator[Proposal | None]:
             return
         yield None
     if not common:
-        yield from (Proposal((marker,), GUESS_BITS) for marker in _after_preambles(text))
+        yield from (Proposal((marker,), GUESS_BITS) for marker in _after_preambles(spell(values > 0)))
 
 
-def _is_there(text: str, bits: str) -> bool:
+def _octets(values: Floats) -> bytes:
+    """The hard bits as bytes, from each of eight starts in turn, which is quick to search."""
+    ones = values > 0
+    return b"".join(np.packbits(ones[start:]).tobytes() for start in range(8))
+
+
+def _is_there(octets: bytes, bits: str) -> bool:
     """Whether a marker occurs whole more often than by chance: alone if it is long, or behind a preamble."""
     forms = [bits, inverse(bits)]
     if len(bits) < FOLLOWED_BITS:
         forms = [preamble + form for form in forms for preamble in ("01" * 8, "10" * 8)]
-    return any(form[:48] in text or form[-48:] in text for form in forms)
+    pieces = {piece for form in forms for piece in (form[:48], form[-48:])}
+    return any(int(piece, 2).to_bytes(len(piece) // 8, "big") in octets for piece in pieces)
 
 
 def _lengthened(values: Floats, bits: str) -> Marker:
@@ -110,6 +118,10 @@ def _with_period(values: Floats, bits: str, overlap: int = 0) -> Marker:
     steady = period and period > len(bits) and np.mean(gaps % period == 0) >= STEADY_SHARE
     if steady:
         return Marker(bits, period, overlap)
+    # In heavy noise few markers stand out alone, but the others show once their places are known.
+    grid = common_divisor(gaps)
+    if grid > 2 * len(bits) and len(find_markers(values, bits, grid)) > WEAK_MARKERS * len(places):
+        return Marker(bits, grid, overlap)
     # A signal that still goes on where a frame would be cut off is a long transfer, such as an image.
     sure = places[[is_sure(values, place, pattern) for place in places.tolist()]]
     cut_off = sure[np.diff(sure, append=len(values)) > LONGEST_BURST] + LONGEST_BURST

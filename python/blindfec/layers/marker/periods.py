@@ -10,6 +10,7 @@ LONGEST_PERIOD = 1 << 17
 SIGNIFICANT = 6.5  # standard deviations; chance reaches it once in 10 ** 5 searches of every period
 # Slips and polarity flips leave only the first multiples of a period; a long period needs many.
 MULTIPLES = (1, 8, 256)
+GAP_PAIRS = 64
 
 
 def autocorrelation(values: Floats, lags: int) -> Doubles:
@@ -66,3 +67,9 @@ def marker_period(places: Integers) -> int | None:
     # Most markers have a successor a period later or, among many false ones, most periods hold a pair.
     usual = min(len(places), len(train) / max(period, 1)) / 2
     return period if pairs[period] > max(2.5, usual, by_chance + 6 * by_chance**0.5) - 0.25 else None
+
+
+def common_divisor(gaps: Integers) -> int:
+    """The longest distance that divides most of the gaps between markers, or 1."""
+    candidates = np.unique(np.gcd(gaps[1:], gaps[:-1])[:GAP_PAIRS])
+    return max((int(size) for size in candidates if np.mean(gaps % size == 0) > 0.6), default=1)
