@@ -4,11 +4,12 @@ from blindfec.codes.code import Code
 from blindfec.errors import InputError
 from blindfec.layers.bit_order import LowestBitFirst
 from blindfec.layers.block.conversion import framed_code
-from blindfec.layers.block.layer import Block
+from blindfec.layers.block.layer import Block, WordLayout
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.length.span import Span
 from blindfec.layers.line_code import Differential
 from blindfec.layers.marker.layer import Marker
+from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.link.chain import Link
 
@@ -23,11 +24,12 @@ def words_of_link(link: Link) -> tuple[Code, Framing | None] | None:
     outer, check = link.layers[:first], link.layers[first]
     if isinstance(check, Block) and check.code.width == link.code.width:
         return framed_code((*outer, Block(link.code, check.layout)))
-    if link.frame_bits[first] != link.code.n:
+    back_to_back = isinstance(check, ReedSolomon) and check.blocks > 1
+    if link.frame_bits[first] != link.code.n and not back_to_back:
         return None
     outer = outer[:-1] if outer[-1:] == (LowestBitFirst(),) else outer  # the visible code has the bit order
     bare = outer == (Span(0, link.code.n),)  # packets of one length
-    return framed_code((*(() if bare else outer), Block(link.code)))
+    return framed_code((*(() if bare else outer), Block(link.code, WordLayout(None if back_to_back else 1))))
 
 
 def single_code(link: Link) -> tuple[Code, Framing | None]:
