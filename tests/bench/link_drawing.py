@@ -25,7 +25,7 @@ from blindfec.link.chain import Link
 from finders import polar_code
 
 ASM = "0x1ACFFC1D"  # under a constellation, whose labelling nothing else would settle
-FRAMES, FRAMES_FOR_LDPC = 200, 1000
+FRAMES, FRAMES_FOR_LONG_CODES = 200, 1000
 
 
 def pick(rng, options):
@@ -97,7 +97,7 @@ def draw_once(rng):
         width = pick(rng, (16, 16, 24, 32))
         poly, init = (int(value) for value in rng.integers(1 << width, size=2))
         layers, size = [*layers, Crc(width, poly | 1, init, *[bool(rng.integers(2))] * 2)], size - width
-    count = FRAMES_FOR_LDPC if isinstance(layers[0], Block) and layers[0].layout.words == 1 else FRAMES
+    count = FRAMES_FOR_LONG_CODES if isinstance(layers[0], Block | Turbo) else FRAMES
     data = Frames.of_bits(rng.integers(0, 2, (count, size)))
     sent = data.frames[:1]
     for layer in reversed(layers):
@@ -112,6 +112,8 @@ def draw_once(rng):
     else:
         if coded and rng.random() < 0.25:  # over a CRC alone, a scrambler of random data cannot be told
             terms = primitive(rng, degree := int(rng.integers(5, 13)))
+            # A sequence whose period is the length of a cyclic word may itself be a word.
+            terms = primitive(rng, degree := 6) if degree == 5 else terms
             rule = "+".join(f"x^{power}" for power in range(degree, 0, -1) if terms >> power & 1) + "+1"
             layers = [AdditiveScrambler(rule), *layers]
         layers = [Marker(spell(rng.integers(0, 2, 32)), 32 + length), *layers]

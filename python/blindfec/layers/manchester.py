@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from blindfec.arrays import Floats
+from blindfec.arrays import Flags, Floats
 from blindfec.channel.symbols import cut
 from blindfec.layers.base.evidence import binary_entropy
 from blindfec.layers.base.layer import Context, Layer, Proposal, Receiver
@@ -15,7 +15,9 @@ from blindfec.layers.base.signal import Signal, Stream
 REACH = 24  # pairs on either side that vote on where the pairs begin
 DECISIVE = 2.5  # broken pairs of average strength by which the other phase must lead to take over
 BLOCK = 128  # symbols that are weighed together
+NOISY_BLOCK, NOISY_SYMBOLS, FEWEST_PAIRS = 2048, 1 << 18, 32
 WEIGHED_SYMBOLS = 1 << 22
+THROUGHOUT_BITS = 0.02  # a symbol; with so much evidence, the signal can be read in no other way
 WORK_A_SYMBOL = 4e-9
 
 
@@ -40,28 +42,44 @@ class Manchester(Layer):
         return {"name": "manchester"}
 
     def weigh(self, received: Stream, output: Stream) -> float:
-        return _evidence(received.values)
+        return pair_evidence(received.values)
 
     @classmethod
     def find(cls, signal: Stream, context: Context) -> Iterator[Proposal | None]:
         if not context.after("line-code", "scrambler"):
             context.budget.spend(WORK_A_SYMBOL * min(len(signal), WEIGHED_SYMBOLS))
-            if _evidence(signal.values) > 0:
-                yield Proposal((cls(),), screened=True)
+            if bits := pair_evidence(signal.values):
+                throughout = bits > THROUGHOUT_BITS * min(len(signal), WEIGHED_SYMBOLS)
+                yield Proposal((cls(),), screened=True, sole=throughout)
 
 
-def _evidence(values: Floats) -> float:
-    """Blocks whose pairs all differ at one phase, where the other phase is unpredictable and so no tone."""
-    bits = values[:WEIGHED_SYMBOLS] > 0
-    alike = cut(bits[1:] == bits[:-1], BLOCK).reshape(-1, BLOCK // 2, 2).mean(axis=1)
-    fewer, more = alike.min(axis=1), alike.max(axis=1)
-    entropy = [BLOCK / 2 * binary_entropy(share) for share in (fewer, more)]
-    gains = (entropy[1] - 2 * entropy[0] - np.log2(BLOCK * (len(alike) + 1))).clip(0)
-    # Payload can look so for a block or two, but a line code covers most of what is not noise.
-    structured = np.count_nonzero(np.abs(alike - 0.5).max(axis=1) > 0.3)
-    return (
-        float(gains.sum()) if np.count_nonzero(fewer < 0.1) > 0.7 * structured and gains.sum() > 64 else 0.0
+def pair_evidence(values: Floats) -> float:
+    """The bits that Manchester pairs explain, or 0. In heavy noise only the strong pairs show them."""
+    values = values[:WEIGHED_SYMBOLS]
+    bits = values > 0
+    alike = bits[1:] == bits[:-1]
+    if (found := _by_blocks(alike, np.ones_like(alike), BLOCK)) > THROUGHOUT_BITS * len(alike):
+        return found
+    sizes = np.abs(values[:NOISY_SYMBOLS])
+    strong = np.minimum(sizes[1:], sizes[:-1]) > sizes.mean() if len(sizes) else alike
+    return max(
+        found, _by_blocks(alike[: len(strong)], strong, NOISY_BLOCK) * len(alike) / max(len(strong), 1)
     )
+
+
+def _by_blocks(alike: Flags, counted: Flags, size: int) -> float:
+    """Blocks whose pairs all differ at one phase, where the other phase is unpredictable and so no tone."""
+    same, pairs = (
+        cut(flags, size).reshape(-1, size // 2, 2).sum(axis=1) for flags in (alike & counted, counted)
+    )
+    shares = np.where(pairs >= FEWEST_PAIRS, same / np.maximum(pairs, 1), 0.5)
+    fewer, more = shares.min(axis=1), shares.max(axis=1)
+    entropy = [pairs.min(axis=1) * binary_entropy(share) for share in (fewer, more)]
+    gains = (entropy[1] - 2 * entropy[0] - np.log2(size * (len(shares) + 1))).clip(0)
+    # Payload can look so for a block or two, but a line code covers most of what is not noise.
+    structured = np.count_nonzero(np.abs(shares - 0.5).max(axis=1) > 0.3)
+    covers = np.count_nonzero(fewer < 0.1) > 0.7 * structured
+    return float(gains.sum()) if covers and gains.sum() > 64 else 0.0
 
 
 class _PairReceiver:

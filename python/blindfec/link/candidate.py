@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from blindfec.budget import Budget
+from blindfec.codes.entries import component_count
+from blindfec.codes.identity import Identity
 from blindfec.layers.base.evidence import MOST_FIELDS
 from blindfec.layers.base.layer import Layer, Proposal
 from blindfec.layers.base.signal import Frames, Signal, symbol_count
@@ -17,10 +19,11 @@ VERIFIED_SYMBOLS = 1 << 19  # where the engine has proven the code, and only wha
 RECEIVING_WORK, LAYER_WORK = 2e-8, 5e-4  # for each symbol, and for each layer
 # A layer inside a proven code must hold in this share of its frames, or it would cost the others.
 LEAST_INNER_SHARE = 0.7
+LOOSE_SHARE = 0.7  # of the frames; a link that passes fewer may be a part of another
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
 STRONG_FRAMING_BITS = 100.0
-ALIKE_SHARE = 0.15
+ALIKE_SHARE, STRUCTURE_MARGIN = 0.15, 0.85
 PARTIAL_MARGIN = 0.7  # a whole code need only explain about as much as some checks do
 GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
 SCREENED_MARGIN = 8.0  # flags or a common marker count for more than fixed bits, which may be any header
@@ -115,6 +118,21 @@ class Candidate:
         """Whether the engine says that checks may be missing."""
         return bool(self.code_result and self.code_result.status != "complete")
 
+    @cached_property
+    def is_unstructured(self) -> bool:
+        """Whether its code is a bare matrix from the engine, or several unlike codes side by side."""
+        result = self.code_result
+        if not (result and result.code) or result.identity.name:
+            return False
+        return result.identity == Identity() or component_count(result.code) > (
+            result.identity.interleaver_depth or 1
+        )
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether its checks leave many frames, or much of each, unexplained."""
+        return self.kept < LOOSE_SHARE and not (self.name or self.code_result)
+
     @property
     def is_open_ended(self) -> bool:
         """Whether it gives frames of which nothing says where they end."""
@@ -154,6 +172,9 @@ class Candidate:
         # One link's marker may be among the other's checks, so like codes are judged with all their layers.
         alike = abs(ours.check_bits - theirs.check_bits) < ALIKE_SHARE * theirs.check_bits
         bits, rival_bits = (ours.total, theirs.total) if alike else (ours.check_bits, theirs.check_bits)
+        if self.is_unstructured != other.is_unstructured and not (self.code_result and other.code_result):
+            # A layer that names the structure of the same checks also knows the order of the message.
+            return bits > rival_bits * STRUCTURE_MARGIN ** (1 if other.is_unstructured else -1)
         return bits > RIVAL_MARGIN * rival_bits + RIVAL_MARGIN_BITS
 
     def may_overtake(self, other: "Candidate") -> bool:

@@ -12,10 +12,9 @@ from dataclasses import dataclass, replace
 from types import GeneratorType
 
 from blindfec.budget import Budget
-from blindfec.codes.identity import Identity
 from blindfec.errors import InputError, Notice
 from blindfec.layers.base.hints import Hints
-from blindfec.layers.base.layer import Context, Proposal
+from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.layers.length.span import Span
 from blindfec.layers.marker.extents import is_steady
@@ -32,7 +31,8 @@ FIRST_SLICE = 0.003  # work that a new task is taken to have had, so that weight
 FRAMING_FIRST = 0.1  # of that, for layers that are no code: they are quick, and codes need their frames
 LEAST_SLICE = 1e-4
 PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
-RIVAL_GAIN = 2.0  # behind one that explains no more than another chain does
+RIVAL_GAIN, CLOSE_SHARE = 2.0, 0.9  # behind one that explains less than this share of what the best does
+GROWING_GAIN, GROWING_WORK = 16.0, 1.0  # for a code that has just gained checks, and for how long at least
 GUESS_LOSS, LARGEST_LOSS = 0.5, 1 / 32  # behind a guess: at least, and at most
 GUESS_WORK, GUESS_WORK_A_SYMBOL = 0.15, 6e-7  # the most that one finder gets behind a mere guess
 # A long, steady signal may hold words enough for the engine, whose cheap stages then most often end the
@@ -41,8 +41,9 @@ LONG_CAPTURE, HEAD_START_A_SYMBOL, LONGEST_HEAD_START = 150_000, 1e-5, 2.0
 KNOWN_LINK_WEIGHT = 64.0
 # Work that is still given once a link is accepted. Rivals get more if the link leaves many frames
 # unexplained, and what lies inside the link gets more while its output is not yet whole frames.
-RIVAL_WORK, LOOSE_RIVAL_WORK, LOOSE_SHARE = 0.4, 6.0, 0.7
+RIVAL_WORK, LOOSE_RIVAL_WORK = 0.4, 6.0
 SETTLED_RIVAL_WORK = 0.05  # beside a whole code of known structure, which no other layer would name better
+UNSTRUCTURED_RIVAL_WORK = 2.5  # beside a bare matrix, which may be another layer's code or a part of it
 INNER_WORK, UNFRAMED_INNER_WORK = 0.5, 12.0
 
 
@@ -56,13 +57,18 @@ class _Task:
     proposals: Iterator[Proposal | None]
     weight: float  # of the candidate
     share: float = 1.0
-    follows_hints: bool = False
+    kind: type[Layer] | None = None  # whose `find` this is
     spent: float = FIRST_SLICE
+    favoured_until: float = 0.0  # of `spent`, while its unfinished code still grows
+
+    @property
+    def follows_hints(self) -> bool:
+        return bool(self.kind and self.kind.follows_hints)
 
     @property
     def turn(self) -> float:
         """The task with the lowest goes next."""
-        return self.spent / (self.weight * self.share)
+        return self.spent / (self.weight * self.share * GROWING_GAIN ** (self.spent < self.favoured_until))
 
 
 class LinkSearch:
@@ -100,6 +106,11 @@ class LinkSearch:
                 if not (self._is_wanted(task) and self._guarded(task, on_improve)):
                     self._queue.remove(task)
 
+    @property
+    def left_rivals(self) -> bool:
+        """Whether the budget ended while a link that leaves much unexplained still had rivals to try."""
+        return self._budget.exhausted and self._rival_work > 0 and self.best.is_loose
+
     def _start(self, given: Link | None, rows: Frames | None) -> None:
         root = self._root
         if given:
@@ -130,7 +141,7 @@ class LinkSearch:
                 proposals = kind.find(candidate.signal, context)
                 if isinstance(proposals, GeneratorType):  # it may hold threads
                     self._finders.enter_context(closing(proposals))
-                task = _Task(candidate, proposals, weight, kind.search_share, follows)
+                task = _Task(candidate, proposals, weight, kind.search_share, kind)
                 task.spent *= 1 if kind.is_check else FRAMING_FIRST
                 (self._queue if follows else self._waiting).append(task)
 
@@ -170,7 +181,7 @@ class LinkSearch:
         inside = task.candidate.descends_from(self.best)
         if proposal and proposal.covered:
             for other in self._queue:
-                if other.follows_hints and other.candidate is self._root:
+                if other.kind is task.kind and task.candidate.descends_from(other.candidate):
                     other.weight = max(other.weight, task.weight)
         elif proposal and not proposal.layers:
             self.failure = self.failure or proposal.code_result
@@ -191,13 +202,16 @@ class LinkSearch:
         candidate = task.candidate.extended(proposal, self._budget, alone)
         if candidate is None:
             return
+        if proposal.sole:
+            kept = (other for other in self._queue if not other.candidate.descends_from(task.candidate))
+            self._queue = [task, *kept]
         self._consider(candidate, on_improve)
         if candidate.provisional:
-            task.share = max(task.share, PROVEN_GAIN**2)
+            task.favoured_until = 2 * task.spent + GROWING_WORK
             if candidate.may_overtake(self.best) and not self._one_code:
                 self._rival_work = max(self._rival_work, LOOSE_RIVAL_WORK)
         elif not (alone and proposal.code_result):
-            self._branch(candidate, task.weight * _gain(candidate, proposal, candidate is self.best))
+            self._branch(candidate, task.weight * _gain(candidate, proposal, self.best))
 
     def _consider(self, candidate: Candidate, on_improve: Callable[[], None]) -> None:
         if not candidate.proof.check_bits and candidate.beats(self._framing):
@@ -232,20 +246,19 @@ def _head_start(signal: Signal) -> float:
 
 def _rival_work(best: Candidate, framing: Candidate) -> float:
     """A link that lacks a proven framing may be that chain's code, misread, so rivals then get more."""
-    result = best.code_result
-    if best.is_partial or best.is_open_ended or best.lacks_layers_of(framing):
+    if best.is_partial or best.is_open_ended or best.is_loose or best.lacks_layers_of(framing):
         return LOOSE_RIVAL_WORK
-    if best.kept < LOOSE_SHARE and not (best.name or result):
-        return LOOSE_RIVAL_WORK
-    return SETTLED_RIVAL_WORK if result and result.identity != Identity() else RIVAL_WORK
+    if best.code_result:
+        return UNSTRUCTURED_RIVAL_WORK if best.is_unstructured else SETTLED_RIVAL_WORK
+    return RIVAL_WORK
 
 
-def _gain(candidate: Candidate, proposal: Proposal, is_best: bool) -> float:
+def _gain(candidate: Candidate, proposal: Proposal, best: Candidate) -> float:
     """The weight of a partial link, beside that of the one that it extends."""
     assert candidate.parent
-    if is_best or proposal.screened:
+    if candidate is best or proposal.screened:
         return PROVEN_GAIN
     if candidate.proof.is_proven:
-        return RIVAL_GAIN
+        return PROVEN_GAIN if candidate.proof.total > CLOSE_SHARE * best.proof.total else RIVAL_GAIN
     net = candidate.proof.total - candidate.parent.proof.total
     return min(RIVAL_GAIN, 2.0**net) if net > 0 else max(LARGEST_LOSS, min(GUESS_LOSS, 2.0**net))

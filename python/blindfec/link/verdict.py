@@ -45,7 +45,7 @@ def conclude(search: LinkSearch, budget: Budget, final: bool = True) -> LinkResu
     if best.code_result and _root(best) is best.parent:  # the engine has said all there is to say
         bound = result.evidence.false_check_bound if result.evidence else None
         return replace(result, false_claim_bound=bound)
-    status, reason = _status(best, link, final, budget)
+    status, reason = _status(best, link, final and not search.left_rivals, budget)
     code = link.code
     same_rows = (
         code
@@ -108,7 +108,7 @@ def _status(best: Candidate, link: Link, final: bool, budget: Budget) -> tuple[S
     if not final or budget.stop.is_set() or (budget.exhausted and not isinstance(signal, Frames)):
         return (
             "partial",
-            f"Every layer is proven{named}, but the search ended before it had looked inside them.",
+            f"Every layer is proven{named}, but the search ended before it had looked for all others.",
         )
     return "complete", f"Every layer is proven{named}{outcome}."
 

@@ -148,7 +148,8 @@ class Proposal:
     are no layers. A `provisional` proposal is reported if the search ends, but is not built on.
     A `screened` guess passed a test of the finder's own, and gets the work of a proven one, though later
     layers must still pay for its naming. `name` is that of a known link. A `covered` one has no layers: it
-    says that the same finder's search of the capture itself takes in this signal, and so earns its weight.
+    says that the same finder's search further out takes in this signal, and so earns its weight.
+    A `sole` one is the only way to read the signal, so that the search drops all others.
     """
 
     layers: tuple[Layer, ...]
@@ -159,6 +160,7 @@ class Proposal:
     screened: bool = False
     name: str | None = None
     covered: bool = False
+    sole: bool = False
 
 
 def receive_through(layers: Iterable[Layer], signal: Signal) -> Signal:

@@ -23,9 +23,10 @@ from blindfec.layers.block.refining.word_runs import LONGEST_JOINED, across_word
 from blindfec.layers.block.runner import EngineRunner, Steps
 from blindfec.layers.block.task import is_covered, is_raw, task_for
 from blindfec.layers.block.words.framing import spell_marker
+from blindfec.layers.manchester import pair_evidence
 from blindfec.recovery.result import CodeResult
 
-SHORTEST_PAIRED, PAIRED_SHARE = 32, 0.85  # symbols of a word, and its pairs that differ; chance gives half
+PAIRED_SYMBOLS = 1 << 16  # that are tested for Manchester pairs
 SCAN_WORK_AT_GIVEN_LENGTH = 3.0  # for other offsets and a marker, once the engine has given up
 
 
@@ -64,7 +65,8 @@ def _try_candidates(source: CandidateSource, runner: EngineRunner) -> Steps[tupl
     while candidate:
         if candidate.convolutional:
             return overlapping(candidate), candidate.sync
-        if not hints.n and _is_manchester(candidate):
+        # Any code lies behind that line code, and not here.
+        if not hints.n and pair_evidence(candidate.sample().ravel()[:PAIRED_SYMBOLS]):
             return nothing(source.sync, None), source.sync
         attempt = yield from _attempt(candidate, source, runner)
         if attempt.better:
@@ -88,15 +90,6 @@ def _try_candidates(source: CandidateSource, runner: EngineRunner) -> Steps[tupl
     if fruitless and hints.n:
         return describe(fruitless, hints), source.sync
     return nothing(source.sync, fruitless.found if fruitless else None), source.sync
-
-
-def _is_manchester(candidate: Candidate) -> bool:
-    """Whether the symbols come in opposite pairs. Any code then lies behind that line code, and not here."""
-    bits = candidate.sample() > 0
-    changes = bits[:, 1:] != bits[:, :-1]
-    if changes.shape[1] < SHORTEST_PAIRED or not len(changes):
-        return False
-    return bool(max(changes[:, ::2].mean(), changes[:, 1::2].mean()) > PAIRED_SHARE)
 
 
 def _attempt(candidate: Candidate, source: CandidateSource, runner: EngineRunner) -> Steps[Attempt]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from blindfec.channel.symbols import signs, spell
 from blindfec.layers.base.hints import Hints
-from blindfec.layers.base.layer import Context
+from blindfec.layers.base.layer import Context, frame_sizes
 from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.layers.block.candidates.syncs import given_sync, plain_sync
 from blindfec.layers.block.frame_sync import BURST_MARGIN, MOST_MARKERS, SEPARATOR, FrameSync
@@ -17,6 +17,7 @@ from blindfec.layers.block.words.framing import LONGEST_MARKER, Framing
 from blindfec.layers.line_code import Differential
 from blindfec.layers.marker.extents import burst_lengths
 from blindfec.layers.marker.layer import Marker
+from blindfec.layers.marker.periodic import fixed_columns
 from blindfec.layers.polarity import Inversion
 
 # More symbols allow more lengths and heavier checks, so the work that they repay grows faster than they do.
@@ -24,6 +25,7 @@ SYMBOLS_FOR_ONE_UNIT, GROWTH = 100_000, 1.5
 LEAST_PATIENCE = 0.5
 USUAL_LIMIT, MOST_EXTENSION = 120.0, 100.0  # a longer limit than the usual one extends the patience in step
 INNER_SHARE = 0.25  # behind other layers, which are mostly wrong guesses
+FEWEST_FOR_FIXED = 8  # frames, among which a column that varies shows it
 FEWEST_SYMBOLS = 256  # behind other layers; too few for the evidence that a code needs
 AMPLITUDE_SYMBOLS = 32  # at the start of a burst, which show its amplitude and noise
 
@@ -62,7 +64,8 @@ def task_for(signal: Signal, context: Context) -> Task | None:
     scrambler = None if context.after("scrambler") else hints.scrambler
     hints = Hints(hints.n, scrambler=scrambler, catalog=hints.catalog, resume=hints.resume)
     sync = plain_sync(signal.values, hints) if isinstance(signal, Stream) else _reframed(signal, hints)
-    return Task(sync, hints, False, patience if context.hints.layers_given else INNER_SHARE * patience)
+    is_sure = context.hints.layers_given or frame_sizes(context.outer)[-1]  # frames at a period are no guess
+    return Task(sync, hints, False, patience if is_sure else INNER_SHARE * patience)
 
 
 def _is_filtered(context: Context) -> bool:
@@ -86,10 +89,12 @@ def is_covered(context: Context) -> bool:
 
 
 def _reframed(frames: Frames, hints: Hints) -> FrameSync:
-    """The frames as a stream again. The bits before their latest possible start count as marker."""
+    """The frames as a stream again. The fixed bits before their latest possible start count as marker."""
     count = 1 + int(np.searchsorted(np.cumsum(frames.lengths), LARGEST_SAMPLE))
     frames = replace(frames, frames=frames.frames[: min(count, MOST_MARKERS)])
     head = min(max(frames.starts), LONGEST_MARKER - len(SEPARATOR), int(frames.lengths.min()))
+    if head and len(frames.sure()) >= FEWEST_FOR_FIXED:
+        head = int(np.append(fixed_columns(frames.sure().rows(head)), False).argmin())
     bits = SEPARATOR + spell(frames.rows(head).sum(axis=0) > 0)
     bodies, lengths = [frame.values[head:] for frame in frames], frames.lengths - head
     shared = int(lengths[0]) if not np.ptp(lengths) else None

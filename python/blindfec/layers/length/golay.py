@@ -24,9 +24,9 @@ CYCLIC: tuple[Construction, ...] = ("0xc75", "0xae3")
 BORDERED_ROW = 0b10001110110  # the circulant's first row
 WORD, MESSAGE = 24, 12
 MOST_ERRORS = 3
-WEIGHED_FRAMES = 64
+WEIGHED_FRAMES, SCREENED_FRAMES = 64, 16
 LEAST_SHARE = 0.6  # of the frames, which must hold a word with at most one error
-WORK_A_START = 3e-4
+WORK_A_FRAME = 5e-5  # at one start
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,11 @@ class GolayLength(Layer):
     def find(cls, signal: Frames, context: Context) -> Iterator[Proposal | None]:
         if not context.outer or context.outer[-1].kind != "marker":
             return
-        sample = Frames(signal.sure().frames[:WEIGHED_FRAMES])
+        sample = Frames(signal.sure().frames[:SCREENED_FRAMES])
         # Only the bordered form is known to carry flags beside its length.
         forms = [cls(name, first, 8 if name == "bordered" else MESSAGE) for name, first in _FORMS]
         for rank, start in enumerate(signal.starts, 1):
-            context.budget.spend(WORK_A_START)
+            context.budget.spend(WORK_A_FRAME * len(sample))
             rows = sample.rows(WORD, start)
             for layer in forms:
                 messages, errors = layer._decode(rows)

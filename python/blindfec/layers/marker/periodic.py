@@ -63,7 +63,7 @@ def fixed_columns(rows: Floats) -> Flags:
     """Columns whose sign changes no more often than noise explains."""
     agreement = np.abs(rows.sum(axis=0)) / np.maximum(np.abs(rows).sum(axis=0), 1e-30)
     best = np.sort(agreement)[-min(len(agreement), SHORTEST_FOUND // 2)]
-    return agreement > max(0.7, best - 0.1 - 4 * (1 - best) / len(rows) ** 0.5)
+    return agreement > max(0.7, best - 0.1 - 3 * (max(1 - best, 0) / len(rows)) ** 0.5)
 
 
 def _longest_run(fixed: Flags) -> Integers:

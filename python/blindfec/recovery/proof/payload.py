@@ -89,7 +89,8 @@ def _make_a_whole_code(observations: Observations, rows: Words) -> bool:
         is_wide = (covered & (columns.lively | (n < SHORTEST))).mean() >= _COVERED_IN_TRAFFIC
     if not is_wide:
         return False
-    messages = len(messages_among(pack(obeying(observations, rows)[:, covered])))
+    words = obeying(observations, rows)[:, covered]
+    messages = len(messages_among(pack(words))) if len(words) else 0
     return fill_their_span(messages, int(covered.sum()) - len(rows))
 
 
