@@ -1,6 +1,6 @@
 """Small operations on soft symbols that every part of the framing needs."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from blindfec.arrays import Doubles, Floats
 from blindfec.channel.soft_reader import SoftReader
 from blindfec.errors import InputError
+
+Value = TypeVar("Value", bound=np.generic)
 
 LARGEST_SYMBOL = 1e30  # sums of these still fit a float32
 
@@ -60,7 +62,7 @@ def undo_differential(symbols: Floats, previous: float = 0.0) -> Floats:
     return -np.sign(symbols) * np.sign(before) * np.minimum(np.abs(symbols), np.abs(before))
 
 
-def cut(stream: Floats, n: int, offset: int = 0) -> Floats:
+def cut(stream: NDArray[Value], n: int, offset: int = 0) -> NDArray[Value]:
     """The whole words that lie back to back from `offset`, as a view."""
     count = max(0, len(stream) - offset) // n
     return stream[offset : offset + count * n].reshape(count, n)

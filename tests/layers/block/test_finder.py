@@ -6,7 +6,7 @@ import pytest
 from blindfec.budget import Budget
 from blindfec.codes.constructions import bch, interleave, random_ldpc, reed_solomon
 from blindfec.layers.base.hints import Hints
-from blindfec.layers.base.layer import Context
+from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Frame, Frames, Stream
 from blindfec.layers.block.layer import Block, WordLayout
 from blindfec.layers.block.roots import root_test
@@ -61,9 +61,9 @@ def test_words_are_found_in_bursts_that_run_on_into_noise():
 
 def test_what_the_search_of_the_capture_covers_is_not_searched_again():
     frames = sent_through((Block(CODE),), CODE.k)[1]
-    assert not block_proposals(frames, (Marker(CCSDS_MARKER, 128),))
-    assert not block_proposals(frames.joined(), (Differential(),))
-    assert block_proposals(frames, (Marker(CCSDS_MARKER, 128),), layers_given=True)
+    assert block_proposals(frames, (Marker(CCSDS_MARKER, 128),)) == [Proposal((), covered=True)]
+    assert not any(proposal.layers for proposal in block_proposals(frames.joined(), (Differential(),)))
+    assert block_proposals(frames, (Marker(CCSDS_MARKER, 128),), layers_given=True)[-1].layers
 
 
 @pytest.mark.parametrize("crc", [Crc.named("CRC-16/X-25"), Crc(16, 0x755B, xorout=0x1234)], ids=str)
