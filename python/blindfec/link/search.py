@@ -132,7 +132,7 @@ class LinkSearch:
 
     def _branch(self, candidate: Candidate, weight: float, hinted: bool | None = None) -> None:
         """A task for each class that takes the signal, or for those that do or do not follow the hints."""
-        context = Context(self._hints, self._options, self._budget, candidate.layers)
+        context = Context(self._hints, self._options, self._budget, candidate.layers, candidate.received)
         for kind in layer_classes() if len(candidate.layers) < MOST_LAYERS // 2 else ():
             follows = kind.follows_hints
             wanted = follows == hinted if hinted is not None else not (self._one_code and follows)

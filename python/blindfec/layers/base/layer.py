@@ -128,12 +128,16 @@ class Layer(ABC):
 
 @dataclass(frozen=True)
 class Context:
-    """What a `find` may know. `outer` holds the layers already undone, from the air inwards."""
+    """What a `find` may know. `outer` holds the layers already undone, from the air inwards.
+
+    `received` is the signal that went into the last of them.
+    """
 
     hints: Hints
     options: Options
     budget: Budget
     outer: tuple[Layer, ...] = ()
+    received: Signal | None = None
 
     def after(self, *kinds: str) -> bool:
         return any(layer.kind in kinds for layer in self.outer)

@@ -20,12 +20,12 @@ from blindfec.layers.convolutional.generators import (
     patterns,
     shortest_encoders,
 )
+from blindfec.layers.convolutional.inner_marker import runs_through_marker
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.convolutional.placement import placed_layers
 from blindfec.layers.convolutional.posterior import strongest_check
 from blindfec.layers.convolutional.sampling import cleanest, sample, without_fill
 from blindfec.layers.convolutional.viterbi import viterbi_for
-from blindfec.layers.marker.layer import Marker
 
 FEWEST_SYMBOLS = 128
 # The spans that are searched at each stride. A check is likelier to be found in a span that just holds it.
@@ -43,7 +43,6 @@ HOPELESS_BITS = 4.0  # a candidate that falls so far short of its span on the su
 SHAPE_BITS = 5.0  # names the rate and the constraint length
 RIVAL_BITS = 3.0  # the prior against each further encoder of the same code
 MOST_RIVALS, MOST_FAILURES = 3, 6
-FEWEST_MARKER_CHECKS = 7  # a marker outside the code obeys so many in a row once in 64 times
 CLEAN_SYMBOLS, CLEAN_BER = 1680, 0.004  # a stretch so good shows any code to the first sweeps
 PAIRED_BITS = 0.12  # a symbol: a third of what Manchester gives, and more than two equal outputs of a code
 FIT_SYMBOLS = 1 << 15
@@ -196,7 +195,7 @@ class _Finder:
                 result = fit(code, values)
                 self._context.budget.spend(viterbi_for(code).work(2 * stride * len(values)) + 0.01)
                 if result.evidence > self._naming_bits(code):
-                    if _runs_through_marker(checks[0], stride, self._context):
+                    if runs_through_marker(checks[0], stride, self._context):
                         yield Proposal((), covered=True)
                     else:
                         yield from self._variants(encoders, result)
@@ -227,19 +226,6 @@ class _Finder:
             if not rank and layer.code.taps[0] & 1 and layer.termination != "tail-biting":
                 recursive = replace(layer, feedback=layer.generators[0])
                 yield Proposal((*outer, recursive), naming_bits + RIVAL_BITS)
-
-
-def _runs_through_marker(check: Check, stride: int, context: Context) -> bool:
-    """Whether the marker obeys the check too. It is then the coded form of one that lies inside the code."""
-    marker = next((layer for layer in context.outer if isinstance(layer, Marker)), None)
-    if marker is None:
-        return False
-    bits, taps = int(marker.bits[::-1], 2), check.places // (check.places & -check.places)
-    sums = [
-        (bits >> start & taps).bit_count() & 1 for start in range(len(marker.bits) - taps.bit_length() + 1)
-    ]
-    phases = (sums[phase::stride] for phase in range(stride))
-    return any(len(phase) >= FEWEST_MARKER_CHECKS and len(set(phase)) == 1 for phase in phases)
 
 
 def _pairs_up(check: Check, excerpt: Excerpt) -> bool:

@@ -73,7 +73,12 @@ def _unknown(values: Floats, context: Context) -> Iterator[Proposal | None]:
             yield Proposal((_lengthened(values, bits),), math.log2(len(COMMON_MARKERS)), screened=True)
     yield None
     for found in _recurring(sample, context):
-        if found and any(bits in found[0] or inverse(bits) in found[0] for bits in common):
+        held = [bits for bits in COMMON_MARKERS if found and (bits in found[0] or inverse(bits) in found[0])]
+        if set(held) & set(common):
+            return
+        # In heavy noise a common marker is never received whole, and only the mean over the frames shows it.
+        if found and found[1] and held and len(held[0]) >= FOLLOWED_BITS:
+            yield Proposal((Marker(held[0], found[1]),), math.log2(len(COMMON_MARKERS)), screened=True)
             return
         if found and (marker := _followed(sample, *found)):
             yield Proposal((marker,), len(marker.bits))

@@ -14,6 +14,7 @@ ALONE = 19.0  # enough for a marker that no other supports
 IN_A_ROW = 26.0  # enough for several markers a period apart
 EXPECTED = 8.0  # enough for several where the last marker predicts them
 ROW_SYMBOLS = 96  # how many marker symbols a row should hold
+RIVAL_MARGIN = 1.15  # times the evidence, for a later place in the period to be taken instead
 NOWHERE = -(1 << 62)
 
 
@@ -46,6 +47,12 @@ def _row_evidence(symbols: Floats, place: int, marker: Floats, period: int, row:
 
 
 @kernel
+def _holds_too(symbols: Floats, place: int, marker: Floats, period: int, row: int) -> bool:
+    """Whether the pattern is still there at the end of its row, and so was not ended by a slip."""
+    return abs(evidence(symbols, place + (row - 1) * period, marker)) >= 0.2 * len(marker)
+
+
+@kernel
 def _follow(symbols: Floats, marker: Floats, period: int, state: Integers, final: bool) -> Integers:
     """Rows of (place, polarity). `state` is the place to scan from, the expected place and the polarity.
 
@@ -72,7 +79,7 @@ def _follow(symbols: Floats, marker: Floats, period: int, state: Integers, final
             if abs(bits) < min(0.3 * size, alone):
                 cursor += 1
                 continue
-            if not final and place + size + reach > len(symbols):
+            if not final and place + max(size, period) + reach > len(symbols):
                 break
             best = _row_evidence(symbols, place, marker, period, row)
             if abs(bits) < alone and best < IN_A_ROW + row // 2:
@@ -82,6 +89,12 @@ def _follow(symbols: Floats, marker: Floats, period: int, state: Integers, final
                 total = _row_evidence(symbols, later, marker, period, row)
                 if total > best:
                     place, best, bits = later, total, evidence(symbols, later, marker)
+            for later in range(cursor + size, cursor + period - size):  # a fixed field may resemble it
+                rival = evidence(symbols, later, marker)
+                if abs(rival) > abs(bits):
+                    total = _row_evidence(symbols, later, marker, period, row)
+                    if total > RIVAL_MARGIN * best and _holds_too(symbols, place, marker, period, row):
+                        place, best, bits = later, total, rival
         if abs(bits) >= min(0.3 * size, 6.0):
             polarity = 1 if bits > 0 else -1
         found[count, 0], found[count, 1] = place, polarity

@@ -43,12 +43,21 @@ def _trimmed(attempt: Attempt, code: Code) -> Candidate | None:
     """Without the symbols at either end that lie in no check and are no field of the message."""
     left, right = bare_edges(code)
     free = ~field_columns(attempt.found, "fixed", "slow", "skewed")
-    left = 1 + int(np.flatnonzero(free[:left]).max(initial=-1))
+    left = 1 + int(np.flatnonzero(free[:left]).max(initial=-1)) or _before_circulants(code, left)
     if right < BYTE and not free[code.n - right :].any():
         right = 0
     if not left and not right:
         return None
     return replace(attempt.candidate.resized(code, -left, code.n - left - right), words=1)
+
+
+def _before_circulants(code: Code, bare: int) -> int:
+    """How many of the `bare` fixed columns at the start must be left out for the rest to be circulants."""
+    if not bare or bare > code.n // 2:
+        return 0
+    rest = Code.from_rows([row - bare for row in code.rows], code.n - bare)
+    kept = _by_circulants(rest, list(range(bare + 1)))
+    return 0 if kept is None else bare - kept
 
 
 def _with_header(attempt: Attempt, code: Code) -> Candidate | None:
