@@ -42,6 +42,7 @@ class Hdlc(Layer):
     """Frames of `shortest` to `longest` bytes, with their check sequence, which is the next layer's."""
 
     kind = "hdlc"
+    needs_check = True  # the idle bytes of other protocols, such as KISS, pass for flags
     takes = (Stream, Frames)
     gives = Frames
     search_share = 4.0  # two transmitters in five use it

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from blindfec.codes.entries import component_count
 from blindfec.codes.identity import Identity
 from blindfec.layers.base.evidence import MOST_FIELDS
 from blindfec.layers.base.layer import Layer, Proposal
-from blindfec.layers.base.signal import Frames, Signal, symbol_count
+from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.link.proof import Proof, Step
 from blindfec.recovery.result import CodeResult
 
@@ -22,7 +23,7 @@ LEAST_INNER_SHARE = 0.7
 LOOSE_SHARE = 0.7  # of the frames; a link that passes fewer may be a part of another
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
-STRONG_FRAMING_BITS = 100.0
+STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE = 100.0, 0.02  # of what the codes explain
 ALIKE_SHARE, STRUCTURE_MARGIN = 0.15, 0.85
 PARTIAL_MARGIN = 0.7  # a whole code need only explain about as much as some checks do
 GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
@@ -45,6 +46,7 @@ class Candidate:
     kept: float = 1.0
     parent: "Candidate | None" = None
     output: Signal | None = None
+    is_excerpt: bool = False  # whether only the opening of the capture went through its layers
     _last_path: list[tuple[Layer, Signal, float]] = field(default_factory=list)
 
     @cached_property
@@ -62,6 +64,7 @@ class Candidate:
         result = proposal.code_result
         verified = bool(result and result.code and result.code.check_count)
         signal = received = opening(self.signal, VERIFIED_SYMBOLS if verified else MOST_SYMBOLS)
+        is_excerpt = self.is_excerpt or len(signal) < len(self.signal)
         evidence, kept, output = list[float](), self.kept, None
         for index, layer in enumerate(proposal.layers):
             received = signal
@@ -97,6 +100,7 @@ class Candidate:
             kept,
             self,
             output,
+            is_excerpt,
         )
 
     def _through(
@@ -107,8 +111,7 @@ class Candidate:
         if depth is not None and depth < len(path) and path[depth][0] == layer:
             return path[depth][1:]
         budget.spend(LAYER_WORK + RECEIVING_WORK * symbol_count(received))
-        output = layer.receive(received)
-        bits = float(layer.weigh(received, output)) if len(output) else 0.0
+        output, bits = _weighed(layer, received)
         if depth is not None:
             path[depth:] = [(layer, output, bits)]
         return output, bits
@@ -139,6 +142,22 @@ class Candidate:
         return isinstance(self.output, Frames) and self.output.open_ended
 
     @property
+    def may_hold_codes(self) -> bool:
+        """Whether much may still lie inside: its last code usually wraps others, or gives no whole frames."""
+        last = next((layer for layer in reversed(self.layers) if layer.is_check), None)
+        return last is None or last.wraps_codes or isinstance(self.output, Stream) or self.is_open_ended
+
+    @property
+    def awaits_check(self) -> bool:
+        behind = takewhile(lambda layer: not layer.is_check, reversed(self.layers))
+        return any(layer.needs_check for layer in behind)
+
+    def fits_as_well_as(self, other: "Candidate") -> bool:
+        """As another encoder of the same convolutional code does, or another labelling of the points."""
+        ours, theirs = self.proof.check_bits, other.proof.check_bits
+        return self.proof.accepted and theirs / RIVAL_MARGIN < ours < theirs * RIVAL_MARGIN
+
+    @property
     def leaves_no_check(self) -> bool:
         """Whether the engine has shown that the decoded words obey no further code or CRC."""
         result = self.code_result
@@ -147,7 +166,8 @@ class Candidate:
     def lacks_layers_of(self, framing: "Candidate") -> bool:
         """Whether flags, a common marker or a line code are well proven there, and are no part of this."""
         weighed = zip(framing.layers, framing.evidence, strict=True)
-        proven = {layer.kind for layer, bits in weighed if bits > STRONG_FRAMING_BITS}
+        least = max(STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE * self.proof.check_bits)
+        proven = {layer.kind for layer, bits in weighed if bits > least}
         return framing.screened and not proven <= {layer.kind for layer in self.layers} and not self.name
 
     def descends_from(self, other: "Candidate") -> bool:
@@ -157,6 +177,8 @@ class Candidate:
         """Whether this is the better answer: a link before a mere framing, and then by evidence."""
         ours, theirs = self.proof, other.proof
         if not ours.is_proven or (not ours.accepted and (theirs.accepted or ours.check_bits)):
+            return False
+        if ours.accepted and self.awaits_check:
             return False
         if ours.accepted > theirs.accepted or self.descends_from(other):
             return True
@@ -193,6 +215,16 @@ def opening(signal: Signal, symbols: int) -> Signal:
     if not isinstance(signal, Frames):
         return replace(signal, values=signal.values[:symbols])
     return replace(signal, frames=signal.frames[: 1 + int(np.searchsorted(signal.lengths.cumsum(), symbols))])
+
+
+def _weighed(layer: Layer, received: Signal) -> tuple[Signal, float]:
+    if layer.is_check and isinstance(received, Frames) and any(frame.rivals for frame in received):
+        # Other readings are slow to try and are no evidence, so a check must first hold without them.
+        first = replace(received, frames=tuple(replace(frame, rivals=None) for frame in received))
+        output, bits = _weighed(layer, first)
+        return layer.receive(received) if bits > 0 else output, bits
+    output = layer.receive(received)
+    return output, float(layer.weigh(received, output)) if len(output) else 0.0
 
 
 def _passing_share(received: Frames, passed: Frames) -> float:

@@ -155,7 +155,12 @@ class LinkSearch:
             return False
         if not best.proof.accepted or best.provisional:
             return True
-        return (self._inner_work if task.candidate.descends_from(best) else self._rival_work) > 0
+        return (self._inner_work if self._is_inside(task) else self._rival_work) > 0
+
+    def _is_inside(self, task: _Task) -> bool:
+        """Whether it looks inside the best link, or a reading that only a further code can tell from it."""
+        best, candidate = self.best, task.candidate
+        return candidate.descends_from(best) or (best.may_hold_codes and candidate.fits_as_well_as(best))
 
     def _guarded(self, task: _Task, on_improve: Callable[[], None]) -> bool:
         """A fault in one finder must not cost what the others find. Errors in the hints are the user's."""
@@ -178,7 +183,7 @@ class LinkSearch:
             return False
         finally:
             self._budget.spend(LEAST_SLICE)
-        inside = task.candidate.descends_from(self.best)
+        inside = self._is_inside(task)
         if proposal and proposal.covered:
             for other in self._queue:
                 if other.kind is task.kind and task.candidate.descends_from(other.candidate):
@@ -226,9 +231,7 @@ class LinkSearch:
         if not candidate.proof.accepted:
             return
         if not candidate.provisional and not (self._one_code and candidate.code_result):
-            signal = candidate.signal
-            framed = isinstance(signal, Frames) and not signal.open_ended and candidate.layers[-1].is_check
-            self._inner_work = INNER_WORK if framed else UNFRAMED_INNER_WORK
+            self._inner_work = UNFRAMED_INNER_WORK if candidate.may_hold_codes else INNER_WORK
         rival_work = (
             0.0 if self._one_code and candidate.code_result else _rival_work(candidate, self._framing)
         )

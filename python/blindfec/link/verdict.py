@@ -103,6 +103,7 @@ def _status(best: Candidate, link: Link, final: bool, budget: Budget) -> tuple[S
     signal, named = best.signal, f" ({link.name})" if link.name else ""
     count = _frame_count(signal)
     outcome = f", and {count:,} frame{' passes' if count == 1 else 's pass'}" if count else ""
+    outcome += " in the part that was searched" * bool(count and best.is_excerpt)
     if isinstance(signal, Frames) and signal.open_ended:
         return "partial", f"A code is proven{named}, but nothing was found that says where its frames end."
     if not final or budget.stop.is_set() or (budget.exhausted and not isinstance(signal, Frames)):

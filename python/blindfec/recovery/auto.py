@@ -12,6 +12,7 @@ from blindfec.recovery.supply import Supply
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.workers import Workers, open_workers
 
+_MOST_IDLE_ROUNDS = 2  # of decoding, with no more checks than before
 _LONG_WAIT = 0.5  # work on one plan, after which the queue is deepened
 
 
@@ -20,20 +21,22 @@ def run_auto(search: Search) -> Generator[bool, None, Outlook | None]:
 
     It yields after each slice of work: True if there are more checks than when it last did so.
     """
-    budget, reported = search.budget, 0
+    budget, reported, idle_rounds = search.budget, 0, 0
     with open_workers(search.options.jobs, search.options.scheduler) as workers:
         tasks = _TaskQueue(search, workers)
         while True:
             started = budget.spent
             search.lighten(0.01)
+            idle_rounds += 1
             if search.rank > reported:
-                reported = search.rank
+                reported, idle_rounds = search.rank, 0
                 yield True
             budget.report("decoding", search.rank)
             version = search.version
             if search.is_complete():
                 return None
-            if search.version != version and not budget.exhausted:
+            # An audit may drop the very rows that decoding then brings back, and only trials end that.
+            if search.version != version and idle_rounds < _MOST_IDLE_ROUNDS and not budget.exhausted:
                 yield False
                 continue
             planner = Planner(search)

@@ -34,6 +34,8 @@ class Multiplier:
         ]
         hashes = table.hashes(words)
         while (waiting := ~np.isin(hashes, self._done)).any() and not self.budget.stop.is_set():
+            if self.verifier.rivals and self.budget.exhausted:  # a payload may have thousands of relations
+                break
             words, hashes = words[waiting], hashes[waiting]
             if not self._confirmed:
                 if self._tries >= 4 + 2 * table.rank.bit_length():
@@ -66,6 +68,7 @@ class Multiplier:
         images = symmetry.orbit(word)
         # Judging is slow among a payload's rivals, where most words are sums of known ones.
         if self.verifier.rivals and self.table.holds(images).all():
+            self.budget.spend(3e-4)
             return False
         ruling = self.verifier.rule(images)
         self.budget.spend(self.verifier.work(images))

@@ -40,6 +40,8 @@ class Layer(ABC):
     also_searches: ClassVar[tuple[type, ...]] = ()  # those in which `find` proposes outer layers too
     gives: ClassVar[type | None] = None  # None for the same type as it took
     is_check: ClassVar[bool] = False  # whether it is a code or CRC, and so can prove a link
+    wraps_codes: ClassVar[bool] = False  # whether it is a code that most often has another inside it
+    needs_check: ClassVar[bool] = False  # whether it is stated inside a code only with a check behind it
     remembers: ClassVar[bool] = False  # whether a frame depends on earlier ones, and so needs `receiver`
     follows_hints: ClassVar[bool] = False  # whether `find` heeds n, k, the offset, the method and --invert
     finder: ClassVar[str | None] = None  # "module:function" that does `find`, imported only by a search

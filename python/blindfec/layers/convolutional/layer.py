@@ -33,6 +33,7 @@ class Convolutional(Layer):
     kind = "convolutional"
     takes = (Stream, Frames)
     is_check = True
+    wraps_codes = True
     finder = "blindfec.layers.convolutional.finding:find"
 
     generators: tuple[str, ...]

@@ -91,6 +91,7 @@ class ForneyPackets(Forney):
     form = "forney"
     gives = Frames
     marker_inside = True
+    search_share = 8.0  # its marker shows without it too, and the finders behind that would go first
     finder = "blindfec.layers.interleaver.finding.in_streams:find_forney"
 
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:

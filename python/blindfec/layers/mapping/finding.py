@@ -42,10 +42,12 @@ def find_constellation(stream: Stream, context: Context) -> Iterator[Proposal | 
     best = max(fits, key=lambda name: fits[name])
     # Noise and bursts can make QPSK look like more points, and it is the commonest.
     for name in dict.fromkeys([best, "qpsk"]):
+        screened = False
         for proposal in _labelled(Constellation(name), stream, context):  # type: ignore[arg-type]
             yield proposal
-            if proposal and proposal.screened:
-                return
+            screened |= bool(proposal and proposal.screened)
+        if screened:
+            return
 
 
 def find_four_levels(stream: Stream, context: Context) -> Iterator[Proposal | None]:
@@ -101,13 +103,14 @@ def _labelled(layer: Labelled, stream: Stream, context: Context) -> Iterator[Pro
         # Labellings that differ by an affine map all keep a check, so the most usual of them is taken.
         first = next(index for index, check in enumerate(checks) if check and check.score > 0.8 * best)
         yield Proposal((layer.with_labels(labellings[first]),), naming_bits, screened=True)
+        return
     guesses = _up_to_polarity(geometry.as_received(geometry.usual[0]))[:MOST_GUESSES]
-    layers = [layer.with_labels(labels) for labels in guesses]
-    for guess in layers if not best else ():
-        if _is_convolutional(guess, stream, context):
-            yield Proposal((guess,), math.log2(len(layers)), screened=True)
+    layers, coded = [layer.with_labels(labels) for labels in guesses], []
+    for guess in layers:
+        coded += [guess] * _is_convolutional(guess, stream, context)
         yield None
-    yield from (Proposal((guess,), math.log2(len(layers))) for guess in layers)
+    # Under puncturing, a code fits several of them, and each gives other data.
+    yield from (Proposal((guess,), math.log2(len(layers)), screened=bool(coded)) for guess in coded or layers)
 
 
 def _is_convolutional(layer: Labelled, stream: Stream, context: Context) -> bool:

@@ -28,7 +28,7 @@ SURE, CLEAN = 0.9, 0.98  # a soft sign that is believed, and the mean square of 
 # behind a differential decoder, make noisy inputs seem surer than they are.
 MOST_VIOLATIONS, NOISY_VIOLATIONS = 0.04, 0.25
 LEAST_GAIN = 1 / 32  # bits for each symbol of each word
-WORK_PER_INPUT = 6e-5
+WORK_PER_INPUT = 1.3e-4
 
 
 class _Uncoded(Exception):

@@ -7,7 +7,7 @@ import numpy as np
 
 from blindfec.arrays import Bits, Flags
 from blindfec.codes.algebraic import Algebraic
-from blindfec.layers.base.evidence import check_evidence
+from blindfec.layers.base.evidence import MOST_FIELDS, check_evidence
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.reed_solomon.blocks import Block, decode
 from blindfec.layers.reed_solomon.layer import ReedSolomon
@@ -16,14 +16,15 @@ from blindfec.layers.reed_solomon.statistics import BLOCKS_READ, CLEAR_BITS, une
 from blindfec.layers.reed_solomon.words import corrector_of
 from blindfec.layers.scrambler.sequences import scrambler_bits
 
-MOST_FRAMES = 256  # weighed; more would change no verdict
 # A random word vanishes at about one further place, and at more than these once in 10,000.
 MOST_OTHER_ROOTS = 6
 
 
 def weigh(code: ReedSolomon, frames: Frames) -> float:
     frames = split(code, frames.sure())
-    sample = replace(frames, frames=frames.frames[:: -(-len(frames) // MOST_FRAMES) or 1])
+    # As many words as other codes weigh, or the same code would count for more as a bare matrix.
+    chosen = np.linspace(0, len(frames) - 1, min(len(frames), max(1, MOST_FIELDS // code.depth))).round()
+    sample = replace(frames, frames=tuple(frames.frames[int(index)] for index in chosen))
     blocks = decode(code, sample, soft=False)
     if 2 * len(blocks) < len(sample):  # a weak link, which may have no frame that hard decisions can read
         blocks = decode(code, sample)

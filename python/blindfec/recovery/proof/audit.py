@@ -51,7 +51,9 @@ class Audit:
         usual = excesses[: 1 + int(0.8 * len(excesses))].mean()
         self._tolerated = self._excesses <= max(min(3 * usual, _MOST_TOLERATED), self._excesses[0])
         self.broken = self._misfit(curves)
-        self.work = 1e-3 + (parts + 1) * len(received) * (1e-8 * n + 2e-9 * int(weights(rows[useful]).sum()))
+        self.work = 1e-3 + (parts + 1) * len(received) * (
+            1.6e-8 * n + 3e-9 * int(weights(rows[useful]).sum())
+        )
 
     def refutes(self, words: Words) -> Flags:
         return self._misfit(self._witness.curves(words, excesses=self._excesses))

@@ -49,6 +49,7 @@ class Rivals:
 
     def __init__(self, witness: Witness, relations: Words) -> None:
         self.witness = witness
+        self._close_looks = 0
         scores = witness.correlations(*supports(relations), witness.count)
         relations = add_constants(relations, witness.n, scores < 0)
         rates = EXCESSES[witness.curves(relations).argmax(axis=1)]
@@ -82,6 +83,7 @@ class Rivals:
                 row, tried = open_rows[place], np.argsort(support[place])[:_CLOSE_LOOKS]
                 tried = tried[support[place, tried] < 0]
                 gains = self._gains(words[row], agreements[place], tried)
+                self._close_looks += 1
                 if gains.max() > least_gain:
                     words[row] ^= self.relations[tried[gains.argmax()]]
                     changed.append(row)
@@ -90,6 +92,11 @@ class Rivals:
             open_rows = np.array(changed, np.int64)
         settled[open_rows] = False
         return words, settled
+
+    def take_work(self) -> float:
+        """That of the close looks since the last call."""
+        looks, self._close_looks = self._close_looks, 0
+        return looks * (1e-4 + 2e-8 * self.witness.count)
 
     def _gains(self, word: Words, own: Floats, tried: np.ndarray) -> Doubles:
         """The log-likelihood ratio in bits of each rival against the word, given the near relation."""

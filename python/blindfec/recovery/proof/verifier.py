@@ -77,7 +77,8 @@ class Verifier:
 
     def work(self, words: Words) -> float:
         steps = 16 + (32 + len(self.rivals.relations) / 4 if self.rivals else 0)
-        return 3e-4 + 3e-10 * (int(weights(words).sum()) + steps * len(words)) * self.whole.count
+        mending = self.rivals.take_work() if self.rivals else 0.0
+        return 3e-4 + mending + 3e-10 * (int(weights(words).sum()) + steps * len(words)) * self.whole.count
 
     def rule(self, words: Words, enough_bits: float = math.inf) -> Ruling:
         """Judge each word alone. `enough_bits` serves where the words come from a smaller family."""
