@@ -75,7 +75,7 @@ class Candidate:
                 output = None
                 break
             signal, bits = self._through(layer, received, budget, None if verified else index)
-            if not verified and (not len(signal) or (layer.is_check and bits <= 0)):
+            if (self.layers or not verified) and (not len(signal) or (layer.is_check and bits <= 0)):
                 return None
             if isinstance(received, Frames) and isinstance(signal, Frames):
                 share = _passing_share(received, signal)

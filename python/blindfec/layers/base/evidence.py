@@ -106,9 +106,9 @@ def _by_copy(rows: Bits) -> Doubles:
 
 
 def _by_rule(row: Bits) -> float:
-    if row.min() == row.max():
-        return 1.0
+    """Runs of equal bits, as where one fill ends and another begins, or a shift register's sequence."""
+    by_runs = 1 + np.count_nonzero(row[1:] != row[:-1]) * math.log2(len(row))
     if len(row) < SHORTEST_SEQUENCE:
-        return len(row)
+        return min(by_runs, len(row))
     # Random bits need a register of half their length, give or take two.
-    return 2 * linear_complexity(row) + 4
+    return min(by_runs, 2 * linear_complexity(row) + 4)

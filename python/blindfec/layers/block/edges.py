@@ -1,7 +1,5 @@
 """What the checks that were found say about where words begin and end."""
 
-from collections import Counter
-
 import numpy as np
 
 from blindfec.arrays import Flags
@@ -10,7 +8,6 @@ from blindfec.codes.entries import covered
 from blindfec.recovery.result import CodeResult
 
 MOST_CUTS = 4  # each costs a run of the engine
-MOST_TAPS, FEWEST_SHIFTS, SHIFTED_SHARE = 5, 8, 0.75  # a scrambler has a trinomial or a pentanomial
 STANDS_OUT = 1e-3  # the chance of so long a bare edge among the gaps between checks
 
 
@@ -36,16 +33,6 @@ def edge_stands_out(found: CodeResult) -> bool:
     gaps = 1 - (covered(found.code) | fixed)[left : n - right].mean()
     bare = max(np.count_nonzero(~fixed[:left]), np.count_nonzero(~fixed[n - right :]))
     return bool(bare and gaps < 0.5 and gaps**bare < STANDS_OUT)
-
-
-def is_scrambler_rule(found: CodeResult) -> bool:
-    """Whether an unfinished H is only shifts of a few taps, as fixed payload is under a scrambler."""
-    if not found.code or found.status == "complete" or found.code.check_count < FEWEST_SHIFTS:
-        return False
-    shapes = Counter(tuple((row - row[0]).tolist()) for row in found.code.rows if len(row) <= MOST_TAPS)
-    shape, shifts = max(shapes.items(), key=lambda item: item[1], default=((), 0))
-    alike = np.mean(found.code.row_weights == len(shape))  # sums of the shifts may be as light
-    return bool(shifts >= FEWEST_SHIFTS and len(shape) % 2 and alike >= SHIFTED_SHARE)
 
 
 def possible_cuts(found: CodeResult) -> list[int]:

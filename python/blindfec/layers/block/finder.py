@@ -12,7 +12,6 @@ from blindfec.layers.block.candidates.recognised import from_roots
 from blindfec.layers.block.candidates.source import CandidateSource
 from blindfec.layers.block.candidates.syncs import first_guess
 from blindfec.layers.block.describe import describe, nothing, overlapping
-from blindfec.layers.block.edges import is_scrambler_rule
 from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.proposals import propose
 from blindfec.layers.block.refining.header import fit_word
@@ -75,7 +74,7 @@ def _try_candidates(source: CandidateSource, runner: EngineRunner) -> Steps[tupl
         attempt = yield from in_step(runner, attempt)
         if attempt.checks:
             attempt = yield from _refined(attempt, runner)
-            if is_scrambler_rule(attempt.found):
+            if runner.doubts(attempt.found):
                 return nothing(source.sync, None), source.sync
             found = describe(attempt, hints)
             if not hints.n:

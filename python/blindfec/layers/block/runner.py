@@ -12,8 +12,9 @@ from blindfec.layers.block.candidate import Attempt, Candidate
 from blindfec.layers.block.candidates.from_hits import shorter_word
 from blindfec.layers.block.candidates.source import CandidateSource
 from blindfec.layers.block.codec import Codec
+from blindfec.layers.block.credibility import may_be_payload
 from blindfec.layers.block.describe import describe
-from blindfec.layers.block.edges import edge_stands_out, is_scrambler_rule
+from blindfec.layers.block.edges import edge_stands_out
 from blindfec.layers.block.evidence import block_evidence
 from blindfec.layers.block.proposals import propose
 from blindfec.layers.block.slips import has_slipped
@@ -104,6 +105,9 @@ class EngineRunner:
             self._record(found)
         return Attempt(candidate, found, broken_off, better)
 
+    def doubts(self, found: CodeResult) -> bool:
+        return may_be_payload(found, bool(self.hints.n), self._raw)
+
     def _patience_for(self, candidate: Candidate) -> float:
         sync = candidate.sync
         return max(self._patience, WORK_A_MARKER * len(sync.markers) if sync.base.period else 0.0)
@@ -138,7 +142,7 @@ class EngineRunner:
         if not attempt or spent - self._proposed_at < max(NEWS_WORK, NEWS_SHARE * self._proposed_at):
             return None
         self._unproposed, self._proposed_at = None, spent
-        if is_scrambler_rule(attempt.found):
+        if self.doubts(attempt.found):
             return None
         found = describe(attempt, self.hints)
         if found.status == "complete" and self.hints.offset is None:

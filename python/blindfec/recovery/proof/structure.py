@@ -37,10 +37,7 @@ def polynomial_checks(table: Table, frames: Words) -> Words | None:
         # A set with an error has no factor to speak of, and luck may give a clean one a small factor more.
         size = max(map(degree, factors))
         clean = [i for i, factor in enumerate(factors) if 2 * degree(factor) > size]
-        if (
-            len(clean) < len(sets) / 4
-            or (common := reduce(gcd, [factors[i] for i in clean])).bit_count() <= 2
-        ):
+        if len(clean) < len(sets) / 4 or not _may_be_crc(common := reduce(gcd, [factors[i] for i in clean])):
             continue
         words = np.concatenate([sets[i] for i in clean])
         bits, size = unpack(echelon(words ^ words[0], n)[0], n), degree(common)
@@ -50,6 +47,11 @@ def polynomial_checks(table: Table, frames: Words) -> Words | None:
             checks = pack(power_remainders(common, n)[:, order])
             return add_constants(checks, n, weights(checks & words[0]) & 1)
     return None
+
+
+def _may_be_crc(polynomial: int) -> bool:
+    """Two terms are a copied field. Even powers alone are a pattern among bytes, as in a ramp."""
+    return polynomial.bit_count() > 2 and "1" in f"{polynomial:b}"[-2::-2]
 
 
 def _common_factor(differences: Bits) -> int:

@@ -1,0 +1,40 @@
+"""Whether checks at a length that was searched for are a code's, or may be payload under a filter.
+
+A scrambler or a line code spreads each fixed or slow bit of a payload over several columns. The sums that
+result hold as surely as checks do, and the engine's model of payload sees no field in them.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from blindfec.recovery.result import CodeResult
+
+MOST_TAPS, FEWEST_SHIFTS, SHIFTED_SHARE = 5, 8, 0.75  # a scrambler has a trinomial or a pentanomial
+SPARE_FRAMES = 64  # distinct ones beyond k, which telemetry of so few dimensions seldom has
+MANY_CHECKS = 32
+
+
+def may_be_payload(found: CodeResult, n_given: bool, raw: bool) -> bool:
+    """`raw` says that the checks are of the capture itself, and not of what other layers made of it."""
+    code, identity = found.code, found.identity
+    if not code or _is_scrambler_rule(found):
+        return bool(code)
+    if n_given or code.name or code.algebraic:
+        return False
+    if not raw and code.row_weights.min() <= 2:
+        return True
+    is_random = not found.payload_relations and all(field.kind == "fixed" for field in found.fields)
+    if code.check_count >= MANY_CHECKS and (is_random or identity.circulant_size):
+        return False
+    return found.measurements.distinct_frames < min(code.k + SPARE_FRAMES, 2**code.k)
+
+
+def _is_scrambler_rule(found: CodeResult) -> bool:
+    """Whether an unfinished H is only shifts of a few taps, as fixed payload is under a scrambler."""
+    if not found.code or found.status == "complete" or found.code.check_count < FEWEST_SHIFTS:
+        return False
+    shapes = Counter(tuple((row - row[0]).tolist()) for row in found.code.rows if len(row) <= MOST_TAPS)
+    shape, shifts = max(shapes.items(), key=lambda item: item[1], default=((), 0))
+    alike = np.mean(found.code.row_weights == len(shape))  # sums of the shifts may be as light
+    return bool(shifts >= FEWEST_SHIFTS and len(shape) % 2 and alike >= SHIFTED_SHARE)
