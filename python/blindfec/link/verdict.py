@@ -106,7 +106,7 @@ def _status(best: Candidate, link: Link, final: bool, budget: Budget) -> tuple[S
     outcome += " in the part that was searched" * bool(count and best.is_excerpt)
     if isinstance(signal, Frames) and signal.open_ended:
         return "partial", f"A code is proven{named}, but nothing was found that says where its frames end."
-    if not final or budget.stop.is_set() or (budget.exhausted and not isinstance(signal, Frames)):
+    if not final or budget.stop.is_set() or (budget.exhausted and best.may_hold_codes):
         return (
             "partial",
             f"Every layer is proven{named}, but the search ended before it had looked for all others.",

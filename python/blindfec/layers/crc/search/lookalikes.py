@@ -35,10 +35,10 @@ def is_lookalike(generator: int, multiples: list[int], length: int, context: Con
     # A whole word of a cyclic code, whose errors the block layer can correct.
     if len(periods) and periods[0] >= length - 1:
         return True
-    return _is_from_outer_layer(generator, context)
+    return is_from_outer_layer(generator, context)
 
 
-def _is_from_outer_layer(generator: int, context: Context) -> bool:
+def is_from_outer_layer(generator: int, context: Context) -> bool:
     """Undoing a differential code or a self-synchronising scrambler multiplies a frame by its taps."""
     has_spare_parity = not generator.bit_count() % 2 and degree(generator) % 8 in (1, 2)
     for layer in reversed(context.outer):
