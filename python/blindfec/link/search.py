@@ -38,6 +38,7 @@ GUESS_WORK, GUESS_WORK_A_SYMBOL = 0.15, 6e-7  # the most that one finder gets be
 # A long, steady signal may hold words enough for the engine, whose cheap stages then most often end the
 # whole search. So other finders wait for this much work.
 LONG_CAPTURE, HEAD_START_A_SYMBOL, LONGEST_HEAD_START = 150_000, 1e-5, 2.0
+ENGINE_SHARE = 0.3  # of all work on a long signal, until flags, a common marker or a code are found
 KNOWN_LINK_WEIGHT = 64.0
 # Work that is still given once a link is accepted. Rivals get more if the link leaves many frames
 # unexplained, and what lies inside the link gets more while its output is not yet whole frames.
@@ -83,6 +84,7 @@ class LinkSearch:
         self._queue: list[_Task] = []
         self._waiting: list[_Task] = []  # for the end of the engine's head start
         self._head_start = _head_start(signal)
+        self._is_long = type(signal) is Stream and len(signal) >= LONG_CAPTURE
         self._framing = self._root  # the best chain without a code, whatever link is accepted
         self._finders = ExitStack()
         self._rival_work = self._inner_work = float("inf")
@@ -102,7 +104,7 @@ class LinkSearch:
             while self._queue or self._waiting:
                 if self._budget.spent >= self._head_start or not self._queue:
                     self._queue, self._waiting = self._queue + self._waiting, []
-                task = min(self._queue, key=lambda task: task.turn)
+                task = self._next_task()
                 if not (self._is_wanted(task) and self._guarded(task, on_improve)):
                     self._queue.remove(task)
 
@@ -110,6 +112,15 @@ class LinkSearch:
     def left_rivals(self) -> bool:
         """Whether the budget ended while a link that leaves much unexplained still had rivals to try."""
         return self._budget.exhausted and self._rival_work > 0 and self.best.is_loose
+
+    def _next_task(self) -> _Task:
+        # Messages that recur pass for markers, and must not starve the search for words that have none.
+        if self._is_long and not (self.best.screened or self.best.proof.accepted):
+            for task in self._queue:
+                is_engine = task.follows_hints and task.candidate is self._root
+                if is_engine and task.spent < ENGINE_SHARE * self._budget.spent:
+                    return task
+        return min(self._queue, key=lambda task: task.turn)
 
     def _start(self, given: Link | None, rows: Frames | None) -> None:
         root = self._root

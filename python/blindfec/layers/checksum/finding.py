@@ -7,16 +7,13 @@ from itertools import product
 import numpy as np
 
 from blindfec.arrays import Integers
-from blindfec.codes.polynomials import reciprocal
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.bit_order import LowestBitFirst
 from blindfec.layers.checksum.fitting import fitting_digests, fitting_sums, repeats_a_field
-from blindfec.layers.checksum.layer import Digest
 from blindfec.layers.crc.model import turned
 from blindfec.layers.crc.search.assembling import cut_to, judged, received
 from blindfec.layers.crc.search.differences import framings, varies_from
-from blindfec.layers.crc.search.lookalikes import is_from_outer_layer
 from blindfec.layers.crc.search.sample import ANY_START_BITS, Sample
 from blindfec.layers.length.span import Span
 from blindfec.layers.scrambler.layer import Whitening
@@ -68,14 +65,9 @@ def _checks(
     found: list = [pair for pair in fitting_sums(words) if not (min(sizes) - pair[0].width) % 8]
     sample.context.budget.spend(SECONDS_A_SUM)
     if not found and not turn and len(sizes) == 1 and min(sizes) <= LONGEST_DIGESTED:
-        found += [pair for pair in fitting_digests(words) if not _is_descrambler(pair[0], sample.context)]
+        found += fitting_digests(words)
         sample.context.budget.spend(SECONDS_A_DIGEST)
     return [pair for pair in found if not repeats_a_field(words, pair[0].width)]
-
-
-def _is_descrambler(digest: Digest, context: Context) -> bool:
-    generator = 1 << digest.width | digest.poly
-    return any(is_from_outer_layer(way, context) for way in (generator, reciprocal(generator)))
 
 
 def _fits(sample: Sample, chosen: list[int], ends: Integers, start: int) -> bool:

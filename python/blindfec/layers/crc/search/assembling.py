@@ -13,6 +13,7 @@ from blindfec.layers.bit_order import LowestBitFirst
 from blindfec.layers.crc.blocks import Blocks
 from blindfec.layers.crc.check_value import CheckValue
 from blindfec.layers.crc.layer import Crc
+from blindfec.layers.crc.search.lookalikes import is_from_descrambler
 from blindfec.layers.crc.search.repeats import find_blocks
 from blindfec.layers.crc.search.sample import END_DOUBT, Sample
 from blindfec.layers.length.ends import explain_ends
@@ -74,6 +75,9 @@ def judged(sample: Sample, proposal: Proposal) -> tuple[float, Proposal]:
     """
     *front, check = proposal.layers
     assert isinstance(check, CheckValue)
+    poly = getattr(check, "poly", None)
+    if poly and is_from_descrambler(1 << check.width | poly, sample.context):
+        return -math.inf, proposal
     frames = received(tuple(front), sample.frames)
     if _is_behind_strong_code(sample) and not any(isinstance(layer, Blocks) for layer in front):
         if check.tail or getattr(check, "longest", None):

@@ -1,12 +1,15 @@
 """Common factors that are no CRC: from copied fields, other codes, or a wrong guess at an outer layer."""
 
+from itertools import takewhile
+
 import numpy as np
 
 from blindfec.codes.polynomials import degree, reciprocal, remainder
-from blindfec.layers.base.layer import Context
+from blindfec.layers.base.layer import Context, Layer
 from blindfec.layers.crc.model import powers
 from blindfec.layers.crc.search.factors import quotient, stride
 from blindfec.layers.crc.search.naming import is_catalogued
+from blindfec.layers.line_code import Differential
 
 XOR_OF_BYTES = 0x101
 MOST_PERIODS = 8
@@ -35,19 +38,21 @@ def is_lookalike(generator: int, multiples: list[int], length: int, context: Con
     # A whole word of a cyclic code, whose errors the block layer can correct.
     if len(periods) and periods[0] >= length - 1:
         return True
-    return is_from_outer_layer(generator, context)
+    return is_from_descrambler(generator, context) or _is_from_line_code(generator, context)
 
 
-def is_from_outer_layer(generator: int, context: Context) -> bool:
-    """Undoing a differential code or a self-synchronising scrambler multiplies a frame by its taps."""
+def is_from_descrambler(generator: int, context: Context) -> bool:
+    """Undoing a self-synchronising scrambler multiplies a frame by its taps, read in either direction."""
+    taps = [1 + sum(1 << delay for delay in getattr(layer, "delays", ())) for layer in _filters(context)]
+    return any(not remainder(generator, way) for one in taps if one > 1 for way in (one, reciprocal(one)))
+
+
+def _is_from_line_code(generator: int, context: Context) -> bool:
+    """Undoing a differential code multiplies a frame by x + 1, which makes a CRC a bit wider."""
     has_spare_parity = not generator.bit_count() % 2 and degree(generator) % 8 in (1, 2)
-    for layer in reversed(context.outer):
-        if layer.is_check or layer.kind == "hdlc":
-            break
-        if delays := getattr(layer, "delays", None):
-            taps = 1 + sum(1 << delay for delay in delays)
-            if not remainder(generator, reciprocal(taps)):
-                return True
-        elif str(getattr(layer, "name", "")).startswith("nrz") and has_spare_parity:
-            return True
-    return False
+    return has_spare_parity and any(isinstance(layer, Differential) for layer in _filters(context))
+
+
+def _filters(context: Context) -> list[Layer]:
+    """The layers since the last that made whole, checked frames."""
+    return list(takewhile(lambda layer: not (layer.is_check or layer.kind == "hdlc"), context.outer[::-1]))

@@ -1,0 +1,93 @@
+"""Signals in which one layer passes for another, or payload for a code."""
+
+import numpy as np
+import pytest
+
+import blindfec
+from bench import false_links
+from blindfec.channel.symbols import spell
+from blindfec.codes.constructions import random_quasi_cyclic
+from blindfec.layers.base.evidence import surprise
+from blindfec.layers.base.signal import Frames
+from blindfec.layers.block.layer import Block
+from blindfec.layers.convolutional.layer import Convolutional
+from blindfec.layers.length.span import Span
+from blindfec.layers.manchester import pair_evidence
+from blindfec.layers.marker.layer import Marker
+from blindfec.layers.marker.tracker import find_markers
+from blindfec.layers.scrambler.layer import AdditiveScrambler
+from finders import proposals, random_frames, sent_through, share_received
+from links import search
+from payloads import payload
+
+ASM = "0x1ACFFC1D"
+
+
+def recovered(signal, work):
+    return blindfec.recover(signal.values, catalog=False, work_limit=work, time_limit=3600, jobs=1)
+
+
+@pytest.mark.parametrize("seed", [19, 62, 65, 80, 86, 95, 200, 257])
+def test_filtered_telemetry_is_no_code_or_crc(seed):
+    source = false_links.SOURCES[seed % len(false_links.SOURCES)]
+    symbols = source(np.random.default_rng(seed)).astype(np.float32)
+    assert blindfec.recover(symbols, work_limit=3, time_limit=3600, jobs=1).status == "none"
+
+
+def test_a_ramp_of_bytes_is_no_polynomial_code():
+    bits = payload("ramp", 700, 224, np.random.default_rng(0))
+    assert search(2 * bits.astype(np.float32) - 1, 0.25, jobs=1).status == "none"
+
+
+def test_the_edge_between_two_fills_is_no_surprise():
+    assert surprise([np.repeat(np.array([1, 0], np.uint8), 32)])[0] < 8
+
+
+def test_idle_kiss_bytes_inside_a_code_are_no_flags():
+    rng = np.random.default_rng(0)
+    stream = b"".join(
+        b"\xc0" * 30 + rng.choice(list(b"telemetry 0123"), 40).astype("u1").tobytes() for _ in range(60)
+    )
+    data = Frames.of_bits(np.unpackbits(np.frombuffer(stream, np.uint8)).reshape(-1, 800))
+    layers = (Convolutional(("171", "133")), Marker(ASM, 832), AdditiveScrambler("ccsds"))
+    kinds = [layer.kind for layer in recovered(sent_through(layers, data, 1e-3), 2).link]
+    assert "convolutional" in kinds
+    assert "hdlc" not in kinds
+
+
+def test_a_field_that_resembles_the_marker_is_not_followed():
+    rng, marker = np.random.default_rng(0), "000111011111111111100100"
+    rows = rng.integers(0, 2, (40, 400))
+    rows[:, 300:324] = rows[:, 100:124] = list(map(int, marker))
+    rows[:, [101, 106]] ^= 1
+    places = find_markers(2 * rows.ravel().astype(np.float32) - 1, marker, 400)[:, 0]
+    assert places.tolist() == list(range(300, rows.size, 400))
+
+
+def test_a_common_marker_that_is_never_received_whole_is_known():
+    signal = sent_through((Marker(ASM, 1032),), random_frames(300, 1000), 0.2)
+    assert f"{int(ASM, 16):032b}" not in spell(signal.values > 0)
+    assert proposals(Marker, signal) == [(Marker(ASM, 1032),)]
+
+
+def test_fixed_bits_before_circulants_are_no_part_of_the_word():
+    code = random_quasi_cyclic(208, 104, 13, seed=1)
+    words = Block(code).send(data := random_frames(600, code.k), np.random.default_rng(0))
+    signal = sent_through((Marker(ASM + "0F35", 48 + code.n),), words, 2e-3)
+    found = recovered(signal, 20)
+    assert (found.status, found.n) == ("complete", code.n)
+    assert share_received(found.link, signal, data) > 0.95
+
+
+def test_a_short_marker_inside_a_punctured_code_is_not_put_outside_it():
+    code = Convolutional(("171", "133"), puncturing=("101", "110"))
+    signal = sent_through((code, Marker("0x1ACFFC", 480), Span(0, 456)), random_frames(100, 456), 2e-3)
+    assert recovered(signal, 4).link.layers[0].kind == "convolutional"
+
+
+def test_manchester_pairs_show_in_heavy_noise_and_random_bits_do_not():
+    rng = np.random.default_rng(0)
+    bits, noise = rng.choice([-1.0, 1.0], 40_000), rng.normal(0, 0.75, 40_000)
+    pairs = np.stack([bits[:20_000], -bits[:20_000]], 1).ravel()
+    assert pair_evidence((pairs + noise).astype(np.float32)) > 500
+    assert pair_evidence((bits + noise).astype(np.float32)) == 0
