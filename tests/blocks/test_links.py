@@ -83,6 +83,16 @@ def test_pdus_of_any_length_are_packets_to_the_sink_and_the_decoder():
     assert [facts["index"] for facts, _ in packets()] == list(range(12))
 
 
+@pytest.mark.parametrize("idle", [False, True])
+def test_a_link_without_frames_is_reported_only_once_the_sink_has_searched(idle, monkeypatch):
+    block, said = blindfec.decoder(emit="frames"), []
+    monkeypatch.setattr(block, "_complain", said.append)
+    monkeypatch.setattr(block, "_after_message", lambda: None)
+    link = library.Link(load_link("ccsds-concatenated").layers[:1])
+    block._on_code(CodeMessage("partial", sink="sink", link=link, idle=idle).to_pmt())
+    assert ["no frames" in complaint for complaint in said] == [True] * idle
+
+
 def test_a_plain_code_gives_the_frames_that_the_library_gives():
     name = "802.11n-648-432"
     symbols = capture(20, library.load_code(name))[0].ravel()[100:]

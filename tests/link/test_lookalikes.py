@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import blindfec
-from bench import false_links
+from bench import false_links, random_links
 from blindfec.channel.symbols import spell
 from blindfec.codes.constructions import random_quasi_cyclic
 from blindfec.layers.base.evidence import surprise
@@ -12,6 +12,7 @@ from blindfec.layers.base.signal import Frames
 from blindfec.layers.block.layer import Block
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.length.span import Span
+from blindfec.layers.line_code import Differential
 from blindfec.layers.manchester import pair_evidence
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.marker.tracker import find_markers
@@ -27,7 +28,7 @@ def recovered(signal, work):
     return blindfec.recover(signal.values, catalog=False, work_limit=work, time_limit=3600, jobs=1)
 
 
-@pytest.mark.parametrize("seed", [19, 62, 65, 80, 86, 95, 200, 257])
+@pytest.mark.parametrize("seed", [19, 62, 65, 80, 86, 95, 200, 257, 452])
 def test_filtered_telemetry_is_no_code_or_crc(seed):
     source = false_links.SOURCES[seed % len(false_links.SOURCES)]
     symbols = source(np.random.default_rng(seed)).astype(np.float32)
@@ -83,6 +84,19 @@ def test_a_short_marker_inside_a_punctured_code_is_not_put_outside_it():
     code = Convolutional(("171", "133"), puncturing=("101", "110"))
     signal = sent_through((code, Marker("0x1ACFFC", 480), Span(0, 456)), random_frames(100, 456), 2e-3)
     assert recovered(signal, 4).link.layers[0].kind == "convolutional"
+
+
+def test_a_marker_that_turns_over_at_random_is_left_to_the_differential_decoder():
+    marker, data = Marker("0x43150A80", 532), random_frames(100, 500)
+    assert proposals(Marker, sent_through((marker,), data, 2e-3))
+    assert not proposals(Marker, sent_through((Differential(), marker), data, 2e-3))
+
+
+@pytest.mark.parametrize("seed", [5, 9])
+def test_a_code_is_not_read_through_the_filter_that_lies_over_it(seed):
+    rng = np.random.default_rng(seed)
+    link, data = random_links.draw_link(rng)
+    assert random_links.verdict(link, data, random_links.on_air(link, data, rng)[0], 20)[0] == "read"
 
 
 def test_manchester_pairs_show_in_heavy_noise_and_random_bits_do_not():

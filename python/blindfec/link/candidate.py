@@ -193,6 +193,7 @@ class Candidate:
             return ours.check_bits > margin * theirs.check_bits
         # One link's marker may be among the other's checks, so like codes are judged with all their layers.
         alike = abs(ours.check_bits - theirs.check_bits) < ALIKE_SHARE * theirs.check_bits
+        alike |= self._is_unframed_matrix != other._is_unframed_matrix
         bits, rival_bits = (ours.total, theirs.total) if alike else (ours.check_bits, theirs.check_bits)
         if self.is_unstructured != other.is_unstructured and not (self.code_result and other.code_result):
             # A layer that names the structure of the same checks also knows the order of the message.
@@ -204,6 +205,10 @@ class Candidate:
         frames = min(len(other.output), MOST_FIELDS) if isinstance(other.output, Frames) else 1
         code = self.code_result.code if self.code_result else None
         return bool(code and code.check_count * frames > other.proof.check_bits / PARTIAL_MARGIN)
+
+    @property
+    def _is_unframed_matrix(self) -> bool:
+        return self.is_unstructured and len(self.layers) == 1
 
     @property
     def _framing_merit(self) -> float:

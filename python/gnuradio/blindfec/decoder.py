@@ -226,7 +226,7 @@ class decoder(MessageBlock):
             if message.reset:
                 self._doubt_code()
             is_no_worse = message.status == "complete" or self._queue.status != "complete"
-            if (message.code or message.link) and is_no_worse:
+            if (message.code or message.link) and is_no_worse and not self._queue.is_early(message):
                 self._queue.use(message)
                 self._holding.code_is_from_sink = bool(message.sink)
         self._after_message()

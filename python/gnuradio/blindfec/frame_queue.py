@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from blindfec.channel.soft_reader import SoftReader
 from blindfec.errors import InputError
-from blindfec.layers.base.signal import ComplexStream
+from blindfec.layers.base.signal import ComplexStream, Frames
 from gnuradio.blindfec.backlog import Backlog
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.packets import Packets
@@ -41,6 +41,12 @@ class FrameQueue:
         """Decode with this code or link from now on."""
         self._make = choose_receiver(message, self._n, self._choices)
         self.status, self._outdated = message.status, True
+
+    def is_early(self, message: CodeMessage) -> bool:
+        """Whether frames are wanted, and a sink that still searches has not yet come to them."""
+        if not (message.link and message.sink) or message.idle or message.status == "complete":
+            return False
+        return self._choices.emit == "frames" and message.link.signal_types()[-1] is not Frames
 
     @property
     def end(self) -> int:

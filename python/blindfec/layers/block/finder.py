@@ -22,6 +22,7 @@ from blindfec.layers.block.refining.word_runs import LONGEST_JOINED, across_word
 from blindfec.layers.block.runner import EngineRunner, Steps
 from blindfec.layers.block.task import is_covered, is_raw, task_for
 from blindfec.layers.block.words.framing import spell_marker
+from blindfec.layers.crc.search.lookalikes import is_from_descrambler
 from blindfec.layers.manchester import pair_evidence
 from blindfec.recovery.result import CodeResult
 
@@ -54,6 +55,9 @@ def _search(signal: Signal, context: Context) -> Steps[None]:
     runner = EngineRunner(task, context.options, context.budget)
     with closing(CandidateSource(task, context.options, context.budget)) as source:
         found, sync = yield from _try_candidates(source, runner)
+    generator = found.identity.generator_polynomial
+    if generator and is_from_descrambler(int(generator, 16), context):
+        return
     if found.code or task.raw:
         yield propose(runner.with_history(found), sync)
 

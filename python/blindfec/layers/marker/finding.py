@@ -14,7 +14,7 @@ from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.block.words.framing import parse_marker
 from blindfec.layers.marker.bursts import SHORTEST_PREAMBLE, recurring_bits
-from blindfec.layers.marker.extents import SIGNAL_SPREAD
+from blindfec.layers.marker.extents import SIGNAL_SPREAD, is_steady
 from blindfec.layers.marker.layer import LONGEST_BURST, Marker
 from blindfec.layers.marker.periodic import KNOWN_MARKERS, find_periodic_marker, inverse
 from blindfec.layers.marker.periods import SAMPLE, common_divisor, find_periods, marker_period
@@ -45,6 +45,7 @@ FEWEST_LENGTHENING = 3  # frames
 RULE_MARGIN = 10  # bits that a rule must predict, which it does in one random marker of a thousand
 LONGEST_TRANSFER = 1 << 20  # symbols
 STEADY_SHARE = 0.8
+FEWEST_TURNS = 32  # pairs of markers, to tell turns at random from a demodulator's rare ones
 WEAK_MARKERS = 1.5  # times as many as stand out alone
 QUICK_SAMPLE = 1 << 18
 # Work for each symbol, as measured.
@@ -81,7 +82,8 @@ def _unknown(values: Floats, context: Context) -> Iterator[Proposal | None]:
             yield Proposal((Marker(held[0], found[1]),), math.log2(len(COMMON_MARKERS)), screened=True)
             return
         if found and (marker := _followed(sample, *found)):
-            yield Proposal((marker,), len(marker.bits))
+            if not _is_differential(sample, marker):
+                yield Proposal((marker,), len(marker.bits))
             return
         yield None
     if not common:
@@ -162,6 +164,18 @@ def _followed(sample: Floats, fixed: str, period: int | None) -> Marker | None:
     marker = Marker(bits, period, overlap) if period else _with_period(sample, bits, overlap)
     polarities = find_markers(sample, bits, marker.period)[:, 1]
     return replace(marker, bits=inverse(bits)) if polarities.sum() < 0 else marker
+
+
+def _is_differential(sample: Floats, marker: Marker) -> bool:
+    """Whether an unbroken signal turns over between markers at random, as under differential coding.
+
+    Its words then obey some of the code's checks, summed with their shifts, and would pass for a weaker code.
+    """
+    polarities = find_markers(sample, marker.bits, marker.period)[:, 1] if marker.period else np.zeros(0)
+    turns = polarities[1:] != polarities[:-1]
+    if len(turns) < FEWEST_TURNS or not is_steady(sample):
+        return False
+    return abs(float(turns.mean()) - 0.5) < 1.5 / math.sqrt(len(turns))
 
 
 def _end_of_tone(fixed: str) -> int:
