@@ -8,7 +8,7 @@ from bench import false_links, random_links
 from blindfec.channel.symbols import spell
 from blindfec.codes.constructions import random_quasi_cyclic
 from blindfec.layers.base.evidence import surprise
-from blindfec.layers.base.signal import Frames
+from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.block.layer import Block
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.length.span import Span
@@ -17,7 +17,9 @@ from blindfec.layers.manchester import pair_evidence
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.marker.tracker import find_markers
 from blindfec.layers.scrambler.layer import AdditiveScrambler
-from finders import proposals, random_frames, sent_through, share_received
+from blindfec.layers.self_synchronising.layer import SelfSynchronisingScrambler
+from blindfec.link.chain import Link
+from finders import polar_code, proposals, random_frames, sent_through, share_received
 from links import search
 from payloads import payload
 
@@ -97,6 +99,27 @@ def test_a_code_is_not_read_through_the_filter_that_lies_over_it(seed):
     rng = np.random.default_rng(seed)
     link, data = random_links.draw_link(rng)
     assert random_links.verdict(link, data, random_links.on_air(link, data, rng)[0], 20)[0] == "read"
+
+
+def oversampled(bits, samples, rng):
+    values = 2.0 * bits[(np.arange(int(len(bits) * samples)) / samples).astype(int)] - 1
+    return Stream((values + rng.normal(0, 0.2, len(values))).astype(np.float32))
+
+
+def test_several_samples_a_symbol_under_a_descrambler_are_no_polar_code():
+    rng = np.random.default_rng(0)
+    filters = Link((Differential(), Differential(), SelfSynchronisingScrambler((12, 17))))
+    values = filters.receive(oversampled(rng.integers(0, 2, 1600), 8, rng)).values
+    frames = Frames.of_bits(values.reshape(-1, 128) > 0)
+    code = polar_code(128, 96, bit_reversed=True)
+    assert len(passed := code.receive(frames)) > 50
+    assert code.weigh(frames, passed) <= 0
+
+
+@pytest.mark.parametrize("samples", [2, 4, 7.7])
+def test_several_samples_a_symbol_are_no_code(samples):
+    rng = np.random.default_rng(0)
+    assert recovered(oversampled(rng.integers(0, 2, 4000), samples, rng), 3).status == "none"
 
 
 def test_manchester_pairs_show_in_heavy_noise_and_random_bits_do_not():

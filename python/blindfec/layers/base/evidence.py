@@ -24,6 +24,7 @@ LONGEST_FIELD = 512
 PRIOR_COUNT = 0.5
 # Fewer bits than this always have a short rule, so a rule among them means nothing.
 SHORTEST_SEQUENCE = 32
+CONTEXT_BITS = 8
 
 
 def surprise(fields: Sequence[Bits]) -> Doubles:
@@ -58,6 +59,19 @@ def check_evidence(
     gained = (surprise(fields) - np.asarray(spent, np.float64)).clip(0).sum()
     tried = max(passed, round(tried * passed / len(fields)))
     return float(gained - log2_choose(tried, passed) - math.log2(passed))
+
+
+def bits_by_context(rows: Bits) -> float:
+    """What all the rows need if each bit is predicted from the few before it, as a filter's output can be."""
+    windows = np.lib.stride_tricks.sliding_window_view(
+        np.pad(rows, ((0, 0), (CONTEXT_BITS, 0))), CONTEXT_BITS + 1, axis=1
+    )
+    patterns = (windows @ (1 << np.arange(CONTEXT_BITS, -1, -1))).ravel()
+    counts = np.bincount(patterns, minlength=2 << CONTEXT_BITS).reshape(-1, 2)
+    seen = counts.sum(axis=1).clip(1)
+    # Each context that occurs also pays for its own rate.
+    costs = seen * binary_entropy(counts[:, 1] / seen) + np.log2(seen) / 2 + counts.any(axis=1)
+    return min(float(costs.sum()), rows.size)
 
 
 def log2_choose(count: int, chosen: int) -> float:

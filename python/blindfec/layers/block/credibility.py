@@ -8,11 +8,13 @@ from collections import Counter
 
 import numpy as np
 
+from blindfec.codes.code import Code
 from blindfec.recovery.result import CodeResult
 
 MOST_TAPS, FEWEST_SHIFTS, SHIFTED_SHARE = 5, 8, 0.75  # a scrambler has a trinomial or a pentanomial
 SPARE_FRAMES = 64  # distinct ones beyond k, which telemetry of so few dimensions seldom has
 MANY_CHECKS = 32
+MOST_SAMPLES = 8  # between two that are taken to be of one symbol
 
 
 def may_be_payload(found: CodeResult, n_given: bool, raw: bool) -> bool:
@@ -22,12 +24,18 @@ def may_be_payload(found: CodeResult, n_given: bool, raw: bool) -> bool:
         return bool(code)
     if n_given or code.name or code.algebraic:
         return False
-    if not raw and code.row_weights.min() <= 2:
+    if (not raw and code.row_weights.min() <= 2) or _are_samples(code):
         return True
     is_random = not found.payload_relations and all(field.kind == "fixed" for field in found.fields)
     if code.check_count >= MANY_CHECKS and (is_random or identity.circulant_size):
         return False
     return found.measurements.distinct_frames < min(code.k + SPARE_FRAMES, 2**code.k)
+
+
+def _are_samples(code: Code) -> bool:
+    """Whether most checks only say that neighbours are equal, as with several samples a symbol."""
+    pairs = sum(len(row) == 2 and row[1] - row[0] <= MOST_SAMPLES for row in code.rows)
+    return 2 * pairs > code.check_count
 
 
 def _is_scrambler_rule(found: CodeResult) -> bool:

@@ -15,7 +15,7 @@ from blindfec.channel.symbols import signs
 from blindfec.codes.code import Code
 from blindfec.codes.identity import Identity
 from blindfec.errors import InputError
-from blindfec.layers.base.evidence import MOST_FIELDS, check_evidence
+from blindfec.layers.base.evidence import MOST_FIELDS, bits_by_context, check_evidence, surprise
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frame, Frames, Signal
 
@@ -81,10 +81,16 @@ class OneWord(Layer):
 
     def weigh(self, received: Frames, output: Frames) -> float:
         words = Frames(received.frames[:MOST_FIELDS]).rows(self.n)
-        sent = self.encode(self.decode(words))
+        messages = self.decode(words)
+        sent = self.encode(messages)
         costs, parity = error_bits(words, sent), np.delete(sent, self.free, axis=1)
         passed = self.passes(costs) & ~is_repetitive(sent > 0)
         if not _is_varied(sent[passed][:, self.free]):
+            return 0.0
+        # Words that are simpler as received than as a message and its errors are some pattern, and no code.
+        forms = (messages[passed], sent[passed][:, self.free])
+        coded = min(min(bits_by_context(form), surprise(list(form)).sum()) for form in forms)
+        if bits_by_context((words[passed] > 0).view(np.uint8)) < coded + costs[passed].sum():
             return 0.0
         spent = costs[passed] + math.log2(len(LLR_SCALES))
         return check_evidence(list(parity[passed]), len(words), spent.tolist()) * len(received) / len(words)
