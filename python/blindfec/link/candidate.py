@@ -27,6 +27,7 @@ STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE = 100.0, 0.02  # of what the codes exp
 ALIKE_SHARE, STRUCTURE_MARGIN = 0.15, 0.85
 PARTIAL_MARGIN = 0.7  # a whole code need only explain about as much as some checks do
 GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
+FILTER_MARGIN = 1.07  # for each further guess in front of a bare matrix
 SCREENED_MARGIN = 8.0  # flags or a common marker count for more than fixed bits, which may be any header
 
 
@@ -191,6 +192,9 @@ class Candidate:
         if self.is_partial != other.is_partial:
             margin = 1 / PARTIAL_MARGIN if self.is_partial else PARTIAL_MARGIN
             return ours.check_bits > margin * theirs.check_bits
+        if self.is_unstructured and other.is_unstructured:
+            # A filter turns one matrix into another, and moves bits between the marker and the checks.
+            return ours.total > RIVAL_MARGIN * theirs.total * FILTER_MARGIN ** (ours.guesses - theirs.guesses)
         # One link's marker may be among the other's checks, so like codes are judged with all their layers.
         alike = abs(ours.check_bits - theirs.check_bits) < ALIKE_SHARE * theirs.check_bits
         alike |= self._is_unframed_matrix != other._is_unframed_matrix

@@ -100,9 +100,6 @@ def _is_plausible(code: ConvolutionalCode) -> bool:
     """Whether anyone would use it. Any check at all is that of some poor code, a scrambler's taps too."""
     density = sum(taps.bit_count() for taps in code.taps) / (len(code.taps) * code.constraint_length)
     whole_ends = not code.puncturing or end_taps(code) >= 2 * len(code.taps) - 1
-    # Several samples a symbol look like one output sent again and again, which only the smallest codes need.
-    if max(map(code.taps.count, code.taps)) > 2 and code.constraint_length > SHORTEST_CONSTRAINT:
-        return False
     return code.constraint_length >= SHORTEST_CONSTRAINT and density >= LEAST_DENSITY and whole_ends
 
 

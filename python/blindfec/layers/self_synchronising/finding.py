@@ -24,6 +24,8 @@ COMMONEST_BITS = 1.0
 FOUND_BITS = 2.0  # the taps of an additive scrambler make a stream repeat itself too
 LONGEST_TRINOMIAL = 32
 BLOCK, MOST_BLOCKS = 256, 256  # the cleanest symbols that are looked at
+# A scrambler changes level at half its symbols. A stream with no such block has several samples a symbol.
+FEWEST_CHANGES = 0.4
 # The repeats must exceed those of the stream itself, and those of most taps, by this many deviations.
 SIGNIFICANT = 12.0
 IDLE_WINDOW, IDLE_MARGIN = 160, 24  # bits for Berlekamp-Massey, and those beyond twice the register
@@ -34,6 +36,9 @@ def find_scrambler(signal: Stream, context: Context) -> Iterator[Proposal | None
     # Differential coding commutes with the scrambler, so it is tried behind it and never before.
     differential = any(isinstance(layer, Differential) for layer in context.outer)
     if differential or context.after("scrambler") or len(signal) < 2 * BLOCK:
+        return
+    changes = np.diff(cut(signal.values, BLOCK) > 0, axis=1).mean(axis=1)
+    if changes.max() < FEWEST_CHANGES:
         return
     yield Proposal((SelfSynchronisingScrambler(COMMONEST),), COMMONEST_BITS)
     context.budget.report("looking for a scrambler")
