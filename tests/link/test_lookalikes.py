@@ -122,6 +122,13 @@ def test_several_samples_a_symbol_are_no_code(samples):
     assert recovered(oversampled(rng.integers(0, 2, 4000), samples, rng), 3).status == "none"
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_noisy_convolutional_code_gets_no_differential_decoder(seed):
+    code = Convolutional(("171", "133"), inverted="01")
+    signal = sent_through((code,), random_frames(1, 4096, seed).joined(), 0.1)
+    assert [layer.kind for layer in recovered(signal, 3).link] == ["convolutional"]
+
+
 def test_manchester_pairs_show_in_heavy_noise_and_random_bits_do_not():
     rng = np.random.default_rng(0)
     bits, noise = rng.choice([-1.0, 1.0], 40_000), rng.normal(0, 0.75, 40_000)

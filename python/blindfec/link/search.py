@@ -45,6 +45,7 @@ KNOWN_LINK_WEIGHT = 64.0
 RIVAL_WORK, LOOSE_RIVAL_WORK = 0.4, 6.0
 SETTLED_RIVAL_WORK = 0.05  # beside a whole code of known structure, which no other layer would name better
 UNSTRUCTURED_RIVAL_WORK = 2.5  # beside a bare matrix, which may be another layer's code or a part of it
+UNFILTERED_WORK = 1.0
 INNER_WORK, UNFRAMED_INNER_WORK = 0.5, 12.0
 
 
@@ -61,6 +62,7 @@ class _Task:
     kind: type[Layer] | None = None  # whose `find` this is
     spent: float = FIRST_SLICE
     favoured_until: float = 0.0  # of `spent`, while its unfinished code still grows
+    wanted_until: float = 0.0  # of `spent`, whatever link is accepted
 
     @property
     def follows_hints(self) -> bool:
@@ -161,6 +163,8 @@ class LinkSearch:
         if self._budget.exhausted:
             # A finder that has begun may hold a result, which it gives when it sees that time is up.
             return task.follows_hints and (task.spent > FIRST_SLICE or task.candidate is self._root)
+        if task.spent < task.wanted_until:
+            return True
         guessed = not (task.candidate.proof.is_proven or task.candidate.screened)
         if guessed and task.spent > GUESS_WORK + GUESS_WORK_A_SYMBOL * symbol_count(task.candidate.signal):
             return False
@@ -222,6 +226,11 @@ class LinkSearch:
             kept = (other for other in self._queue if not other.candidate.descends_from(task.candidate))
             self._queue = [task, *kept]
         self._consider(candidate, on_improve)
+        if candidate is self.best and candidate.proof.accepted and not task.candidate.proof.is_proven:
+            # A filter turns a code into another, so the same finder must have its turn without the guess.
+            for other in self._queue:
+                if other.kind is task.kind and task.candidate.descends_from(other.candidate):
+                    other.wanted_until = other.wanted_until or UNFILTERED_WORK * (other is not task)
         if candidate.provisional:
             task.favoured_until = 2 * task.spent + GROWING_WORK
             if candidate.may_overtake(self.best) and not self._one_code:

@@ -13,7 +13,7 @@ from blindfec.recovery.result import CodeResult
 
 MOST_TAPS, FEWEST_SHIFTS, SHIFTED_SHARE = 5, 8, 0.75  # a scrambler has a trinomial or a pentanomial
 SPARE_FRAMES = 64  # distinct ones beyond k, which telemetry of so few dimensions seldom has
-MANY_CHECKS = 32
+MANY_CHECKS, SHORT = 32, 64
 MOST_SAMPLES = 8  # between two that are taken to be of one symbol
 
 
@@ -29,6 +29,9 @@ def may_be_payload(found: CodeResult, n_given: bool, raw: bool) -> bool:
     is_random = not found.payload_relations and all(field.kind == "fixed" for field in found.fields)
     if code.check_count >= MANY_CHECKS and (is_random or identity.circulant_size):
         return False
+    # The search of a short word ends at once if it is a code's.
+    if found.status != "complete" and code.check_count < MANY_CHECKS and (code.n <= SHORT or not is_random):
+        return True
     return found.measurements.distinct_frames < min(code.k + SPARE_FRAMES, 2**code.k)
 
 

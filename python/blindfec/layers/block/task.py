@@ -61,6 +61,8 @@ def task_for(signal: Signal, context: Context) -> Task | None:
     # A filter turns a block code into another, so the code alone cannot bear out a guess at one.
     if isinstance(signal, Stream) and not hints.layers_given and _is_filtered(context):
         return None
+    if not hints.layers_given and _is_deinterleaved(context):
+        return None
     scrambler = None if context.after("scrambler") else hints.scrambler
     hints = Hints(hints.n, scrambler=scrambler, catalog=hints.catalog, resume=hints.resume)
     sync = plain_sync(signal.values, hints) if isinstance(signal, Stream) else _reframed(signal, hints)
@@ -75,6 +77,15 @@ def _is_filtered(context: Context) -> bool:
         takewhile(lambda one: isinstance(one, Differential) or one.kind == "scrambler", outer[::-1])
     )
     return len(filters) > 1 or any(layer.kind == "scrambler" for layer in filters)
+
+
+def _is_deinterleaved(context: Context) -> bool:
+    """Whether an interleaver still awaits the code that it was proposed for.
+
+    Any order of repetitive payload gives new relations, and a block code needs no order undone.
+    """
+    unproven = takewhile(lambda layer: not layer.is_check, context.outer[::-1])
+    return any(layer.kind == "interleaver" for layer in unproven)
 
 
 def is_covered(context: Context) -> bool:
