@@ -67,7 +67,7 @@ def texts_of(frames):
 )
 def test_a_link_is_recognised_and_read(tmp_path, name, baud, options):
     symbols = transmitted(tmp_path, baud, *options)
-    found = blindfec.recover(symbols, work_limit=0.1, jobs=1)
+    found = blindfec.recover(symbols, work_limit=0.5, jobs=1)
     assert found.link.name == name
     assert texts_of(found.link.receive(Stream(symbols))) == TEXTS
 

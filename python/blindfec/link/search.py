@@ -45,7 +45,7 @@ KNOWN_LINK_WEIGHT = 64.0
 RIVAL_WORK, LOOSE_RIVAL_WORK = 0.4, 6.0
 SETTLED_RIVAL_WORK = 0.05  # beside a whole code of known structure, which no other layer would name better
 UNSTRUCTURED_RIVAL_WORK = 2.5  # beside a bare matrix, which may be another layer's code or a part of it
-UNFILTERED_WORK = 1.0
+PLAINER_WORK = 1.0  # for the finder of that link's code, on the signals further out
 INNER_WORK, UNFRAMED_INNER_WORK = 0.5, 12.0
 
 
@@ -200,9 +200,8 @@ class LinkSearch:
             self._budget.spend(LEAST_SLICE)
         inside = self._is_inside(task)
         if proposal and proposal.covered:
-            for other in self._queue:
-                if other.kind is task.kind and task.candidate.descends_from(other.candidate):
-                    other.weight = max(other.weight, task.weight)
+            for other in self._outer_twins(task):
+                other.weight = max(other.weight, task.weight)
         elif proposal and not proposal.layers:
             self.failure = self.failure or proposal.code_result
             self.near_misses += proposal.notes if task.candidate.proof.is_proven else ()
@@ -226,17 +225,21 @@ class LinkSearch:
             kept = (other for other in self._queue if not other.candidate.descends_from(task.candidate))
             self._queue = [task, *kept]
         self._consider(candidate, on_improve)
-        if candidate is self.best and candidate.proof.accepted and not task.candidate.proof.is_proven:
-            # A filter turns a code into another, so the same finder must have its turn without the guess.
-            for other in self._queue:
-                if other.kind is task.kind and task.candidate.descends_from(other.candidate):
-                    other.wanted_until = other.wanted_until or UNFILTERED_WORK * (other is not task)
+        if candidate is self.best and candidate.proof.accepted and _may_be_found_sooner(task, candidate):
+            for other in self._outer_twins(task):
+                other.wanted_until = other.wanted_until or PLAINER_WORK
+                other.weight = max(other.weight, task.weight * PROVEN_GAIN)
         if candidate.provisional:
             task.favoured_until = 2 * task.spent + GROWING_WORK
             if candidate.may_overtake(self.best) and not self._one_code:
                 self._rival_work = max(self._rival_work, LOOSE_RIVAL_WORK)
         elif not (alone and proposal.code_result):
             self._branch(candidate, task.weight * _gain(candidate, proposal, self.best))
+
+    def _outer_twins(self, task: _Task) -> list[_Task]:
+        """The same finder, on each signal that this task's has come from."""
+        alike = (other for other in self._queue if other.kind is task.kind and other is not task)
+        return [other for other in alike if task.candidate.descends_from(other.candidate)]
 
     def _consider(self, candidate: Candidate, on_improve: Callable[[], None]) -> None:
         if not candidate.proof.check_bits and candidate.beats(self._framing):
@@ -265,6 +268,13 @@ def _head_start(signal: Signal) -> float:
     if type(signal) is not Stream or len(signal) < LONG_CAPTURE or not is_steady(signal.values):
         return 0.0
     return min(LONGEST_HEAD_START, HEAD_START_A_SYMBOL * (len(signal) - LONG_CAPTURE))
+
+
+def _may_be_found_sooner(task: _Task, found: Candidate) -> bool:
+    """A filter turns a code into another, and fixed bits in a trellis code look like a marker before it."""
+    before = task.candidate
+    is_periodic = not (before.is_open_ended or before.proof.accepted)
+    return not before.proof.is_proven or (is_periodic and found.layers[-1].wraps_codes)
 
 
 def _rival_work(best: Candidate, framing: Candidate) -> float:
