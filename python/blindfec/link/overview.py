@@ -63,6 +63,10 @@ def overview_of(capture: Signal, best: Candidate) -> Overview:
     framed = next((signal.sure() for signal in _signals(best) if isinstance(signal, Frames)), None)
     passed = best.output if best.proof.accepted and isinstance(best.output, Frames) else None
     frames = [signal and Frames(signal.frames[:SHOWN_FRAMES]) for signal in (framed, passed)]
+    if passed and (best.is_excerpt or len(passed) > SHOWN_FRAMES):
+        # The rest would seem to hold no frames.
+        shown = passed.frames[:SHOWN_FRAMES]
+        values = values[: max(BLOCK, shown[-1].place + shown[-1].place // len(shown))]
     if isinstance(head, ComplexStream):
         return Overview(len(values), "points", sample, (), (), *frames)
     bursts = _bursts(values)
