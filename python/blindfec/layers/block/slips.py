@@ -50,7 +50,7 @@ def without_slips(
     rows, first = stream[words.places[:, None] + np.arange(n)], int(words.places[0])
     if not base.differential:
         rows *= words.slots["sign"][:, None] * np.float32(-1 if base.inverted else 1)
-    slips = np.count_nonzero(np.diff(words.places[words.decoded.success]) % n)
+    slips = int(np.count_nonzero(np.diff(words.places[words.decoded.success]) % n))
     notes = (f"the stream slips {slips} time{'s' * (slips != 1)}",) * bool(slips)
     sync = FrameSync(np.concatenate([stream[:first], rows.ravel()]), replace(base, offset=0))
     return replace(candidate, sync=sync, start=first % n, known=code, notes=(*candidate.notes, *notes))
