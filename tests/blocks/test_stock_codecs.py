@@ -31,8 +31,10 @@ def test_gr_fec_decodes_its_own_frames_with_the_alist_that_we_recover(tmp_path):
     assert same_checks(graph.sink.recovery.code, load_code(GR_FEC_MATRIX))
     assert np.array_equal(graph.bits, messages)
 
-    # gr-fec scales its LLRs four times too small, which half the deviation makes up for.
-    theirs = fec.ldpc_decoder.make(str(tmp_path / "found.alist"), sigma / 2, 50)
+    try:  # gr-fec scales its LLRs four times too small, which half the deviation makes up for
+        theirs = fec.ldpc_decoder.make(str(tmp_path / "found.alist"), sigma / 2, 50)
+    except TypeError:  # later releases take LLRs, and no deviation
+        theirs, symbols = fec.ldpc_decoder.make(str(tmp_path / "found.alist"), 50), symbols * (2 / sigma**2)
     assert np.array_equal(through(source(symbols), fec.decoder(theirs, 4, 1)), messages)
 
 

@@ -6,7 +6,8 @@ import pytest
 import blindfec
 from bench import false_links, random_links
 from blindfec.channel.symbols import spell
-from blindfec.codes.constructions import random_quasi_cyclic
+from blindfec.codes.constructions import bch, random_quasi_cyclic
+from blindfec.codes.encoder import encode
 from blindfec.layers.base.evidence import surprise
 from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.block.layer import Block
@@ -127,6 +128,15 @@ def test_a_noisy_convolutional_code_gets_no_differential_decoder(seed):
     code = Convolutional(("171", "133"), inverted="01")
     signal = sent_through((code,), random_frames(1, 4096, seed).joined(), 0.1)
     assert [layer.kind for layer in recovered(signal, 3).link] == ["convolutional"]
+
+
+def test_a_counter_under_a_long_code_is_no_frame_of_short_words():
+    code = bch(63, 45)
+    words = encode(
+        code, np.ascontiguousarray(payload("telemetry", 120, 96, np.random.default_rng(0))[:, :45])
+    )
+    found = recovered(Frames.of_bits(words).joined(), 1)
+    assert all(layer.form != "parts" for layer in found.link or ())
 
 
 def test_manchester_pairs_show_in_heavy_noise_and_random_bits_do_not():

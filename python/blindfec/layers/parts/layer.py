@@ -12,6 +12,8 @@ from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode, message_positions
 from blindfec.codes.identify import identify
 from blindfec.errors import InputError, whole
+from blindfec.gf2.bits import pack
+from blindfec.gf2.elimination import rank
 from blindfec.layers.base.evidence import MOST_FIELDS, check_evidence
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.records import from_object
@@ -25,6 +27,8 @@ from blindfec.layers.parts.product import Product
 from blindfec.limits import LONGEST_CODE
 
 __all__ = ["Part", "Parts", "Product"]
+
+FEWEST_COUNTER_BITS = 3
 
 
 @dataclass(frozen=True)
@@ -143,6 +147,8 @@ class Parts(Layer):
         if min(bits) <= 0:
             return min(bits)
         sent, passed = self._decoded(rows)
+        if _are_counted(sent[passed][:, self._coded], len(self._coded) // 4):
+            return 0.0
         costs = error_bits(rows[:, self._coded], sent[:, self._coded])[passed]
         parity = list(np.delete(sent[passed], self.kept, axis=1))
         return max(sum(bits), check_evidence(parity, len(rows), costs.tolist())) * len(frames) / len(rows)
@@ -190,3 +196,10 @@ class Parts(Layer):
 
     def _long_enough(self, frames: Frames) -> Frames:
         return Frames(tuple(frame for frame in frames if len(frame) >= self.end))
+
+
+def _are_counted(frames: Bits, most_bits: int) -> bool:
+    """Whether the frames fill a small span, as a counter's do. Any linear map of that holds short codes."""
+    distinct = np.unique(frames, axis=0)
+    bits = rank(pack(distinct ^ distinct[:1]), frames.shape[1])
+    return FEWEST_COUNTER_BITS <= bits <= most_bits and 2 * len(distinct) > 1 << bits
