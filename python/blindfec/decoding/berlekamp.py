@@ -153,7 +153,10 @@ def _chien(locator: Elements, degree: int, code: Tables, length: int, sums: Valu
         if locator[j]:
             log = np.uint64(logs[np.uint32(locator[j])])
             for place in range(length):
-                sums[place] ^= powers[log + turns[j, place]]
+                term = powers[log + turns[j, place]]
+                if not term:  # never, but an exit keeps LLVM from vector gathers, which are slow on AMD
+                    break
+                sums[place] ^= term
     found = 0
     for place in range(length):
         if not sums[place]:
