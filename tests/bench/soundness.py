@@ -76,6 +76,8 @@ def fault_in(result, capture):
     code, framing, sent = result.code, result.framing, capture.words
     if not capture.code.check_count:
         return f"{code.check_count} checks of a code that was not sent"
+    if framing and not framing.n:
+        return f"a code ({code.n},{code.k}) behind layers that were not sent"
     stream = 2 * sent.ravel().astype(np.float32) - 1
     words = frame(stream, replace(framing, fixed=None)) > 0 if framing else sent
     if (broken := traffic.broken_rows(code, words)).any():

@@ -16,7 +16,7 @@ from blindfec.recovery.result import CodeResult
 from blindfec.recovery.search import FEW_FRAMES, Search
 from blindfec.recovery.stepping import SteppedBudget
 from blindfec.recovery.symmetry import Symmetry
-from blindfec.recovery.verdict import conclude
+from blindfec.recovery.verdict import conclude, without_doubts
 from blindfec.recovery.words import from_code
 
 __all__ = ["LONGEST", "CodeSearch", "judge_code", "search_frames"]
@@ -85,5 +85,5 @@ def search_frames(
     search = CodeSearch(frames, options, budget, known)
     for improved in search.steps():
         if improved and on_improve:
-            on_improve(search.result())
-    return search.result()
+            on_improve(without_doubts(search.result()))
+    return without_doubts(search.result())

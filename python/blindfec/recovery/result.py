@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from blindfec.arrays import Doubles, Floats, Integers
+from blindfec.arrays import Doubles, Flags, Floats, Integers
 from blindfec.channel.noise import Noise
 from blindfec.codes.code import Code
 from blindfec.codes.identity import Identity
@@ -55,6 +55,7 @@ class CodeResult:
     """`reason` is the verdict in a sentence, `advice` what to try next, and `notes` what was assumed.
 
     `payload_relations` hold in the frames too, but the payload explains them. They are no part of `code`.
+    `doubtful_rows` of an unfinished `code` may guide a search, but `without_doubts` drops them for a user.
     """
 
     status: Status
@@ -68,6 +69,7 @@ class CodeResult:
     notes: tuple[str, ...] = ()
     measurements: Measurements = field(default_factory=Measurements)
     payload_relations: Code | None = None
+    doubtful_rows: Flags | None = None
 
     @property
     def n(self) -> int | None:

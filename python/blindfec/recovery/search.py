@@ -38,7 +38,7 @@ class Search:
         self._knowledge: Knowledge | None = None
         self._audited = -1  # the version
         self._adopt(observe(frames, calibrated))
-        self.noise = self.observations.noise
+        self.noise, self.received = self.observations.noise, self.observations  # before any revision
         budget.spend(1e-3 + 1e-8 * frames.size)
 
     @property

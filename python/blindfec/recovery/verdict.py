@@ -6,14 +6,16 @@ import numpy as np
 
 from blindfec.arrays import Flags, Words
 from blindfec.codes.code import Code
+from blindfec.codes.entries import with_rows
 from blindfec.gf2.bits import unpack
 from blindfec.recovery.advice import MORE_VARIED, advise, why_none, why_partial
 from blindfec.recovery.planning.planner import Outlook
+from blindfec.recovery.proof.doubts import rows_in_doubt
 from blindfec.recovery.proof.evidence import SAFETY_BITS, Witness
 from blindfec.recovery.result import CodeResult, Evidence, Identity, Measurements
 from blindfec.recovery.search import Search
 from blindfec.recovery.separation import Separation, separate
-from blindfec.recovery.words import to_code
+from blindfec.recovery.words import from_code, to_code
 
 _RATE_FRAMES = 2048
 OUTER_CODE_NOTE = "The structure of the code supplied the proof, so an outer code or CRC is not ruled out."
@@ -45,11 +47,13 @@ def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
         identity=Identity(circulant_size=symmetry.size if symmetry and symmetry.split else None),
         evidence=weigh(search, rows),
     )
-    if not completion.proven:
-        reason = f"{len(rows)} checks are verified, but {why_partial(search)}."
-        return replace(result, reason=reason, advice=advise(search, outlook))
-    if doubt := _hidden_by_payload(search, found):
-        return replace(result, reason=f"{len(rows)} checks are verified, but {doubt}.", advice=(MORE_VARIED,))
+    if lack := _hidden_by_payload(search, found) if completion.proven else why_partial(search):
+        return replace(
+            result,
+            reason=f"{len(rows)} checks are verified, but {lack}.",
+            advice=(MORE_VARIED,) if completion.proven else advise(search, outlook),
+            doubtful_rows=_doubtful(search, found),
+        )
     if completion.by_dimension:
         proof = "as many as the given k calls for"
     elif len(relations):
@@ -61,6 +65,29 @@ def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
     notes = result.notes + (OUTER_CODE_NOTE,) * (completion.by_symmetry or bool(len(relations)))
     return replace(
         result, status="complete", reason=f"All {len(rows)} checks are verified, {proof}.", notes=notes
+    )
+
+
+def without_doubts(found: CodeResult) -> CodeResult:
+    """The result as it may be stated: rows that a rare message may break are no part of H."""
+    code, doubtful, proof = found.code, found.doubtful_rows, found.evidence
+    if not code or not proof or doubtful is None or not doubtful.any():
+        return found
+    others = [found.payload_relations] if found.payload_relations else []
+    relations = np.concatenate([from_code(part) for part in (*others, with_rows(code, doubtful))])
+    why = "these frames cannot tell them from relations of the payload, or from their sums with one"
+    found = replace(found, payload_relations=to_code(relations, code.n), doubtful_rows=None)
+    if doubtful.all():
+        reason = f"{len(doubtful)} sums hold on most frames, but none is stated as a check: {why}."
+        return replace(found, status="none", reason=reason, code=None, evidence=None, identity=Identity())
+    kept = ~doubtful
+    return replace(
+        found,
+        reason=f"{kept.sum()} checks are verified. {doubtful.sum()} more sums are left out of H: {why}.",
+        code=with_rows(code, kept),
+        evidence=Evidence(
+            proof.bits[kept], proof.failure_rates[kept], proof.predicted_rates[kept], proof.false_check_bound
+        ),
     )
 
 
@@ -91,12 +118,34 @@ def _hidden_by_payload(search: Search, found: Separation) -> str | None:
         return f"{exact.lone} frames are unlike all others, and would hide as many checks if they are errors"
     if len(found.checks) + len(found.relations) < search.rank:
         return "others that held on most frames were broken by the rest"
-    bare = int(_bare_fixed(search, found).sum())
-    dimension = search.n - bare - len(found.checks) - len(found.relations)
     # A fixed column is a parity bit if the message bits that it sums are fixed too.
-    if bare > dimension and not search.completion.by_dimension:
-        return f"{bare} columns never changed, and some of them may be parity bits"
+    if _mostly_fixed(search, found) and not search.completion.by_dimension:
+        return (
+            f"{_bare_fixed(search, found).sum()} columns never changed, and some of them may be parity bits"
+        )
     return None
+
+
+def _doubtful(search: Search, found: Separation) -> Flags | None:
+    columns, rivals = search.observations.columns, search.verifier.rivals
+    if (found.by_structure and not found.symmetry) or not (
+        columns.show_traffic or _mostly_fixed(search, found)
+    ):
+        return None
+    unlocated = np.zeros(search.n, np.bool_)
+    if not search.completion.proven:
+        if len(found.relations) > len(found.checks) and not found.by_structure:
+            return np.ones(len(found.checks), np.bool_)
+        # While checks are missing, a rare message may differ from a usual one in one predictable column.
+        near = np.bitwise_or.reduce(rivals.relations) if rivals else np.zeros_like(found.checks[0])
+        unlocated = ~columns.lively | unpack(near, search.n).view(np.bool_)
+    return rows_in_doubt(search.received, found.checks, found.relations, unlocated, columns.fixed)
+
+
+def _mostly_fixed(search: Search, found: Separation) -> bool:
+    """Whether more columns are fixed and in no check than the frames have dimensions left."""
+    bare = int(_bare_fixed(search, found).sum())
+    return 2 * bare > search.n - len(found.checks) - len(found.relations)
 
 
 def _bare_fixed(search: Search, found: Separation) -> Flags:

@@ -21,6 +21,7 @@ from blindfec.layers.block.words.framing import Framing, spell_marker
 from blindfec.layers.marker.periodic import KNOWN_MARKERS
 from blindfec.recovery.observing.observations import histogram
 from blindfec.recovery.result import CodeResult, Measurements
+from blindfec.recovery.verdict import without_doubts
 
 VOTING_SYMBOLS = 1 << 20  # enough to settle the value of a fixed column
 FEWEST_TELLING_CHECKS = 12  # with fewer, any sequence may be a codeword by chance
@@ -36,7 +37,8 @@ UNEXPLAINED_CONSTANTS = (
 
 def describe(attempt: Attempt, hints: Hints) -> CodeResult:
     """The engine's result with its framing, and with polarity and scrambler moved out of the constants."""
-    candidate, found, code = attempt.candidate, attempt.found, attempt.found.code
+    candidate, found = attempt.candidate, without_doubts(attempt.found)
+    code = found.code
     if not code:
         return replace(found, framing=candidate.framing)
     opening = candidate.sync.stream[
