@@ -76,8 +76,10 @@ def fault_in(result, capture):
     code, framing, sent = result.code, result.framing, capture.words
     if not capture.code.check_count:
         return f"{code.check_count} checks of a code that was not sent"
-    if framing and not framing.n:
-        return f"a code ({code.n},{code.k}) behind layers that were not sent"
+    if framing and not framing.n:  # the link places the words in a way that no framing can say
+        if code.n != capture.code.n:
+            return f"a code ({code.n},{code.k}) that was not sent"
+        framing = None
     stream = 2 * sent.ravel().astype(np.float32) - 1
     words = frame(stream, replace(framing, fixed=None)) > 0 if framing else sent
     if (broken := traffic.broken_rows(code, words)).any():
@@ -89,7 +91,7 @@ def fault_in(result, capture):
                 return f"{missing} checks are missing"
         elif code.check_count / max(code.n, capture.code.n) < 0.9 * (1 - capture.code.k / capture.code.n):
             return f"a code ({code.n},{code.k}) that was not sent"
-    if not capture.ber and not framing:
+    if not capture.ber and not result.framing:
         changed = (decode(capture.symbols, code, emit="codewords", offset=0, jobs=1).words != sent).any(
             axis=1
         )

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import takewhile
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from blindfec.budget import Budget
 from blindfec.codes.entries import component_count
 from blindfec.codes.identity import Identity
 from blindfec.layers.base.evidence import MOST_FIELDS
-from blindfec.layers.base.layer import Layer, Proposal
+from blindfec.layers.base.layer import Layer, Proposal, frame_sizes, since_last_check
 from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.link.proof import Proof, Step
 from blindfec.recovery.result import CodeResult
@@ -23,6 +22,9 @@ LEAST_INNER_SHARE = 0.7
 LOOSE_SHARE = 0.7  # of the frames; a link that passes fewer may be a part of another
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
+DENSE_SHARE = 1 / 16  # of the columns, in the mean row
+WEAK_CHECK_BITS = 12.0  # of evidence a frame
+SHADOW_SHARE, SHADOW_SLACK = 0.6, 8  # of the marker's evidence; and bits by which the frames may differ
 STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE = 100.0, 0.02  # of what the codes explain
 ALIKE_SHARE, STRUCTURE_MARGIN = 0.15, 0.85
 PARTIAL_MARGIN = 0.7  # a whole code need only explain about as much as some checks do
@@ -133,6 +135,36 @@ class Candidate:
         )
 
     @property
+    def may_be_structured(self) -> bool:
+        """Whether its bare matrix lies in frames and is unlike an LDPC code's: dense, or in several parts."""
+        code = self.code_result.code if self.code_result else None
+        if not (code and self.is_unstructured and isinstance(self.received, Frames)):
+            return False
+        is_dense = code.row_weights.mean() > DENSE_SHARE * code.n
+        return bool(is_dense or component_count(code) > 1 or self.received.lengths.min() >= 2 * code.n)
+
+    @property
+    def ends_in_weak_check(self) -> bool:
+        """Whether its last check, in frames at a period, is short enough to be a part of a larger code."""
+        frames = self.received
+        if not isinstance(frames, Frames) or not self.layers[-1].is_check or self.name or frames.open_ended:
+            return False
+        sizes = frame_sizes(self.layers)[-2:]
+        return bool(sizes[0]) and self.evidence[-1] < WEAK_CHECK_BITS * min(len(frames), MOST_FIELDS)
+
+    def has_frames_of(self, other: "Candidate") -> bool:
+        """Whether both give frames of about one length, behind the same codes."""
+        ours, theirs = frame_sizes(self.layers)[-1], frame_sizes(other.layers)[-1]
+        alike = ours and theirs and abs(ours - theirs) <= SHADOW_SLACK
+        return bool(alike and self.proof.check_bits == other.proof.check_bits)
+
+    def is_shadow_of(self, other: "Candidate") -> bool:
+        """Whether it has the same frames behind one more filter, which has only worn the marker away."""
+        ours, theirs = self.proof, other.proof
+        is_worn = ours.total - ours.check_bits < SHADOW_SHARE * (theirs.total - theirs.check_bits)
+        return is_worn and ours.guesses > theirs.guesses and self.has_frames_of(other)
+
+    @property
     def is_loose(self) -> bool:
         """Whether its checks leave many frames, or much of each, unexplained."""
         return self.kept < LOOSE_SHARE and not (self.name or self.code_result)
@@ -150,8 +182,7 @@ class Candidate:
 
     @property
     def awaits_check(self) -> bool:
-        behind = takewhile(lambda layer: not layer.is_check, reversed(self.layers))
-        return any(layer.needs_check for layer in behind)
+        return any(layer.needs_check for layer in since_last_check(self.layers))
 
     def fits_as_well_as(self, other: "Candidate") -> bool:
         """As another encoder of the same convolutional code does, or another labelling of the points."""
@@ -162,14 +193,22 @@ class Candidate:
     def leaves_no_check(self) -> bool:
         """Whether the engine has shown that the decoded words obey no further code or CRC."""
         result = self.code_result
-        return bool(result and not self.is_partial and not any("outer code" in note for note in result.notes))
+        return bool(result and not self.is_partial and not result.may_have_outer_code)
 
     def lacks_layers_of(self, framing: "Candidate") -> bool:
         """Whether flags, a common marker or a line code are well proven there, and are no part of this."""
+        if self._is_unframed_matrix and framing.proof.guesses and frame_sizes(framing.layers)[-1]:
+            return True  # a filter has brought out a marker, which the matrix has among its checks
         weighed = zip(framing.layers, framing.evidence, strict=True)
         least = max(STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE * self.proof.check_bits)
         proven = {layer.kind for layer, bits in weighed if bits > least}
         return framing.screened and not proven <= {layer.kind for layer in self.layers} and not self.name
+
+    def without_last(self, count: int) -> "Candidate":
+        """The ancestor that has so many layers fewer."""
+        if count <= 0 or self.parent is None:
+            return self
+        return self.parent.without_last(count - len(self.layers) + len(self.parent.layers))
 
     def descends_from(self, other: "Candidate") -> bool:
         return self is other or (self.parent is not None and self.parent.descends_from(other))
@@ -199,7 +238,10 @@ class Candidate:
         alike = abs(ours.check_bits - theirs.check_bits) < ALIKE_SHARE * theirs.check_bits
         alike |= self._is_unframed_matrix != other._is_unframed_matrix
         bits, rival_bits = (ours.total, theirs.total) if alike else (ours.check_bits, theirs.check_bits)
-        if self.is_unstructured != other.is_unstructured and not (self.code_result and other.code_result):
+        both_matrices = (
+            self.code_result and other.code_result and min(len(self.layers), len(other.layers)) > 1
+        )
+        if self.is_unstructured != other.is_unstructured and not both_matrices:
             # A layer that names the structure of the same checks also knows the order of the message.
             return bits > rival_bits * STRUCTURE_MARGIN ** (1 if other.is_unstructured else -1)
         return bits > RIVAL_MARGIN * rival_bits + RIVAL_MARGIN_BITS

@@ -32,6 +32,7 @@ FRAMING_FIRST = 0.1  # of that, for layers that are no code: they are quick, and
 LEAST_SLICE = 1e-4
 PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
 RIVAL_GAIN, CLOSE_SHARE = 2.0, 0.9  # behind one that explains less than this share of what the best does
+SHADOW_GAIN = 0.125
 GROWING_GAIN, GROWING_WORK = 16.0, 1.0  # for a code that has just gained checks, and for how long at least
 GUESS_LOSS, LARGEST_LOSS = 0.5, 1 / 32  # behind a guess: at least, and at most
 GUESS_WORK, GUESS_WORK_A_SYMBOL = 0.15, 6e-7  # the most that one finder gets behind a mere guess
@@ -218,7 +219,7 @@ class LinkSearch:
     def _take(self, task: _Task, proposal: Proposal, on_improve: Callable[[], None]) -> None:
         has_rival = self.best.proof.accepted and not self.best.provisional
         alone = self._one_code or (self._budget.exhausted and not has_rival)
-        candidate = task.candidate.extended(proposal, self._budget, alone)
+        candidate = task.candidate.without_last(proposal.replaces).extended(proposal, self._budget, alone)
         if candidate is None:
             return
         if proposal.sole:
@@ -229,6 +230,9 @@ class LinkSearch:
             for other in self._outer_twins(task):
                 other.wanted_until = other.wanted_until or PLAINER_WORK
                 other.weight = max(other.weight, task.weight * PROVEN_GAIN)
+        if candidate is self.best and candidate.proof.accepted and not task.follows_hints:
+            for other in self._filtered_twins(task):
+                other.wanted_until = max(other.wanted_until, min(PLAINER_WORK, 2 * task.spent))
         if candidate.provisional:
             task.favoured_until = 2 * task.spent + GROWING_WORK
             if candidate.may_overtake(self.best) and not self._one_code:
@@ -240,6 +244,17 @@ class LinkSearch:
         """The same finder, on each signal that this task's has come from."""
         alike = (other for other in self._queue if other.kind is task.kind and other is not task)
         return [other for other in alike if task.candidate.descends_from(other.candidate)]
+
+    def _filtered_twins(self, task: _Task) -> list[_Task]:
+        """The same finder on like frames, since a part of a code may show through a filter."""
+        ours = task.candidate
+        alike = (other for other in self._queue if other.kind is task.kind and other is not task)
+        return [
+            other
+            for other in alike
+            if ours.has_frames_of(other.candidate)
+            and other.candidate.proof.total > CLOSE_SHARE * ours.proof.total
+        ]
 
     def _consider(self, candidate: Candidate, on_improve: Callable[[], None]) -> None:
         if not candidate.proof.check_bits and candidate.beats(self._framing):
@@ -260,7 +275,8 @@ class LinkSearch:
         )
         if former.provisional and former.parent is not candidate.parent and former.may_overtake(candidate):
             rival_work = LOOSE_RIVAL_WORK
-        self._rival_work = min(rival_work, self._rival_work) if deeper else rival_work
+        is_open = former.may_hold_codes or candidate.ends_in_weak_check or candidate.may_be_structured
+        self._rival_work = min(rival_work, self._rival_work) if deeper and not is_open else rival_work
         on_improve()
 
 
@@ -281,6 +297,8 @@ def _rival_work(best: Candidate, framing: Candidate) -> float:
     """A link that lacks a proven framing may be that chain's code, misread, so rivals then get more."""
     if best.is_partial or best.is_open_ended or best.is_loose or best.lacks_layers_of(framing):
         return LOOSE_RIVAL_WORK
+    if best.may_be_structured or best.ends_in_weak_check:
+        return LOOSE_RIVAL_WORK
     if best.code_result:
         return UNSTRUCTURED_RIVAL_WORK if best.is_unstructured else SETTLED_RIVAL_WORK
     return RIVAL_WORK
@@ -292,6 +310,8 @@ def _gain(candidate: Candidate, proposal: Proposal, best: Candidate) -> float:
     if candidate is best or proposal.screened:
         return PROVEN_GAIN
     if candidate.proof.is_proven:
+        if candidate.is_shadow_of(best):
+            return SHADOW_GAIN
         return PROVEN_GAIN if candidate.proof.total > CLOSE_SHARE * best.proof.total else RIVAL_GAIN
     net = candidate.proof.total - candidate.parent.proof.total
     return min(RIVAL_GAIN, 2.0**net) if net > 0 else max(LARGEST_LOSS, min(GUESS_LOSS, 2.0**net))

@@ -89,9 +89,8 @@ def _unless_more_checks(result: CodeResult, search: Search, rows: Words, decoded
     if not code.name and (more or not defined):
         return result
     note = f"The decoded frames obey {more} more checks: an outer code or CRC." if more else OUTER_CODE_NOTE
-    return replace(
-        result, status="complete", reason=f"The frames obey the whole code: {share}.", notes=(note,)
-    )
+    reason = f"The frames obey the whole code: {share}."
+    return replace(result, status="complete", reason=reason, notes=(note,), may_have_outer_code=True)
 
 
 def _in_constant_runs(frames: Floats) -> Flags:

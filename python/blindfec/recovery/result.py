@@ -69,6 +69,7 @@ class CodeResult:
     notes: tuple[str, ...] = ()
     measurements: Measurements = field(default_factory=Measurements)
     payload_relations: Code | None = None
+    may_have_outer_code: bool = False
     doubtful_rows: Flags | None = None
 
     @property

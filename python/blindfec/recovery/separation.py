@@ -97,7 +97,7 @@ def _beside(search: Search, checks: Words, symmetry: Symmetry | None) -> Separat
     is_new = span.add(rows & table.varying)
     is_outer = is_new & (np.arange(len(rows)) >= np.sum(~telling))
     relations = rows[is_new & ~is_outer]
-    is_outer &= search.completion.proven or not len(relations)
+    is_outer &= search.completion.proven
     outer, span = _mended(search, rows[is_outer], relations), Basis(search.n + 1)
     span.add(np.concatenate([checks, relations]) & table.varying)
     checks = np.concatenate([checks, outer[span.add(outer & table.varying)]])

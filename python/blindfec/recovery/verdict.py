@@ -17,7 +17,8 @@ from blindfec.recovery.search import Search
 from blindfec.recovery.separation import Separation, separate
 from blindfec.recovery.words import from_code, to_code
 
-_RATE_FRAMES = 2048
+_RATE_FRAMES, _TRIED_ROWS = 2048, 32
+_FRAMES_A_DIMENSION = 3
 OUTER_CODE_NOTE = "The structure of the code supplied the proof, so an outer code or CRC is not ruled out."
 
 
@@ -62,9 +63,13 @@ def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
         proof = (
             f"and the decoded frames{' with their images' * completion.by_symmetry} leave room for no other"
         )
-    notes = result.notes + (OUTER_CODE_NOTE,) * (completion.by_symmetry or bool(len(relations)))
+    is_open = completion.by_symmetry or bool(len(relations))
     return replace(
-        result, status="complete", reason=f"All {len(rows)} checks are verified, {proof}.", notes=notes
+        result,
+        status="complete",
+        reason=f"All {len(rows)} checks are verified, {proof}.",
+        notes=result.notes + (OUTER_CODE_NOTE,) * is_open,
+        may_have_outer_code=is_open,
     )
 
 
@@ -127,19 +132,30 @@ def _hidden_by_payload(search: Search, found: Separation) -> str | None:
 
 
 def _doubtful(search: Search, found: Separation) -> Flags | None:
-    columns, rivals = search.observations.columns, search.verifier.rivals
-    if (found.by_structure and not found.symmetry) or not (
-        columns.show_traffic or _mostly_fixed(search, found)
-    ):
+    """Which rows of an unfinished H may be broken by a word that was sent."""
+    observations, rivals, checks = search.observations, search.verifier.rivals, found.checks
+    if (found.by_structure and not found.symmetry) or not _is_traffic(search, found):
         return None
     unlocated = np.zeros(search.n, np.bool_)
     if not search.completion.proven:
-        if len(found.relations) > len(found.checks) and not found.by_structure:
-            return np.ones(len(found.checks), np.bool_)
+        # Few frames obey many sums with one or two exceptions, and a search picks those that noise hides.
+        is_few = not observations.error_free and len(observations) < _FRAMES_A_DIMENSION * (
+            search.n - search.rank
+        )
+        if (is_few or len(found.relations) > len(checks)) and not found.by_structure:
+            return np.ones(len(checks), np.bool_)
         # While checks are missing, a rare message may differ from a usual one in one predictable column.
-        near = np.bitwise_or.reduce(rivals.relations) if rivals else np.zeros_like(found.checks[0])
-        unlocated = ~columns.lively | unpack(near, search.n).view(np.bool_)
-    return rows_in_doubt(search.received, found.checks, found.relations, unlocated, columns.fixed)
+        near = np.bitwise_or.reduce(rivals.relations) if rivals else np.zeros_like(checks[0])
+        unlocated = ~observations.columns.lively | unpack(near, search.n).view(np.bool_)
+    return rows_in_doubt(search.received, checks, found.relations, unlocated, observations.columns.fixed)
+
+
+def _is_traffic(search: Search, found: Separation) -> bool:
+    """A code can hide the fields of a payload. Then sums of accepted words still fail too often."""
+    if search.observations.columns.show_traffic or _mostly_fixed(search, found):
+        return True
+    some = found.checks[:: 1 + len(found.checks) // _TRIED_ROWS]
+    return int(search.verifier.contradicts(some).sum()) > 1 + len(some) // 8
 
 
 def _mostly_fixed(search: Search, found: Separation) -> bool:

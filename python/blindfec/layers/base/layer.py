@@ -1,8 +1,9 @@
 """The Layer class: one step of a link, which can send, receive, describe itself and be found."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pkgutil import resolve_name
 from typing import Any, ClassVar, Protocol
 
@@ -144,6 +145,12 @@ class Context:
     def after(self, *kinds: str) -> bool:
         return any(layer.kind in kinds for layer in self.outer)
 
+    def within(self, *kinds: str) -> bool:
+        """As `after`, but a code on the whole stream does not count once a marker is found behind it."""
+        outer = [layer.kind for layer in self.outer]
+        start = outer.index("marker") if "marker" in outer else 0
+        return any(kind in kinds for kind in outer[start if "convolutional" in outer[:start] else 0 :])
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -156,6 +163,7 @@ class Proposal:
     layers must still pay for its naming. `name` is that of a known link. A `covered` one has no layers: it
     says that the same finder's search further out takes in this signal, and so earns its weight.
     A `sole` one is the only way to read the signal, so that the search drops all others.
+    `replaces` counts the last of the outer layers that these layers stand in for.
     """
 
     layers: tuple[Layer, ...]
@@ -167,12 +175,18 @@ class Proposal:
     name: str | None = None
     covered: bool = False
     sole: bool = False
+    replaces: int = 0
 
 
 def receive_through(layers: Iterable[Layer], signal: Signal) -> Signal:
     for layer in layers:
         signal = layer.receive(signal)
     return signal
+
+
+def since_last_check(layers: Sequence[Layer]) -> list[Layer]:
+    """The layers behind the last code or CRC, from the inside outwards."""
+    return list(takewhile(lambda layer: not layer.is_check, reversed(layers)))
 
 
 def frame_sizes(layers: Iterable[Layer]) -> list[int | None]:

@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from blindfec.arrays import Bits, Integers
+from blindfec.arrays import Bits, Flags, Integers
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import any_codeword
 from blindfec.codes.entries import with_rows
@@ -26,7 +26,7 @@ WEIGHT_GAP = 2.0  # the lightest check of the CRC is at least this many times th
 
 def split_crc(block: Block, framed: bool) -> tuple[Layer, ...]:
     """The plainest layers that are exactly the code of `block`. Only `framed` words can be a CRC alone."""
-    code, weights = block.code, np.sort(block.code.row_weights)
+    code = block.code
     width = code.n - code.k
     if code.name or block.codec.joins:
         return (block,)
@@ -34,15 +34,21 @@ def split_crc(block: Block, framed: bool) -> tuple[Layer, ...]:
         corrects = code.algebraic and code.algebraic.roots >= CORRECTING_ROOTS
         if crc.facts()["name"] or not (corrects or width % 8 or code.n % 8):
             return Span(0, code.n), crc
-    gaps = np.flatnonzero(weights[1:] >= WEIGHT_GAP * weights[:-1])
-    if code.algebraic or not len(gaps):
+    if code.algebraic or (is_light := light_rows(code)).all():
         return (block,)
-    light = with_rows(code, code.row_weights <= weights[gaps[-1]])
+    light = with_rows(code, is_light)
     outer = replace(block, code=light)
     if crc := _crc_of(code, outer.codec.frame_columns, light.k - code.k):
         name = block.identity.name if block.identity else None
         return replace(outer, identity=replace(identify(light, catalog=False), name=name)), crc
     return (block,)
+
+
+def light_rows(code: Code) -> Flags:
+    """All but those that are far heavier than the rest, as the checks of a CRC in the message are."""
+    weights = np.sort(code.row_weights)
+    gaps = np.flatnonzero(weights[1:] >= WEIGHT_GAP * weights[:-1])
+    return code.row_weights <= weights[gaps[-1] if len(gaps) else -1]
 
 
 def _crc_of(code: Code, columns: Integers, width: int) -> Crc | None:

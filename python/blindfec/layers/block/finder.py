@@ -18,6 +18,7 @@ from blindfec.layers.block.refining.header import fit_word
 from blindfec.layers.block.refining.line_coding import choose_line_coding
 from blindfec.layers.block.refining.offsets import header_first, in_step, settle
 from blindfec.layers.block.refining.scrambling import with_solved_scrambler
+from blindfec.layers.block.refining.unbroken import without_marker
 from blindfec.layers.block.refining.word_runs import LONGEST_JOINED, across_words
 from blindfec.layers.block.runner import EngineRunner, Steps
 from blindfec.layers.block.task import is_covered, is_raw, task_for
@@ -58,7 +59,9 @@ def _search(signal: Signal, context: Context) -> Steps[None]:
     generator = found.identity.generator_polynomial
     if generator and is_from_descrambler(int(generator, 16), context):
         return
-    if found.code or task.raw:
+    if unbroken := (yield from without_marker(found, context)):
+        yield unbroken
+    elif found.code or task.raw:
         yield propose(runner.with_history(found), sync)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from blindfec.channel.symbols import signs, spell
 from blindfec.layers.base.hints import Hints
-from blindfec.layers.base.layer import Context, frame_sizes
+from blindfec.layers.base.layer import Context, frame_sizes, since_last_check
 from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.layers.block.candidates.syncs import given_sync, plain_sync
 from blindfec.layers.block.frame_sync import BURST_MARGIN, MOST_MARKERS, SEPARATOR, FrameSync
@@ -84,8 +84,7 @@ def _is_deinterleaved(context: Context) -> bool:
 
     Any order of repetitive payload gives new relations, and a block code needs no order undone.
     """
-    unproven = takewhile(lambda layer: not layer.is_check, context.outer[::-1])
-    return any(layer.kind == "interleaver" for layer in unproven)
+    return any(layer.kind == "interleaver" for layer in since_last_check(context.outer))
 
 
 def is_covered(context: Context) -> bool:

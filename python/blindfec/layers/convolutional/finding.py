@@ -76,7 +76,9 @@ SWEEPS = (
 
 
 def find(signal: Signal, context: Context) -> Iterator[Proposal | None]:
-    if symbol_count(signal) >= FEWEST_SYMBOLS and not context.after("convolutional", "turbo", "block", "crc"):
+    if symbol_count(signal) >= FEWEST_SYMBOLS and not context.within(
+        "convolutional", "turbo", "block", "crc"
+    ):
         yield from _Finder(signal, context).run()
 
 

@@ -8,10 +8,10 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import hadamard
 
 from blindfec.arrays import Floats
 from blindfec.channel.noise import estimate_noise
+from blindfec.gf2.walsh import walsh
 from blindfec.layers.convolutional.checks import LLR_SCALE, Basis, Check
 from blindfec.layers.convolutional.generators import syndromes_of
 from blindfec.layers.convolutional.polynomials import delays
@@ -39,7 +39,7 @@ def strongest_check(values: Floats, stride: int, known: Sequence[Check]) -> tupl
     counts = np.zeros((2, 1 << len(free)), np.int32)
     ones = (1 + np.tanh(values * np.float32(scale / 2))) / 2
     count_draws(ones, np.array(flips, np.int64), len(known), constants, places, DRAWS, counts)
-    totals, powers = (_walsh(row.astype(np.float32)) / DRAWS for row in counts)
+    totals, powers = (walsh(row.astype(np.float32)) / DRAWS for row in counts)
     # The draws add noise of their own, and the estimate of the power is itself noisy.
     floor = len(values) / stride / DRAWS
     bits = totals**2 / (np.maximum(powers, 0) + floor + 2 * math.sqrt(floor)) / (2 * math.log(2))
@@ -48,12 +48,3 @@ def strongest_check(values: Floats, stride: int, known: Sequence[Check]) -> tupl
         sum(1 << free[bit] for bit in delays(best)), int(totals[best] < 0), float(bits[best]) - len(free)
     )
     return check, SECONDS_A_TRANSFORM + SECONDS_A_DRAW * len(values) * (DRAWS + states)
-
-
-def _walsh(row: Floats) -> Floats:
-    """The Walsh-Hadamard transform, six bits of the index at a time."""
-    bits = len(row).bit_length() - 1
-    for done in range(0, bits, 6):
-        size = 1 << min(6, bits - done)
-        row = (hadamard(size, np.float32) @ row.reshape(-1, size).T).ravel()
-    return row

@@ -1,14 +1,14 @@
 """Propose a frame of parts or a product code, with the scrambler or inversion that lies over it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from blindfec.layers.base.layer import Context, Layer, Proposal
-from blindfec.layers.base.signal import Frames
-from blindfec.layers.interleaver.finding.scrambled import descrambling, differences
+from blindfec.arrays import Floats
+from blindfec.layers.base.layer import Context, Layer, Proposal, receive_through
+from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.length.span import Span
 from blindfec.layers.parts.layer import Part, Parts
 from blindfec.layers.parts.placing import Found, place_parts
@@ -16,6 +16,7 @@ from blindfec.layers.parts.pooling import Pool, ShortCode
 from blindfec.layers.parts.product import Product
 from blindfec.layers.parts.tables import WORK_PER_TABLE, Table, filling_tables, row_and_column
 from blindfec.layers.polarity import Inversion
+from blindfec.layers.scrambler.over_code import descrambling, differences
 
 SAMPLE_FRAMES, FEWEST_FRAMES, FEWEST_SCRAMBLED = 256, 3, 6
 LONGEST_FRAME = 1 << 13
@@ -28,23 +29,27 @@ INNER_KINDS = ("interleaver", "block", "crc", "hdlc", "turbo", "convolutional")
 
 def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
     frames = frames.sure()
-    if len(frames) < FEWEST_FRAMES or context.after(*INNER_KINDS):
+    if len(frames) < FEWEST_FRAMES or context.within(*INNER_KINDS):
         return
     length = min(int(np.quantile(frames.lengths, 0.2)), LONGEST_FRAME)
     sample = [frame for frame in frames.frames[:: 1 + len(frames) // SAMPLE_FRAMES] if len(frame) >= length]
     rows = Frames(tuple(sample)).rows(length)
     pool = Pool(rows)
     changes = Pool(differences(rows)) if len(rows) >= FEWEST_SCRAMBLED else None
-    tables = [] if frames.open_ended else filling_tables(frames.starts[:2], length)
+    firsts = () if frames.open_ended else frames.starts[:2]
+    tables = filling_tables(firsts, length)
     context.budget.spend(WORK_PER_TABLE * len(tables))
     if plain := _product(pool, tables):
         yield plain
         return
+    if changes and (scrambled := (yield from _scrambled_product(rows, changes, tables, context))):
+        yield scrambled
+        return
     plain = _product(changes, tables) if changes else None
-    chosen = [] if plain else (yield from place_parts(pool, GAPS, context.budget))
+    chosen = [] if plain else (yield from place_parts(pool, GAPS, context.budget, firsts))
     if changes and not plain and (not chosen or _affine_codes(chosen)):
-        placed = yield from place_parts(changes, GAPS[:1], context.budget)
-        plain = _proposal(changes, placed, frames.starts) if placed else None
+        placed = yield from place_parts(changes, GAPS[:1], context.budget, firsts)
+        plain = _proposal(changes, placed, frames.starts, True) if placed else None
     if plain:
         span, code = plain.layers[-2:]
         visible = code.visible_code(None, None)
@@ -56,11 +61,39 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
         yield _proposal(pool, chosen, frames.starts)
 
 
-def _proposal(pool: Pool, chosen: list[Found], starts: tuple[int, ...]) -> Proposal | None:
-    """Its last two layers are a Span and the code. Words of one code, back to back, are the block code's."""
+def _scrambled_product(
+    rows: Floats, changes: Pool, tables: list[Table], context: Context
+) -> Generator[None, None, Proposal | None]:
+    """Differences of frames have twice the errors, so that only the shorter words may show in them."""
+    for start, height, width in tables:
+        places = Part(0, blocks=height).places(width)
+        places = places.T if height < width else places
+        if not (code := changes.code_of(start + places)) or not code.is_plausible:
+            continue
+        checks = [word[row] for word in places for row in code.code().rows]
+        if found := (yield from descrambling(rows[:, start:], checks, context.budget)):
+            plain = receive_through(found[0], Frames(tuple(map(Frame, rows[:, start:]))))
+            assert isinstance(plain, Frames)
+            if product := _product(Pool(plain.rows(places.size)), [(0, height, width)]):
+                inner = [layer for layer in product.layers if not isinstance(layer, Span)]
+                return Proposal((Span(start, places.size), *found[0], *inner), product.naming_bits + found[1])
+    return None
+
+
+def _proposal(
+    pool: Pool, chosen: list[Found], starts: tuple[int, ...], scrambled: bool = False
+) -> Proposal | None:
+    """Its last two layers are a Span and the code.
+
+    Words of one code, back to back, are the block code's, unless a scrambler that runs across them hides it.
+    """
     if product := _product(pool, [_table_of(chosen)]):
         return product
-    if len({entry.code for entry in chosen}) == 1 and all(entry.part.depth == 1 for entry in chosen):
+    if (
+        not scrambled
+        and len({entry.code for entry in chosen}) == 1
+        and all(entry.part.depth == 1 for entry in chosen)
+    ):
         return None
     if len({entry.code for entry in chosen}) > MOST_CODES:
         return None

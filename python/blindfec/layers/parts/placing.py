@@ -15,7 +15,7 @@ SHORTEST_WORD, DEEPEST = 6, 64
 MOST_TESTED = 24  # codes at one depth and width
 SHARE_POWER = 4  # so that a check which payload often obeys does not pass for one of the code's
 SPARE_WORDS = 8  # distinct ones beyond k, unless the code has too few
-WORK_PER_POOL = 2.5e-4
+WORK_PER_POOL, WORK_PER_FILLING = 2.5e-4, 5e-3
 WORK_PER_BIT = 3e-7  # of a window, at one start and depth
 
 
@@ -31,8 +31,13 @@ class Found(NamedTuple):
         return self.part.start + self.part.blocks * self.part.depth * self.code.n
 
 
-def place_parts(pool: Pool, gaps: Sequence[range], budget: Budget) -> Generator[None, None, list[Found]]:
-    """In order. Each is sought at `gaps` from the frame's start or the last one's end, nearest first."""
+def place_parts(
+    pool: Pool, gaps: Sequence[range], budget: Budget, firsts: Sequence[int] = ()
+) -> Generator[None, None, list[Found]]:
+    """In order. Each is sought at `gaps` from the frame's start or the last one's end, nearest first.
+
+    Frames of one length give the `firsts` at which their content may start. A part may then fill the rest.
+    """
     chosen, end, untried = list[Found](), 0, list(gaps)
     while untried:
         starts, found = end + np.array(untried.pop(0)), []
@@ -42,10 +47,31 @@ def place_parts(pool: Pool, gaps: Sequence[range], budget: Budget) -> Generator[
         if found:
             chosen = _extended(pool, _apart(chosen + found + _before(pool, found)))
             end, untried = chosen[-1].end, list(gaps)
+    for start in ([end] if chosen else firsts) if firsts else ():
+        if rest := (yield from _filling(pool, start, budget)):
+            return chosen + rest
     # A body that only some frames have must not cost the others their header.
     while chosen and pool.frames_holding(chosen[-1].code, chosen[-1].part.places(chosen[-1].code.n)) < 0.5:
         chosen.pop()
     return chosen
+
+
+def _filling(pool: Pool, start: int, budget: Budget) -> Generator[None, None, list[Found]]:
+    """Words that fill the frame from `start`. Their place is then known, and far more noise is borne."""
+    size = pool.length - start
+    for n in (n for n in range(SHORTEST_WORD, WIDTHS[-1] + 1) if size >= 2 * n and not size % n):
+        for parts in (
+            [Part(start, depth=size // n)],
+            [Part(place) for place in range(start, pool.length, n)],
+        ):
+            code = pool.code_of(np.vstack([part.places(n) for part in parts]))
+            budget.spend(WORK_PER_FILLING)
+            yield None
+            if code and len(code.checks) > 2 and code.is_plausible:
+                found = [Found(part.depth * len(code.checks), part, code) for part in parts]
+                if _is_varied(pool, found[0]):
+                    return found
+    return []
 
 
 def _at_depth(pool: Pool, starts: np.ndarray, depth: int, budget: Budget) -> list[Found]:

@@ -8,9 +8,10 @@ import numpy as np
 from blindfec.arrays import Bits, Flags, Floats, Integers
 from blindfec.codes.code import Code
 from blindfec.layers.parts.ranks import SPARE_ROWS, short_codes
+from blindfec.layers.parts.spectrum import strongest_checks
 
 WIDTHS = (8, 16, 32)  # of windows: narrow ones need fewer words, and meet fewer errors
-LEAST_SHARE = 0.7  # of the surer words, that must pass
+LEAST_SHARE, LEAST_SHARE_IN_NOISE = 0.7, 0.4  # of the surer words, that must pass
 MOST_POOLED = 600  # words
 BATCHES, BATCH = 6, 56  # of the surest words, where their place is known
 SURE_ROWS = 1.4  # times as many as a rank needs, since some are alike
@@ -95,7 +96,12 @@ class Pool:
         codes = {code for batch in batches for _, code in batch.codes_at(np.zeros(1, np.int64), 1, width)}
         # An error can hide a check from a batch, and chance can add one, which then fails in the others.
         pool, whole = Pool(words), np.arange(n)[None]
-        holding = (code for code in codes if code.n == n and pool.share_holding(code, whole) > LEAST_SHARE)
+        holding = [code for code in codes if code.n == n and pool.share_holding(code, whole) > LEAST_SHARE]
+        if not any(code.is_plausible for code in holding):
+            trust = (1 - self._doubts[:, places]).prod(axis=2).ravel()
+            checks = strongest_checks(self.bits[:, places].reshape(-1, n), trust)
+            if checks and pool.share_holding(code := ShortCode(n, checks), whole) > LEAST_SHARE_IN_NOISE:
+                holding.append(code)
         return max(holding, key=lambda code: (len(code.checks), code), default=None)
 
     def share_holding(self, code: ShortCode, places: Integers) -> float:

@@ -1,25 +1,29 @@
 """Find a polar code's frozen inputs, by successive cancellation on many frames at once."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import product
 
 import numpy as np
 
 from blindfec.arrays import Doubles, Flags, Floats
-from blindfec.channel.symbols import signs, spread
-from blindfec.layers.base.layer import Context, Layer, Proposal
-from blindfec.layers.base.signal import Frames
+from blindfec.budget import Budget
+from blindfec.channel.symbols import spread
+from blindfec.layers.base.layer import Context, Layer, Proposal, receive_through
+from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.length.span import Span
 from blindfec.layers.parts.one_word import calibrated, is_repetitive
-from blindfec.layers.polar.cancellation import bit_reversal, cancel
+from blindfec.layers.polar.cancellation import bit_reversal, cancel, transform
 from blindfec.layers.polar.layer import Polar
+from blindfec.layers.polar.subcubes import subcube_checks
 from blindfec.layers.scrambler.layer import Whitening
-from blindfec.layers.scrambler.sequences import NAMED, scrambler_bits
+from blindfec.layers.scrambler.over_code import descrambling
+from blindfec.layers.scrambler.sequences import NAMED
 
 LENGTHS = tuple(1 << power for power in range(6, 12))  # a shorter one is as likely a systematic Hamming code
 FEWEST_FRAMES, SAMPLE_FRAMES, COMPARED_FRAMES = 8, 128, 384
 MOST_STARTS = 3
+MOST_REFINEMENTS, FEWEST_CLEAN, CLEAN_LLR = 3, 20, 20.0
 TRUST = 0.98  # in a decision, since an earlier error makes later ones sure and wrong
 CAUTION = 0.8  # scales the LLRs, since the cleanest frames overstate how clean they are
 RELIABLE = 0.5  # the mean square of an input's soft sign, below which no design would use it
@@ -37,34 +41,69 @@ class _Uncoded(Exception):
 
 def find_polar(frames: Frames, context: Context) -> Iterator[Proposal | None]:
     frames = frames.sure()
-    if len(frames) < FEWEST_FRAMES or context.after("block", "crc", "hdlc", "turbo", "convolutional"):
+    if len(frames) < FEWEST_FRAMES or context.within("block", "crc", "hdlc", "turbo", "convolutional"):
         return
     length, sample = int(np.median(frames.lengths)), Frames(frames.frames[:COMPARED_FRAMES])
     sizes = [n for n in LENGTHS if n <= length]
     places = [(start, n) for start in frames.starts[:MOST_STARTS] for n in sizes if start + n <= length]
     if not frames.open_ended:  # the word fills most of the frame, and may follow a header
         places = [place for place in places if 2 * place[1] > length] + [(length - n, n) for n in sizes[-1:]]
-    sequences = [None] if frames.open_ended else [None, *NAMED]
+    samples = {place: words for place in places if len(words := _cleanest(sample, *place)) >= FEWEST_FRAMES}
     best: tuple[float, Proposal | None] = (0.0, None)
-    for sequence, (start, n) in product(sequences, dict.fromkeys(places)):
-        if best[1] and sequence:
-            break
-        outer: tuple[Layer, ...] = (Span(start, n), *Whitening(sequence=sequence).layers())
-        words = sample.rows(n, start)
-        words = words[~is_repetitive(words > 0)]
-        if len(words) < FEWEST_FRAMES:
-            continue
-        words = words[np.argsort(spread(words))[:SAMPLE_FRAMES]]
-        llrs = calibrated(words) * -signs(scrambler_bits(sequence or "0", n))
-        for bit_reversed in (False, True):
-            gain, frozen, asked = frozen_inputs(llrs[:, bit_reversal(n)] if bit_reversed else llrs)
-            context.budget.spend(WORK_PER_INPUT * (asked + n // 8))
-            if gain > max(best[0], LEAST_GAIN * words.size) and not frozen.all():
-                code = Polar(n, tuple(np.flatnonzero(frozen).tolist()), bit_reversed)
-                naming_bits = n / 2 + math.log2(2 * len(places) * len(sequences))
-                best = gain, Proposal((*outer[n == length and not frames.open_ended :], code), naming_bits)
-            yield None
+    for whitened in (False, True)[: 2 - frames.open_ended]:
+        for (start, n), llrs in samples.items() if not best[1] else ():
+            ways = (yield from _whitenings(llrs, context)) if whitened else [(Whitening().layers(), 0.0)]
+            for (layers, bits), bit_reversed in product(ways, (False, True)):
+                plain = receive_through(layers, Frames(tuple(map(Frame, llrs[:SAMPLE_FRAMES]))))
+                assert isinstance(plain, Frames)
+                order = bit_reversal(n) if bit_reversed else np.arange(n)
+                gain, frozen, asked = frozen_inputs(plain.rows(n)[:, order])
+                context.budget.spend(WORK_PER_INPUT * (asked + n // 8))
+                if gain > max(best[0], LEAST_GAIN * n * len(plain)) and not frozen.all():
+                    cut: tuple[Layer, ...] = (
+                        () if n == length and not frames.open_ended else (Span(start, n),)
+                    )
+                    code = _refined(plain.rows(n), frozen, bit_reversed, context.budget)
+                    best = gain, Proposal((*cut, *layers, code), n / 2 + math.log2(4 * len(places)) + bits)
+                yield None
     yield best[1]
+
+
+def _refined(llrs: Floats, frozen: Flags, bit_reversed: bool, budget: Budget) -> Polar:
+    """Errors in bursts, as behind a Viterbi decoder, hide frozen inputs. Those found tell clean words."""
+    n = len(frozen)
+    order = bit_reversal(n) if bit_reversed else np.arange(n)
+    for _ in range(MOST_REFINEMENTS):
+        broken = transform((llrs[:, order] > 0).view(np.uint8))[:, frozen].any(axis=1)
+        if not broken.any() or np.count_nonzero(~broken) < FEWEST_CLEAN:
+            break
+        _, more, asked = frozen_inputs(np.sign(llrs[~broken][:, order]) * np.float32(CLEAN_LLR))
+        budget.spend(WORK_PER_INPUT * asked)
+        if more.all() or more.sum() <= frozen.sum():
+            break
+        frozen = more
+    return Polar(n, tuple(np.flatnonzero(frozen).tolist()), bit_reversed)
+
+
+def _cleanest(sample: Frames, start: int, n: int) -> Floats:
+    """The LLRs of the words at one place, cleanest first."""
+    words = sample.rows(n, start)
+    words = words[~is_repetitive(words > 0)]
+    return calibrated(words[np.argsort(spread(words))]) if len(words) else words
+
+
+def _whitenings(
+    llrs: Floats, context: Context
+) -> Generator[None, None, list[tuple[tuple[Layer, ...], float]]]:
+    """The scramblers to try, and the bits that name each: what the lightest checks give, or named ones."""
+    checks, work = subcube_checks(llrs)
+    context.budget.spend(work)
+    yield None
+    if checks and (solved := (yield from descrambling(llrs, checks, context.budget))):
+        return [solved]
+    if not checks and len(llrs) >= SAMPLE_FRAMES:
+        return []
+    return [(Whitening(sequence=name).layers(), math.log2(len(NAMED))) for name in NAMED]
 
 
 def frozen_inputs(llrs: Floats) -> tuple[float, Flags, int]:

@@ -23,7 +23,9 @@ COMMONEST: tuple[int, ...] = (12, 17)  # G3RUH
 COMMONEST_BITS = 1.0
 FOUND_BITS = 2.0  # the taps of an additive scrambler make a stream repeat itself too
 LONGEST_TRINOMIAL = 32
+TRINOMIALS, TRINOMIALS_AT_ONCE = list[tuple[int, ...]](combinations(range(1, LONGEST_TRINOMIAL + 1), 2)), 64
 BLOCK, MOST_BLOCKS = 256, 256  # the cleanest symbols that are looked at
+MOST_BLOCKS_IN_A_ROW = 2048
 # A scrambler changes level at half its symbols. A stream with no such block has several samples a symbol.
 FEWEST_CHANGES = 0.4
 # The repeats must exceed those of the stream itself, and those of most taps, by this many deviations.
@@ -44,7 +46,7 @@ def find_scrambler(signal: Stream, context: Context) -> Iterator[Proposal | None
     context.budget.report("looking for a scrambler")
     blocks = _cleanest_blocks(signal.values)
     history, offered = _history(blocks), {COMMONEST}
-    for candidates in (list(NAMED), list(combinations(range(1, LONGEST_TRINOMIAL + 1), 2))):
+    for candidates in (list(NAMED), TRINOMIALS):
         context.budget.spend(WORK_A_WINDOW * len(candidates) * (len(history) + (1 << WINDOW) / 16))
         if (delays := _best_trinomial(history, candidates)) and delays not in offered:
             offered.add(delays)
@@ -53,6 +55,20 @@ def find_scrambler(signal: Stream, context: Context) -> Iterator[Proposal | None
     context.budget.spend(WORK_AN_IDLE_WINDOW * len(blocks))
     if (taps := _from_idle_fill(blocks)) and taps not in offered:
         yield Proposal((SelfSynchronisingScrambler(taps),), FOUND_BITS)
+    if len(offered) == 1 and len(signal) > 2 * BLOCK * MOST_BLOCKS:
+        yield from _in_long_frames(signal.values[: BLOCK * MOST_BLOCKS_IN_A_ROW], context)
+
+
+def _in_long_frames(values: Floats, context: Context) -> Iterator[Proposal | None]:
+    """A marker's repeats grow as the square of the frames that are looked at, and their scatter does not."""
+    history, counts = _history((values > 0).view(np.uint8)), []
+    for first in range(0, len(TRINOMIALS), TRINOMIALS_AT_ONCE):
+        some = TRINOMIALS[first : first + TRINOMIALS_AT_ONCE]
+        counts += repeat_counts(history, np.array(some, np.uint64)).tolist()
+        context.budget.spend(WORK_A_WINDOW * len(some) * len(history))
+        yield None
+    if (delays := _outstanding(history, TRINOMIALS, counts)) and delays != COMMONEST:
+        yield Proposal((SelfSynchronisingScrambler(delays),), FOUND_BITS)
 
 
 def _cleanest_blocks(values: Floats) -> Bits:
@@ -72,7 +88,13 @@ def _history(blocks: Bits) -> Words:
 
 
 def _best_trinomial(history: Words, candidates: Sequence[tuple[int, ...]]) -> tuple[int, ...] | None:
-    plain, *pairs = repeat_counts(history, np.array([(0, 0), *candidates], np.uint64))
+    return _outstanding(history, candidates, repeat_counts(history, np.array(candidates, np.uint64)).tolist())
+
+
+def _outstanding(
+    history: Words, candidates: Sequence[tuple[int, ...]], pairs: list[float]
+) -> tuple[int, ...] | None:
+    plain = repeat_counts(history, np.zeros((1, 2), np.uint64))[0]
     usual, best = max(plain, float(np.median(pairs))), int(np.argmax(pairs))
     # Overlapping windows repeat together, which widens the scatter beyond a Poisson count's.
     return candidates[best] if pairs[best] > usual + SIGNIFICANT * math.sqrt(3 * usual + 30) else None

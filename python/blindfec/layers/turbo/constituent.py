@@ -5,6 +5,7 @@ at each step before they are squared, so a scrambler outside the code hides noth
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -80,14 +81,29 @@ def step_gains(expected: Floats, multiplex: Multiplex, encoder: tuple[int, int])
     return np.log1p(syndromes)
 
 
-def best_start(expected: Floats, multiplex: Multiplex, phase: int, encoder: tuple[int, int]) -> Start | None:
-    """Where the check holds from a register of zeros, under no scrambler or a named one."""
+def check_places(multiplex: Multiplex, encoder: tuple[int, int], symbols: int) -> list[Integers]:
+    """The symbols of the encoder's check at each step, but for the first few."""
+    period, steps = multiplex.pattern.period_steps, multiplex.pattern.steps_in(symbols)
+    inputs, parities = _streams(multiplex, steps)
+    taps, feedback = np.array(delays(_input_taps(encoder, period))), period * np.array(delays(encoder[0]))
+    times = np.flatnonzero(multiplex.sends(FIRST_PARITY, steps))
+    return [np.append(inputs[time - taps], parities[time - feedback]) for time in times[times >= START_STEPS]]
+
+
+def best_start(
+    expected: Floats,
+    multiplex: Multiplex,
+    phase: int,
+    encoder: tuple[int, int],
+    scramblers: Sequence[str | None] = (None, *NAMED),
+) -> Start | None:
+    """Where the check holds from a register of zeros, under one of the `scramblers`."""
     rows, period = expected[:START_FRAMES], multiplex.pattern.period_symbols
     width = min(START_STEPS * period, rows.shape[1] // 2)
     firsts = np.arange(phase, min(LATEST_START, rows.shape[1] - width), period)
     heads = rows[:, firsts[:, None] + np.arange(width)]
     best, most = None, 0.0
-    for scrambler in (None, *NAMED):
+    for scrambler in scramblers:
         for inverted in (False, True):
             gains = step_gains(heads * Start(0, scrambler, inverted).mask(width), multiplex, encoder).sum(
                 axis=(0, 2)

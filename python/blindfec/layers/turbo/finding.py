@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
@@ -13,6 +14,9 @@ from blindfec.layers.base.signal import Frames
 from blindfec.layers.length.span import Span
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.scrambler.layer import AdditiveScrambler
+from blindfec.layers.scrambler.over_code import descrambling
+from blindfec.layers.scrambler.registers import shifted
+from blindfec.layers.scrambler.sequences import NAMED
 from blindfec.layers.turbo import constituent
 from blindfec.layers.turbo.code import MESSAGE, Multiplex, TurboCode
 from blindfec.layers.turbo.constituent import FIRST_PARITY, SECOND_PARITY, Start
@@ -30,6 +34,7 @@ LARGEST_SCALE = 5.0  # the LLR of a symbol of mean magnitude
 TRUST = 0.8  # max-log-MAP overstates its LLRs
 END_FRAMES = 256
 PROOF_FRAMES = 16
+MOST_FAILING_STEPS = 0.1
 SHAPE_BITS = 30.0  # the polynomials, the multiplex, the start, the scrambler and the tail
 STREAMS = (MESSAGE, FIRST_PARITY, SECOND_PARITY)
 MULTIPLEXES = (
@@ -42,7 +47,7 @@ SECONDS_A_SCREEN, SECONDS_A_START, SECONDS_A_SYMBOL = 0.004, 0.1, 2e-8
 
 
 def find(frames: Frames, context: Context) -> Iterator[Proposal | None]:
-    if not len(frames) or context.after("convolutional", "turbo", "block", "crc"):
+    if not len(frames) or context.within("convolutional", "turbo", "block", "crc"):
         return
     length = int(np.median(frames.lengths))
     if context.hints.catalog and (yield from _named(frames, length, context)):
@@ -85,7 +90,9 @@ class _Finder:
     def __init__(self, frames: Frames, width: int, context: Context) -> None:
         self._frames, self._width, self._context = frames, width, context
         head = levelled_rows(frames.rows(min(width, SCREEN_SYMBOLS)))
-        self._scale = min(estimate_noise(head[:16]).llr_scale, LARGEST_SCALE)
+        scale = estimate_noise(head[:16]).llr_scale
+        # A decoder's reliabilities vary widely where none is in doubt, which a fit takes for noise.
+        self._scale = LARGEST_SCALE if context.after("convolutional") else min(scale, LARGEST_SCALE)
         self._head = self._expected(head)
         context.budget.spend(SECONDS_A_SYMBOL * head.size)
 
@@ -104,13 +111,34 @@ class _Finder:
             if score < constituent.LEAST_DEVIATIONS:
                 continue
             self._context.budget.spend(SECONDS_A_START)
-            if start := constituent.best_start(self._head, multiplex, phase, encoder):
+            if start := (yield from self._start(multiplex, phase, encoder)):
                 leads.append((multiplex, encoder, start))
                 if (yield from self._completed(*leads[-1], [encoder])):
                     return
         for lead in leads[:2]:
             if (yield from self._completed(*lead, constituent.small_encoders())):
                 return
+
+    def _start(
+        self, multiplex: Multiplex, phase: int, encoder: tuple[int, int]
+    ) -> Generator[None, None, Start | None]:
+        """Under a named scrambler or none, or else under one that the check's value at each step gives."""
+        head, budget = self._head, self._context.budget
+        named = constituent.best_start(head, multiplex, phase, encoder)
+        if named:
+            plain = head[:, named.symbol :] * named.mask(head.shape[1] - named.symbol)
+            gains = constituent.step_gains(plain, multiplex, encoder).sum(axis=0)[: constituent.START_STEPS]
+            if np.mean(gains < 0) < MOST_FAILING_STEPS:
+                return named
+        checks = constituent.check_places(multiplex, encoder, head.shape[1] - phase)
+        found = (yield from descrambling(-head[:, phase:], checks, budget)) if checks else None
+        scrambler = found[0][-1] if found else None
+        if not isinstance(scrambler, AdditiveScrambler) or scrambler.sequence in NAMED:
+            return named
+        plain = head.copy()
+        plain[:, phase:] *= Start(phase, scrambler.sequence, False).mask(head.shape[1] - phase)
+        start = constituent.best_start(plain, multiplex, phase, encoder, [None])
+        return start and replace(start, scrambler=shifted(scrambler.sequence, start.symbol - phase))
 
     def _completed(
         self, multiplex: Multiplex, first: tuple[int, int], start: Start, seconds: list[tuple[int, int]]

@@ -83,6 +83,8 @@ def _make_a_whole_code(observations: Observations, rows: Words) -> bool:
     """Whether rows too light to tell alone cover the frame, on more words than a few messages."""
     n, columns = observations.n, observations.columns
     covered = unpack(np.bitwise_or.reduce(rows), n).astype(np.bool_) & ~columns.fixed
+    if columns.show_traffic and (weights(rows & column_mask(~columns.fixed)) <= 2).any():
+        return False  # copied bits, as the bytes of a counter have
     if not columns.show_traffic and n >= SHORTEST:
         is_wide = covered.sum() >= _COVERED * (~columns.fixed).sum()
     else:

@@ -23,7 +23,8 @@ from blindfec.layers.scrambler.sequences import NAMED
 
 SMALLEST_CIRCULANT = 4
 TURNED_CHECKS = 48  # a sample that shows whether shifted checks are checks too
-FEWEST_DECIDING_CHECKS = 12  # with fewer, some header clears the constants by chance
+# With fewer checks some header clears the constants by chance, but hardly the one of full length.
+FEWEST_DECIDING_CHECKS, FEWEST_AT_FULL_LENGTH = 12, 8
 BYTE = 8
 
 
@@ -35,7 +36,9 @@ def fit_word(runner: EngineRunner, attempt: Attempt) -> Steps[Attempt]:
     if not candidate.sync.base.marker or candidate.framing.words != 1 or code.name:
         return attempt
     resized = _trimmed(attempt, code) or (_with_header(attempt, code) if candidate.start <= 0 else None)
-    other = (yield from runner.run(resized)) if resized and not runner.budget.exhausted else attempt
+    if not resized or (runner.budget.exhausted and not resized.recognised):
+        return attempt
+    other = yield from runner.run(resized)
     return other if other.complete and other.checks >= attempt.checks else attempt
 
 
@@ -95,7 +98,7 @@ def _by_scrambler(code: Code, sizes: list[int]) -> int | None:
 
 def _by_algebra(candidate: Candidate, code: Code, sizes: list[int]) -> Code | None:
     """A shortened polynomial code, lengthened until the header that it takes in clears the constants."""
-    if code.check_count < FEWEST_DECIDING_CHECKS:
+    if code.check_count < FEWEST_AT_FULL_LENGTH:
         return None
     facts = with_algebraic(code).algebraic
     generator = None if facts else identify(code, catalog=False).generator_polynomial
@@ -105,6 +108,8 @@ def _by_algebra(candidate: Candidate, code: Code, sizes: list[int]) -> Code | No
     word = np.concatenate([marker, any_codeword(code)]).astype(np.uint8)
     unit = code.n // facts.length if facts else 1
     longest = unit * field_of(facts.field_polynomial).order if facts else code.n + sizes[-1]
+    if code.check_count < FEWEST_DECIDING_CHECKS:
+        sizes = [size for size in sizes if facts and code.n + size == longest]
     for size in sorted(sizes, key=lambda size: (len(marker) - size) % BYTE != 0):
         if size % unit or code.n + size > longest:
             continue

@@ -21,6 +21,7 @@ from blindfec.layers.length.span import Span
 from blindfec.layers.scrambler.layer import Whitening
 
 MOST_FRAMES = 64  # whose ends are looked for
+FARTHEST_SHIFT, DECIDING_FRAMES = 4, 3
 STRONG_CHECKS = 64  # of a block code, which then hardly ever gives a wrong word
 SECONDS_A_FRAME = 4e-4
 LOWEST_FIRST_NOTE = "Bytes are read lowest bit first, since that makes the CRC a common one."
@@ -94,7 +95,7 @@ def cut_to(
     """The layers that end with `check` and make it end at `ends`, and the bits that name them."""
     tails = {len(frames.frames[index]) - end for index, end in ends.items()}
     if not frames.open_ended and len(tails) == 1:
-        return (replace(check, tail=tails.pop()),), _end_bits(sample, ends)
+        return (_best_shifted(replace(check, tail=tails.pop()), frames),), _end_bits(sample, ends)
     sizes = {end - check.start for end in ends.values()}
     if not _is_behind_strong_code(sample):
         if len(sizes) == 1 and (len(ends) > 1 or not isinstance(check, Crc)):
@@ -110,6 +111,19 @@ def cut_to(
     if check.width >= 16:
         low, high = min(low, max(check.shortest, low // 2 & -8)), max(4 * high, 2048)
     return (replace(check, shortest=low, longest=high),), 2.0
+
+
+def _best_shifted(check: CheckValue, frames: Frames) -> CheckValue:
+    """A CRC without constants also holds a few bits off, for as long as the bits at its edges stay equal."""
+    if not isinstance(check, Crc) or check.init or check.xorout or check.refin:
+        return check
+    shifts = sorted(range(-min(check.start, FARTHEST_SHIFT), min(check.tail, FARTHEST_SHIFT) + 1), key=abs)
+    moved = [replace(check, start=check.start + shift, tail=check.tail - shift) for shift in shifts]
+    words = [frame.bits for frame in frames.frames[: 4 * MOST_FRAMES]] if len(moved) > 1 else []
+    passed = [
+        sum(not crc.syndrome(bits[crc.start : len(bits) - crc.tail]) for bits in words) for crc in moved
+    ]
+    return moved[int(np.argmax(passed))] if max(passed) >= passed[0] + DECIDING_FRAMES else check
 
 
 def received(layers: tuple[Layer, ...], frames: Frames) -> Frames:

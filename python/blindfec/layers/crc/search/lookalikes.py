@@ -5,7 +5,7 @@ from itertools import takewhile
 import numpy as np
 
 from blindfec.codes.polynomials import degree, reciprocal, remainder
-from blindfec.layers.base.layer import Context, Layer
+from blindfec.layers.base.layer import Context, Layer, since_last_check
 from blindfec.layers.crc.model import powers
 from blindfec.layers.crc.search.factors import quotient, stride
 from blindfec.layers.crc.search.naming import is_catalogued
@@ -55,4 +55,4 @@ def _is_from_line_code(generator: int, context: Context) -> bool:
 
 def _filters(context: Context) -> list[Layer]:
     """The layers since the last that made whole, checked frames."""
-    return list(takewhile(lambda layer: not (layer.is_check or layer.kind == "hdlc"), context.outer[::-1]))
+    return list(takewhile(lambda layer: layer.kind != "hdlc", since_last_check(context.outer)))

@@ -73,7 +73,10 @@ class ShapeFitter:
             return []
         if isinstance(best.shape, StepInterleaver):  # a convolutional code backwards is one too
             size = best.shape.length
-            return [best, best._replace(shape=StepInterleaver(size, size - best.shape.step))]
+            phase = (size - best.phase - self._taps[-1]) % best.period
+            backwards = best._replace(shape=StepInterleaver(size, size - best.shape.step), phase=phase)
+            # Symbol 0 stays first, so the wrong way round leaves it out of step with the others.
+            return sorted([best, backwards], key=lambda fit: fit.phase)
         return [best]
 
     def _holds_evenly(self, fit: Fit) -> bool:

@@ -13,7 +13,6 @@ from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.interleaver.blocks import BlockInterleaver, Permutation, StepInterleaver
 from blindfec.layers.interleaver.finding.fitting import Fit, ShapeFitter, repeated
-from blindfec.layers.interleaver.finding.scrambled import descrambling, differences
 from blindfec.layers.interleaver.finding.screens import (
     LONG_WIDTH,
     USUAL_WIDTH,
@@ -23,6 +22,7 @@ from blindfec.layers.interleaver.finding.screens import (
     short_check,
 )
 from blindfec.layers.length.span import Span
+from blindfec.layers.scrambler.over_code import descrambling, differences
 
 SHORTEST_FRAME, LONGEST_FRAME = 64, 1 << 15
 FEWEST_SYMBOLS = 600  # in all frames; no check is significant in fewer
@@ -39,7 +39,7 @@ Shapes = Iterable[tuple[int, Permutation]]  # each with the symbol of the frame 
 
 def find_permutation(frames: Frames, context: Context) -> Iterator[Proposal | None]:
     frames = frames.sure()
-    if not len(frames) or context.after(*INNER_KINDS):
+    if not len(frames) or context.within(*INNER_KINDS):
         return
     length = min(int(np.median(frames.lengths)), LONGEST_FRAME)
     sample = Frames(frames.frames[:: max(1, len(frames) // SAMPLE_FRAMES)][:SAMPLE_FRAMES]).rows(length)
@@ -71,7 +71,7 @@ def find_permutation(frames: Frames, context: Context) -> Iterator[Proposal | No
                 whitening = yield from descrambling(rows, fit.checks(check.taps), context.budget, True)
             if whitening:
                 layers = (*_cut(fit, frames, length), *whitening[0], fit.shape)
-                yield Proposal(layers, NAMING_BITS + whitening[1], screened=True)
+                yield Proposal(layers, NAMING_BITS + whitening[1], screened=fit.phase == fits[0].phase)
         if fits:
             return
 
