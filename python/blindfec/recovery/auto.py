@@ -13,6 +13,7 @@ from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.workers import Workers, open_workers
 
 _MOST_IDLE_ROUNDS = 2  # of decoding, with no more checks than before
+_FEWEST_FOLDS = 6  # the block parities are looked at even where there is no code to probe
 _LONG_WAIT = 0.5  # work on one plan, after which the queue is deepened
 
 
@@ -22,6 +23,7 @@ def run_auto(search: Search) -> Generator[bool, None, Outlook | None]:
     It yields after each slice of work: True if there are more checks than when it last did so.
     """
     budget, reported, idle_rounds = search.budget, 0, 0
+    planner: Planner | None = None
     with open_workers(search.options.jobs, search.options.scheduler) as workers:
         tasks = _TaskQueue(search, workers)
         while True:
@@ -39,7 +41,9 @@ def run_auto(search: Search) -> Generator[bool, None, Outlook | None]:
             if search.version != version and idle_rounds < _MOST_IDLE_ROUNDS and not budget.exhausted:
                 yield False
                 continue
-            planner = Planner(search)
+            earlier, planner = planner, Planner(search)
+            if earlier and search.rank:
+                planner.learn_from(earlier)
             if not (yield from tasks.run(planner, preparation=budget.spent - started)):
                 return None if search.completion.proven or budget.stop.is_set() else planner.outlook()
 
@@ -50,6 +54,7 @@ class _TaskQueue:
     def __init__(self, search: Search, workers: Workers) -> None:
         self.search, self.workers = search, workers
         self._folds: list[tuple[Symmetry, int]] | None = None
+        self._has_folded = False
         self._shared: tuple[Supply, Any] | None = None
 
     def run(self, planner: Planner, preparation: float) -> Generator[bool, None, bool]:
@@ -98,12 +103,13 @@ class _TaskQueue:
     def _fold_if_due(self) -> None:
         """Once, when the search has had as much work as folding takes and has found no symmetry."""
         search = self.search
-        if search.symmetry or search.budget.spent <= folding_work(search):
+        if search.symmetry or self._has_folded or search.budget.spent <= folding_work(search):
             return
         if self._folds is None:
             self._folds = folds(search)
-        if 0 < len(self._folds) * folding_work(search) < search.budget.spent:
-            search.likely_symmetries, self._folds = find_by_folding(search, self._folds), []
+        if max(_FEWEST_FOLDS, len(self._folds)) * folding_work(search) < search.budget.spent:
+            find_by_folding(search, self._folds)
+            self._has_folded = True
 
 
 def _is_late(search: Search) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 from blindfec.arrays import Floats, Words
 from blindfec.budget import Budget
 from blindfec.gf2.bits import weights
+from blindfec.recovery.base_rows import Support
 from blindfec.recovery.images import Multiplier
 from blindfec.recovery.observing.observations import Observations, observe
 from blindfec.recovery.observing.revision import Reviser
@@ -34,6 +35,7 @@ class Search:
         self.history: list[tuple[float, int]] = []
         self.version = 0  # counts the changes to the table and to the channel model
         self.likely_symmetries: frozenset[Symmetry] = frozenset()
+        self.supports: dict[Symmetry, tuple[Support, ...]] = {}  # the blocks that its checks may hold
         self.reviser = Reviser(self.n, budget)
         self._knowledge: Knowledge | None = None
         self._audited = -1  # the version
@@ -84,7 +86,8 @@ class Search:
 
     def knowledge(self) -> Knowledge:
         if self._knowledge is None or self._knowledge.version != self.version:
-            self._knowledge = Knowledge.of(self.version, self.table, self.observations.columns, self.rng)
+            columns, alike = self.observations.columns, self.symmetry.size if self.symmetry else 1
+            self._knowledge = Knowledge.of(self.version, self.table, columns, alike, self.rng)
         return self._knowledge
 
     def examine(self, frames: int = 0) -> Completion:

@@ -14,6 +14,7 @@ from blindfec.arrays import Flags, Floats, Words
 from blindfec.budget import Budget
 from blindfec.codes.code import Code
 from blindfec.decoding.sum_product import posteriors
+from blindfec.recovery.degrees import Strata
 from blindfec.recovery.observing.fields import Columns
 from blindfec.recovery.observing.observations import Observations
 from blindfec.recovery.sources.pool import SHUT_OUT, Pool, make_pool
@@ -24,6 +25,7 @@ from blindfec.recovery.words import to_code
 _ITERATIONS, _SETTLING = 12, 2
 _CHUNK_SYMBOLS = 1 << 19
 _MOST_POOL_BYTES = 1 << 30
+_SPARSE_SHARE = 1 / 12  # of the columns, in the mean row
 # What a column in no check, or in one, is worth to a trial, in errors. A missing check is likely to hold it.
 _BONUSES = np.array([0.5, 0.2, 0], np.float32)
 
@@ -34,14 +36,22 @@ class Knowledge:
     code: Code | None
     bonuses: Floats
     signatures: Words
+    strata: Strata | None = None
 
     @classmethod
-    def of(cls, version: int, table: Table, columns: Columns, rng: np.random.Generator) -> "Knowledge":
+    def of(
+        cls, version: int, table: Table, columns: Columns, alike: int, rng: np.random.Generator
+    ) -> "Knowledge":
         code = to_code(table.decoding_rows(), table.n) if table.rank else None
         degrees = np.bincount(to_code(table.rows, table.n).columns, minlength=table.n)
-        rarity = np.float32(np.mean(degrees > 0) ** 2)
-        bonuses = np.where(columns.fixed, SHUT_OUT, _BONUSES[np.minimum(degrees, 2)] * rarity)
-        return cls(version, code, bonuses, table.signatures(columns.nearly_constant, rng))
+        bonuses = _BONUSES[np.minimum(degrees, 2)] * np.float32(np.mean(degrees > 0) ** 2)
+        bonuses = np.where(columns.fixed, SHUT_OUT, bonuses)
+        # Heavy rows are sums of checks, and a payload's relations are no sample of them.
+        is_sparse = table.rank and table.row_weights.mean() < _SPARSE_SHARE * table.n
+        strata = (
+            Strata.fitted(degrees, ~columns.fixed, alike) if is_sparse and not columns.show_traffic else None
+        )
+        return cls(version, code, bonuses, table.signatures(columns.nearly_constant, rng), strata)
 
     def decoding_work(self, frames: int) -> float:
         edges = len(self.code.columns) if self.code else 0
@@ -115,7 +125,9 @@ class Supply:
             if shape not in self._pools:
                 while sum(2 * pool.costs.size for pool in self._pools.values()) > _MOST_POOL_BYTES:
                     del self._pools[next(iter(self._pools))]
-                self._pools[shape] = make_pool(llrs, shape.symmetry, knowledge.bonuses, knowledge.signatures)
+                self._pools[shape] = make_pool(
+                    llrs, shape.symmetry, knowledge.bonuses, knowledge.signatures, knowledge.strata
+                )
             return self._pools[shape]
 
     def _forget(self, version: int) -> None:

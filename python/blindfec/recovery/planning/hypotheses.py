@@ -14,7 +14,14 @@ _DENSE_PRIOR, _DOUBTED_PRIOR = 0.25, 0.3
 # What the channel may really be, with the chance of each, the likeliest first. Hard bits hide their noise.
 _JUNK = {Scenario(1, 0.04): 0.04, Scenario(1, 0.22): 0.02}
 _SOFT_NOISE = {Scenario(1): 0.82, Scenario(2): 0.12, **_JUNK}
-_HIDDEN_NOISE = {Scenario(1): 0.4, Scenario(0.2): 0.3, Scenario(5): 0.16, Scenario(16): 0.08, **_JUNK}
+_HIDDEN_NOISE = {
+    Scenario(1): 0.32,
+    Scenario(0.2): 0.24,
+    Scenario(5): 0.14,
+    Scenario(16): 0.1,
+    Scenario(32): 0.14,
+    **_JUNK,
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,10 @@ import numpy as np
 
 from blindfec.arrays import Doubles, Words
 from blindfec.recovery.planning.hypotheses import hypothesise
-from blindfec.recovery.planning.menus import Menu, Trial, survey, survey_work
+from blindfec.recovery.planning.menus import Menu, Survey, Trial, survey_work
 from blindfec.recovery.planning.shapes import plausible_guesses, ranked_pools
 from blindfec.recovery.search import Search
 from blindfec.recovery.sources.pool import pool_work
-from blindfec.recovery.sources.selection import Blur
 from blindfec.recovery.supply import Knowledge, Shape, Supply
 from blindfec.recovery.symmetry import Symmetry
 
@@ -26,6 +25,7 @@ _SHORTEST_TASK, _LONGEST_TASK = 0.003, 0.08
 _HOPELESS = 1e-4
 # A pool is surveyed again once its trials have had this many times the work of a survey.
 _RESURVEY = 15
+_FEW_MORE, _NEAR_WEIGHT = 1.25, 0.12  # times the checks; and the logarithm of a ratio of weights
 _EFFORTS = (0, 0.01, 0.3, 3, 30)
 
 
@@ -56,16 +56,19 @@ class Outlook:
 class _Offer:
     """The trials worth considering on one pool. `rate` was their best when last rated: it can only fall."""
 
-    shape: Shape
+    survey: Survey
     guess: Symmetry | None
     heaviest: int
     menu: Menu
     places: np.ndarray
     yields: Doubles
     crowding: Doubles
-    blur: Blur
     rate: float = math.inf
     spent: float = 0.0
+
+    @property
+    def shape(self) -> Shape:
+        return self.survey.shape
 
 
 class Planner:
@@ -73,9 +76,10 @@ class Planner:
 
     def __init__(self, search: Search, guess: bool = True) -> None:
         self.search, self.knowledge = search, search.knowledge()
-        observations = search.observations
+        self._observations = observations = search.observations
+        self._rank = search.rank
         self._usable = int((~observations.columns.fixed).sum())
-        hidden = observations.noise.hard and not observations.measured
+        self._hidden = hidden = observations.noise.hard and not observations.measured
         self._hypotheses = hypothesise(self._usable, search.options.k, search.table.row_weights, hidden)
         self._guesses = plausible_guesses(search) if guess else {}
         self._exposures = {key: np.zeros_like(self._hypotheses.priors) for key in (None, *self._guesses)}
@@ -95,11 +99,22 @@ class Planner:
             duration = min(max(0.03 * spent + 0.005 * budget.spent, _SHORTEST_TASK), _LONGEST_TASK)
             offer, index = self._best_offer(duration)
             hopeless = not offer or offer.rate * min(budget.work_left, budget.seconds, 1e4) < _HOPELESS
-            if self._waiting and (hopeless or self._affordable(self._waiting[0][0], spent)):
-                self._open(*self._waiting.pop(0))
+            if self._waiting and (hopeless or self._affordable(self._waiting[0].shape, spent)):
+                self._open(self._waiting.pop(0))
             else:
                 return None if hopeless or not offer else self._take(offer, index, duration)
         return None
+
+    def learn_from(self, earlier: "Planner") -> None:
+        """A few more checks change little, so the row weights that were sought in vain stay unlikely."""
+        search, weights = self.search, self._hypotheses.weights
+        if earlier._observations is not search.observations or search.rank > _FEW_MORE * earlier._rank + 2:
+            return
+        sought = earlier._exposures[None].reshape(len(self._hypotheses.scenarios), -1)[:, : len(weights)]
+        is_found = (
+            np.abs(np.log(weights[:, None] / np.unique(search.table.row_weights))) < _NEAR_WEIGHT
+        ).any(axis=1)
+        self._exposures[None].reshape(len(sought), -1)[:, : len(weights)] = sought * ~is_found
 
     def doubt_channel(self, weight: int) -> None:
         """A suspect of this weight has turned up, so the channel may be worse than it seems after all."""
@@ -171,8 +186,8 @@ class Planner:
         offer.spent += work
         # A survey that came out lucky would otherwise hold the search for good.
         if offer.spent > _RESURVEY * survey_work(offer.shape.rows, self.search.n):
-            self._offers = [o for o in self._offers if (o.shape, o.blur) != (offer.shape, offer.blur)]
-            self._open(offer.shape, offer.blur)
+            self._offers = [o for o in self._offers if o.survey != offer.survey]
+            self._open(offer.survey)
         return Task(offer.shape, offer.menu.trial(place), count, offer.heaviest, seed, work)
 
     def _making_work(self, shape: Shape) -> float:
@@ -187,8 +202,8 @@ class Planner:
     def _affordable(self, shape: Shape, spent: float) -> bool:
         return self.preparation + self._cost(shape) <= _PREPARATION_SHARE * spent + 0.02
 
-    def _open(self, shape: Shape, blur: Blur) -> None:
-        search = self.search
+    def _open(self, survey: Survey) -> None:
+        search, shape = self.search, survey.shape
         symmetry = shape.symmetry or search.symmetry
         heaviest = search.verifier.heaviest(symmetry.size if symmetry else 1)
         if heaviest < 2:
@@ -197,12 +212,14 @@ class Planner:
         if len(search.supply.beliefs(self.knowledge, shape.frames, search.budget).llrs) < shape.frames:
             return
         self.decoded_frames = max(self.decoded_frames, shape.frames)
-        menus = survey(search.supply.pool(self.knowledge, shape), self._usable, blur, search.rng)
+        menus = survey.menus(
+            search.supply.pool(self.knowledge, shape), self._usable, self._hidden, search.rng
+        )
         search.budget.spend(self._making_work(shape))
         self._efforts.setdefault(shape, np.zeros_like(self._hypotheses.priors))
-        self._offers += [self._offer(shape, blur, menu, heaviest) for menu in menus]
+        self._offers += [self._offer(survey, menu, heaviest) for menu in menus]
 
-    def _offer(self, shape: Shape, blur: Blur, menu: Menu, heaviest: int) -> _Offer:
+    def _offer(self, survey: Survey, menu: Menu, heaviest: int) -> _Offer:
         yields, crowding = self._hypotheses.yields(menu, heaviest)
         # Only the trials that are best for some hypothesis, after some effort, need ever be rated.
         places = np.unique(
@@ -211,5 +228,5 @@ class Planner:
                 for effort in _EFFORTS
             ]
         )
-        guess = shape.symmetry if shape.symmetry in self._guesses else None
-        return _Offer(shape, guess, heaviest, menu, places, yields[places], crowding[places], blur)
+        guess = survey.shape.symmetry if survey.shape.symmetry in self._guesses else None
+        return _Offer(survey, guess, heaviest, menu, places, yields[places], crowding[places])

@@ -6,17 +6,23 @@ import numpy as np
 
 from blindfec.codes.counting import divisors
 from blindfec.gf2.bits import supports
+from blindfec.recovery.base_rows import Support
+from blindfec.recovery.planning.menus import Survey
 from blindfec.recovery.planning.unfolding_menu import ways_to_unfold
 from blindfec.recovery.search import FIRST_FRAMES, Search
 from blindfec.recovery.sources import unfolding
+from blindfec.recovery.sources.fold import FOLDED_FRAMES
 from blindfec.recovery.sources.selection import MOST_ROWS, Blur
 from blindfec.recovery.supply import Shape
 from blindfec.recovery.symmetry import Symmetry
+from blindfec.recovery.words import to_code
 
 _MOST_ROWS, _MOST_POOL_SYMBOLS = 1 << 16, 1 << 26
 # The blurs of the selection, and how soon each is worth a survey.
 _BLURS = {Blur(0.8, 0.4): 1.0, Blur(4.0, 2.0): 0.3, Blur(0.1, 0.05): 0.5}
-_UNFOLDING_SHARE = 0.25
+_UNFOLDING_SHARE, _SUPPORTS_SHARE = 0.25, 8.0
+_BLUR_ON_SUPPORTS = Blur(0.8, 1.0)
+_LIGHTEST_SUPPORT = 10  # lighter checks are found without one
 _BLURS_OF_IMAGES = _BLURS | {Blur(0.3, 4.0): 0.8}
 
 
@@ -38,7 +44,7 @@ def plausible_guesses(search: Search) -> dict[Symmetry, float]:
     return {guess: 0.7 * chance / max(sum(guesses.values()), 0.5) for guess, chance in guesses.items()}
 
 
-def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[Shape, Blur]]:
+def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[Survey]:
     """Pools with a blur for each, the most promising for its cost first."""
     frames = len(search.observations)
     symmetries: dict[Symmetry | None, float] = {None: 2.0}
@@ -47,7 +53,7 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[S
         symmetries[search.symmetry] = 4.0 if frames < FIRST_FRAMES else 1.0
     first = max(FIRST_FRAMES, 2 * search.n)
     most = max(first, min(_MOST_ROWS, _MOST_POOL_SYMBOLS // search.n))
-    worth: dict[tuple[Shape, Blur], float] = {}
+    worth: dict[Survey, float] = {}
     for symmetry, chance in symmetries.items():
         size = symmetry.size if symmetry else 1
         is_mere_guess = symmetry in guesses and chance < 0.5 and symmetry not in search.likely_symmetries
@@ -60,11 +66,23 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[tuple[S
             if not symmetry or (fits and not plenty):
                 cost = max(shape.rows, FIRST_FRAMES) ** 0.7
                 blurs = _BLURS_OF_IMAGES if symmetry and shape.frames < 200 else _BLURS
-                worth |= {(shape, blur): share * chance / cost for blur, share in blurs.items()}
-        shape = Shape(min(frames, unfolding.FOLDED_FRAMES), symmetry)
-        if symmetry and ways_to_unfold(symmetry, shape.frames) and shape.rows <= most:
-            worth[shape, unfolding.BLUR] = _UNFOLDING_SHARE * chance / max(shape.rows, FIRST_FRAMES) ** 0.7
+                worth |= {Survey(shape, blur): share * chance / cost for blur, share in blurs.items()}
+        shape = Shape(min(frames, FOLDED_FRAMES), symmetry)
+        if symmetry and symmetry.split == search.n and shape.rows <= most:
+            share = chance / max(shape.rows, FIRST_FRAMES) ** 0.7
+            if supports := _open_supports(search, symmetry):
+                worth[Survey(shape, _BLUR_ON_SUPPORTS, supports=supports)] = _SUPPORTS_SHARE * share
+            if ways_to_unfold(search.n // size, size, shape.frames):
+                worth[Survey(shape, unfolding.BLUR, unfolding=True)] = _UNFOLDING_SHARE * share
     return sorted(worth, key=lambda pool: -worth[pool])
+
+
+def _open_supports(search: Search, symmetry: Symmetry) -> tuple[Support, ...]:
+    """Those of the base matrix's heavy rows and their sums that no known check has."""
+    heavy = [support for support in search.supports.get(symmetry, ()) if len(support) >= _LIGHTEST_SUPPORT]
+    rows = to_code(search.table.rows, search.n).rows if heavy else []
+    known = {tuple((row // symmetry.size).tolist()) for row in rows}
+    return tuple(support for support in heavy if support not in known)
 
 
 def _maps_frames(search: Search, symmetry: Symmetry) -> bool:

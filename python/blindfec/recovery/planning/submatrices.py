@@ -28,7 +28,8 @@ class Submatrices:
 
     Images of one frame carry its errors to other checks: two checks of one trial have `kin_errors` in
     common, and two of different trials `shared_kin_errors`. `shared_columns` is the share of a trial's
-    columns that the next one holds. `typical` falls below 1 where they are only those that decoding cleaned.
+    columns that the next one holds. `typical` falls below 1 where they are only those that decoding cleaned,
+    and rises above it where they are those that missing checks favour.
     """
 
     frames: Integers
@@ -52,10 +53,11 @@ class Submatrices:
         """
         checks, scale = expected_checks(n, w), w * noise.factor
         errors = scale * self.errors + noise.spoilt * self.frames
-        inside = np.exp(log_choose(self.columns, w) - log_choose(n, w) - errors)
+        holds = self.frames * np.log((1 + np.exp(-2 * errors / self.frames)) / 2)  # two errors cancel
+        inside = np.exp(log_choose(self.columns, w) - log_choose(n, w) + holds)
         expected = checks * self.typical**w * inside * met * screened(errors / self.frames)
         shared = scale * self.shared_errors + w * np.log(
-            np.maximum(1, self.shared_columns * n / self.columns)
+            np.maximum(1, self.shared_columns * n / self.columns / np.maximum(1, self.typical) ** 2)
         )
         crowding = bounded_exp(shared) / checks + bounded_exp(scale * self.shared_kin_errors) - 1
         return expected / (1 + expected * bounded_exp(scale * self.kin_errors)), crowding
@@ -69,6 +71,7 @@ def measure(pool: Pool, frames: int, columns: int, blur: Blur, rng: np.random.Ge
     in_next[next_rows] = columns_in_next[next_chosen] = True
     means = pool.column_means + np.float32(1e-6)
     typical = min(1.0, float(means[chosen].mean() / means.mean()) / 0.7)
+    typical = pool.strata.capture(chosen) if pool.strata else typical
     kin = [0.0, 0.0]
     if pool.group > 1:
         images = (np.bincount(r // pool.group, minlength=len(in_next)) for r in (rows, next_rows))

@@ -11,6 +11,8 @@ from blindfec.recovery.sources.pool import Pool
 from blindfec.recovery.sources.selection import Blur, selection_work
 from blindfec.recovery.sources.triples import TriplesTrial
 
+_HEAVY_NOISE = 0.4  # errors that a frame expects on a check
+
 
 class TriplesMenu:
     def __init__(self, pool: Pool, usable_columns: int, blur: Blur, rng: np.random.Generator) -> None:
@@ -25,7 +27,9 @@ class TriplesMenu:
                     (3, 256),
                     (4, 256),
                 ):
-                    self.trials.append(TriplesTrial(columns, bits, weight, anchors, blur))
+                    is_heavy = (6 + weight) * pool.error_rate > _HEAVY_NOISE
+                    most = triples.MOST_FAILURES_IN_HEAVY_NOISE if is_heavy else triples.MOST_FAILURES
+                    self.trials.append(TriplesTrial(columns, bits, weight, anchors, blur, most))
                     rates.append(measured)
         s, bits, a, anchors = np.array([list(vars(trial).values())[:4] for trial in self.trials]).T
         frames = triples.clean_frames(bits)

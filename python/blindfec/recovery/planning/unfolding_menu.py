@@ -15,7 +15,6 @@ from blindfec.recovery.sources.pool import Pool
 from blindfec.recovery.sources.quarters import Quarters, list_length, quarter_sizes
 from blindfec.recovery.sources.selection import error_rates
 from blindfec.recovery.sources.unfolding import UnfoldingTrial
-from blindfec.recovery.symmetry import Symmetry
 
 _FEWEST_BLOCKS, _LONGEST_LIST = 12, 1 << 14
 # A hypothesis stands for all the weights that are nearer to it than to the next.
@@ -30,16 +29,13 @@ _EVIDENCE_SHARE = 0.5
 
 
 @lru_cache(maxsize=256)
-def ways_to_unfold(symmetry: Symmetry, frames: int) -> list[Quarters]:
+def ways_to_unfold(blocks: int, size: int, frames: int, most_gaps: int = 2) -> list[Quarters]:
     """For each number of gaps, the longest pieces that can be listed, which are the cleanest."""
-    blocks, ways = symmetry.n // symmetry.size, []
-    if symmetry.split == symmetry.n and blocks >= _FEWEST_BLOCKS:
-        for gaps in (0, 1, 2):
-            lengths = {
-                p: list_length(max(quarter_sizes(blocks)), p, gaps) for p in divisors(symmetry.size)[1:-1]
-            }
-            pieces = [piece for piece, length in lengths.items() if length <= _LONGEST_LIST]
-            ways += [Quarters(blocks, piece, gaps) for piece in pieces[-2:]]
+    ways = []
+    for gaps in range(most_gaps + 1 if blocks >= _FEWEST_BLOCKS else 0):
+        lengths = {p: list_length(max(quarter_sizes(blocks)), p, gaps) for p in divisors(size)[1:-1]}
+        pieces = [piece for piece, length in lengths.items() if length <= _LONGEST_LIST]
+        ways += [Quarters(blocks, piece, gaps) for piece in pieces[-2:]]
     return [way for way in ways if frames * way.piece >= way.clean_frames + 64]
 
 
@@ -48,7 +44,7 @@ class UnfoldingMenu:
         self._ways, self._trials = ways, [_trial(way) for way in ways]
         self.work = np.array([_work(pool, way, trial) for way, trial in zip(ways, self._trials, strict=True)])
         pieces = {way.piece for way in ways}
-        folded = {piece: fold_pool(pool, piece, unfolding.FOLDED_FRAMES)[0] for piece in pieces}
+        folded = {piece: fold_pool(pool, piece)[0] for piece in pieces}
         # The chance of an error in a folded symbol: on the frames of a trial, and on each frame.
         self._rates = [
             measure(folded[way.piece], way.clean_frames, way.blocks * way.piece, unfolding.BLUR, rng)[0]
@@ -62,6 +58,11 @@ class UnfoldingMenu:
         return self._trials[index]
 
     def sparse_yields(self, n: int, weights: Integers, noise: Scenario) -> tuple[Doubles, Doubles]:
+        rows = [expected_checks(way.blocks, weights) * _listed(way, weights) for way in self._ways]
+        return self.chances_of_one(weights, noise) * rows, np.full((len(rows), len(weights)), _CROWDING)
+
+    def chances_of_one(self, weights: Integers, noise: Scenario) -> Doubles:
+        """For each trial and weight, that of meeting a row of circulants that is in the lists."""
         chances = []
         for way, trial, rate in zip(self._ways, self._trials, self._rates, strict=True):
             errors = noise.factor * weights
@@ -69,10 +70,9 @@ class UnfoldingMenu:
             # Fitted: a frame with x errors expected on a word gives about exp(-2.6 x) bits of evidence.
             bits = np.exp(-2.6 * np.outer(errors, self._frame_rates[way.piece])).sum(axis=1)
             visible = bits > _EVIDENCE_SHARE * math.log2(math.prod(way.halves))
-            met = _MET * trial.classes / 2**way.class_bits * _listed(way, weights)
-            checks = expected_checks(way.blocks * way.piece, weights)
-            chances.append(checks * met * holds**way.clean_frames * visible)
-        return np.array(chances), np.full((len(chances), len(weights)), _CROWDING)
+            met = _MET * way.piece * trial.classes / 2**way.class_bits
+            chances.append(met * holds**way.clean_frames * visible)
+        return np.array(chances)
 
     def dense_yields(self, dimensions: Integers, noise: Scenario) -> tuple[Doubles, Doubles]:
         nothing = np.zeros((len(self._trials), len(dimensions)))
@@ -101,10 +101,7 @@ def _listed(way: Quarters, weights: Integers) -> Doubles:
     ways = np.ones(1)
     for size in quarter_sizes(way.blocks):
         ways = np.convolve(ways, [math.comb(size, gaps) for gaps in range(min(way.gaps, size) + 1)])
-    spread = ways / np.exp(log_choose(way.blocks - 4, np.arange(len(ways))))
-    # Each of the last four blocks is as likely to be left out as not.
-    last = np.array([1, 4, 6, 4, 1])
-    by_gaps = np.convolve(spread, last) / np.convolve(np.ones(way.blocks), last)[: len(spread) + 4]
+    by_gaps = ways / np.exp(log_choose(way.blocks, np.arange(len(ways))))
     gaps = way.blocks - np.rint(np.outer(weights, _NEAR)).astype(np.int64)
     return np.where((gaps >= 0) & (gaps < len(by_gaps)), by_gaps[gaps.clip(0, len(by_gaps) - 1)], 0).mean(
         axis=1

@@ -4,6 +4,7 @@ An entry is a sum's bits on 64 further frames, where a check may fail now and th
 whole, in a few vector operations.
 """
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -56,33 +57,63 @@ def read_columns(
     return rows
 
 
+def _distances(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    """For each entry of one bucket, a vector of the ones in its sum with an offset and those of another."""
+    word = ir.IntType(64)
+    vector = ir.VectorType(word, BUCKET)
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    right = builder.load(builder.bitcast(builder.gep(data, [arguments[2]]), vector.as_pointer()), align=8)
+    right = builder.xor(right, _spread(builder, arguments[3]))
+    lefts = (
+        builder.load(builder.gep(data, [builder.add(arguments[1], word(slot))])) for slot in range(BUCKET)
+    )
+    return [_call(builder, "ctpop", vector, builder.xor(right, _spread(builder, left))) for left in lefts]
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    single = builder.insert_element(ir.VectorType(value.type, BUCKET)(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), BUCKET)(None))
+
+
+def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    kind = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{BUCKET}i64"), values
+    )
+
+
 @intrinsic
 def _nearest(context: Any, table: Any, first: Any, second: Any, offset: Any) -> Any:
     """The fewest ones in `offset` plus an entry of each of two buckets. For kernels only."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(64)
-        vector = ir.VectorType(word, BUCKET)
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-
-        def call(name: str, result: Any, *values: Any) -> Any:
-            kind = ir.FunctionType(result, [vector] * len(values))
-            function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{BUCKET}i64")
-            return builder.call(function, values)
-
-        def spread(value: Any) -> Any:
-            single = builder.insert_element(vector(None), value, ir.IntType(32)(0))
-            return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), BUCKET)(None))
-
-        right = builder.load(builder.bitcast(builder.gep(data, [arguments[2]]), vector.as_pointer()), align=8)
-        right, least = builder.xor(right, spread(arguments[3])), None
-        for slot in range(BUCKET):
-            left = builder.load(builder.gep(data, [builder.add(arguments[1], word(slot))]))
-            ones = call("ctpop", vector, builder.xor(right, spread(left)))
-            least = ones if least is None else call("umin", vector, least, ones)
-        return call("vector.reduce.umin", word, least)
+        distances = _distances(context, builder, signature, arguments)
+        least = reduce(lambda left, right: _call(builder, "umin", left.type, left, right), distances)
+        return _call(builder, "vector.reduce.umin", ir.IntType(64), least)
 
     return types.int64(table, types.int64, types.int64, types.uint64), generate
+
+
+@intrinsic
+def near_pairs(context: Any, table: Any, first: Any, second: Any, offset: Any, most: Any) -> Any:
+    """Bit BUCKET * a + b says that entries a and b of two buckets are within `most`. For kernels only."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word, limit = ir.IntType(64), _spread(builder, arguments[4])
+        mask = word(0)
+        for slot, ones in enumerate(_distances(context, builder, signature, arguments)):
+            near = builder.bitcast(builder.icmp_signed("<=", ones, limit), ir.IntType(BUCKET))
+            mask = builder.or_(mask, builder.shl(builder.zext(near, word), word(BUCKET * slot)))
+        return mask
+
+    return types.uint64(table, types.int64, types.int64, types.uint64, types.int64), generate
+
+
+def failure_limits(first: int, words: int, last_sigmas: float) -> Integers:
+    """The most failures on the first 64 spare frames, the first 128 and so on, ever further from chance."""
+    frames = 64 * np.arange(1, words + 1)
+    sigmas = np.interp(np.sqrt(frames), np.sqrt(frames[[0, -1]]), [(32 - first) / 4, last_sigmas])
+    return np.rint((frames - sigmas * np.sqrt(frames)) / 2).astype(np.int64)
 
 
 @kernel

@@ -24,7 +24,7 @@ SCREEN_FRAMES = 64 * _SCREEN_WORDS
 _SIGNATURE, _WORD = _SCREEN_WORDS, _SCREEN_WORDS + 1
 _MOST_FOUND, _MOST_HITS = 96, 4096
 _PAIRS_A_ROUND = 8192
-_SCREEN_SIGMAS = 5.2
+_SCREEN_SIGMAS, _FEW_SCREENED = 5.2, 48
 
 Row = Any  # a kernel's integer, of whichever NumPy type
 
@@ -46,6 +46,10 @@ class CollisionTrial:
         rounds = int(differences(np.array(classes)))
         clean = min(self.frames + window, len(pool.bits))
         screened = min(SCREEN_FRAMES - window, len(pool.bits) - clean)
+        if screened == len(pool.bits) - clean < _FEW_SCREENED:
+            # So few frames allow a check no failure, and yet they are the noisiest of all.
+            errors = math.ceil(2 * pool.error_rate * pool.costs.size / pool.group)
+            screened -= int(rng.integers(1 + min(errors, int(0.8 * screened))))
         most_failures = max(0, int(screened / 2 - _SCREEN_SIGMAS * math.sqrt(screened) / 2))
         slots = np.zeros(1 << min(window - classes - 1, 16), np.uint64)
         candidates: list[Words] = []

@@ -11,6 +11,7 @@ from blindfec.gf2.bits import unpack
 from blindfec.recovery.sources.pool import Pool, make_pool
 from blindfec.recovery.symmetry import Symmetry
 
+FOLDED_FRAMES = 512
 _SUREST = np.float32(1 - 1e-7)
 
 
@@ -18,9 +19,15 @@ def fold(llrs: Floats, size: int, piece: int) -> Floats:
     return _llrs_of_sums(np.tanh(llrs * np.float32(-0.5)), size, piece)
 
 
-def fold_pool(pool: Pool, piece: int, frames: int) -> tuple[Pool, Floats]:
-    """The first `frames` frames of a pool that holds their rotations, folded: as such a pool, and as LLRs."""
-    size, n, rows = pool.group, pool.costs.shape[1], slice(0, frames * pool.group, pool.group)
+def fold_pool(pool: Pool, piece: int) -> tuple[Pool, Floats]:
+    """The first frames of a pool that holds their rotations, folded: as such a pool, and as LLRs."""
+    if piece not in pool.folded:
+        pool.folded[piece] = _folded(pool, piece)
+    return pool.folded[piece]
+
+
+def _folded(pool: Pool, piece: int) -> tuple[Pool, Floats]:
+    size, n, rows = pool.group, pool.costs.shape[1], slice(0, FOLDED_FRAMES * pool.group, pool.group)
     sureness = np.float32(1 - 2 * pool.floor) - np.float32(2 * pool.unit) * pool.costs[rows]
     signs = 1 - 2 * unpack(pool.bits[rows], n).view(np.int8)
     llrs = _llrs_of_sums(np.maximum(sureness, 0) * signs, size, piece)

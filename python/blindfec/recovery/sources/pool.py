@@ -1,14 +1,16 @@
 """The frames that trials draw from, with what each symbol costs to trust."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.arrays import Bits, Floats, Words
+from blindfec.arrays import Bits, Floats, Integers, Words
 from blindfec.channel.reliability import error_chances, shrink
 from blindfec.gf2.bits import pack
 from blindfec.jit import kernel
+from blindfec.recovery.degrees import Strata
 from blindfec.recovery.symmetry import Symmetry
 
 SHUT_OUT = np.float32(-1e4)
@@ -20,7 +22,8 @@ class Pool:
 
     Each frame gives `group` rows: itself and its images under `symmetry`. `bonuses` are what each column
     is worth beyond its cost, in expected errors: SHUT_OUT keeps it out. `column_means` are
-    their usual costs, and `signatures` the table's.
+    their usual costs, and `signatures` the table's. With `strata`, trials take each one's share of
+    the columns. `folded` keeps what `fold_pool` made, by piece.
     """
 
     bits: Words
@@ -32,13 +35,33 @@ class Pool:
     bonuses: Floats
     column_means: Floats
     signatures: Words
+    strata: Strata | None = None
+    folded: dict[int, tuple["Pool", Floats]] = field(default_factory=dict)
+
+    def on_columns(self, columns: Integers) -> "Pool":
+        """With all others shut out."""
+        bonuses = np.full_like(self.bonuses, SHUT_OUT)
+        bonuses[columns] = 0
+        return replace(self, bonuses=bonuses, strata=None)
+
+    def on_blocks(self, blocks: Sequence[int]) -> "Pool":
+        return self.on_columns(self.columns_of(blocks))
+
+    def columns_of(self, blocks: Sequence[int]) -> Integers:
+        return (self.group * np.array(blocks)[:, None] + np.arange(self.group)).ravel()
+
+    @property
+    def error_rate(self) -> float:
+        return self.floor + self.unit * float(self.column_means.mean())
 
     @property
     def group(self) -> int:
         return self.symmetry.size if self.symmetry else 1
 
 
-def make_pool(llrs: Floats, symmetry: Symmetry | None, bonuses: Floats, signatures: Words) -> Pool:
+def make_pool(
+    llrs: Floats, symmetry: Symmetry | None, bonuses: Floats, signatures: Words, strata: Strata | None = None
+) -> Pool:
     chances = error_chances(llrs)
     unit, mean = max(float(chances.max()), 1e-12) / 255, float(chances.mean())
     chances *= np.float32(1 / unit)
@@ -52,7 +75,9 @@ def make_pool(llrs: Floats, symmetry: Symmetry | None, bonuses: Floats, signatur
         sources = symmetry.move(np.arange(llrs.shape[1]), np.arange(symmetry.size)).astype(np.uint32)
         means = means[sources].mean(axis=0)
         costs, bits = _permute(costs, sources), _permute(bits, sources)
-    return Pool(pack(bits), costs, _transpose(costs), unit, floor, symmetry, bonuses, means, signatures)
+    return Pool(
+        pack(bits), costs, _transpose(costs), unit, floor, symmetry, bonuses, means, signatures, strata
+    )
 
 
 def pool_work(rows: int, n: int) -> float:

@@ -3,9 +3,6 @@
 The blocks are dealt into four quarters, and every word of each quarter is listed. Sums from the first two
 meet sums from the other two, one class at a time so that the buckets stay in the cache. Nothing is
 eliminated, so only some twenty frames must be clean, however heavy the word is.
-
-A heavy row leaves out few blocks, and most of those in the sparse parity part, which usually comes last. So
-each quarter gets one of the last four blocks, which may always be left out.
 """
 
 import math
@@ -16,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from blindfec.arrays import Bits, Integers, Words
-from blindfec.gf2.bits import popcount
+from blindfec.gf2.bits import lowest_one, popcount
 from blindfec.jit import kernel
-from blindfec.recovery.sources.buckets import BUCKET, Names, near_buckets, new_table, put
+from blindfec.recovery.sources.buckets import BUCKET, Names, near_buckets, near_pairs, new_table, put
 
 MOST_FAILURES = 21  # of the first 64 spare frames
 _MOST_FOUND = 256
@@ -26,17 +23,16 @@ _MOST_BUCKET_BITS = 12
 
 
 def quarter_sizes(blocks: int) -> list[int]:
-    """The blocks in each, beside its one of the last four. The two halves differ by at most one."""
-    return [(blocks + extra) // 4 - 1 for extra in (1, 3, 0, 2)]
+    """The blocks in each. The two halves differ by at most one."""
+    return [(blocks + extra) // 4 for extra in (1, 3, 0, 2)]
 
 
 def list_length(blocks: int, piece: int, gaps: int) -> int:
-    others = sum(math.comb(blocks, gap) * piece ** (blocks - gap) for gap in range(min(gaps, blocks) + 1))
-    return others * (piece + 1)
+    return sum(math.comb(blocks, gap) * piece ** (blocks - gap) for gap in range(min(gaps, blocks) + 1))
 
 
 class Quarters:
-    """For `blocks` blocks of `piece` columns, of which a word may leave out `gaps` more in each quarter."""
+    """For `blocks` blocks of `piece` columns, of which a word may leave out `gaps` in each quarter."""
 
     def __init__(self, blocks: int, piece: int, gaps: int) -> None:
         self.blocks, self.piece, self.gaps = blocks, piece, gaps
@@ -59,9 +55,8 @@ class Quarters:
 
         `rows` come from `read_columns`. A word is a column of each block, or one past the last for a gap.
         """
-        sizes, first_of_last = quarter_sizes(self.blocks), self.blocks - 4
-        others = np.split(rng.permutation(first_of_last), np.cumsum(sizes)[:-1])
-        dealt = [np.append(blocks, first_of_last + quarter) for quarter, blocks in enumerate(others)]
+        sizes = quarter_sizes(self.blocks)
+        dealt = np.split(rng.permutation(self.blocks), np.cumsum(sizes)[:-1])
         choices = [_choices(size, self.piece, self.gaps) for size in sizes]
         lists = tuple(
             _sorted_sums(rows, blocks, picks, self.piece, self.class_bits)
@@ -77,11 +72,10 @@ class Quarters:
 def _choices(blocks: int, piece: int, gaps: int) -> Integers:
     """Every word of a quarter: its place in each block, or -1."""
     rows = [
-        (*picks, last)
+        picks
         for count in range(gaps + 1)
         for left_out in combinations(range(blocks), count)
         for picks in product(*((-1,) if block in left_out else range(piece) for block in range(blocks)))
-        for last in range(-1, piece)
     ]
     return np.array(rows, np.int64)
 
@@ -140,19 +134,20 @@ def _meet(lists: Any, table: Words, names: Names, tried: Integers, most: int) ->
         _fill(lists[0], lists[1], wanted, table, names, filled)
         _fill(lists[2], lists[3], wanted, table[half:], names[half:], filled)
         for first in near[: near_buckets(table, half, np.uint64(0), MOST_FAILURES, near)]:
-            for left in range(np.uint64(first), np.uint64(first + BUCKET)):
-                for right in range(np.uint64(half + first), np.uint64(half + first + BUCKET)):
-                    if popcount(table[left] ^ table[right]) > MOST_FAILURES:
-                        continue
-                    a, b = divmod(np.int64(names[left]), 1 << 16)
-                    c, d = divmod(np.int64(names[right]), 1 << 16)
-                    failures = 0
-                    for w in range(width - 1):
-                        failures += popcount(one[a, w] ^ two[b, w] ^ three[c, w] ^ four[d, w])
-                    if failures <= most and one[a, -1] ^ two[b, -1] ^ three[c, -1] ^ four[d, -1]:
-                        for quarter, place in enumerate((a, b, c, d)):
-                            found[count, quarter] = lists[quarter][3][place]
-                        count += 1
-                        if count == _MOST_FOUND:
-                            return found
+            pairs = near_pairs(table, first, half + first, np.uint64(0), MOST_FAILURES)
+            while pairs:
+                pair = lowest_one(pairs)
+                pairs &= pairs - np.uint64(1)
+                left, right = names[first + pair // BUCKET], names[half + first + pair % BUCKET]
+                a, b = divmod(np.int64(left), 1 << 16)
+                c, d = divmod(np.int64(right), 1 << 16)
+                failures = 0
+                for w in range(width - 1):
+                    failures += popcount(one[a, w] ^ two[b, w] ^ three[c, w] ^ four[d, w])
+                if failures <= most and one[a, -1] ^ two[b, -1] ^ three[c, -1] ^ four[d, -1]:
+                    for quarter, place in enumerate((a, b, c, d)):
+                        found[count, quarter] = lists[quarter][3][place]
+                    count += 1
+                    if count == _MOST_FOUND:
+                        return found
     return found[:count]

@@ -15,6 +15,8 @@ MOST_ROWS = 1 << 17
 _NOISE_SIZE = 2 * MOST_ROWS
 # Drawn once: a trial reads it from a random place.
 _NOISE = np.random.default_rng(0).random(_NOISE_SIZE, np.float32)
+_NO_STRATA = np.zeros(0, np.int64), np.zeros(0, np.float32)
+_SCORE_LEVELS = 256
 
 
 class Blur(NamedTuple):
@@ -40,6 +42,7 @@ def select(
         pool.costs,
         pool.costs_by_column,
         pool.bonuses * np.float32(1 / pool.unit) + uneven,
+        *((pool.strata.of_columns, pool.strata.shares) if pool.strata else _NO_STRATA),
         pool.group,
         frames,
         min(frames + spare, len(pool.costs)),
@@ -120,6 +123,32 @@ def _lowest(scores: Floats, count: int, ordered: bool) -> Integers:
 
 
 @kernel
+def _stratify(scores: Floats, strata: Integers, shares: Floats) -> None:
+    """Replace each score by its rank in its stratum, over the stratum's share. Near ties go as they come."""
+    if not len(strata):
+        return
+    lows, highs = np.full(len(shares), np.inf, np.float32), np.zeros(len(shares), np.float32)
+    for j, stratum in enumerate(strata):
+        if stratum >= 0:
+            lows[stratum], highs[stratum] = min(lows[stratum], scores[j]), max(highs[stratum], scores[j])
+    scales = (_SCORE_LEVELS - 1) / (highs - lows + np.float32(1e-6))
+    ranks = np.zeros((len(shares), _SCORE_LEVELS + 1), np.int32)
+    for j, stratum in enumerate(strata):
+        if stratum >= 0:
+            scores[j] = int((scores[j] - lows[stratum]) * scales[stratum])
+            ranks[stratum, int(scores[j]) + 1] += 1
+    for row in ranks:
+        for level in range(_SCORE_LEVELS):
+            row[level + 1] += row[level]
+    for j, stratum in enumerate(strata):
+        if stratum >= 0:
+            ranks[stratum, int(scores[j])] += 1
+            scores[j] = ranks[stratum, int(scores[j])] / shares[stratum]
+        else:
+            scores[j] = 1e30
+
+
+@kernel
 def _totals(matrix: Bits, rows: Integers) -> Floats:
     totals = np.empty(matrix.shape[1], np.float32)
     _sum_rows(matrix, rows, totals, np.empty(len(totals), np.uint16))
@@ -131,6 +160,8 @@ def _select(
     costs: Bits,
     costs_by_column: Bits,
     bonuses: Floats,
+    strata: Integers,
+    shares: Floats,
     group: int,
     frames: int,
     returned: int,
@@ -158,6 +189,7 @@ def _select(
     for j in range(n):
         column_scores[j] = start_noise[j] + np.float32(bonuses[j] < 0)
         offsets[j] = lift - bonuses[j] + np.float32(column_blur) * column_noise[j]
+    _stratify(column_scores, strata, shares)
     chosen = _lowest(column_scores, columns, False)
     for alternation in range(_ALTERNATIONS + 1 if columns < n else 1):
         last = alternation == _ALTERNATIONS or columns == n
@@ -168,5 +200,6 @@ def _select(
         _sum_rows(costs, rows[:frames], column_scores, partial)
         for j in range(n):
             column_scores[j] += offsets[j]
+        _stratify(column_scores, strata, shares)
         chosen = _lowest(column_scores, columns, last)
     return rows, chosen

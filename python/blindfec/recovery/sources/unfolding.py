@@ -5,7 +5,7 @@ them leaves only a fraction of the columns to the check above it, where collisio
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,13 +15,13 @@ from blindfec.recovery.proof.evidence import Witness
 from blindfec.recovery.sources.buckets import read_columns
 from blindfec.recovery.sources.collision import CollisionTrial
 from blindfec.recovery.sources.fold import fold_pool, unfolded
-from blindfec.recovery.sources.pool import SHUT_OUT, Pool
+from blindfec.recovery.sources.pool import Pool
 from blindfec.recovery.sources.quarters import Quarters
 from blindfec.recovery.sources.selection import Blur, select
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.words import add_constants, no_words
 
-FOLDED_FRAMES, SPARE_FRAMES = 512, 448
+SPARE_FRAMES = 448
 # A trial takes few frames and tries much on them, so the next must take others.
 BLUR = Blur(10.0, 2.0)
 _COLLISION_BLUR = Blur(0.5, 2.0)
@@ -35,19 +35,24 @@ COLLISION_FRAME_SHARE, COLLISION_PASSES = 0.72, 10
 
 @dataclass(frozen=True)
 class UnfoldingTrial:
-    """Meet on `classes` classes of the code folded to `piece`, with up to `gaps` empty blocks a quarter."""
+    """Meet on `classes` classes of the code folded to `piece`, with up to `gaps` empty blocks a quarter.
+
+    Only the `blocks` are looked at, if they are given.
+    """
 
     piece: int
     gaps: int
     classes: int
+    blocks: tuple[int, ...] = ()
 
     def run(self, pool: Pool, count: int, heaviest: int, seed: int) -> Words:
         """The candidates of weight up to `heaviest` that `count` such trials find."""
         rng = np.random.default_rng(seed)
-        folded, llrs = fold_pool(pool, self.piece, FOLDED_FRAMES)
+        folded, llrs = fold_pool(pool, self.piece)
         width = llrs.shape[1]
-        quarters = Quarters(width // self.piece, self.piece, self.gaps)
-        words = self._meet(folded, quarters, count, rng)
+        blocks = self.blocks or range(width // self.piece)
+        quarters, taken = Quarters(len(blocks), self.piece, self.gaps), folded.columns_of(blocks)
+        words = np.append(taken, width)[self._meet(folded.on_columns(taken), taken, quarters, count, rng)]
         odds = _evidence(words, Witness(llrs), self.piece) - math.log2(math.prod(quarters.halves))
         _, distinct = np.unique(-odds.round(3), return_index=True)  # a word's rotations have its evidence
         for place in distinct[: -(-count // TRIALS_A_WORD)]:
@@ -58,8 +63,10 @@ class UnfoldingTrial:
                     return found
         return no_words(pool.costs.shape[1])
 
-    def _meet(self, folded: Pool, quarters: Quarters, count: int, rng: np.random.Generator) -> Integers:
-        clean, columns = quarters.clean_frames, np.arange(folded.costs.shape[1])
+    def _meet(
+        self, folded: Pool, columns: Integers, quarters: Quarters, count: int, rng: np.random.Generator
+    ) -> Integers:
+        clean = quarters.clean_frames
         spare = min(SPARE_FRAMES, len(folded.bits) - clean)
         most_failures = int((spare - _SCREEN_SIGMAS * math.sqrt(spare)) / 2)
         table, found = quarters.table(rng), []
@@ -72,11 +79,9 @@ class UnfoldingTrial:
     def _unfold(
         self, pool: Pool, columns: Integers, trials: int, heaviest: int, rng: np.random.Generator
     ) -> Words:
-        bonuses = np.full_like(pool.bonuses, SHUT_OUT)
-        bonuses[columns] = 0
         frames = min(int(COLLISION_FRAME_SHARE * len(columns)), len(pool.bits) // 2)
         trial = CollisionTrial(frames, len(columns), COLLISION_PASSES, _COLLISION_BLUR)
-        return trial.run(replace(pool, bonuses=bonuses), trials, heaviest, int(rng.integers(1 << 62)))
+        return trial.run(pool.on_columns(columns), trials, heaviest, int(rng.integers(1 << 62)))
 
 
 def _evidence(words: Integers, witness: Witness, piece: int) -> Doubles:
