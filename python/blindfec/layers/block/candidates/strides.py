@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from blindfec.arrays import Integers
 from blindfec.layers.block.frame_sync import FrameSync
-from blindfec.layers.block.lengths.quick_search import FEWEST_FRAMES, quick_search, quick_search_work
+from blindfec.layers.block.lengths.quick_search import FEWEST_FRAMES, SHORTEST_OVERLAP, quick_search, quick_search_work
 from blindfec.recovery.probe import probe
 
 EVERY_LENGTH_TO = 2400  # takes in the LDPC codes of the wireless standards, and RS (255,223)
@@ -55,15 +55,18 @@ class StrideTest:
 
     def _probe(self, stride: int, rng: np.random.Generator) -> list[Integers]:
         segments = self.sync.segments
-        # A window of two words holds a whole one, and after a marker the first guess is the best.
-        width = stride if self.sync.base.marker and rng.random() < 0.5 else 2 * stride
+        # After a marker the first guess is the best. Elsewhere a little more than a word holds some whole
+        # checks at most phases, and is far cheaper to search than two words, which hold all.
+        is_guess = self.sync.base.marker and rng.random() < 0.5
+        width = stride if is_guess else stride + min(stride, max(stride // 4, SHORTEST_OVERLAP))
         width = min(width, segments.longest)
-        starts = segments.windows(stride, 0, width, PROBED_SYMBOLS // width)
+        phase = 0 if is_guess else int(rng.integers(min(stride, segments.longest - width + 1)))
+        starts = segments.windows(stride, phase, width, PROBED_SYMBOLS // width)
         if len(starts) < 2:
             return []
         frames = sliding_window_view(segments.symbols, width)[starts]
         code = probe(frames, self.probe_work, int(rng.integers(1 << 31)))
-        return [row.astype(np.int64) for row in code.rows] if code else []
+        return [phase + row.astype(np.int64) for row in code.rows] if code else []
 
 
 Queue = tuple[float, Iterator[StrideTest]]  # a weight, and the tests in order
@@ -104,11 +107,13 @@ def first_sweep(sync: FrameSync) -> list[Queue]:
 def every_length(sync: FrameSync, weight: float) -> list[Queue]:
     """Short lengths come round more often, since their tests cost less, and so do round ones."""
     queues = [(share, quick_tests(sync, band)) for share, band in BANDS]
+    probed = round_lengths(EVERY_LENGTH_TO, 24)
     queues += [
         (1, quick_tests(sync, range(SHORT_LENGTHS_TO + 1, EVERY_LENGTH_TO + 1), light=True)),
         (1, quick_tests(sync, round_lengths(EVERY_LENGTH_TO, 8))),
         (0.5, quick_tests(sync, round_lengths(ROUND_LENGTHS_TO, 24), light=True)),
-        (3, probes(sync, round_lengths(EVERY_LENGTH_TO, 24))),
+        (5, probes(sync, [n for n in probed if n <= EVERY_LENGTH_TO // 2])),
+        (2, probes(sync, [n for n in probed if n > EVERY_LENGTH_TO // 2])),
     ]
     return [(weight * share, queue) for share, queue in queues]
 
