@@ -23,7 +23,7 @@ from blindfec.link.words import words_of_link
 from blindfec.receiving import check_emit, signals_for, through_link
 from blindfec.result import Recovery
 
-CHUNK_SYMBOLS = 1 << 22
+CHUNK_SYMBOLS = 1 << 25  # each is copied once to join the last, so they are few
 
 
 class DecodedFrame(NamedTuple):

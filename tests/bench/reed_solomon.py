@@ -1,8 +1,8 @@
 """Reed-Solomon decoding against libfec, on the same words and one core, by CPU time.
 
 libfec (Debian's libfec-dev) takes bytes, and the cost of calling it through ctypes is taken off its time.
-Our corrector takes hard bits. The decoder of `blindfec.decode` and the layer take float32 soft symbols,
-32 times the data. Setting a decoder up is not timed.
+Our corrector takes hard bits. The others take float32 soft symbols, 32 times the data. A whole call of
+`blindfec.decode`, on one word a row, includes setting its decoder up.
 """
 
 import ctypes
@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 
+import blindfec
 from blindfec.channel.symbols import signs
 from blindfec.codes.constructions import reed_solomon
 from blindfec.decoding.algebraic import Corrector
@@ -19,7 +20,7 @@ from blindfec.decoding.decoder import Decoder
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 
-WORDS, REPEATS, ERRORS = 2000, 5, (0, 2, 8, 16)
+WORDS, REPEATS, ERRORS = 10_000, 3, (0, 2, 8, 16)
 LAYER = ReedSolomon(0x187, 32, 112, 11, length=255)
 
 
@@ -58,7 +59,7 @@ def main():
     peer.argtypes = idle.argtypes = (ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, ctypes.c_int)
     code = reed_solomon(255, 223, 0x187, 112, step=11)
     corrector, decoder = Corrector(code.algebraic), Decoder(code, jobs=1)
-    print("| Wrong bytes | libfec, Mb/s | Corrector | Decoder | Layer |\n| --- | --- | --- | --- | --- |")
+    print("| Wrong bytes | libfec, Mb/s | Corrector | Decoder | `decode` | Layer |\n" + "| --- " * 6 + "|")
     for errors in ERRORS:
         words, wrong = received_words(errors, np.random.default_rng(errors))
         bits = np.unpackbits(wrong, axis=1)
@@ -69,9 +70,11 @@ def main():
         assert np.array_equal(np.packbits(decoded, axis=1), words)
         whole, decoded = timed(partial(decoder.decode, signs(bits)))
         assert np.array_equal(np.packbits(decoded.words, axis=1), words)
+        call, decoded = timed(partial(blindfec.decode, signs(bits), code, emit="codewords", jobs=1))
+        assert np.array_equal(np.packbits(decoded.words, axis=1), words)
         layer, frames = timed(partial(LAYER.receive_frames, Frames.of_bits(bits)))
         assert [frame.data for frame in frames] == [word[:223].tobytes() for word in words]
-        ratios = " | ".join(f"{theirs / ours:.1f} times" for ours in (hard, whole, layer))
+        ratios = " | ".join(f"{theirs / ours:.1f} times" for ours in (hard, whole, call, layer))
         print(f"| {errors} | {WORDS * 223 * 8 / theirs / 1e6:.0f} | {ratios} |", flush=True)
 
 

@@ -103,7 +103,8 @@ def test_saturated_beliefs_stay_right_however_long_they_iterate(fine):
 @pytest.mark.parametrize("fine", [False, True])
 def test_code_compiled_without_avx512_gives_the_same_bits(fine):
     flags = pytest.importorskip("llvmlite.binding").get_host_cpu_features()
-    target = {"NUMBA_CPU_NAME": "haswell" if flags.get("avx2") else "generic", "NUMBA_CPU_FEATURES": ""}
+    target = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2"}
+    target = target if flags.get("avx2") else {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     test = f"{__file__}::test_every_frame_ends_as_in_a_plain_decoder[200-700-{fine}]"
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", test]
     done = subprocess.run(command, env=os.environ | target, capture_output=True, text=True)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.arrays import Doubles, Floats
+from blindfec.channel.limits import are_within
 from blindfec.errors import InputError
 
 SAMPLE = 1 << 16
@@ -66,7 +67,7 @@ class Levels:
                 if self._zero_erases:
                     shifted[values == 0] = 0
             symbols = np.ascontiguousarray(shifted, np.float32)
-            if not len(symbols) or -self._limit <= symbols.min() <= symbols.max() <= self._limit:
+            if are_within(symbols, self._limit):
                 return symbols
         return self._repaired(symbols)
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blindfec.arrays import Doubles, Floats
+from blindfec.channel.limits import are_within
 from blindfec.channel.soft_reader import SoftReader
 from blindfec.errors import InputError
 
@@ -29,7 +30,7 @@ def finite(symbols: ArrayLike) -> Floats:
     """As float32, with NaN an erasure and infinities clipped. Sound input is not copied."""
     with np.errstate(over="ignore"):
         values = np.asarray(symbols, np.float32)
-    if not values.size or -LARGEST_SYMBOL <= values.min() <= values.max() <= LARGEST_SYMBOL:
+    if are_within(values, LARGEST_SYMBOL):
         return values
     return np.clip(np.nan_to_num(values), np.float32(-LARGEST_SYMBOL), np.float32(LARGEST_SYMBOL))
 

@@ -3,6 +3,7 @@
 import copy
 import threading
 from collections.abc import Iterable, Iterator
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ from blindfec.errors import InputError
 from blindfec.jit import kernel
 
 # Lanes idle as a batch drains, so it should be long; Ctrl-C waits for it, so it must not be.
-BATCH_SYMBOLS, SLOW_BATCH_SYMBOLS = 1 << 22, 1 << 18
+BATCH_SYMBOLS, ALGEBRAIC_BATCH_SYMBOLS, SLOW_BATCH_SYMBOLS = 1 << 22, 1 << 19, 1 << 18
 SYMBOLS_IN_FLIGHT = 1 << 27
 
 
@@ -63,7 +64,8 @@ class Decoder:
         self.code, self.methods = plan.code, plan.methods
         self._iterations, self._jobs = int(iterations or DEFAULT_ITERATIONS), jobs or usable_cores()
         self._graph, self._tests = graph_of(plan.light), graph_of(code)
-        self._nearest = Nearest(code, iterations) if "adaptive" in plan.methods else None
+        # Its set-up outlasts the decoding of many words, so it waits for the first that needs it.
+        self._nearest = cache(partial(Nearest, code, iterations)) if "adaptive" in plan.methods else None
         # A large H has too few redundant rows to be worth an elimination.
         small = code.check_count * code.width <= LARGEST_SEARCHED
         self._levels = Levels((code.k if small else code.width - code.check_count) / code.n)
@@ -72,6 +74,8 @@ class Decoder:
         self._batch = 1 + SLOW_BATCH_SYMBOLS // code.width
         if self.methods[0] == "min-sum":
             self._batch = max(BATCH_SYMBOLS // code.width, 2 * LANES)
+        elif self.methods[0] == "algebraic":
+            self._batch = 1 + ALGEBRAIC_BATCH_SYMBOLS // code.width
         elif self.methods[0] == "sum-product":
             self._batch = max(self._batch, LANES // 4)
 
@@ -110,14 +114,15 @@ class Decoder:
         levelled = [self._levels.steps(piece) for piece in pieces]
         steps = self._widened(levelled[0] if len(pieces) == 1 else np.concatenate(levelled))
         words, success, iterations = self._first_pass(pieces, steps)
-        if self._nearest:
-            doubtful, size = np.flatnonzero(~success | self._may_be_wrong), self._nearest.frames_at_once
+        if self._nearest and len(doubtful := np.flatnonzero(~success | self._may_be_wrong)):
+            nearest = self._nearest()
+            size = nearest.frames_at_once
             for start in range(0, len(doubtful), size):
                 if abandoned.is_set():
                     break
                 rows = doubtful[start : start + size]
                 retried = words[rows]
-                success[rows], counts = self._nearest.improve(steps[rows], retried, success[rows])
+                success[rows], counts = nearest.improve(steps[rows], retried, success[rows])
                 words[rows], iterations[rows] = retried, iterations[rows] + counts
         if len(self._twins):
             keep_sure_twins(steps, words, success, self._twins)

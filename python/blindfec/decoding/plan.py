@@ -52,8 +52,8 @@ def plan_for(code: Code, method: str) -> Plan:
 def is_sparse(code: Code) -> bool:
     if not len(code.columns):
         return True
-    width = widest_part(code)
-    return width >= SHORTEST_SPARSE and bool(np.median(code.row_weights) ** 2 <= SPARSE_OVERLAP * width)
+    least = max(SHORTEST_SPARSE, float(np.median(code.row_weights)) ** 2 / SPARSE_OVERLAP)
+    return code.width >= least and widest_part(code) >= least
 
 
 def _light_form(code: Code) -> Code:

@@ -1,4 +1,4 @@
-"""SIMD vectors for kernels, in LLVM's target-independent operations.
+"""SIMD vectors for kernels, in LLVM's target-independent operations but for one.
 
 LLVM lowers each to AVX-512, AVX2 or NEON, and splits a vector that is wider than a register. A vector
 is 64 bytes: 64 lanes of int8 or 16 of float32. Offsets count array elements and are not checked.
@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import models, register_model
 from numpy.typing import DTypeLike, NDArray
 
@@ -18,6 +19,8 @@ from blindfec.jit import intrinsic
 
 VECTOR_BYTES = 64
 INDEX = ir.IntType(32)
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+_IS_AVX2 = "+avx2" in _FEATURES and "+avx512bw" not in _FEATURES
 
 
 class Vector(types.Type):
@@ -170,6 +173,21 @@ def magnitude(typing: Any, vector: Any) -> Any:
     return vector(vector), lambda context, builder, signature, args: _magnitude(builder, args[0])
 
 
+def _with_sign(builder: Any, size: Any, signs: Any) -> Any:
+    zero = ir.Constant(size.type, None)
+    if not _IS_AVX2:
+        return builder.select(builder.icmp_signed("<", signs, zero), builder.sub(zero, size), size)
+    # AVX2 has no masks, but one instruction for this, which LLVM does not choose. It takes 0 for a sign.
+    signs, lanes = builder.or_(signs, ir.Constant(size.type, 1)), list(range(VECTOR_BYTES))
+    half = ir.VectorType(size.type.element, VECTOR_BYTES // 2)
+    sign = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(half, [half, half]), "llvm.x86.avx2.psign.b"
+    )
+    picks = lanes[: half.count], lanes[half.count :]
+    low, high = (builder.call(sign, [shuffle(builder, v, v, part) for v in (size, signs)]) for part in picks)
+    return shuffle(builder, low, high, lanes)
+
+
 bytes_of = _broadcast(types.int8)
 floats_of = _broadcast(types.float32)
 where_less = _choice("<")
@@ -186,6 +204,8 @@ larger = _binary(_llvm("umax"))
 add = _binary(ir.IRBuilder.add)
 subtract = _binary(ir.IRBuilder.sub)
 shift_right = _binary(ir.IRBuilder.lshr)
+with_sign = _binary(_with_sign)  # negated where the second is negative
+bit_and = _binary(ir.IRBuilder.and_)
 bit_xor = _binary(ir.IRBuilder.xor)
 interleave_low = _interleave(0)
 interleave_high = _interleave(VECTOR_BYTES // 2)

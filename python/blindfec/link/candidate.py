@@ -22,7 +22,7 @@ LEAST_INNER_SHARE = 0.7
 LOOSE_SHARE = 0.7  # of the frames; a link that passes fewer may be a part of another
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
-DENSE_SHARE = 1 / 16  # of the columns, in the mean row
+DENSE_SHARE, LIGHT_WEIGHT, SHORT_WORD = 1 / 16, 7, 64  # of the columns, and ones, in the mean row; symbols
 WEAK_CHECK_BITS = 12.0  # of evidence a frame
 SHADOW_SHARE, SHADOW_SLACK = 0.6, 8  # of the marker's evidence; and bits by which the frames may differ
 STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE = 100.0, 0.02  # of what the codes explain
@@ -142,6 +142,17 @@ class Candidate:
             return False
         is_dense = code.row_weights.mean() > DENSE_SHARE * code.n
         return bool(is_dense or component_count(code) > 1 or self.received.lengths.min() >= 2 * code.n)
+
+    @property
+    def is_plain_ldpc(self) -> bool:
+        """Whether its matrix is light, in one piece and without fixed bits, as no other layer's would be."""
+        result = self.code_result
+        if not (result and (code := result.code)) or result.fields or code.constants.any():
+            return False
+        is_light = (
+            code.row_weights.mean() <= max(DENSE_SHARE * code.n, LIGHT_WEIGHT) and code.row_weights.min() > 2
+        )
+        return bool(is_light and code.n > SHORT_WORD and component_count(code) == 1)
 
     @property
     def ends_in_weak_check(self) -> bool:

@@ -299,6 +299,8 @@ def _rival_work(best: Candidate, framing: Candidate) -> float:
         return LOOSE_RIVAL_WORK
     if best.may_be_structured or best.ends_in_weak_check:
         return LOOSE_RIVAL_WORK
+    if best.is_unstructured and best.is_plain_ldpc:
+        return RIVAL_WORK
     if best.code_result:
         return UNSTRUCTURED_RIVAL_WORK if best.is_unstructured else SETTLED_RIVAL_WORK
     return RIVAL_WORK

@@ -17,6 +17,7 @@ from blindfec.decoding.vectors import (
     larger,
     load,
     magnitude,
+    pointer_to,
     shift_right,
     smaller,
     store,
@@ -45,7 +46,7 @@ def fine_pass(graph: Graph, places: Any, knee: int, vectors: Any) -> None:
     """Update every check once."""
     starts, _, constants, _ = graph
     beliefs, messages, scratch, running = vectors
-    knees, old = bytes_of(knee), load(running, 0)
+    knees, old = bytes_of(knee), pointer_to(running, 0)
     for check in range(len(constants)):
         begin, end = np.uint64(starts[check]), np.uint64(starts[check + 1])
         first = second = third = bytes_of(127)

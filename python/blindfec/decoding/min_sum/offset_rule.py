@@ -54,11 +54,11 @@ def runs_of(graph: Graph, width: int) -> Integers:
 
 @step
 def _read(edge: int, start: int, row: Any) -> int:
-    """Scratch holds two vectors an edge: its extrinsic, and the least magnitude before it."""
+    """Scratch holds three vectors an edge: its extrinsic, the least size before it, and its own size."""
     _, scratch, (places, beliefs, messages, running, _) = row
     store(
         scratch,
-        2 * edge * LANES,
+        3 * edge * LANES,
         extrinsic_of(beliefs, places[start + edge], messages, start + edge, running),
     )
     return start
@@ -68,20 +68,22 @@ def _read(edge: int, start: int, row: Any) -> int:
 def _gather(edge: int, state: Any, row: Any) -> Any:
     least, signs = state
     _, scratch, (_, _, _, _, offset) = row
-    extrinsic = load(scratch, 2 * edge * LANES)
-    store(scratch, (2 * edge + 1) * LANES, least)
-    return smaller(least, subtract_to_zero(magnitude(extrinsic), offset)), bit_xor(signs, extrinsic)
+    extrinsic = load(scratch, 3 * edge * LANES)
+    size = subtract_to_zero(magnitude(extrinsic), offset)
+    store(scratch, (3 * edge + 1) * LANES, least)
+    store(scratch, (3 * edge + 2) * LANES, size)
+    return smaller(least, size), bit_xor(signs, extrinsic)
 
 
 @step
 def _scatter(turn: int, state: Any, row: Any) -> Any:
     least, signs = state
-    weight, scratch, (places, beliefs, messages, _, offset) = row
+    weight, scratch, (places, beliefs, messages, _, _) = row
     edge = weight - 1 - turn
-    extrinsic, least_before = load(scratch, 2 * edge * LANES), load(scratch, (2 * edge + 1) * LANES)
+    extrinsic, least_before = load(scratch, 3 * edge * LANES), load(scratch, (3 * edge + 1) * LANES)
     _read(edge, weight, row)
     send(beliefs, places[edge], messages, edge, extrinsic, smaller(least, least_before), signs)
-    return smaller(least, subtract_to_zero(magnitude(extrinsic), offset)), signs
+    return smaller(least, load(scratch, (3 * edge + 2) * LANES)), signs
 
 
 _read_all, _gather_all, _scatter_all = each(_read), each(_gather), each(_scatter)
@@ -104,28 +106,30 @@ def _update_run(weight: Any, scratch: Any, run: Any) -> None:
 
 
 @kernel
-def offset_pass(graph: Graph, places: Any, runs: Integers, offset: int, vectors: Any, ahead: Any) -> None:
+def offset_pass(
+    graph: Graph, places: Any, runs: Integers, offset: int, vectors: Any, running: Any, ahead: Any
+) -> None:
     """Update every check once, and fetch a cache line a check from each of the two pointers `ahead`.
 
     `places` and the messages are read up to one row past their last edge.
     """
     starts, _, constants, _ = graph
-    beliefs, messages, scratch, running = vectors
+    beliefs, messages, scratch, _ = vectors
     memory = pointer_to(constants, 0), pointer_to(places, 0), pointer_to(beliefs, 0), pointer_to(messages, 0)
     for index in range(len(runs) - 1):
         first, edge = runs[index], np.int64(starts[runs[index]])
         weight = np.int64(starts[first + 1]) - edge
-        run = first, runs[index + 1], edge, *memory, load(running, 0), bytes_of(offset), ahead
+        run = first, runs[index + 1], edge, *memory, running, bytes_of(offset), ahead
         # The commonest weights get code of their own, which keeps its scratch in registers.
         if weight == 4:
-            _update_run(4, local_vectors(8), run)
+            _update_run(4, local_vectors(12), run)
         elif weight == 5:
-            _update_run(5, local_vectors(10), run)
+            _update_run(5, local_vectors(15), run)
         elif weight == 6:
-            _update_run(6, local_vectors(12), run)
+            _update_run(6, local_vectors(18), run)
         elif weight == 7:
-            _update_run(7, local_vectors(14), run)
+            _update_run(7, local_vectors(21), run)
         elif weight == 8:
-            _update_run(8, local_vectors(16), run)
+            _update_run(8, local_vectors(24), run)
         else:
             _update_run(weight, pointer_to(scratch, 0), run)

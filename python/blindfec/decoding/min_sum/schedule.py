@@ -44,7 +44,7 @@ def by_one_rule(
         np.empty((count, width), np.uint8), np.zeros(count, np.bool_), np.zeros(count, np.int32)
     )
     heaviest = int(np.diff(graph.starts).max(initial=0))
-    sizes = padded, len(graph.columns) + heaviest, 2 * max(heaviest, LANES), 1
+    sizes = padded, len(graph.columns) + heaviest, max(3 * heaviest, 2 * LANES), 1
     vectors = tuple(aligned_vectors(size, np.int8) for size in sizes)
     lanes = tuple(np.zeros((3, LANES), np.int64))
     decisions = np.empty(width, np.int64), np.empty(width, np.uint8)
@@ -73,7 +73,7 @@ def _decode(
     beliefs, _, scratch, running = vectors
     frames, sources, entries = lanes  # each lane's frame, where that starts in `steps`, and when it came in
     ones, group_ones = decisions
-    taken = clock = oldest = busy = 0
+    taken = clock = filled_at = oldest = busy = 0
     idleness = REFILL_COST
     padded, width = len(beliefs) // LANES, len(ones)
     # While the lanes iterate, the frames that come next and their rows of `words` are drawn into the cache.
@@ -87,12 +87,15 @@ def _decode(
                     busy |= 1 << lane
                     taken += 1
             fill_lanes(steps, sources, running, beliefs, scratch)
-            idleness = 0
+            idleness, filled_at = 0, clock
         if fine:
             fine_pass(graph, places, correction, vectors)
         else:
             ahead = pointer_to(steps, fetched * padded), pointer_to(words, fetched * width)
-            offset_pass(graph, places, runs, correction, vectors, ahead)
+            if filled_at == clock:
+                offset_pass(graph, places, runs, correction, vectors, pointer_to(running, 0), ahead)
+            else:
+                offset_pass(graph, places, runs, correction, vectors, None, ahead)
             fetched = min(fetched + stride, taken + LANES)
         store(running, 0, bytes_of(-1))
         clock += 1

@@ -33,6 +33,7 @@ FEW_MARKERS = 24  # with fewer, one word after each would be too few for the roo
 EARLY_PROBES = 6  # at the likeliest lengths, during the first sweep
 QUICK_PASSES, QUICK_WORK = 8, 0.5  # for the likely lengths, before the engine gets its first guess
 SWEEP_PATIENCE = 4.0  # times the patience, which lets the first sweep of all but short captures end
+OPENING_SWEEP = 1.0  # of that sweep, before the less likely readings: it covers the common lengths
 LEAST_SCAN = 1.0  # a shorter scan would only repeat the first sweep
 RIVAL_SHARE = 0.2  # of the scan, for each less likely frame synchronisation
 EXCERPT_SHARE = 0.1  # the same for each excerpt of a stream that may slip
@@ -96,9 +97,13 @@ class CandidateSource:
             syncs = [*marked, given] if marked else [given, plain_sync(given.stream, hints, True)]
             self.sync = syncs[0]
             yield None
+        early = islice(probes(syncs[0], self._likely(syncs[0], periods)[::-1]), EARLY_PROBES)
+        sweep = interleave_by_work([*first_sweep(syncs[0]), (2, early)])
         for sync in syncs:
             if sync is not given or not tried_already:
                 yield from self._cheap_stages(sync, periods)
+            if sync is syncs[0] and not (hints.n or sync.base.marker):
+                yield from self._run(sweep, min(OPENING_SWEEP, self._task.patience))
         patience, raw = self._task.patience, self._task.raw
         excerpts = excerpts_of(given, hints) if raw and not syncs[0].base.marker else []
         if hints.n:
@@ -109,8 +114,6 @@ class CandidateSource:
         if roots_first:
             yield from self._roots(syncs[0])
         if not hints.n:
-            early = islice(probes(syncs[0], self._likely(syncs[0], periods)[::-1]), EARLY_PROBES)
-            sweep = interleave_by_work([*first_sweep(syncs[0]), (2, early)])
             yield from self._run(sweep, SWEEP_PATIENCE * patience if raw else patience)
             yield from self._excerpt_stages(excerpts)
         for sync in syncs[roots_first:]:

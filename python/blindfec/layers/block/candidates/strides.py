@@ -8,7 +8,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from blindfec.arrays import Integers
 from blindfec.layers.block.frame_sync import FrameSync
-from blindfec.layers.block.lengths.quick_search import FEWEST_FRAMES, SHORTEST_OVERLAP, quick_search, quick_search_work
+from blindfec.layers.block.lengths.quick_search import (
+    FEWEST_FRAMES,
+    SHORTEST_OVERLAP,
+    quick_search,
+    quick_search_work,
+)
 from blindfec.recovery.probe import probe
 
 EVERY_LENGTH_TO = 2400  # takes in the LDPC codes of the wireless standards, and RS (255,223)
@@ -97,9 +102,11 @@ def probes(sync: FrameSync, strides: list[int]) -> Iterator[StrideTest]:
 
 def first_sweep(sync: FrameSync) -> list[Queue]:
     """What a clean stream needs: a light search at every length, and full ones at short and round lengths."""
+    rounds = round_lengths(EVERY_LENGTH_TO, 24)
     return [
         (1, quick_tests(sync, range(2, SHORT_LENGTHS_TO + 1), 4)),
-        (1, quick_tests(sync, round_lengths(EVERY_LENGTH_TO, 24), 2)),
+        (3, quick_tests(sync, [n for n in rounds if n <= EVERY_LENGTH_TO // 2], 6)),
+        (0.5, quick_tests(sync, [n for n in rounds if n > EVERY_LENGTH_TO // 2], 2)),
         (3, quick_tests(sync, range(SHORT_LENGTHS_TO + 1, EVERY_LENGTH_TO + 1), 1, light=True)),
     ]
 
@@ -125,9 +132,9 @@ def _usable(sync: FrameSync, strides: Iterable[int]) -> list[int]:
 
 
 def round_lengths(longest: int, unit: int) -> list[int]:
-    """Multiples of `unit`, powers of two, and the lengths of primitive cyclic codes."""
+    """Multiples of `unit` and of 100, powers of two, and the lengths of primitive cyclic codes."""
     powers = [(1 << m) - less for m in range(3, longest.bit_length()) for less in (0, 1)]
-    return sorted({*powers, *range(unit, longest + 1, unit)})
+    return sorted({*powers, *range(unit, longest + 1, unit), *range(100, longest + 1, 100)})
 
 
 def interleave_by_work(queues: list[Queue]) -> Iterator[StrideTest]:

@@ -17,7 +17,7 @@ from blindfec.layers.block.runner import EngineRunner, Steps
 LIGHTER = 0.75  # the ratio of mean row weights at which changes of level win a tie
 DENSE = 0.1  # checks that hold this share of the columns are no lighter in either reading
 LEAST_WORK = 2.0  # for the rival reading
-SAMPLED_CHECKS = 256
+SAMPLED_CHECKS, PAIRED_SHARE = 256, 1 / 16  # a few of any light code's checks are pairs by chance
 SHORTEST_WEIGHED = 64  # in shorter words any check may be lighter on changes by chance
 
 
@@ -82,7 +82,9 @@ def _as_changes(attempt: Attempt, code: Code, hints: Hints) -> Candidate | None:
     rows = [np.setxor1d(row, joint) if len(row) & 1 else row for row in code.rows]
     sample = rows[:: 1 + len(rows) // SAMPLED_CHECKS]
     # Checks on changes show as pairs of near levels. A dense code's do not, but it is quickly tried.
-    paired = any(len(_changes_of(row)) <= len(row) for row in sample if len(row) >= 4)
+    paired = sum(len(_changes_of(row)) <= len(row) for row in sample if len(row) >= 4) > PAIRED_SHARE * len(
+        sample
+    )
     dense, lone_fixed = (
         code.row_weights.mean() >= DENSE * code.n,
         fixed.sum() == 1 and (fixed[0] or fixed[-1]),
