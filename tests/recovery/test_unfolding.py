@@ -53,7 +53,7 @@ def test_folded_llrs_are_those_of_the_sums():
 
 def test_a_folded_pool_obeys_the_folded_checks_and_knows_the_known_ones():
     code = heavy_code(12, 15)
-    folded, _ = fold_pool(pool_of(send(code, 400, 1e-6)[0], 15, Code.from_rows(code.rows[:15], 180)), 3, 50)
+    folded, _ = fold_pool(pool_of(send(code, 400, 1e-6)[0], 15, Code.from_rows(code.rows[:15], 180)), 3)
     bits, known = unpack(folded.bits, 36), folded_rows(Code.from_rows(code.rows[:15], 180), 15, 3)
     assert len(bits) == 150
     for row in folded_rows(code, 15, 3):

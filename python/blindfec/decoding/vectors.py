@@ -17,7 +17,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from blindfec.jit import intrinsic
 
-VECTOR_BYTES = 64
+VECTOR_BYTES, BLOCK_BYTES = 64, 16
 INDEX = ir.IntType(32)
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 _IS_AVX2 = "+avx2" in _FEATURES and "+avx512bw" not in _FEATURES
@@ -157,9 +157,15 @@ def _lane_mask(operator: str) -> Any:
     return intrinsic(lambda typing, a, b: (types.int64(a, a), generate))
 
 
-def _interleave(first: int) -> Any:
-    """(a, b) -> a[first], b[first], a[first + 1], b[first + 1] and so on."""
-    picks = [first + place // 2 + place % 2 * VECTOR_BYTES for place in range(VECTOR_BYTES)]
+def _interleave(half: int, unit: int = 1, span: int = VECTOR_BYTES) -> Any:
+    """(a, b) -> `unit` bytes of each in turn, from the lower or the upper `half` of each `span`."""
+    picks = [
+        start + half * span // 2 + first + source * VECTOR_BYTES + byte
+        for start in range(0, VECTOR_BYTES, span)
+        for first in range(0, span // 2, unit)
+        for source in (0, 1)
+        for byte in range(unit)
+    ]
     return _binary(lambda builder, a, b: shuffle(builder, a, b, picks))
 
 
@@ -207,8 +213,9 @@ shift_right = _binary(ir.IRBuilder.lshr)
 with_sign = _binary(_with_sign)  # negated where the second is negative
 bit_and = _binary(ir.IRBuilder.and_)
 bit_xor = _binary(ir.IRBuilder.xor)
-interleave_low = _interleave(0)
-interleave_high = _interleave(VECTOR_BYTES // 2)
+# Whole blocks are interleaved, or bytes within each. Moving single bytes between blocks is slow.
+blocks_low, blocks_high = _interleave(0, BLOCK_BYTES), _interleave(1, BLOCK_BYTES)
+in_blocks_low, in_blocks_high = _interleave(0, span=BLOCK_BYTES), _interleave(1, span=BLOCK_BYTES)
 
 # On float32 lanes.
 plus = _binary(lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
