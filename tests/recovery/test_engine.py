@@ -133,4 +133,5 @@ def test_k_must_be_below_n():
 def test_folding_tells_the_circulant_size():
     code = make.random_quasi_cyclic(1470, 1225, 49)
     state = Search(send(code, 1000, 3e-4)[0], Options(), Budget())
-    assert [guess.size for guess in find_by_folding(state, folds(state))] == [49]
+    find_by_folding(state, folds(state))
+    assert [guess.size for guess in state.likely_symmetries] == [49]

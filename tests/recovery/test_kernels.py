@@ -4,13 +4,15 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from numba import njit
 
 from blindfec.codes.constructions import random_ldpc
 from blindfec.gf2.bits import pack, supports, transpose, unpack
 from blindfec.gf2.elimination import rank
+from blindfec.recovery.degrees import Strata
 from blindfec.recovery.proof.evidence import EXCESSES, Witness
 from blindfec.recovery.sources import collision, selection, triples
-from blindfec.recovery.sources.buckets import near_buckets
+from blindfec.recovery.sources.buckets import near_buckets, near_pairs
 from blindfec.recovery.sources.elimination import relations
 from blindfec.recovery.sources.pool import make_pool
 from blindfec.recovery.symmetry import Symmetry
@@ -61,6 +63,35 @@ def test_totals_and_lowest(rng):
             assert np.array_equal(
                 selection._lowest(scores, count, True), np.argsort(scores, kind="stable")[:count]
             )
+
+
+def test_strata_get_their_shares_of_the_cleanest_columns(rng):
+    scores, strata = rng.permutation(200).astype(np.float32), np.repeat([0, 1, -1, 2], 50)
+    shares, ranked = np.array([0.6, 0.3, 0.1], np.float32), scores.copy()
+    selection._stratify(ranked, strata, shares)
+    for stratum, share in enumerate(shares):
+        ranks = scores[strata == stratum].argsort().argsort() + 1
+        np.testing.assert_allclose(ranked[strata == stratum], ranks / share, rtol=1e-5)
+    assert ranked[strata < 0].min() > ranked[strata >= 0].max()
+
+
+def test_missing_checks_are_sought_among_heavy_columns_first_and_light_ones_last(rng):
+    weights, usable = np.repeat([2, 3, 12], [300, 270, 80]), np.ones(650, bool)
+    for found in (0.2, 0.97):
+        degrees = rng.binomial(weights, found)
+        strata = Strata.fitted(degrees, usable, 1)
+        true = np.bincount(strata.of_columns, weights - degrees)
+        assert (
+            np.abs(strata.shares - true / true.sum()).sum()
+            < 0.7 * np.abs(np.bincount(strata.of_columns) / 650 - true / true.sum()).sum()
+        )
+
+
+def test_near_pairs(rng):
+    table = rng.integers(0, 1 << 64, 32, np.uint64)
+    mask = njit(lambda table: near_pairs(table, 8, 24, np.uint64(99), 29))(table)
+    ones = unpack((table[8:16, None] ^ table[24:] ^ np.uint64(99))[..., None], 64).sum(axis=2)
+    assert 0 < mask == int(pack((ones <= 29).ravel())[0])
 
 
 def test_selection_finds_a_planted_clean_submatrix(rng):

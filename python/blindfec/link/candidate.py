@@ -242,19 +242,24 @@ class Candidate:
         if self.is_partial != other.is_partial:
             margin = 1 / PARTIAL_MARGIN if self.is_partial else PARTIAL_MARGIN
             return ours.check_bits > margin * theirs.check_bits
-        if self.is_unstructured and other.is_unstructured:
+        if (
+            self.is_unstructured
+            and other.is_unstructured
+            and self._is_unframed_matrix == other._is_unframed_matrix
+        ):
             # A filter turns one matrix into another, and moves bits between the marker and the checks.
             return ours.total > RIVAL_MARGIN * theirs.total * FILTER_MARGIN ** (ours.guesses - theirs.guesses)
         # One link's marker may be among the other's checks, so like codes are judged with all their layers.
         alike = abs(ours.check_bits - theirs.check_bits) < ALIKE_SHARE * theirs.check_bits
         alike |= self._is_unframed_matrix != other._is_unframed_matrix
         bits, rival_bits = (ours.total, theirs.total) if alike else (ours.check_bits, theirs.check_bits)
-        both_matrices = (
-            self.code_result and other.code_result and min(len(self.layers), len(other.layers)) > 1
-        )
+        both_framed = isinstance(self.received, Frames) and isinstance(other.received, Frames)
+        both_matrices = self.code_result and other.code_result and both_framed
         if self.is_unstructured != other.is_unstructured and not both_matrices:
             # A layer that names the structure of the same checks also knows the order of the message.
             return bits > rival_bits * STRUCTURE_MARGIN ** (1 if other.is_unstructured else -1)
+        if self._is_unframed_matrix != other._is_unframed_matrix:  # a marker says where the frames start
+            return bits > rival_bits * STRUCTURE_MARGIN ** (1 if other._is_unframed_matrix else -1)
         return bits > RIVAL_MARGIN * rival_bits + RIVAL_MARGIN_BITS
 
     def may_overtake(self, other: "Candidate") -> bool:
@@ -265,7 +270,7 @@ class Candidate:
 
     @property
     def _is_unframed_matrix(self) -> bool:
-        return self.is_unstructured and len(self.layers) == 1
+        return self.is_unstructured and not isinstance(self.received, Frames)
 
     @property
     def _framing_merit(self) -> float:
