@@ -4,13 +4,14 @@ LLVM lowers each to AVX-512, AVX2 or NEON, and splits a vector that is wider tha
 is 64 bytes: 64 lanes of int8 or 16 of float32. Offsets count array elements and are not checked.
 """
 
+import os
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, config
+from numba.core import cgutils
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import models, register_model
 from numpy.typing import DTypeLike, NDArray
@@ -19,7 +20,7 @@ from blindfec.jit import intrinsic
 
 VECTOR_BYTES, BLOCK_BYTES = 64, 16
 INDEX = ir.IntType(32)
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+_FEATURES = os.environ.get("NUMBA_CPU_FEATURES", get_host_cpu_features())
 _IS_AVX2 = "+avx2" in _FEATURES and "+avx512bw" not in _FEATURES
 
 

@@ -8,8 +8,7 @@ import numpy as np
 from blindfec.budget import Budget
 from blindfec.codes.entries import component_count
 from blindfec.codes.identity import Identity
-from blindfec.layers.base.evidence import MOST_FIELDS
-from blindfec.layers.base.layer import Layer, Proposal, frame_sizes, since_last_check
+from blindfec.layers.base.layer import Layer, Proposal, since_last_check
 from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.link.proof import Proof, Step
 from blindfec.recovery.result import CodeResult
@@ -20,17 +19,6 @@ RECEIVING_WORK, LAYER_WORK = 2e-8, 5e-4  # for each symbol, and for each layer
 # A layer inside a proven code must hold in this share of its frames, or it would cost the others.
 LEAST_INNER_SHARE = 0.7
 LOOSE_SHARE = 0.7  # of the frames; a link that passes fewer may be a part of another
-# A rival must explain this many times as much, since the first found is the likelier by its prior.
-RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
-DENSE_SHARE, LIGHT_WEIGHT, SHORT_WORD = 1 / 16, 7, 64  # of the columns, and ones, in the mean row; symbols
-WEAK_CHECK_BITS = 12.0  # of evidence a frame
-SHADOW_SHARE, SHADOW_SLACK = 0.6, 8  # of the marker's evidence; and bits by which the frames may differ
-STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE = 100.0, 0.02  # of what the codes explain
-ALIKE_SHARE, STRUCTURE_MARGIN = 0.15, 0.85
-PARTIAL_MARGIN = 0.7  # a whole code need only explain about as much as some checks do
-GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
-FILTER_MARGIN = 1.07  # for each further guess in front of a bare matrix
-SCREENED_MARGIN = 8.0  # flags or a common marker count for more than fixed bits, which may be any header
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,47 +123,6 @@ class Candidate:
         )
 
     @property
-    def may_be_structured(self) -> bool:
-        """Whether its bare matrix lies in frames and is unlike an LDPC code's: dense, or in several parts."""
-        code = self.code_result.code if self.code_result else None
-        if not (code and self.is_unstructured and isinstance(self.received, Frames)):
-            return False
-        is_dense = code.row_weights.mean() > DENSE_SHARE * code.n
-        return bool(is_dense or component_count(code) > 1 or self.received.lengths.min() >= 2 * code.n)
-
-    @property
-    def is_plain_ldpc(self) -> bool:
-        """Whether its matrix is light, in one piece and without fixed bits, as no other layer's would be."""
-        result = self.code_result
-        if not (result and (code := result.code)) or result.fields or code.constants.any():
-            return False
-        is_light = (
-            code.row_weights.mean() <= max(DENSE_SHARE * code.n, LIGHT_WEIGHT) and code.row_weights.min() > 2
-        )
-        return bool(is_light and code.n > SHORT_WORD and component_count(code) == 1)
-
-    @property
-    def ends_in_weak_check(self) -> bool:
-        """Whether its last check, in frames at a period, is short enough to be a part of a larger code."""
-        frames = self.received
-        if not isinstance(frames, Frames) or not self.layers[-1].is_check or self.name or frames.open_ended:
-            return False
-        sizes = frame_sizes(self.layers)[-2:]
-        return bool(sizes[0]) and self.evidence[-1] < WEAK_CHECK_BITS * min(len(frames), MOST_FIELDS)
-
-    def has_frames_of(self, other: "Candidate") -> bool:
-        """Whether both give frames of about one length, behind the same codes."""
-        ours, theirs = frame_sizes(self.layers)[-1], frame_sizes(other.layers)[-1]
-        alike = ours and theirs and abs(ours - theirs) <= SHADOW_SLACK
-        return bool(alike and self.proof.check_bits == other.proof.check_bits)
-
-    def is_shadow_of(self, other: "Candidate") -> bool:
-        """Whether it has the same frames behind one more filter, which has only worn the marker away."""
-        ours, theirs = self.proof, other.proof
-        is_worn = ours.total - ours.check_bits < SHADOW_SHARE * (theirs.total - theirs.check_bits)
-        return is_worn and ours.guesses > theirs.guesses and self.has_frames_of(other)
-
-    @property
     def is_loose(self) -> bool:
         """Whether its checks leave many frames, or much of each, unexplained."""
         return self.kept < LOOSE_SHARE and not (self.name or self.code_result)
@@ -195,25 +142,11 @@ class Candidate:
     def awaits_check(self) -> bool:
         return any(layer.needs_check for layer in since_last_check(self.layers))
 
-    def fits_as_well_as(self, other: "Candidate") -> bool:
-        """As another encoder of the same convolutional code does, or another labelling of the points."""
-        ours, theirs = self.proof.check_bits, other.proof.check_bits
-        return self.proof.accepted and theirs / RIVAL_MARGIN < ours < theirs * RIVAL_MARGIN
-
     @property
     def leaves_no_check(self) -> bool:
         """Whether the engine has shown that the decoded words obey no further code or CRC."""
         result = self.code_result
         return bool(result and not self.is_partial and not result.may_have_outer_code)
-
-    def lacks_layers_of(self, framing: "Candidate") -> bool:
-        """Whether flags, a common marker or a line code are well proven there, and are no part of this."""
-        if self._is_unframed_matrix and framing.proof.guesses and frame_sizes(framing.layers)[-1]:
-            return True  # a filter has brought out a marker, which the matrix has among its checks
-        weighed = zip(framing.layers, framing.evidence, strict=True)
-        least = max(STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE * self.proof.check_bits)
-        proven = {layer.kind for layer, bits in weighed if bits > least}
-        return framing.screened and not proven <= {layer.kind for layer in self.layers} and not self.name
 
     def without_last(self, count: int) -> "Candidate":
         """The ancestor that has so many layers fewer."""
@@ -224,57 +157,9 @@ class Candidate:
     def descends_from(self, other: "Candidate") -> bool:
         return self is other or (self.parent is not None and self.parent.descends_from(other))
 
-    def beats(self, other: "Candidate") -> bool:
-        """Whether this is the better answer: a link before a mere framing, and then by evidence."""
-        ours, theirs = self.proof, other.proof
-        if not ours.is_proven or (not ours.accepted and (theirs.accepted or ours.check_bits)):
-            return False
-        if ours.accepted and self.awaits_check:
-            return False
-        if ours.accepted > theirs.accepted or self.descends_from(other):
-            return True
-        if not ours.accepted:
-            return self._framing_merit > RIVAL_MARGIN * other._framing_merit
-        if self.provisional != other.provisional:
-            return other.provisional
-        if self.provisional and self.parent is other.parent:
-            return True  # the same search, further on
-        if self.is_partial != other.is_partial:
-            margin = 1 / PARTIAL_MARGIN if self.is_partial else PARTIAL_MARGIN
-            return ours.check_bits > margin * theirs.check_bits
-        if (
-            self.is_unstructured
-            and other.is_unstructured
-            and self._is_unframed_matrix == other._is_unframed_matrix
-        ):
-            # A filter turns one matrix into another, and moves bits between the marker and the checks.
-            return ours.total > RIVAL_MARGIN * theirs.total * FILTER_MARGIN ** (ours.guesses - theirs.guesses)
-        # One link's marker may be among the other's checks, so like codes are judged with all their layers.
-        alike = abs(ours.check_bits - theirs.check_bits) < ALIKE_SHARE * theirs.check_bits
-        alike |= self._is_unframed_matrix != other._is_unframed_matrix
-        bits, rival_bits = (ours.total, theirs.total) if alike else (ours.check_bits, theirs.check_bits)
-        both_framed = isinstance(self.received, Frames) and isinstance(other.received, Frames)
-        both_matrices = self.code_result and other.code_result and both_framed
-        if self.is_unstructured != other.is_unstructured and not both_matrices:
-            # A layer that names the structure of the same checks also knows the order of the message.
-            return bits > rival_bits * STRUCTURE_MARGIN ** (1 if other.is_unstructured else -1)
-        if self._is_unframed_matrix != other._is_unframed_matrix:  # a marker says where the frames start
-            return bits > rival_bits * STRUCTURE_MARGIN ** (1 if other._is_unframed_matrix else -1)
-        return bits > RIVAL_MARGIN * rival_bits + RIVAL_MARGIN_BITS
-
-    def may_overtake(self, other: "Candidate") -> bool:
-        """Whether this unfinished code already has more checks than `other` has evidence in a frame."""
-        frames = min(len(other.output), MOST_FIELDS) if isinstance(other.output, Frames) else 1
-        code = self.code_result.code if self.code_result else None
-        return bool(code and code.check_count * frames > other.proof.check_bits / PARTIAL_MARGIN)
-
     @property
-    def _is_unframed_matrix(self) -> bool:
+    def is_unframed_matrix(self) -> bool:
         return self.is_unstructured and not isinstance(self.received, Frames)
-
-    @property
-    def _framing_merit(self) -> float:
-        return self.proof.total * SCREENED_MARGIN**self.screened / GUESS_MARGIN**self.proof.guesses
 
 
 def opening(signal: Signal, symbols: int) -> Signal:

@@ -17,37 +17,26 @@ from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.layers.length.span import Span
-from blindfec.layers.marker.extents import is_steady
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.registry import layer_classes
 from blindfec.limits import MOST_LAYERS
+from blindfec.link import allowances
+from blindfec.link.allowances import LONG_CAPTURE, LONGEST_HEAD_START, LOOSE_RIVAL_WORK, PROVEN_GAIN
 from blindfec.link.candidate import Candidate
 from blindfec.link.chain import Link
 from blindfec.link.known import known_proposals
+from blindfec.link.ranking import beats, fits_as_well_as, may_overtake
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
 
 FIRST_SLICE = 0.003  # work that a new task is taken to have had, so that weight orders the first slices too
 FRAMING_FIRST = 0.1  # of that, for layers that are no code: they are quick, and codes need their frames
 LEAST_SLICE = 1e-4
-PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
-RIVAL_GAIN, CLOSE_SHARE = 2.0, 0.9  # behind one that explains less than this share of what the best does
-SHADOW_GAIN = 0.125
 GROWING_GAIN, GROWING_WORK = 16.0, 1.0  # for a code that has just gained checks, and for how long at least
-GUESS_LOSS, LARGEST_LOSS = 0.5, 1 / 32  # behind a guess: at least, and at most
 GUESS_WORK, GUESS_WORK_A_SYMBOL = 0.15, 6e-7  # the most that one finder gets behind a mere guess
-# A long, steady signal may hold words enough for the engine, whose cheap stages then most often end the
-# whole search. So other finders wait for this much work.
-LONG_CAPTURE, HEAD_START_A_SYMBOL, LONGEST_HEAD_START = 150_000, 1e-5, 2.0
 ENGINE_SHARE = 0.3  # of all work on a long signal, until flags, a common marker or a code are found
 KNOWN_LINK_WEIGHT = 64.0
-# Work that is still given once a link is accepted. Rivals get more if the link leaves many frames
-# unexplained, and what lies inside the link gets more while its output is not yet whole frames.
-RIVAL_WORK, LOOSE_RIVAL_WORK = 0.4, 6.0
-SETTLED_RIVAL_WORK = 0.05  # beside a whole code of known structure, which no other layer would name better
-UNSTRUCTURED_RIVAL_WORK = 2.5  # beside a bare matrix, which may be another layer's code or a part of it
 PLAINER_WORK = 1.0  # for the finder of that link's code, on the signals further out
-INNER_WORK, UNFRAMED_INNER_WORK = 0.5, 12.0
 
 
 class FinderFault(Notice):
@@ -86,7 +75,7 @@ class LinkSearch:
         self._hints, self._options, self._budget = hints, options, budget
         self._queue: list[_Task] = []
         self._waiting: list[_Task] = []  # for the end of the engine's head start
-        self._head_start = _head_start(signal)
+        self._head_start = allowances.head_start(signal)
         self._is_long = type(signal) is Stream and len(signal) >= LONG_CAPTURE
         self._framing = self._root  # the best chain without a code, whatever link is accepted
         self._finders = ExitStack()
@@ -176,7 +165,7 @@ class LinkSearch:
     def _is_inside(self, task: _Task) -> bool:
         """Whether it looks inside the best link, or a reading that only a further code can tell from it."""
         best, candidate = self.best, task.candidate
-        return candidate.descends_from(best) or (best.may_hold_codes and candidate.fits_as_well_as(best))
+        return candidate.descends_from(best) or (best.may_hold_codes and fits_as_well_as(candidate, best))
 
     def _guarded(self, task: _Task, on_improve: Callable[[], None]) -> bool:
         """A fault in one finder must not cost what the others find. Errors in the hints are the user's."""
@@ -226,7 +215,11 @@ class LinkSearch:
             kept = (other for other in self._queue if not other.candidate.descends_from(task.candidate))
             self._queue = [task, *kept]
         self._consider(candidate, on_improve)
-        if candidate is self.best and candidate.proof.accepted and _may_be_found_sooner(task, candidate):
+        if (
+            candidate is self.best
+            and candidate.proof.accepted
+            and allowances.may_be_found_sooner(task.candidate, candidate)
+        ):
             for other in self._outer_twins(task):
                 other.wanted_until = other.wanted_until or PLAINER_WORK
                 other.weight = max(other.weight, task.weight * PROVEN_GAIN)
@@ -235,10 +228,12 @@ class LinkSearch:
                 other.wanted_until = max(other.wanted_until, min(PLAINER_WORK, 2 * task.spent))
         if candidate.provisional:
             task.favoured_until = 2 * task.spent + GROWING_WORK
-            if candidate.may_overtake(self.best) and not self._one_code:
+            if self._waiting:
+                self._head_start = min(max(self._head_start, task.favoured_until), 2 * LONGEST_HEAD_START)
+            if may_overtake(candidate, self.best) and not self._one_code:
                 self._rival_work = max(self._rival_work, LOOSE_RIVAL_WORK)
         elif not (alone and proposal.code_result):
-            self._branch(candidate, task.weight * _gain(candidate, proposal, self.best))
+            self._branch(candidate, task.weight * allowances.gain(candidate, proposal, self.best))
 
     def _outer_twins(self, task: _Task) -> list[_Task]:
         """The same finder, on each signal that this task's has come from."""
@@ -247,21 +242,15 @@ class LinkSearch:
 
     def _filtered_twins(self, task: _Task) -> list[_Task]:
         """The same finder on like frames, since a part of a code may show through a filter."""
-        ours = task.candidate
         alike = (other for other in self._queue if other.kind is task.kind and other is not task)
-        return [
-            other
-            for other in alike
-            if ours.has_frames_of(other.candidate)
-            and other.candidate.proof.total > CLOSE_SHARE * ours.proof.total
-        ]
+        return [other for other in alike if allowances.is_close_twin(task.candidate, other.candidate)]
 
     def _consider(self, candidate: Candidate, on_improve: Callable[[], None]) -> None:
-        if not candidate.proof.check_bits and candidate.beats(self._framing):
+        if not candidate.proof.check_bits and beats(candidate, self._framing):
             self._framing = candidate
-            if self.best.proof.accepted and self.best.lacks_layers_of(candidate):
+            if self.best.proof.accepted and allowances.lacks_layers_of(self.best, candidate):
                 self._rival_work = max(self._rival_work, LOOSE_RIVAL_WORK)
-        if not candidate.beats(self.best):
+        if not beats(candidate, self.best):
             return
         former, self.best = self.best, candidate
         self._head_start *= candidate.provisional or not candidate.proof.accepted
@@ -269,51 +258,14 @@ class LinkSearch:
         if not candidate.proof.accepted:
             return
         if not candidate.provisional and not (self._one_code and candidate.code_result):
-            self._inner_work = UNFRAMED_INNER_WORK if candidate.may_hold_codes else INNER_WORK
+            self._inner_work = allowances.inner_work(candidate)
         rival_work = (
-            0.0 if self._one_code and candidate.code_result else _rival_work(candidate, self._framing)
+            0.0
+            if self._one_code and candidate.code_result
+            else allowances.rival_work(candidate, self._framing)
         )
-        if former.provisional and former.parent is not candidate.parent and former.may_overtake(candidate):
+        if former.provisional and former.parent is not candidate.parent and may_overtake(former, candidate):
             rival_work = LOOSE_RIVAL_WORK
-        is_open = former.may_hold_codes or candidate.ends_in_weak_check or candidate.may_be_structured
+        is_open = former.may_hold_codes or allowances.invites_rivals(candidate)
         self._rival_work = min(rival_work, self._rival_work) if deeper and not is_open else rival_work
         on_improve()
-
-
-def _head_start(signal: Signal) -> float:
-    if type(signal) is not Stream or len(signal) < LONG_CAPTURE or not is_steady(signal.values):
-        return 0.0
-    return min(LONGEST_HEAD_START, HEAD_START_A_SYMBOL * (len(signal) - LONG_CAPTURE))
-
-
-def _may_be_found_sooner(task: _Task, found: Candidate) -> bool:
-    """A filter turns a code into another, and fixed bits in a trellis code look like a marker before it."""
-    before = task.candidate
-    is_periodic = not (before.is_open_ended or before.proof.accepted)
-    return not before.proof.is_proven or (is_periodic and found.layers[-1].wraps_codes)
-
-
-def _rival_work(best: Candidate, framing: Candidate) -> float:
-    """A link that lacks a proven framing may be that chain's code, misread, so rivals then get more."""
-    if best.is_partial or best.is_open_ended or best.is_loose or best.lacks_layers_of(framing):
-        return LOOSE_RIVAL_WORK
-    if best.may_be_structured or best.ends_in_weak_check:
-        return LOOSE_RIVAL_WORK
-    if best.is_unstructured and best.is_plain_ldpc:
-        return RIVAL_WORK
-    if best.code_result:
-        return UNSTRUCTURED_RIVAL_WORK if best.is_unstructured else SETTLED_RIVAL_WORK
-    return RIVAL_WORK
-
-
-def _gain(candidate: Candidate, proposal: Proposal, best: Candidate) -> float:
-    """The weight of a partial link, beside that of the one that it extends."""
-    assert candidate.parent
-    if candidate is best or proposal.screened:
-        return PROVEN_GAIN
-    if candidate.proof.is_proven:
-        if candidate.is_shadow_of(best):
-            return SHADOW_GAIN
-        return PROVEN_GAIN if candidate.proof.total > CLOSE_SHARE * best.proof.total else RIVAL_GAIN
-    net = candidate.proof.total - candidate.parent.proof.total
-    return min(RIVAL_GAIN, 2.0**net) if net > 0 else max(LARGEST_LOSS, min(GUESS_LOSS, 2.0**net))

@@ -112,6 +112,11 @@ class Layer(ABC):
         """A plainer way to write this layer and the next, if there is one. It must receive the same."""
         return None
 
+    @property
+    def is_weak_check(self) -> bool:
+        """Whether it is so short that many a larger code holds such a check among its own."""
+        return False
+
     def notes(self) -> tuple[str, ...]:
         """What a capture cannot settle about this layer, and how to override it."""
         return ()

@@ -9,6 +9,8 @@ from collections import Counter
 import numpy as np
 
 from blindfec.codes.code import Code
+from blindfec.codes.entries import column_weights
+from blindfec.codes.identify import identify
 from blindfec.recovery.result import CodeResult
 
 MOST_TAPS, FEWEST_SHIFTS, SHIFTED_SHARE = 5, 8, 0.75  # a scrambler has a trinomial or a pentanomial
@@ -24,7 +26,11 @@ def may_be_payload(found: CodeResult, n_given: bool, raw: bool) -> bool:
         return bool(code)
     if n_given or code.name or code.algebraic:
         return False
-    if (not raw and code.row_weights.min() <= 2) or _are_samples(code):
+    if (
+        (not raw and code.row_weights.min() <= 2)
+        or _are_samples(code)
+        or (found.status == "complete" and _is_remnant(code))
+    ):
         return True
     is_random = not found.payload_relations and all(field.kind == "fixed" for field in found.fields)
     if code.check_count >= MANY_CHECKS and (is_random or identity.circulant_size):
@@ -33,6 +39,14 @@ def may_be_payload(found: CodeResult, n_given: bool, raw: bool) -> bool:
     if found.status != "complete" and code.check_count < MANY_CHECKS and (code.n <= SHORT or not is_random):
         return True
     return found.measurements.distinct_frames < min(code.k + SPARE_FRAMES, 2**code.k)
+
+
+def _is_remnant(code: Code) -> bool:
+    """Whether a few checks are no CRC, no plain parities, and cannot locate an error: no one designs that."""
+    if code.check_count >= code.n.bit_length() or column_weights(code).max() < 2:
+        return False
+    identity = identify(code, catalog=False)
+    return not (identity.generator_polynomial or identity.interleaver_depth)
 
 
 def _are_samples(code: Code) -> bool:

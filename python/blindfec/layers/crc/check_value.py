@@ -114,6 +114,10 @@ class CheckValue(Layer):
         return check_evidence(fields, tried, [spent[index] for index in counted])
 
     @property
+    def is_weak_check(self) -> bool:
+        return self.width < 16
+
+    @property
     def explains_frames(self) -> bool:
         return self.tail <= self.width
 

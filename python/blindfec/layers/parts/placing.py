@@ -47,9 +47,11 @@ def place_parts(
         if found:
             chosen = _extended(pool, _apart(chosen + found + _before(pool, found)))
             end, untried = chosen[-1].end, list(gaps)
-    for start in ([end] if chosen else firsts) if firsts else ():
+            if firsts and (rest := (yield from _filling(pool, end, budget))):
+                return chosen + rest
+    for start in () if chosen else firsts:
         if rest := (yield from _filling(pool, start, budget)):
-            return chosen + rest
+            return rest
     # A body that only some frames have must not cost the others their header.
     while chosen and pool.frames_holding(chosen[-1].code, chosen[-1].part.places(chosen[-1].code.n)) < 0.5:
         chosen.pop()

@@ -109,9 +109,7 @@ def best_start(
                 axis=(0, 2)
             )
             # A marker's last bits may pass for coded zeros, but then the second parity is constant too.
-            varied = np.abs(heads[..., :period].mean(axis=0)) < 0.75 * np.abs(heads[..., :period]).mean(
-                axis=0
-            )
+            varied = np.abs(heads[..., :period].mean(axis=0)) < 0.5 * np.abs(heads[..., :period]).mean(axis=0)
             gains[~varied.any(axis=1)] *= 0.5
             if gains.max() > most:
                 best, most = Start(int(firsts[gains.argmax()]), scrambler, inverted), gains.max()

@@ -4,6 +4,7 @@ A cyclic code's word, taken one symbol late, is a codeword but for that symbol. 
 show this in noise, but the decoder has one more symbol to correct in half of the frames.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Floats
 from blindfec.decoding.decoder import Decoder
-from blindfec.layers.block.words.alignment import MOST_WORDS, align
+from blindfec.layers.block.words.alignment import align
 from blindfec.layers.block.words.framer import frame
 from blindfec.layers.block.words.framing import Framing
 
@@ -24,7 +25,7 @@ def find_offset(stream: Floats, decoder: Decoder, expected: Framing) -> Framing:
     """`expected`, which has no marker, with the best offset and polarity. A tie changes nothing."""
     period, facts = expected.period or expected.n, decoder.code.algebraic
     best, first = align(stream, decoder.code, expected), expected.offset - expected.offset % period
-    words = min(max(SAMPLE_SYMBOLS // period, FEWEST_WORDS), MOST_WORDS, (len(stream) - first) // period - 3)
+    words = min(max(SAMPLE_SYMBOLS // period, FEWEST_WORDS), (len(stream) - first) // period - 3)
     if words < FEWEST_WORDS:
         return best
 
@@ -54,5 +55,7 @@ def find_offset(stream: Floats, decoder: Decoder, expected: Framing) -> Framing:
 
 def _advantage(errors: NDArray[np.int32], others: NDArray[np.int32]) -> float:
     """The sign test, in standard deviations, that frames have fewer `errors` than `others`."""
+    if others.any() and not errors.any():
+        return math.inf  # a capture without errors has one right reading
     wins = np.sign(others - errors)
     return float(wins.sum() / np.sqrt(max(1, np.count_nonzero(wins))))

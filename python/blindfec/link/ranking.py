@@ -1,0 +1,65 @@
+"""Which of two partial links is the better answer."""
+
+from blindfec.layers.base.evidence import MOST_FIELDS
+from blindfec.layers.base.signal import Frames
+from blindfec.link.candidate import Candidate
+
+# A rival must explain this many times as much, since the first found is the likelier by its prior.
+RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
+ALIKE_SHARE, STRUCTURE_MARGIN = 0.15, 0.85
+PARTIAL_MARGIN = 0.7  # a whole code need only explain about as much as some checks do
+GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
+FILTER_MARGIN = 1.07  # for each further guess in front of a bare matrix
+SCREENED_MARGIN = 8.0  # flags or a common marker count for more than fixed bits, which may be any header
+
+
+def beats(one: Candidate, other: Candidate) -> bool:
+    """Whether `one` is the better answer: a link before a mere framing, and then by evidence."""
+    ours, theirs = one.proof, other.proof
+    if not ours.is_proven or (not ours.accepted and (theirs.accepted or ours.check_bits)):
+        return False
+    if ours.accepted and one.awaits_check:
+        return False
+    if ours.accepted > theirs.accepted or one.descends_from(other):
+        return True
+    if not ours.accepted:
+        return _framing_merit(one) > RIVAL_MARGIN * _framing_merit(other)
+    if one.provisional != other.provisional:
+        return other.provisional
+    if one.provisional and one.parent is other.parent:
+        return True  # the same search, further on
+    if one.is_partial != other.is_partial:
+        margin = 1 / PARTIAL_MARGIN if one.is_partial else PARTIAL_MARGIN
+        return ours.check_bits > margin * theirs.check_bits
+    if one.is_unstructured and other.is_unstructured and one.is_unframed_matrix == other.is_unframed_matrix:
+        # A filter turns one matrix into another, and moves bits between the marker and the checks.
+        return ours.total > RIVAL_MARGIN * theirs.total * FILTER_MARGIN ** (ours.guesses - theirs.guesses)
+    # One link's marker may be among the other's checks, so like codes are judged with all their layers.
+    alike = abs(ours.check_bits - theirs.check_bits) < ALIKE_SHARE * theirs.check_bits
+    alike |= one.is_unframed_matrix != other.is_unframed_matrix
+    bits, rival_bits = (ours.total, theirs.total) if alike else (ours.check_bits, theirs.check_bits)
+    both_framed = isinstance(one.received, Frames) and isinstance(other.received, Frames)
+    both_matrices = one.code_result and other.code_result and both_framed
+    if one.is_unstructured != other.is_unstructured and not both_matrices:
+        # A layer that names the structure of the same checks also knows the order of the message.
+        return bits > rival_bits * STRUCTURE_MARGIN ** (1 if other.is_unstructured else -1)
+    if one.is_unframed_matrix != other.is_unframed_matrix:  # a marker says where the frames start
+        return bits > rival_bits * STRUCTURE_MARGIN ** (1 if other.is_unframed_matrix else -1)
+    return bits > RIVAL_MARGIN * rival_bits + RIVAL_MARGIN_BITS
+
+
+def fits_as_well_as(one: Candidate, other: Candidate) -> bool:
+    """As another encoder of the same convolutional code does, or another labelling of the points."""
+    ours, theirs = one.proof.check_bits, other.proof.check_bits
+    return one.proof.accepted and theirs / RIVAL_MARGIN < ours < theirs * RIVAL_MARGIN
+
+
+def may_overtake(one: Candidate, other: Candidate) -> bool:
+    """Whether the unfinished code of `one` already has more checks than `other` has evidence in a frame."""
+    frames = min(len(other.output), MOST_FIELDS) if isinstance(other.output, Frames) else 1
+    code = one.code_result.code if one.code_result else None
+    return bool(code and code.check_count * frames > other.proof.check_bits / PARTIAL_MARGIN)
+
+
+def _framing_merit(one: Candidate) -> float:
+    return one.proof.total * SCREENED_MARGIN**one.screened / GUESS_MARGIN**one.proof.guesses
