@@ -51,7 +51,9 @@ def find_crc(signal: Frames, context: Context) -> Iterator[Proposal | None]:
             yield Proposal((), notes=(_unproven(readings[0]),))
         yield proposal if net >= best else None
         best = max(best, net + 1)
-        if best > LINK_BITS or refused > MOST_REFUSED:
+        # A narrow CRC may be a factor of the real one, which only another bit order shows whole.
+        is_settled = proposal and net >= LINK_BITS and not proposal.layers[-1].is_weak_check
+        if is_settled or refused > MOST_REFUSED:
             return
 
 
