@@ -18,7 +18,7 @@ from blindfec.recovery.separation import Separation, separate
 from blindfec.recovery.words import from_code, to_code
 
 _RATE_FRAMES, _TRIED_ROWS = 2048, 32
-_FRAMES_A_DIMENSION = 3
+_FRAMES_A_DIMENSION, _MANY_FRAMES = 3, 1000
 OUTER_CODE_NOTE = "The structure of the code supplied the proof, so an outer code or CRC is not ruled out."
 
 
@@ -139,10 +139,9 @@ def _doubtful(search: Search, found: Separation) -> Flags | None:
     unlocated = np.zeros(search.n, np.bool_)
     if not search.completion.proven:
         # Few frames obey many sums with one or two exceptions, and a search picks those that noise hides.
-        is_few = not observations.error_free and len(observations) < _FRAMES_A_DIMENSION * (
-            search.n - search.rank
-        )
-        if (is_few or len(found.relations) > len(checks)) and not found.by_structure:
+        is_short = len(search.frames) < _MANY_FRAMES and not observations.error_free
+        is_few = is_short and len(observations) < _FRAMES_A_DIMENSION * (search.n - search.rank)
+        if (is_few or len(found.relations) > len(checks)) and not found.symmetry:
             return np.ones(len(checks), np.bool_)
         # While checks are missing, a rare message may differ from a usual one in one predictable column.
         near = np.bitwise_or.reduce(rivals.relations) if rivals else np.zeros_like(checks[0])

@@ -26,6 +26,7 @@ from blindfec.layers.block.words.offsets import find_offset
 BYTE = 8
 FEWEST_ROWS = 4  # with fewer markers, the longest burst is searched as a stream
 CLEARLY_BETTER, NEARLY_AS_GOOD = 1.15, 0.7  # ratios of the mean bias of the checks in two readings
+PLACING_WORDS, DECIDING_ERRORS = 128, 9
 ROOT_SEARCH_WORK = 4.0  # enough for the common fields, and for most of the rarer ones
 
 
@@ -82,8 +83,10 @@ def _rooted(candidate: Candidate, budget: Budget, deep: bool) -> Candidate | Non
 def _best_placed(candidate: Candidate, hints: Hints, budget: Budget, deep: bool = False) -> Candidate:
     """Roots show in many frames a few symbols off, or differentially coded: find where they show in all."""
     sync, code = candidate.sync, candidate.known
-    if sync.base.marker or hints.aligned or not code:
+    if hints.aligned or not code:
         return candidate
+    if sync.base.marker:
+        return _in_its_lanes(candidate, code) if hints.offset is None else candidate
     framing, fit = best_fit(sync.stream, code, candidate.framing, any_constants=True)
     changes, changes_fit = best_fit(sync.stream, code, replace(candidate.framing, differential=True), True)
     if changes_fit > CLEARLY_BETTER * fit:
@@ -95,6 +98,24 @@ def _best_placed(candidate: Candidate, hints: Hints, budget: Budget, deep: bool 
         return candidate
     moved = replace(candidate, sync=sync, start=start)
     return _rooted(moved, budget, deep) or replace(moved, recognised=False)
+
+
+def _in_its_lanes(candidate: Candidate, code: Code) -> Candidate:
+    """Interleaved cyclic words keep their roots a few symbols off, but some then have an error."""
+    facts, sync = code.algebraic, candidate.sync
+    if not facts or facts.symbol_bits > 1 or facts.depth == 1:
+        return candidate
+    linear = replace(code, constants=np.zeros_like(code.constants))
+    decoder, words = Decoder(linear, "algebraic", jobs=1), candidate.framing.words
+    shifts = sorted(range(1 - facts.depth, facts.depth), key=abs)
+    starts = [candidate.start + shift for shift in shifts if sync.fits(code.n, candidate.start + shift)]
+    moved = [replace(candidate, start=start, words=words, known=linear) for start in starts]
+    spared = []
+    for other in moved:
+        decoded = decoder.decode(other.sample()[:PLACING_WORDS])
+        spared.append(int(((facts.depth - decoded.corrected).clip(0) * decoded.success).sum()))
+    best = int(np.argmax(spared))
+    return moved[best] if spared[best] >= spared[0] + DECIDING_ERRORS else candidate
 
 
 def _confirmed_offset(stream: Floats, code: Code, framing: Framing, fit: float, rooted_at: int) -> int:
