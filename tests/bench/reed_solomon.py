@@ -9,6 +9,7 @@ import ctypes
 import ctypes.util
 import time
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from blindfec.decoding.decoder import Decoder
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 
-WORDS, REPEATS, ERRORS = 10_000, 3, (0, 2, 8, 16)
+WORDS, REPEATS, ERRORS = 10_000, 9, (0, 2, 8, 16)
 LAYER = ReedSolomon(0x187, 32, 112, 11, length=255)
 
 
@@ -40,14 +41,14 @@ def call_on_rows(function, words):
     return words
 
 
-def timed(decode):
-    """The least of a few times, and the result."""
-    times = []
-    for _ in range(REPEATS):
+def timed(decoders):
+    """Each one's least time and its result. They take turns, so that a busy spell slows all alike."""
+    times, results = np.empty((REPEATS, len(decoders))), [None] * len(decoders)
+    for repeat, (index, decode) in product(range(REPEATS), enumerate(decoders)):
         started = time.process_time()
-        result = decode()
-        times.append(time.process_time() - started)
-    return min(times), result
+        results[index] = decode()
+        times[repeat, index] = time.process_time() - started
+    return times.min(axis=0), results
 
 
 def main():
@@ -63,18 +64,22 @@ def main():
     for errors in ERRORS:
         words, wrong = received_words(errors, np.random.default_rng(errors))
         bits = np.unpackbits(wrong, axis=1)
-        theirs, decoded = timed(partial(call_on_rows, peer, wrong))
-        theirs -= timed(partial(call_on_rows, idle, wrong))[0]
+        soft, received = signs(bits), Frames.of_bits(bits)
+        (theirs, calling, *ours), (decoded, _, hard, whole, call, frames) = timed(
+            [
+                partial(call_on_rows, peer, wrong),
+                partial(call_on_rows, idle, wrong),
+                partial(corrector.correct, bits),
+                partial(decoder.decode, soft),
+                partial(blindfec.decode, soft, code, emit="codewords", jobs=1),
+                partial(LAYER.receive_frames, received),
+            ]
+        )
+        theirs -= calling
         assert np.array_equal(decoded, words)
-        hard, (decoded, _) = timed(partial(corrector.correct, bits))
-        assert np.array_equal(np.packbits(decoded, axis=1), words)
-        whole, decoded = timed(partial(decoder.decode, signs(bits)))
-        assert np.array_equal(np.packbits(decoded.words, axis=1), words)
-        call, decoded = timed(partial(blindfec.decode, signs(bits), code, emit="codewords", jobs=1))
-        assert np.array_equal(np.packbits(decoded.words, axis=1), words)
-        layer, frames = timed(partial(LAYER.receive_frames, Frames.of_bits(bits)))
+        assert all(np.array_equal(np.packbits(found[0], axis=1), words) for found in (hard, whole, call))
         assert [frame.data for frame in frames] == [word[:223].tobytes() for word in words]
-        ratios = " | ".join(f"{theirs / ours:.1f} times" for ours in (hard, whole, call, layer))
+        ratios = " | ".join(f"{theirs / seconds:.1f} times" for seconds in ours)
         print(f"| {errors} | {WORDS * 223 * 8 / theirs / 1e6:.0f} | {ratios} |", flush=True)
 
 
