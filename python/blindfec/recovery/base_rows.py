@@ -47,7 +47,7 @@ def find_base_rows(llrs: Floats, seen: Bits) -> BaseRows:
     span = _Span(means[np.argsort(-np.abs(means).prod(axis=1), kind="stable")[:_FRAMES]])
     blocks, bits, work = means.shape[1], 0.0, 0.0
     listed = np.concatenate([seen, _light_and_heavy(blocks)])
-    naming = _naming_bits(blocks, listed.sum(axis=1))
+    naming = _naming_bits(blocks, listed.sum(axis=1, dtype=np.int64))
     for _ in range(_MOST_ROWS):
         rough = np.abs(_products(span.posteriors().astype(np.float32), listed).sum(axis=0)) * ~span.holds(
             listed
