@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from blindfec.layers.base.evidence import check_evidence, linear_complexity, surprise
+from blindfec.layers.base.evidence import check_evidence, surprise
+from blindfec.layers.base.shift_registers import linear_complexity
 from blindfec.layers.crc.layer import Crc
 from blindfec.layers.hdlc import Hdlc
 from blindfec.layers.line_code import Differential

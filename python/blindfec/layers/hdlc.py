@@ -138,12 +138,11 @@ def _unstuffed(values: Floats, body: str) -> Floats:
 class _HdlcReceiver:
     def __init__(self, layer: Hdlc) -> None:
         self._shortest, self._longest = 8 * layer.shortest, 8 * layer.longest * 6 // 5
-        self._held: Stream | None = None
+        self._held = Stream(np.empty(0, np.float32))
         self._next = 0  # no frame is still to come from a flag before this index
 
     def push(self, chunk: Stream, final: bool) -> Frames:
-        held = self._held
-        held = replace(held, values=np.concatenate([held.values, chunk.values])) if held else chunk
+        held = self._held.followed_by(chunk)
         text = spell(held.values > 0)
         flags = [flag.start() for flag in _FLAGS.finditer(text, self._next)]
         frames, waiting = [], max(self._next, len(text) - len(FLAG))
@@ -159,7 +158,7 @@ class _HdlcReceiver:
             if ends and (frame := self._frame(held, text, start, [e for e in ends if e <= (run or e)], run)):
                 frames.append(frame)
         used = max(0, waiting - len(FLAG))
-        self._held = Stream(held.values[used:].copy(), held.origin + used * held.step, held.step)
+        self._held = held.rest(used)
         self._next = waiting - used
         return Frames(tuple(frames))
 

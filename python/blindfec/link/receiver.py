@@ -69,4 +69,4 @@ class LinkReceiver:
 def _after(signal: Signal) -> Signal:
     if isinstance(signal, Frames):
         return Frames()
-    return replace(signal, values=signal.values[:0].copy(), origin=signal.origin + len(signal) * signal.step)
+    return signal.rest(len(signal))

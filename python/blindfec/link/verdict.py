@@ -61,7 +61,7 @@ def conclude(search: LinkSearch, budget: Budget, final: bool = True) -> LinkResu
         framing=_framing(link, _root(best).signal),
         identity=_identity(link, result.identity),
         measurements=replace(result.measurements, frames=seen.frames or _frame_count(best.signal)),
-        false_claim_bound=max(2.0 ** -min(best.proof.weakest, 100), 0.0),
+        false_claim_bound=2.0 ** -min(best.proof.weakest, 100),
     )
 
 

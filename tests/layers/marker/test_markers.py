@@ -10,7 +10,7 @@ from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.marker.bursts import find_burst_marker
 from blindfec.layers.marker.finding import find_marker
-from blindfec.layers.marker.periodic import Marker, find_periodic_marker, inverse
+from blindfec.layers.marker.periodic import FoundMarker, find_periodic_marker, inverse
 from blindfec.layers.marker.periods import find_periods, marker_period
 from blindfec.layers.marker.tracker import TRUST, evidence, find_markers
 from blindfec.recovery.options import Options
@@ -31,12 +31,12 @@ def periodic_marker(stream):
 )
 def test_finds_a_marker_and_its_period(marker, size, count, ber):
     stream = received(framed(payloads(count, size), marker), ber)[100:]
-    assert periodic_marker(stream) == Marker(marker, len(marker) + size)
+    assert periodic_marker(stream) == FoundMarker(marker, len(marker) + size)
 
 
 def test_a_known_marker_is_told_from_the_header_after_it_and_gives_the_polarity():
     stream = -received(framed(payloads(200, 500), CCSDS_MARKER + "0011010100011110"), 1e-2)
-    assert periodic_marker(stream) == Marker(CCSDS_MARKER, 548, exact=True)
+    assert periodic_marker(stream) == FoundMarker(CCSDS_MARKER, 548, exact=True)
 
 
 def test_finds_a_marker_through_slips_and_flips():

@@ -11,6 +11,7 @@ import numpy as np
 
 from blindfec.arrays import Bits, Doubles
 from blindfec.codes.counting import log_choose
+from blindfec.layers.base.shift_registers import linear_complexity
 
 # Chance gives b bits of evidence less than once in 2 ** b tries. A step that nets this much is proven:
 # the most that one frame with a 16-bit CRC can give, less a few bits for naming it.
@@ -81,25 +82,6 @@ def log2_choose(count: int, chosen: int) -> float:
 def binary_entropy(shares: Doubles) -> Doubles:
     both = np.stack([shares, 1 - shares]).clip(1e-12)
     return -(both * np.log2(both)).sum(axis=0)
-
-
-def linear_complexity(bits: Bits) -> int:
-    return shortest_register(bits)[0]
-
-
-def shortest_register(bits: Bits) -> tuple[int, int]:
-    """The length and rule of the shortest shift register that makes these bits, by Berlekamp and Massey.
-
-    Bit d of the rule is set where the bit d places back is in the sum, which is 0.
-    """
-    rule, earlier, length, window = 1, 1, 0, 0
-    for index, bit in enumerate(bits.tolist()):
-        window, earlier = window << 1 | bit, earlier << 1
-        if (rule & window).bit_count() & 1:
-            rule, before = rule ^ earlier, rule
-            if 2 * length <= index:
-                length, earlier = index + 1 - length, before
-    return length, rule
 
 
 def _by_column(rows: Bits) -> Doubles:

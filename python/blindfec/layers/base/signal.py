@@ -29,6 +29,13 @@ class Stream:
     def place(self, index: int) -> int:
         return round(self.origin + index * self.step)
 
+    def followed_by(self, chunk: "Stream") -> "Stream":
+        return replace(self, values=np.concatenate([self.values, chunk.values])) if len(self) else chunk
+
+    def rest(self, index: int) -> "Stream":
+        """A copy of the values from `index` on, at their places."""
+        return replace(self, values=self.values[index:].copy(), origin=self.origin + index * self.step)
+
     def mapped(self, change: Callable[[Floats], Floats]) -> "Stream":
         return replace(self, values=change(self.values))
 

@@ -9,8 +9,8 @@ from blindfec.channel.noise import estimate_noise
 from blindfec.channel.symbols import signs
 from blindfec.codes.code import Code
 from blindfec.codes.entries import covered
-from blindfec.layers.base.evidence import linear_complexity
 from blindfec.layers.base.hints import Hints
+from blindfec.layers.base.shift_registers import linear_complexity
 from blindfec.layers.block.candidate import Attempt, Candidate
 from blindfec.layers.block.edges import field_columns
 from blindfec.layers.block.frame_sync import FrameSync

@@ -17,7 +17,7 @@ from blindfec.codes.entries import sent_columns, with_rows
 from blindfec.codes.samples import check_sums
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import pack, unpack
-from blindfec.layers.base.evidence import LONGEST_FIELD, MOST_FIELDS, log2_choose, surprise
+from blindfec.layers.base.evidence import LONGEST_FIELD, MOST_FIELDS, binary_entropy, log2_choose, surprise
 from blindfec.layers.block.codec import Codec
 
 COUNTED_SYMBOLS, DECODED_SYMBOLS = 1 << 21, 1 << 17  # bounds on the work, to some tens of milliseconds
@@ -57,7 +57,8 @@ def _by_syndromes(code: Code, words: Floats) -> float:
     rates = (unpack(sums, count) ^ code.constants[:, None]).mean(axis=1).clip(max=0.5)
     fitted = 0.5 * math.log2(count) + 1  # to state one rate
     cost = min(
-        count * _entropy(rates).sum() + len(rates) * fitted, count * len(rates) * _entropy(rates.mean())
+        count * binary_entropy(rates).sum() + len(rates) * fitted,
+        count * len(rates) * binary_entropy(rates.mean()),
     )
     return float(_novelty(bits[:, parity_positions(code)]).mean()) * count * len(rates) - float(cost) - fitted
 
@@ -88,8 +89,3 @@ def _novelty(parity: Bits) -> Doubles:
     fields = parity[: len(parity) // group * group].reshape(len(parity) // group, -1)
     fields = fields[:MOST_FIELDS, :LONGEST_FIELD]
     return np.repeat(surprise(list(fields)) / fields.shape[1], group)
-
-
-def _entropy(rates: Doubles) -> Doubles:
-    rates = np.clip(rates, 1e-12, 0.5)
-    return -rates * np.log2(rates) - (1 - rates) * np.log2(1 - rates)

@@ -11,6 +11,7 @@ import numpy as np
 
 from blindfec.arrays import Floats, Integers
 from blindfec.gf2.bits import pack, unpack
+from blindfec.layers.base.evidence import binary_entropy
 from blindfec.layers.convolutional.checks_kernel import light_sums
 from blindfec.layers.convolutional.polynomials import delays
 from blindfec.layers.convolutional.sampling import words_at
@@ -60,8 +61,7 @@ class Excerpt:
         checks, weights = light_sums(columns, names, stride, draws)
         self.work += SECONDS_A_CALL + SECONDS_A_SYMBOL * len(self.values) / stride
         self.work += SECONDS_A_WORD * rounds * len(names) ** 2 * (columns.shape[1] + 2)
-        shares = (weights / len(starts)).clip(1e-9, 0.5)
-        bits = len(starts) * (1 + shares * np.log2(shares) + (1 - shares) * np.log2(1 - shares))
+        bits = len(starts) * (1 - binary_entropy((weights / len(starts)).clip(max=0.5)))
         return [(int(checks[index]), float(bits[index])) for index in np.argsort(weights) if checks[index]]
 
     def weighed(self, places: int, stride: int) -> Check:

@@ -8,7 +8,7 @@ import numpy as np
 
 from blindfec.arrays import Bits, Flags, Integers
 from blindfec.channel.symbols import signs
-from blindfec.layers.base.evidence import linear_complexity
+from blindfec.layers.base.shift_registers import linear_complexity
 from blindfec.layers.convolutional.checks import Excerpt
 from blindfec.layers.convolutional.polynomials import filtered, mirrored
 from blindfec.layers.convolutional.sampling import words_at

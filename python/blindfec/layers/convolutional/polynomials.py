@@ -1,11 +1,11 @@
 """Binary polynomials in the delay D, as integers whose bit i is the tap on delay i."""
 
 from functools import reduce
-from operator import xor
 
 import numpy as np
 
 from blindfec.arrays import Bits
+from blindfec.codes.polynomials import gcd
 
 
 def delays(polynomial: int) -> list[int]:
@@ -15,27 +15,6 @@ def delays(polynomial: int) -> list[int]:
 def mirrored(polynomial: int, length: int) -> int:
     """With the order of `length` taps reversed. Octal tables put the newest input in the highest bit."""
     return int(f"{polynomial:0{length}b}"[::-1], 2)
-
-
-def multiply(first: int, second: int) -> int:
-    return reduce(xor, (first << delay for delay in delays(second)), 0)
-
-
-def divide(dividend: int, divisor: int) -> tuple[int, int]:
-    """The quotient and the remainder."""
-    quotient = 0
-    while (shift := dividend.bit_length() - divisor.bit_length()) >= 0:
-        quotient, dividend = quotient | 1 << shift, dividend ^ divisor << shift
-    return quotient, dividend
-
-
-def common_factor(*polynomials: int) -> int:
-    def of_two(first: int, second: int) -> int:
-        while second:
-            first, second = second, divide(first, second)[1]
-        return first
-
-    return reduce(of_two, polynomials)
 
 
 def filtered(bits: Bits, polynomial: int, stretch: int = 1) -> Bits:
@@ -52,3 +31,7 @@ def fed_back(bits: Bits, polynomial: int) -> Bits:
     for power in range(bits.shape[-1].bit_length() if polynomial != 1 else 0):
         bits = filtered(bits, polynomial, 1 << power)
     return bits
+
+
+def common_factor(*polynomials: int) -> int:
+    return reduce(gcd, polynomials)

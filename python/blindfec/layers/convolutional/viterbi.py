@@ -13,6 +13,7 @@ from blindfec.arrays import Floats, Integers, Steps
 from blindfec.budget import usable_cores
 from blindfec.decoding.min_sum.lanes import LANES
 from blindfec.decoding.vectors import aligned_vectors
+from blindfec.layers.base.evidence import binary_entropy
 from blindfec.layers.convolutional.code import ConvolutionalCode
 from blindfec.layers.convolutional.polynomials import delays
 from blindfec.layers.convolutional.viterbi_kernel import LEAST_MEMORY, Memory, Trellis, decode_windows
@@ -148,5 +149,4 @@ def in_parts(decode: Callable[[slice], None], count: int, group_seconds: float) 
 def distortion(rate: float) -> float:
     """The share of random bits that the nearest word of an ideal code of this rate contradicts."""
     shares = np.geomspace(1e-4, 0.5, 200)
-    entropies = -shares * np.log2(shares) - (1 - shares) * np.log2(1 - shares)
-    return float(np.interp(1 - rate, entropies, shares))
+    return float(np.interp(1 - rate, binary_entropy(shares), shares))

@@ -34,7 +34,7 @@ BINARY = np.array([-1, 1], np.complex64)
 def find_constellation(stream: Stream, context: Context) -> Iterator[Proposal | None]:
     if len(stream) < PIECE // 4:
         return
-    blocks = [stream.values[start : start + BLOCK] for start in _spread(len(stream), BLOCK)]
+    blocks = [stream.values[start : start + BLOCK] for start in _even_starts(len(stream), BLOCK)]
     fits = {}
     for name in ("qpsk", "8psk", "16qam"):
         pieces = [Synchroniser(GEOMETRIES[name])(block)[:PIECE] for block in blocks]
@@ -53,12 +53,12 @@ def find_constellation(stream: Stream, context: Context) -> Iterator[Proposal | 
 def find_four_levels(stream: Stream, context: Context) -> Iterator[Proposal | None]:
     if context.outer or len(stream) < PIECE:
         return
-    pieces = [stream.values[start : start + PIECE] for start in _spread(len(stream), PIECE)]
+    pieces = [stream.values[start : start + PIECE] for start in _even_starts(len(stream), PIECE)]
     points = GEOMETRIES["4fsk"].points
     gains = [
         log_likelihood(piece, points, 1) - log_likelihood(piece, BINARY, 1)
         for piece in pieces
-        if _even(piece)
+        if _may_have_four_levels(piece)
     ]
     context.budget.spend(WORK_PER_PIECE * len(gains))
     if len(gains) > len(pieces) / 5 and (gain := np.median(gains)) > LIKELY_GAIN:
@@ -161,10 +161,10 @@ def _up_to_polarity(labellings: Integers) -> list[Integers]:
     return list(kept.values())
 
 
-def _spread(length: int, size: int) -> list[int]:
+def _even_starts(length: int, size: int) -> list[int]:
     return np.linspace(0, max(0, length - size), min(PIECES, 1 + length // size)).astype(int).tolist()
 
 
-def _even(piece: Points) -> bool:
+def _may_have_four_levels(piece: Points) -> bool:
     """Whether sizes vary as with four levels: more than in a binary signal, and less than in noise."""
     return bool(0.12 < spread(piece.real) < 0.3)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from blindfec.arrays import Flags, Floats, Integers
 from blindfec.channel.symbols import cut, spell, spread
 from blindfec.layers.block.words.framing import LONGEST_MARKER
-from blindfec.layers.marker.periodic import Marker, fixed_columns, inverse, known_or_whole
+from blindfec.layers.marker.periodic import FoundMarker, fixed_columns, inverse, known_or_whole
 from blindfec.layers.marker.periods import SAMPLE
 from blindfec.layers.marker.tracker import find_markers
 
@@ -22,7 +22,7 @@ SHORTEST_PREAMBLE = 16
 KEY_SIZES = (31, 23, 15)
 
 
-def find_burst_marker(stream: Floats) -> Marker | None:
+def find_burst_marker(stream: Floats) -> FoundMarker | None:
     sample = stream[:SAMPLE]
     return next(filter(None, (_marker_in(sample, fixed) for fixed in recurring_bits(sample))), None)
 
@@ -86,7 +86,7 @@ def _grown(sample: Floats, places: Integers, size: int) -> str | None:
     return fixed if stop < 2 * LONGEST_MARKER or known_or_whole(fixed, None).exact else None
 
 
-def _marker_in(sample: Floats, fixed: str) -> Marker | None:
+def _marker_in(sample: Floats, fixed: str) -> FoundMarker | None:
     if (marker := known_or_whole(fixed, None)).exact:
         return marker
     bits = _without_preamble(fixed)
@@ -96,7 +96,7 @@ def _marker_in(sample: Floats, fixed: str) -> Marker | None:
     polarities = find_markers(sample, bits)[:, 1]
     if len(polarities) < 3:
         return None
-    return Marker(bits if polarities.mean() >= 0 else inverse(bits), None)
+    return FoundMarker(bits if polarities.mean() >= 0 else inverse(bits), None)
 
 
 def _without_preamble(bits: str) -> str:

@@ -6,7 +6,8 @@ import numpy as np
 
 from blindfec.arrays import Floats
 from blindfec.channel.symbols import signs
-from blindfec.layers.base.evidence import linear_complexity, log2_choose
+from blindfec.layers.base.evidence import log2_choose
+from blindfec.layers.base.shift_registers import linear_complexity
 from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.marker.receiver import PREAMBLE
 from blindfec.layers.marker.tracker import evidence

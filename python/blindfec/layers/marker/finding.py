@@ -9,8 +9,8 @@ import numpy as np
 
 from blindfec.arrays import Floats
 from blindfec.channel.symbols import signs, spell, spread
-from blindfec.layers.base.evidence import linear_complexity
 from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.shift_registers import linear_complexity
 from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.block.words.framing import parse_marker
 from blindfec.layers.marker.bursts import SHORTEST_PREAMBLE, recurring_bits

@@ -25,7 +25,7 @@ SEED_FRAMES = 24  # few enough that some run of them holds no slip or flip
 
 
 @dataclass(frozen=True)
-class Marker:
+class FoundMarker:
     """Fixed bits, and the usual distance between them: None for bursts.
 
     The last bits may be a header inside the codeword, unless the marker is `exact`: known or given.
@@ -40,15 +40,15 @@ def inverse(bits: str) -> str:
     return bits.translate(str.maketrans("01", "10"))
 
 
-def known_or_whole(fixed: str, period: int | None) -> Marker:
+def known_or_whole(fixed: str, period: int | None) -> FoundMarker:
     """The known marker among these fixed bits, in its true polarity, or else all of them."""
     for bits in KNOWN_MARKERS:
         if bits in fixed or inverse(bits) in fixed:
-            return Marker(bits, period, exact=True)
-    return Marker(fixed[-LONGEST_MARKER:], period)
+            return FoundMarker(bits, period, exact=True)
+    return FoundMarker(fixed[-LONGEST_MARKER:], period)
 
 
-def find_periodic_marker(stream: Floats, periods: list[int]) -> Marker | None:
+def find_periodic_marker(stream: Floats, periods: list[int]) -> FoundMarker | None:
     """The marker at the least divisor of any of `periods` that has one."""
     sample = levelled(stream[:SAMPLE])
     for period in sorted({d for p in periods for d in divisors(p) if d >= SHORTEST_FOUND + SHORTEST_PAYLOAD}):

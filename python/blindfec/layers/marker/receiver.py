@@ -1,6 +1,5 @@
 """Cut a stream into frames at a marker, however the stream arrives."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -33,12 +32,11 @@ class MarkerReceiver:
         self._lead = len(bits) - overlap
         self._starts = likely_starts(bits, overlap)
         self._tracker = Tracker(bits, period)
-        self._held: Stream | None = None
+        self._held = Stream(np.empty(0, np.float32))
         self._waiting: list[_Hit] = []
 
     def push(self, chunk: Stream, final: bool) -> Frames:
-        held = self._held
-        held = replace(held, values=np.concatenate([held.values, chunk.values])) if held else chunk
+        held = self._held.followed_by(chunk)
         values = np.require(held.values, np.float32, ["C", "W"])
         for place, polarity in self._tracker.advance(values, final).tolist():
             self._waiting.append(
@@ -58,7 +56,7 @@ class MarkerReceiver:
         used = max(0, min(needed) - len(PREAMBLE))
         self._waiting = [hit._replace(place=hit.place - used) for hit in self._waiting[done:]]
         self._tracker.drop(used)
-        self._held = Stream(values[used:].copy(), held.origin + used * held.step, held.step)
+        self._held = held.rest(used)
         return Frames(tuple(frames), not self._period, self._starts)
 
     def _end_of(self, index: int) -> int:

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from blindfec.arrays import Floats
-from blindfec.layers.base.layer import Context, Layer, Proposal, receive_through
-from blindfec.layers.base.signal import Frame, Frames
+from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.signal import Frames
 from blindfec.layers.length.span import Span
 from blindfec.layers.parts.layer import Part, Parts
 from blindfec.layers.parts.placing import Found, place_parts
@@ -55,7 +55,7 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
         visible = code.visible_code(None, None)
         assert isinstance(span, Span) and visible
         if found := (yield from descrambling(rows[:, span.start :], visible.rows, context.budget)):
-            yield Proposal((span, *found[0], code), plain.naming_bits + found[1])
+            yield Proposal((span, *found[0].layers(), code), plain.naming_bits + found[1])
             return
     if chosen and _affine_codes(chosen) <= MOST_AFFINE:
         yield _proposal(pool, chosen, frames.starts)
@@ -72,11 +72,11 @@ def _scrambled_product(
             continue
         checks = [word[row] for word in places for row in code.code().rows]
         if found := (yield from descrambling(rows[:, start:], checks, context.budget)):
-            plain = receive_through(found[0], Frames(tuple(map(Frame, rows[:, start:]))))
-            assert isinstance(plain, Frames)
-            if product := _product(Pool(plain.rows(places.size)), [(0, height, width)]):
+            plain = found[0].soft_undone(rows[:, start : start + places.size])
+            if product := _product(Pool(plain), [(0, height, width)]):
                 inner = [layer for layer in product.layers if not isinstance(layer, Span)]
-                return Proposal((Span(start, places.size), *found[0], *inner), product.naming_bits + found[1])
+                layers = (Span(start, places.size), *found[0].layers(), *inner)
+                return Proposal(layers, product.naming_bits + found[1])
     return None
 
 

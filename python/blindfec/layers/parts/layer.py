@@ -22,7 +22,7 @@ from blindfec.layers.block.codec import Codec
 from blindfec.layers.block.evidence import block_evidence
 from blindfec.layers.block.storage import code_object, parse_code
 from blindfec.layers.block.words.framing import Framing
-from blindfec.layers.parts.one_word import error_bits
+from blindfec.layers.parts.likelihoods import error_bits
 from blindfec.layers.parts.product import Product
 from blindfec.limits import LONGEST_CODE
 

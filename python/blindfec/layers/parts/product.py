@@ -12,7 +12,8 @@ from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode, message_positions
 from blindfec.errors import InputError, whole
 from blindfec.layers.block.storage import code_object, parse_code
-from blindfec.layers.parts.one_word import OneWord, llrs_of
+from blindfec.layers.parts.likelihoods import llrs_of
+from blindfec.layers.parts.one_word import OneWord
 from blindfec.limits import LONGEST_CODE
 
 MOST_CHECKS = 10  # of a row or column: its decoder sums over every word of the dual code

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from blindfec.layers.parts.layer import Part
-from blindfec.layers.parts.one_word import calibrated
+from blindfec.layers.parts.likelihoods import calibrated
 from blindfec.layers.parts.pooling import WIDTHS, Pool, ShortCode
 from blindfec.layers.parts.product import MOST_CHECKS, extrinsic
 

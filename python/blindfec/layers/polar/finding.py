@@ -9,10 +9,11 @@ import numpy as np
 from blindfec.arrays import Doubles, Flags, Floats
 from blindfec.budget import Budget
 from blindfec.channel.symbols import spread
-from blindfec.layers.base.layer import Context, Layer, Proposal, receive_through
-from blindfec.layers.base.signal import Frame, Frames
+from blindfec.layers.base.layer import Context, Layer, Proposal
+from blindfec.layers.base.signal import Frames
 from blindfec.layers.length.span import Span
-from blindfec.layers.parts.one_word import calibrated, is_repetitive
+from blindfec.layers.parts.likelihoods import calibrated
+from blindfec.layers.parts.one_word import is_repetitive
 from blindfec.layers.polar.cancellation import bit_reversal, cancel, transform
 from blindfec.layers.polar.layer import Polar
 from blindfec.layers.polar.subcubes import subcube_checks
@@ -52,19 +53,19 @@ def find_polar(frames: Frames, context: Context) -> Iterator[Proposal | None]:
     best: tuple[float, Proposal | None] = (0.0, None)
     for whitened in (False, True)[: 2 - frames.open_ended]:
         for (start, n), llrs in samples.items() if not best[1] else ():
-            ways = (yield from _whitenings(llrs, context)) if whitened else [(Whitening().layers(), 0.0)]
-            for (layers, bits), bit_reversed in product(ways, (False, True)):
-                plain = receive_through(layers, Frames(tuple(map(Frame, llrs[:SAMPLE_FRAMES]))))
-                assert isinstance(plain, Frames)
+            ways = (yield from _whitenings(llrs, context)) if whitened else [(Whitening(), 0.0)]
+            for (whitening, bits), bit_reversed in product(ways, (False, True)):
+                plain = whitening.soft_undone(llrs[:SAMPLE_FRAMES])
                 order = bit_reversal(n) if bit_reversed else np.arange(n)
-                gain, frozen, asked = frozen_inputs(plain.rows(n)[:, order])
+                gain, frozen, asked = frozen_inputs(plain[:, order])
                 context.budget.spend(WORK_PER_INPUT * (asked + n // 8))
                 if gain > max(best[0], LEAST_GAIN * n * len(plain)) and not frozen.all():
                     cut: tuple[Layer, ...] = (
                         () if n == length and not frames.open_ended else (Span(start, n),)
                     )
-                    code = _refined(plain.rows(n), frozen, bit_reversed, context.budget)
-                    best = gain, Proposal((*cut, *layers, code), n / 2 + math.log2(4 * len(places)) + bits)
+                    code = _refined(plain, frozen, bit_reversed, context.budget)
+                    naming_bits = n / 2 + math.log2(4 * len(places)) + bits
+                    best = gain, Proposal((*cut, *whitening.layers(), code), naming_bits)
                 yield None
     yield best[1]
 
@@ -92,9 +93,7 @@ def _cleanest(sample: Frames, start: int, n: int) -> Floats:
     return calibrated(words[np.argsort(spread(words))]) if len(words) else words
 
 
-def _whitenings(
-    llrs: Floats, context: Context
-) -> Generator[None, None, list[tuple[tuple[Layer, ...], float]]]:
+def _whitenings(llrs: Floats, context: Context) -> Generator[None, None, list[tuple[Whitening, float]]]:
     """The scramblers to try, and the bits that name each: what the lightest checks give, or named ones."""
     checks, work = subcube_checks(llrs)
     context.budget.spend(work)
@@ -103,7 +102,7 @@ def _whitenings(
         return [solved]
     if not checks and len(llrs) >= SAMPLE_FRAMES:
         return []
-    return [(Whitening(sequence=name).layers(), math.log2(len(NAMED))) for name in NAMED]
+    return [(Whitening(sequence=name), math.log2(len(NAMED))) for name in NAMED]
 
 
 def frozen_inputs(llrs: Floats) -> tuple[float, Flags, int]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from blindfec.arrays import Bits, Doubles, Flags, Floats, Integers
 from blindfec.errors import InputError, whole
-from blindfec.layers.parts.one_word import OneWord, error_bits, llrs_of
+from blindfec.layers.parts.likelihoods import error_bits, llrs_of
+from blindfec.layers.parts.one_word import OneWord
 from blindfec.layers.polar.cancellation import bit_reversal, cancel, transform
 
 LONGEST = 1 << 13

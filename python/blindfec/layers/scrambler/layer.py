@@ -84,6 +84,9 @@ class Whitening:
             plain[..., self.start :] ^= scrambler_bits(self.sequence, 1 << size.bit_length())[:size]
         return plain
 
+    def soft_undone(self, rows: Floats) -> Floats:
+        return rows * -signs(self.undone(np.zeros(rows.shape[-1], np.uint8)))
+
     def layers(self) -> tuple[Layer, ...]:
         scrambler = (AdditiveScrambler(self.sequence, self.start),) if self.sequence else ()
         return (Inversion(), *scrambler) if self.inverted else scrambler

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Floats
 from blindfec.budget import Budget
-from blindfec.layers.base.layer import Layer
 from blindfec.layers.scrambler.from_checks import MOST_CHECKS, solve_scrambler
 from blindfec.layers.scrambler.layer import Whitening
 
@@ -19,8 +18,8 @@ def differences(rows: Floats) -> Floats:
 
 def descrambling(
     rows: Floats, checks: Sequence[NDArray[np.integer]], budget: Budget, inverted_outputs: bool = False
-) -> Generator[None, None, tuple[tuple[Layer, ...], float] | None]:
-    """The layers that make every check on the rows equal 0, and the bits that naming them took.
+) -> Generator[None, None, tuple[Whitening, float] | None]:
+    """What must be taken off the rows for every check to equal 0, and the bits that naming it took.
 
     With `inverted_outputs`, the checks may instead all equal 1.
     """
@@ -36,4 +35,4 @@ def descrambling(
         row[checks[index]] = 1
     free = np.ones((1, len(surest)), np.uint8) if inverted_outputs else None
     found = yield from solve_scrambler(matrix, (sums[surest] < 0).view(np.uint8), budget, free)
-    return (Whitening(found.inverted, found.sequence).layers(), found.naming_bits) if found else None
+    return (Whitening(found.inverted, found.sequence), found.naming_bits) if found else None

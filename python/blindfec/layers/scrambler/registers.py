@@ -9,8 +9,8 @@ import numpy as np
 from blindfec.arrays import Bits, Integers
 from blindfec.channel.symbols import spell
 from blindfec.codes.polynomials import degree, reciprocal
-from blindfec.layers.base.evidence import shortest_register
-from blindfec.layers.scrambler.sequences import NAMED, scrambler_bits
+from blindfec.layers.base.shift_registers import shortest_register
+from blindfec.layers.scrambler.sequences import NAMED, exponents, scrambler_bits
 
 LEAST_DEGREE = 4
 # The degrees up to which every irreducible polynomial is tried, every pentanomial, and every trinomial.
@@ -50,7 +50,7 @@ def spelled(polynomial: int, first: Bits, turned: bool = False) -> str:
 def parsed(sequence: str) -> tuple[int, Bits, bool]:
     """The inverse of `spelled`."""
     rule, first, *turned = NAMED.get(sequence, sequence).split(":")
-    polynomial = sum(1 << (0 if term == "1" else int(term[2:] or 1)) for term in rule.split("+"))
+    polynomial = sum(1 << power for power in exponents(rule))
     return polynomial, np.array(list(first), np.uint8), bool(turned)
 
 

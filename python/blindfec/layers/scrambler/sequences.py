@@ -48,7 +48,7 @@ def scrambler_bits(scrambler: str, length: int) -> Bits:
     match = _POLYNOMIAL.fullmatch(NAMED.get(scrambler, scrambler))
     if not match:
         raise InputError(f"unknown scrambler {scrambler[:40]!r}; the named ones are {', '.join(NAMED)}")
-    powers = {0 if term == "1" else int(term[2:] or 1) for term in match[1].split("+")}
+    powers = exponents(match[1])
     degree = max(powers)
     first = match[2] or "1" * degree
     if 0 not in powers or not 0 < degree <= LARGEST_DEGREE or len(first) != degree:
@@ -67,6 +67,11 @@ def scrambler_bits(scrambler: str, length: int) -> Bits:
         bits = np.unpackbits(np.packbits(bits), bitorder="little")
     bits.flags.writeable = False  # it is cached
     return bits[:length]
+
+
+def exponents(polynomial: str) -> set[int]:
+    """Of one that is written as x^9+x^5+1."""
+    return {0 if term == "1" else int(term[2:] or 1) for term in polynomial.split("+")}
 
 
 def sequence_facts(sequence: str) -> dict[str, object]:

@@ -12,8 +12,8 @@ import numpy as np
 
 from blindfec.arrays import Bits, Floats, Words
 from blindfec.channel.symbols import cut, spread
-from blindfec.layers.base.evidence import shortest_register
 from blindfec.layers.base.layer import Context, Proposal
+from blindfec.layers.base.shift_registers import shortest_register
 from blindfec.layers.base.signal import Stream
 from blindfec.layers.line_code import Differential
 from blindfec.layers.self_synchronising.layer import LONGEST_DELAY, NAMED, SelfSynchronisingScrambler

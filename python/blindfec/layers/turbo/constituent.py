@@ -13,7 +13,8 @@ import numpy as np
 
 from blindfec.arrays import Floats, Integers
 from blindfec.channel.symbols import signs
-from blindfec.layers.convolutional.polynomials import common_factor, delays, multiply
+from blindfec.codes.polynomials import product
+from blindfec.layers.convolutional.polynomials import common_factor, delays
 from blindfec.layers.scrambler.sequences import NAMED, scrambler_bits
 from blindfec.layers.turbo.code import MESSAGE, Multiplex
 
@@ -132,7 +133,7 @@ def _streams(multiplex: Multiplex, steps: int) -> list[Integers]:
 def _input_taps(encoder: tuple[int, int], period: int) -> int:
     """The check's taps on the message. With every other parity sent, it is f(D) times the plain check."""
     feedback, forward = encoder
-    return forward if period == 1 else multiply(feedback, forward)
+    return forward if period == 1 else product(feedback, forward)
 
 
 def _products(factors: list[Floats]) -> Floats:

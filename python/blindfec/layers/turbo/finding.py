@@ -132,13 +132,13 @@ class _Finder:
                 return named
         checks = constituent.check_places(multiplex, encoder, head.shape[1] - phase)
         found = (yield from descrambling(-head[:, phase:], checks, budget)) if checks else None
-        scrambler = found[0][-1] if found else None
-        if not isinstance(scrambler, AdditiveScrambler) or scrambler.sequence in NAMED:
+        sequence = found[0].sequence if found else None
+        if not sequence or sequence in NAMED:
             return named
         plain = head.copy()
-        plain[:, phase:] *= Start(phase, scrambler.sequence, False).mask(head.shape[1] - phase)
+        plain[:, phase:] *= Start(phase, sequence, False).mask(head.shape[1] - phase)
         start = constituent.best_start(plain, multiplex, phase, encoder, [None])
-        return start and replace(start, scrambler=shifted(scrambler.sequence, start.symbol - phase))
+        return start and replace(start, scrambler=shifted(sequence, start.symbol - phase))
 
     def _completed(
         self, multiplex: Multiplex, first: tuple[int, int], start: Start, seconds: list[tuple[int, int]]

@@ -1,5 +1,6 @@
 """Share the search for a length among strides: every one gets quick searches, and likely ones get more."""
 
+from bisect import bisect
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -102,11 +103,11 @@ def probes(sync: FrameSync, strides: list[int]) -> Iterator[StrideTest]:
 
 def first_sweep(sync: FrameSync) -> list[Queue]:
     """What a clean stream needs: a light search at every length, and full ones at short and round lengths."""
-    rounds = round_lengths(EVERY_LENGTH_TO, 24)
+    shorter, longer = _round_lengths_in_halves()
     return [
         (1, quick_tests(sync, range(2, SHORT_LENGTHS_TO + 1), 4)),
-        (3, quick_tests(sync, [n for n in rounds if n <= EVERY_LENGTH_TO // 2], 6)),
-        (0.5, quick_tests(sync, [n for n in rounds if n > EVERY_LENGTH_TO // 2], 2)),
+        (3, quick_tests(sync, shorter, 6)),
+        (0.5, quick_tests(sync, longer, 2)),
         (3, quick_tests(sync, range(SHORT_LENGTHS_TO + 1, EVERY_LENGTH_TO + 1), 1, light=True)),
     ]
 
@@ -114,15 +115,21 @@ def first_sweep(sync: FrameSync) -> list[Queue]:
 def every_length(sync: FrameSync, weight: float) -> list[Queue]:
     """Short lengths come round more often, since their tests cost less, and so do round ones."""
     queues = [(share, quick_tests(sync, band)) for share, band in BANDS]
-    probed = round_lengths(EVERY_LENGTH_TO, 24)
+    shorter, longer = _round_lengths_in_halves()
     queues += [
         (1, quick_tests(sync, range(SHORT_LENGTHS_TO + 1, EVERY_LENGTH_TO + 1), light=True)),
         (1, quick_tests(sync, round_lengths(EVERY_LENGTH_TO, 8))),
         (0.5, quick_tests(sync, round_lengths(ROUND_LENGTHS_TO, 24), light=True)),
-        (5, probes(sync, [n for n in probed if n <= EVERY_LENGTH_TO // 2])),
-        (2, probes(sync, [n for n in probed if n > EVERY_LENGTH_TO // 2])),
+        (5, probes(sync, shorter)),
+        (2, probes(sync, longer)),
     ]
     return [(weight * share, queue) for share, queue in queues]
+
+
+def _round_lengths_in_halves() -> tuple[list[int], list[int]]:
+    lengths = round_lengths(EVERY_LENGTH_TO, 24)
+    middle = bisect(lengths, EVERY_LENGTH_TO // 2)
+    return lengths[:middle], lengths[middle:]
 
 
 def _usable(sync: FrameSync, strides: Iterable[int]) -> list[int]:

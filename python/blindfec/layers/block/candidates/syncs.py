@@ -13,7 +13,7 @@ from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.words.alignment import align
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.marker.bursts import find_burst_marker
-from blindfec.layers.marker.periodic import Marker, find_periodic_marker, inverse, known_or_whole
+from blindfec.layers.marker.periodic import FoundMarker, find_periodic_marker, inverse, known_or_whole
 from blindfec.layers.marker.periods import SAMPLE, find_periods, marker_period
 from blindfec.layers.marker.tracker import find_markers
 
@@ -56,7 +56,7 @@ def given_sync(stream: Floats, hints: Hints) -> FrameSync | None:
     _, count, period, differential = max(readings, key=lambda reading: reading[:2])
     if period and period <= len(hints.marker):
         period = None
-    sync = _marked(stream, hints, Marker(hints.marker, period, exact=True), differential)
+    sync = _marked(stream, hints, FoundMarker(hints.marker, period, exact=True), differential)
     return sync if count and len(sync.markers) else None
 
 
@@ -130,7 +130,7 @@ def as_differential(sync: FrameSync) -> FrameSync | None:
     return changes if len(changes.markers) else None
 
 
-def _undecided(stream: Floats, hints: Hints, changes: Marker) -> FrameSync:
+def _undecided(stream: Floats, hints: Hints, changes: FoundMarker) -> FrameSync:
     """A marker seen only in the changes of level: differential, unless the levels spell a known one."""
     levels = spell(np.cumsum(signs("0" + changes.bits) > 0) & 1)
     plain = known_or_whole(levels, changes.period)
@@ -139,7 +139,7 @@ def _undecided(stream: Floats, hints: Hints, changes: Marker) -> FrameSync:
     return _marked(stream, hints, changes, True)
 
 
-def _marked(stream: Floats, hints: Hints, marker: Marker, differential: bool) -> FrameSync:
+def _marked(stream: Floats, hints: Hints, marker: FoundMarker, differential: bool) -> FrameSync:
     bits = inverse(marker.bits) if hints.invert and not marker.exact and not differential else marker.bits
     base = Framing(0, marker.period, marker=bits, differential=differential, scrambler=hints.scrambler)
     return FrameSync(stream, base, marker.exact)

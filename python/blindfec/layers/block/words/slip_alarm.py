@@ -15,6 +15,7 @@ from blindfec.codes.code import Code
 from blindfec.codes.entries import sent_columns
 from blindfec.decoding.decoder import Decoded
 from blindfec.decoding.plan import LARGEST_SEARCHED
+from blindfec.layers.base.evidence import binary_entropy
 
 STRONG_CHECKS = 48  # with this many, a word that was cut anywhere else does not decode by chance
 FAILURES_AN_ALARM = 4
@@ -43,7 +44,7 @@ class Scorer:
         self.delay = max([0 if self.strong else STRONG_CHECKS // max(2, self.checks), *delays])
         # The error rate that a weak code is taken to meet: its entropy is half of the code's redundancy.
         rates = np.geomspace(1e-7, 0.5, 64)
-        self._rate = float(np.interp(self.checks / code.n / 2, _entropy(rates), rates))
+        self._rate = float(np.interp(self.checks / code.n / 2, binary_entropy(rates), rates))
 
     def scores(self, rows: Floats, whole: Decoded) -> Doubles:
         """One row for each word, from its symbols and from what the decoder made of them."""
@@ -51,7 +52,7 @@ class Scorer:
         failure = 1 / FAILURES_AN_ALARM
         if self.strong:
             # A word with so many errors that noise might have as few proves nothing.
-            proven = self.checks - self._n * _entropy(np.minimum(errors / self._n, 0.5)) > BITS_AN_ALARM
+            proven = self.checks - self._n * binary_entropy(np.minimum(errors / self._n, 0.5)) > BITS_AN_ALARM
             scores[:, 0] = np.where(proven, -HIGHEST_THRESHOLD, failure / 8)
         else:
             scores[:, 0] = np.minimum(-self._bits(errors) / BITS_AN_ALARM, failure)
@@ -79,11 +80,6 @@ class Scorer:
         """The evidence that words with so many errors are codewords, and not random bits."""
         clean = self.checks + self._n * math.log2(1 - self._rate)
         return clean - errors.astype(np.float64) * math.log2((1 - self._rate) / self._rate)
-
-
-def _entropy(rates: Doubles) -> Doubles:
-    rates = np.maximum(rates, 1e-30)
-    return -rates * np.log2(rates) - (1 - rates) * np.log2(1 - rates)
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from blindfec.layers.interleaver.finding.screens import (
     short_check,
 )
 from blindfec.layers.length.span import Span
+from blindfec.layers.scrambler.layer import Whitening
 from blindfec.layers.scrambler.over_code import descrambling, differences
 
 SHORTEST_FRAME, LONGEST_FRAME = 64, 1 << 15
@@ -65,12 +66,12 @@ def find_permutation(frames: Frames, context: Context) -> Iterator[Proposal | No
         check, start, shape = hit
         fits = yield from ShapeFitter(view, check, context.budget).fit(start, shape, starts)
         for fit in fits:
-            whitening: tuple[tuple[Layer, ...], float] | None = ((), 0.0)
+            whitening: tuple[Whitening, float] | None = (Whitening(), 0.0)
             if view is not sample:
                 rows = sample[:, fit.start :]
                 whitening = yield from descrambling(rows, fit.checks(check.taps), context.budget, True)
             if whitening:
-                layers = (*_cut(fit, frames, length), *whitening[0], fit.shape)
+                layers = (*_cut(fit, frames, length), *whitening[0].layers(), fit.shape)
                 yield Proposal(layers, NAMING_BITS + whitening[1], screened=fit.phase == fits[0].phase)
         if fits:
             return
