@@ -24,7 +24,7 @@ def test_the_spectrum_counts_each_distinct_window_once():
     rows = np.random.default_rng(0).integers(0, 2, (3, 20), np.uint8)
     windows = {int("".join(map(str, row[i : i + 6])), 2) for row in rows for i in range(15)}
     plain = [sum((-1) ** (window & check).bit_count() for window in windows) for check in range(64)]
-    assert window_spectrum(rows, 6).tolist() == plain
+    assert window_spectrum(rows, 6, 1, 0).tolist() == plain
 
 
 def test_a_word_is_evaluated_at_every_power():

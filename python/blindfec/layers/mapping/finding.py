@@ -26,6 +26,7 @@ PIECE, PIECES = 512, 12  # of the capture, each judged alone, since bursts may f
 LIKELY_GAIN, CLEAR_GAIN = 0.008, 0.05
 MARKER_BITS = 30  # that are compared: whole symbols, at any alignment
 FEWEST_MARKERS = 3
+FEWEST_NOISY_MARKERS = 32  # a whole one then counts once for each symbol, so this is more than two
 MOST_GUESSES = 8
 PROBE_WORK = 0.08  # for each guess
 BINARY = np.array([-1, 1], np.complex64)
@@ -88,7 +89,11 @@ def _labelled(layer: Labelled, stream: Stream, context: Context) -> Iterator[Pro
     context.budget.spend(WORK_PER_SYMBOL * len(points))
     labellings = geometry.labellings
     naming_bits = math.log2(len(labellings))
-    if marked := _by_marker(points, geometry):
+    if not (marked := _by_marker(points, geometry)):
+        yield None
+        context.budget.spend(WORK_PER_SYMBOL * len(points))
+        marked = _by_marker(points, geometry, one_wrong=True)
+    if marked:
         yield Proposal((layer.with_labels(labellings[marked[0]], marked[1]),), naming_bits, screened=True)
         return
     yield None
@@ -123,18 +128,26 @@ def _is_convolutional(layer: Labelled, stream: Stream, context: Context) -> bool
     return False
 
 
-def _by_marker(points: Integers, geometry: Geometry) -> tuple[int, str] | None:
-    """The first of the labellings under which a known marker comes most often, and that marker."""
-    bits, best = geometry.bits, (FEWEST_MARKERS - 1, 0, "")
+def _by_marker(points: Integers, geometry: Geometry, one_wrong: bool = False) -> tuple[int, str] | None:
+    """The first of the labellings under which a known marker comes most often, and that marker.
+
+    With `one_wrong`, any one of its symbols may have been taken for another.
+    """
+    bits, best = geometry.bits, ((FEWEST_NOISY_MARKERS if one_wrong else FEWEST_MARKERS) - 1, 0, "")
     size = MARKER_BITS // bits
-    seen, weights = np.sort(_windows(points, bits, size)), 1 << bits * np.arange(size)[::-1]
+    windows, weights = _windows(points, bits, size), 1 << bits * np.arange(size)[::-1]
+    masks = ~(weights * (len(geometry.points) - 1)) if one_wrong else [-1]
+    seen = [np.sort(windows & mask) for mask in masks]
     point_of_label = np.argsort(geometry.labellings, axis=1)
     for marker in _long_markers(MARKER_BITS + 2):
         counts = np.zeros(len(point_of_label), np.int64)
         for skipped in range(bits):
             labels = [int(marker[skipped + bits * i :][:bits], 2) for i in range(size)]
             keys = point_of_label[:, labels] @ weights
-            counts += np.searchsorted(seen, keys, "right") - np.searchsorted(seen, keys)
+            for mask, ordered in zip(masks, seen, strict=True):
+                counts += np.searchsorted(ordered, keys & mask, "right") - np.searchsorted(
+                    ordered, keys & mask
+                )
         best = max(best, (int(counts.max()), -int(counts.argmax()), marker), key=lambda entry: entry[0])
     return (-best[1], best[2]) if best[2] else None
 

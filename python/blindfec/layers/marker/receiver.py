@@ -30,7 +30,7 @@ class MarkerReceiver:
     def __init__(self, bits: str, period: int | None, overlap: int, size: int) -> None:
         self._signs, self._period, self._size = signs(bits), period, size
         self._lead = len(bits) - overlap
-        self._starts = likely_starts(bits, overlap)
+        self._starts = likely_starts(bits, overlap, bool(period))
         self._tracker = Tracker(bits, period)
         self._held = Stream(np.empty(0, np.float32))
         self._waiting: list[_Hit] = []
@@ -73,7 +73,7 @@ def is_sure(values: Floats, place: int, marker: Floats) -> bool:
     return abs(evidence(values, place, marker)) + max(0, before - 2) >= SURE_MARKER
 
 
-def likely_starts(bits: str, overlap: int) -> tuple[int, ...]:
+def likely_starts(bits: str, overlap: int, periodic: bool) -> tuple[int, ...]:
     """Where the content of a frame may begin, if the marker's last `overlap` bits may be a header."""
     if not overlap:
         return (0,)
@@ -81,4 +81,6 @@ def likely_starts(bits: str, overlap: int) -> tuple[int, ...]:
     firsts = [PREAMBLE_KEPT - like for like in LIKE_PREAMBLE] if after_preamble else [0]
     lead = len(bits) - overlap
     starts = [first + size - lead for size in USUAL_SIZES for first in firsts]
+    # A marker at a period needs no preamble, and may only begin like one.
+    starts = [overlap] * (after_preamble and periodic and len(bits) == USUAL_SIZES[0]) + starts
     return tuple(dict.fromkeys(start for start in [*starts, overlap] if start >= 0))

@@ -96,7 +96,9 @@ def _tested(pool: Pool, part: Part, code: ShortCode) -> Found | None:
 def _is_varied(pool: Pool, entry: Found) -> bool:
     """A few messages, often repeated, lie in a small code of their own."""
     k = entry.code.n - len(entry.code.checks)
-    return pool.distinct_words(entry.part.places(entry.code.n)) >= min(k + SPARE_WORDS, 0.8 * 2**k)
+    return pool.distinct_words(entry.code, entry.part.places(entry.code.n)) >= min(
+        k + SPARE_WORDS, 0.8 * 2**k
+    )
 
 
 def _before(pool: Pool, found: list[Found]) -> list[Found]:

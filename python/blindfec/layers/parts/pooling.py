@@ -122,8 +122,10 @@ class Pool:
         matrix = code.matrix
         return ~((self.bits[:, places] @ matrix[:, :-1].T ^ matrix[:, -1]) & 1).any(axis=2)
 
-    def distinct_words(self, places: Integers) -> int:
-        return len(np.unique(self.bits[:, places] @ (1 << np.arange(places.shape[1]))))
+    def distinct_words(self, code: ShortCode, places: Integers) -> int:
+        """Of those that pass, since errors make new words of any."""
+        words = self.bits[:, places] @ (1 << np.arange(code.n))
+        return len(np.unique(words[self._passed(code, places)]))
 
 
 def _dual(n: int, word: int, basis: list[int]) -> ShortCode:

@@ -4,7 +4,7 @@ A check on scrambled words equals the same check on the sequence alone. For each
 the first bits, so trying a polynomial costs one small elimination.
 """
 
-from collections.abc import Generator
+from collections.abc import Collection, Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,12 +39,13 @@ class Solution:
 
 
 def solve_scrambler(
-    checks: Bits, constants: Bits, budget: Budget, free: Bits | None = None
+    checks: Bits, constants: Bits, budget: Budget, free: Bits | None = None, refused: Collection[int] = ()
 ) -> Generator[None, None, Solution | None]:
     """The simplest sequence s with `checks @ s == constants`, in either polarity. Use with `yield from`.
 
     `checks` has one check a row, and every constant must be right. Any sum of the rows of `free` may have
-    been added to the constants too. None if nothing fits, or if no scrambler is needed.
+    been added to the constants too. None if nothing fits, or if no scrambler is needed. The `refused`
+    polynomials are passed over.
     """
     kept = np.unique(np.linspace(0, len(checks) - 1, MOST_CHECKS).astype(int))
     system = np.column_stack([checks[kept], constants[kept]]).astype(np.uint8)
@@ -73,6 +74,7 @@ def solve_scrambler(
         columns = np.pad(packed[:-1], (0, -length % 8))[order]
         polynomials = likely_polynomials(large)
         polynomials = polynomials[np.log2(polynomials) + MARGIN < independent]
+        polynomials = polynomials[~np.isin(polynomials, list(refused))]
         while len(polynomials):
             index = first_fitting(columns, packed[-1], polynomials[:count])
             tried = min(count, len(polynomials)) if index < 0 else index + 1

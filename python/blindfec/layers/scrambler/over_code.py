@@ -1,6 +1,6 @@
 """See a code through an additive scrambler: it cancels in the difference of two frames."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Collection, Generator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,11 @@ def differences(rows: Floats) -> Floats:
 
 
 def descrambling(
-    rows: Floats, checks: Sequence[NDArray[np.integer]], budget: Budget, inverted_outputs: bool = False
+    rows: Floats,
+    checks: Sequence[NDArray[np.integer]],
+    budget: Budget,
+    inverted_outputs: bool = False,
+    refused: Collection[int] = (),
 ) -> Generator[None, None, tuple[Whitening, float] | None]:
     """What must be taken off the rows for every check to equal 0, and the bits that naming it took.
 
@@ -34,5 +38,5 @@ def descrambling(
     for row, index in zip(matrix, surest, strict=True):
         row[checks[index]] = 1
     free = np.ones((1, len(surest)), np.uint8) if inverted_outputs else None
-    found = yield from solve_scrambler(matrix, (sums[surest] < 0).view(np.uint8), budget, free)
+    found = yield from solve_scrambler(matrix, (sums[surest] < 0).view(np.uint8), budget, free, refused)
     return (Whitening(found.inverted, found.sequence), found.naming_bits) if found else None

@@ -9,13 +9,14 @@ import numpy as np
 
 from blindfec.arrays import Floats
 from blindfec.channel.noise import estimate_noise
+from blindfec.codes.polynomials import degree
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.length.span import Span
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.layers.scrambler.over_code import descrambling
-from blindfec.layers.scrambler.registers import shifted
+from blindfec.layers.scrambler.registers import parsed, shifted
 from blindfec.layers.scrambler.sequences import NAMED
 from blindfec.layers.turbo import constituent
 from blindfec.layers.turbo.code import MESSAGE, Multiplex, TurboCode
@@ -111,7 +112,7 @@ class _Finder:
             if score < constituent.LEAST_DEVIATIONS:
                 continue
             self._context.budget.spend(SECONDS_A_START)
-            if start := (yield from self._start(multiplex, phase, encoder)):
+            for start in (yield from self._starts(multiplex, phase, encoder)):
                 leads.append((multiplex, encoder, start))
                 if (yield from self._completed(*leads[-1], [encoder])):
                     return
@@ -119,26 +120,40 @@ class _Finder:
             if (yield from self._completed(*lead, constituent.small_encoders())):
                 return
 
-    def _start(
+    def _starts(
         self, multiplex: Multiplex, phase: int, encoder: tuple[int, int]
-    ) -> Generator[None, None, Start | None]:
+    ) -> Generator[None, None, list[Start]]:
         """Under a named scrambler or none, or else under one that the check's value at each step gives."""
-        head, budget = self._head, self._context.budget
+        head = self._head
         named = constituent.best_start(head, multiplex, phase, encoder)
         if named:
             plain = head[:, named.symbol :] * named.mask(head.shape[1] - named.symbol)
             gains = constituent.step_gains(plain, multiplex, encoder).sum(axis=0)[: constituent.START_STEPS]
             if np.mean(gains < 0) < MOST_FAILING_STEPS:
-                return named
-        checks = constituent.check_places(multiplex, encoder, head.shape[1] - phase)
-        found = (yield from descrambling(-head[:, phase:], checks, budget)) if checks else None
-        sequence = found[0].sequence if found else None
-        if not sequence or sequence in NAMED:
-            return named
-        plain = head.copy()
-        plain[:, phase:] *= Start(phase, sequence, False).mask(head.shape[1] - phase)
-        start = constituent.best_start(plain, multiplex, phase, encoder, [None])
-        return start and replace(start, scrambler=shifted(sequence, start.symbol - phase))
+                return [named]
+        starts = []
+        for sequence in (yield from self._solved_scramblers(multiplex, phase, encoder)):
+            plain = head.copy()
+            plain[:, phase:] *= Start(phase, sequence, False).mask(head.shape[1] - phase)
+            if start := constituent.best_start(plain, multiplex, phase, encoder, [None]):
+                starts.append(replace(start, scrambler=shifted(sequence, start.symbol - phase)))
+        return starts or ([named] if named else [])
+
+    def _solved_scramblers(
+        self, multiplex: Multiplex, phase: int, encoder: tuple[int, int]
+    ) -> Generator[None, None, list[str]]:
+        """The check sees a sequence once a period, where as many agree as that has in common with theirs."""
+        rows, budget = -self._head[:, phase:], self._context.budget
+        checks = constituent.check_places(multiplex, encoder, rows.shape[1])
+        sequences, alike = dict[int, str](), int(bool(checks))
+        while len(sequences) < alike:
+            found = yield from descrambling(rows, checks, budget, refused=sequences)
+            if not (found and (sequence := found[0].sequence)) or sequence in NAMED:
+                break
+            polynomial = parsed(sequence)[0]
+            sequences[polynomial] = sequence
+            alike = math.gcd(multiplex.pattern.period_symbols, (1 << degree(polynomial)) - 1)
+        return list(sequences.values())
 
     def _completed(
         self, multiplex: Multiplex, first: tuple[int, int], start: Start, seconds: list[tuple[int, int]]

@@ -7,19 +7,21 @@ from itertools import product
 
 import numpy as np
 
-from blindfec.arrays import Bits
+from blindfec.arrays import Floats, Integers
 from blindfec.budget import Budget
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.interleaver.blocks import BlockInterleaver, Permutation, StepInterleaver
 from blindfec.layers.interleaver.finding.fitting import Fit, ShapeFitter, repeated
 from blindfec.layers.interleaver.finding.screens import (
+    AMPLE,
     LONG_WIDTH,
     USUAL_WIDTH,
     WINDOWS,
     WORK_PER_ENTRY,
     Check,
     short_check,
+    without_weakest,
 )
 from blindfec.layers.length.span import Span
 from blindfec.layers.scrambler.layer import Whitening
@@ -27,7 +29,7 @@ from blindfec.layers.scrambler.over_code import descrambling, differences
 
 SHORTEST_FRAME, LONGEST_FRAME = 64, 1 << 15
 FEWEST_SYMBOLS = 600  # in all frames; no check is significant in fewer
-SAMPLE_FRAMES, FEWEST_SCRAMBLED = 32, 6
+FEWEST_SAMPLED, FEWEST_SCRAMBLED = 32, 6  # frames
 MOST_ROWS, MOST_ROWS_FOR_LONG_CHECKS = 256, 64
 SMALL_SIDE = 20  # a block with fewer columns holds too few whole windows in a row
 SCREENED_BURST = 2048  # symbols; what follows is too often noise
@@ -43,24 +45,26 @@ def find_permutation(frames: Frames, context: Context) -> Iterator[Proposal | No
     if not len(frames) or context.within(*INNER_KINDS):
         return
     length = min(int(np.median(frames.lengths)), LONGEST_FRAME)
-    sample = Frames(frames.frames[:: max(1, len(frames) // SAMPLE_FRAMES)][:SAMPLE_FRAMES]).rows(length)
+    count = max(FEWEST_SAMPLED, 2 + AMPLE * WINDOWS // max(length, SHORTEST_FRAME))
+    sample = Frames(frames.frames[:: max(1, len(frames) // count)][:count]).rows(length)
     if length < SHORTEST_FRAME or sample.size < FEWEST_SYMBOLS:
         return
     screened = min(length, SCREENED_BURST) if frames.open_ended else length
     starts = [start for start in frames.starts[:2] if length - start >= SHORTEST_FRAME]
     views = [sample, differences(sample)] if len(sample) >= FEWEST_SCRAMBLED else [sample]
-    for view in views:
-        plain = (view[: max(1, WINDOWS // screened), : min(screened, WINDOWS)] > 0).view(np.uint8)
-        if short_check(plain) or short_check(plain, LONG_WIDTH):
-            return
+    screens = [_Screen(view[:, :screened], context.budget) for view in views]
+    if any(
+        screen.check(np.arange(screened), width) for screen in screens for width in (USUAL_WIDTH, LONG_WIDTH)
+    ):
+        return
     stages: list[tuple[Callable[[], Shapes], int]] = [
         (partial(_strides, screened, MOST_ROWS), USUAL_WIDTH),
         (partial(_small_blocks, starts), USUAL_WIDTH),
         (partial(_steps, length, [] if frames.open_ended else starts), USUAL_WIDTH),
         (partial(_strides, screened, MOST_ROWS_FOR_LONG_CHECKS), LONG_WIDTH),
     ]
-    for (shapes, width), view in product(stages, views):
-        hit = yield from _screen((view[:, :screened] > 0).view(np.uint8), shapes(), width, context.budget)
+    for (shapes, width), (view, screen) in product(stages, zip(views, screens, strict=True)):
+        hit = yield from screen.best(shapes(), width)
         if not hit:
             continue
         check, start, shape = hit
@@ -77,19 +81,29 @@ def find_permutation(frames: Frames, context: Context) -> Iterator[Proposal | No
             return
 
 
-def _screen(
-    bits: Bits, shapes: Shapes, width: int, budget: Budget
-) -> Generator[None, None, tuple[Check, int, Permutation] | None]:
-    """The best check under any of the shapes."""
-    hits = []
-    for count, (start, shape) in enumerate(shapes, 1):
-        order = repeated(shape, start, bits.shape[1])[:WINDOWS]
-        if len(order) and (check := short_check(bits[: WINDOWS // len(order), order], width)):
-            hits.append((check, start, shape))
-        budget.spend(WORK_PER_ENTRY * (1 << width))
-        if count % (SHAPES_AT_ONCE >> width - USUAL_WIDTH) == 0:
-            yield None
-    return max(hits, key=lambda hit: hit[0].score, default=None)
+class _Screen:
+    """Tests orders of the symbols of some frames for a short check."""
+
+    def __init__(self, rows: Floats, budget: Budget) -> None:
+        is_ample = rows.size >= AMPLE * WINDOWS
+        self._bits = without_weakest(rows) if is_ample else (rows > 0).view(np.uint8)
+        self._symbols, self._budget = AMPLE * WINDOWS if is_ample else WINDOWS, budget
+
+    def check(self, order: Integers, width: int) -> Check | None:
+        order = order[:WINDOWS]
+        self._budget.spend(WORK_PER_ENTRY * (1 << width))
+        return short_check(self._bits[: self._symbols // len(order), order], width) if len(order) else None
+
+    def best(
+        self, shapes: Shapes, width: int
+    ) -> Generator[None, None, tuple[Check, int, Permutation] | None]:
+        hits = []
+        for count, (start, shape) in enumerate(shapes, 1):
+            if check := self.check(repeated(shape, start, self._bits.shape[1]), width):
+                hits.append((check, start, shape))
+            if count % (SHAPES_AT_ONCE >> width - USUAL_WIDTH) == 0:
+                yield None
+        return max(hits, key=lambda hit: hit[0].score, default=None)
 
 
 def _strides(length: int, most: int) -> Shapes:

@@ -17,11 +17,16 @@ from blindfec.layers.interleaver.forney import LONGEST_DELAY, Forney, ForneyPack
 
 WORK = 0.01  # of the search for a period
 FEWEST_PERIODS, SCREENED_PERIODS, MOST_PERIODS = 24, 48, 256
-PERIODS = (*range(32, 160), *range(160, 2048, 8))  # bits: short ones, and packets of up to 255 bytes
+SHORT_PERIOD = 160
+PERIODS = (
+    *range(32, SHORT_PERIOD),
+    *range(SHORT_PERIOD, 2048, 8),
+)  # bits: short ones, and packets of up to 255 bytes
 FIXED = 0.6  # a column's mean sign; DVB's sync byte, inverted once in eight, has 0.75
 SHORTEST_MARKER, LONGEST_PACKET_MARKER, LONGEST_STREAM_MARKER = 8, 24, 64
 FEWEST_VALUES = 12  # among a packet's bytes; fill has many roots by itself
 MOST_MARKERS = 2
+NOISY_SAMPLE = 1 << 20  # symbols
 MOST_BRANCHES = 64
 BYTE_DELAYS = range(1, 21)
 BIT_DELAYS = (*range(1, 33), *(1 << power for power in range(6, 13)))
@@ -42,7 +47,7 @@ def find_forney(stream: Stream, context: Context) -> Iterator[Proposal | None]:
         return
     context.budget.spend(WORK)
     runs = _first_period(stream.values)
-    for search in (_packet_deep, _around_convolutional, _of_any_depth):
+    for search in (_packet_deep, _around_convolutional, _of_any_depth, _around_noisy_convolutional):
         for run in runs:
             for layer in search(stream.values[run.place :], run, context.budget):
                 yield Proposal((layer,), NAMING_BITS, screened=True) if layer else None
@@ -105,28 +110,42 @@ def _has_roots(packets: Floats, budget: Budget) -> bool:
     return any(screens.has_roots(word) for word in words if len(np.unique(word)) > FEWEST_VALUES)
 
 
-def _around_convolutional(values: Floats, run: FixedRun, budget: Budget) -> Iterator[Forney | None]:
-    """The shape under which a short check holds best, if none holds as the bits were sent."""
+def _around_convolutional(
+    values: Floats, run: FixedRun, budget: Budget, stride: int = 1
+) -> Iterator[Forney | None]:
+    """The shape under which a short check holds best, if none holds as the bits were sent.
+
+    With a `stride`, each phase of it is tested apart, and on the surer symbols alone.
+    """
     size = run.period - len(run.bits)
     best: tuple[float, Forney | None] = (0.0, None)
     if len(run.bits) > LONGEST_STREAM_MARKER:
         return
 
-    def check_at(places: Integers) -> screens.Check | None:
+    def score_at(places: Integers) -> float:
         places = places // size * run.period + len(run.bits) + places % size
-        budget.spend(screens.WORK_PER_ENTRY * (1 << screens.USUAL_WIDTH))
-        return screens.short_check((values[places[places < len(values)]] > 0).view(np.uint8)[None])
+        chosen = bits[places[places < len(bits)]][None]
+        budget.spend(stride * screens.WORK_PER_ENTRY * ((1 << screens.USUAL_WIDTH) + len(places) // 2))
+        checks = (screens.short_check(chosen, stride=stride, phase=phase) for phase in range(stride))
+        return max((check.score for check in checks if check), default=0.0)
 
-    bits = np.arange(screens.WINDOWS)
-    if check_at(bits):
+    bits = screens.without_weakest(values[:NOISY_SAMPLE]) if stride > 1 else (values > 0).view(np.uint8)
+    sent = np.arange(screens.WINDOWS * (screens.AMPLE if stride > 1 else 1))
+    if score_at(sent):
         return
     for branches in _branch_counts(size):
         for delay in (delay for delay in BIT_DELAYS if delay * branches**2 <= LONGEST_DELAY):
             layer = ForneyStream(branches, delay, run.bits, run.period)
-            if (check := check_at(layer.places(bits))) and check.score > best[0]:
-                best = (check.score, layer)
+            if (score := score_at(layer.places(sent))) > best[0]:
+                best = (score, layer)
         yield None
     yield best[1]
+
+
+def _around_noisy_convolutional(values: Floats, run: FixedRun, budget: Budget) -> Iterator[Forney | None]:
+    """For rates of 1/3 and 1/2. It costs more, so it is kept to markers that serve only the commutator."""
+    for stride in (3, 2) if run.period < SHORT_PERIOD and len(run.bits) < LONGEST_PACKET_MARKER else ():
+        yield from _around_convolutional(values, run, budget, stride)
 
 
 def _branch_counts(symbols: int) -> list[int]:

@@ -6,22 +6,26 @@ from numpy.typing import NDArray
 from blindfec.arrays import Bits, Integers
 from blindfec.jit import kernel
 
+ERASED = 2  # in place of a bit
+
 
 @kernel
-def window_spectrum(rows: Bits, width: int) -> NDArray[np.int16]:
+def window_spectrum(rows: Bits, width: int, stride: int, phase: int) -> NDArray[np.int16]:
     """For each check on `width` bits in a row, the distinct windows that hold it less those that do not.
 
     Bit 0 of a check is a window's last. Entry 0 counts the windows, of which there must be under 2^15.
-    Counting each window once keeps idle fill and repeated frames from standing out.
+    Counting each window once keeps idle fill and repeated frames from standing out. Windows end at `phase`
+    modulo `stride`, and hold no erasure.
     """
     size = 1 << width
     table, spare = np.zeros(size, np.int16), np.empty(size, np.int16)
     for row in rows:
-        window = 0
+        window, known, turn = 0, 0, -phase
         for index in range(len(row)):
-            window = (window << 1 | row[index]) & (size - 1)
-            if index >= width - 1:
-                table[window] = 1
+            window = (window << 1 | row[index] & 1) & (size - 1)
+            known = (known + 1) * (row[index] != ERASED)
+            table[window] |= (known >= width) & (turn == 0)
+            turn = turn + 1 - stride * (turn + 1 == stride)
     for _ in range(width):  # a Walsh-Hadamard transform whose stages are all alike, so that they vectorise
         low, high = table[: size // 2], table[size // 2 :]
         for index in range(len(low)):

@@ -5,15 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blindfec.arrays import Bits, Integers
+from blindfec.arrays import Bits, Floats, Integers
 from blindfec.codes.field import field_of, is_primitive
-from blindfec.layers.interleaver.finding.kernels import evaluate, window_spectrum
+from blindfec.layers.interleaver.finding.kernels import ERASED, evaluate, window_spectrum
 
 WINDOWS = 4096  # in one test
 USUAL_WIDTH, LONG_WIDTH = 14, 18  # the spans of a check at rate 1/2, for constraint lengths of 7 and 9
 SIGNIFICANT = 7.5  # standard deviations; chance gives about 6 among the checks of a thousand shapes
 ABOVE_PAYLOAD = 3.0  # standard deviations above the bias of single bits and pairs, which plain data has too
 WORK_PER_ENTRY = 6e-9  # of a spectrum, with gathering its windows
+# Given this many times the symbols, a test can do without the windows that hold one of the weakest.
+AMPLE, WEAKEST_SHARE = 4, 0.1
 WORK_PER_BYTE = 6e-6  # of a word that is tested for roots
 # A random word has one root in a field, on average. These many come by chance once in 10^7 words.
 MANY_ROOTS, CONSECUTIVE_ROOTS = 11, 5
@@ -26,9 +28,17 @@ class Check(NamedTuple):
     taps: tuple[int, ...]
 
 
-def short_check(rows: Bits, width: int = USUAL_WIDTH) -> Check | None:
+def without_weakest(values: Floats) -> Bits:
+    """Hard bits with the weakest erased, which about halves the errors in the windows that are left."""
+    sizes = np.abs(values)
+    bits = (values > 0).view(np.uint8)
+    bits[sizes < np.quantile(sizes, WEAKEST_SHARE, axis=-1, keepdims=True)] = ERASED
+    return bits
+
+
+def short_check(rows: Bits, width: int = USUAL_WIDTH, stride: int = 1, phase: int = 0) -> Check | None:
     """A parity check that holds far more often than chance, when it slides along the rows."""
-    spectrum = window_spectrum(np.ascontiguousarray(rows), width)
+    spectrum = window_spectrum(np.ascontiguousarray(rows), width, stride, phase)
     deviation, light = max(int(spectrum[0]), 1) ** 0.5, _light_checks(width)
     spectrum[0] = 0
     np.abs(spectrum, out=spectrum)
