@@ -27,6 +27,8 @@ USUAL_LIMIT, MOST_EXTENSION = 120.0, 100.0  # a longer limit than the usual one 
 INNER_SHARE = 0.25  # behind other layers, which are mostly wrong guesses
 FEWEST_FOR_FIXED = 8  # frames, among which a column that varies shows it
 FEWEST_SYMBOLS = 256  # behind other layers; too few for the evidence that a code needs
+RANKED_SYMBOLS = 1 << 16
+DECODED_SIGMA = 0.38  # gives 0.4% of errors, about the most that a Viterbi decoder leaves to an outer code
 AMPLITUDE_SYMBOLS = 32  # at the start of a burst, which show its amplitude and noise
 
 
@@ -63,11 +65,29 @@ def task_for(signal: Signal, context: Context) -> Task | None:
         return None
     if not hints.layers_given and _is_deinterleaved(context):
         return None
+    if context.after("convolutional"):
+        signal = _as_if_from_a_channel(signal)
     scrambler = None if context.after("scrambler") else hints.scrambler
     hints = Hints(hints.n, scrambler=scrambler, catalog=hints.catalog, resume=hints.resume)
     sync = plain_sync(signal.values, hints) if isinstance(signal, Stream) else _reframed(signal, hints)
     is_sure = context.hints.layers_given or frame_sizes(context.outer)[-1]  # frames at a period are no guess
     return Task(sync, hints, False, patience if is_sure else INNER_SHARE * patience)
+
+
+def _as_if_from_a_channel(signal: Signal) -> Signal:
+    """With the sizes, in their order, of a quiet Gaussian channel's symbols.
+
+    A decoder's reliabilities vary widely where none is in doubt, and the engine would take that for noise.
+    """
+    from scipy.special import ndtri
+
+    values = (signal.joined() if isinstance(signal, Frames) else signal).values
+    levels, counts = np.unique(np.abs(values[:RANKED_SYMBOLS]), return_counts=True)
+    ranks = (counts.cumsum() - counts / 2) / counts.sum()
+    sizes = np.maximum(1 + DECODED_SIGMA * ndtri(ranks), ranks)
+    return signal.mapped(
+        lambda part: np.sign(part) * np.interp(np.abs(part), levels, sizes).astype(np.float32)
+    )
 
 
 def _is_filtered(context: Context) -> bool:

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from blindfec.arrays import Integers
-from blindfec.channel.symbols import spread
+from blindfec.arrays import Floats, Integers
+from blindfec.channel.symbols import cut, spread
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Stream
 from blindfec.layers.convolutional.layer import Convolutional
@@ -17,6 +19,7 @@ from blindfec.layers.mapping.following import BLOCK, LONGEST_MARKER
 from blindfec.layers.mapping.layer import Constellation, FourLevels, Labelled, Rails
 from blindfec.layers.mapping.points import GEOMETRIES, Geometry, Points
 from blindfec.layers.marker.periodic import KNOWN_MARKERS
+from blindfec.layers.marker.periods import find_periods
 
 SAMPLE = 1 << 17  # symbols
 WORK_PER_SYMBOL = 8e-7
@@ -27,6 +30,9 @@ LIKELY_GAIN, CLEAR_GAIN = 0.008, 0.05
 MARKER_BITS = 30  # that are compared: whole symbols, at any alignment
 FEWEST_MARKERS = 3
 FEWEST_NOISY_MARKERS = 32  # a whole one then counts once for each symbol, so this is more than two
+NOISY_SPREAD = 0.25  # of the magnitudes, from which four levels may no longer show
+LARGEST_MISFIT = 0.03  # the share of a mean marker's power that its levels may leave unexplained
+WORK_PER_PERIOD_SYMBOL = 2e-7
 MOST_GUESSES = 8
 PROBE_WORK = 0.08  # for each guess
 BINARY = np.array([-1, 1], np.complex64)
@@ -65,6 +71,40 @@ def find_four_levels(stream: Stream, context: Context) -> Iterator[Proposal | No
     if len(gains) > len(pieces) / 5 and (gain := np.median(gains)) > LIKELY_GAIN:
         for proposal in _labelled(FourLevels(), stream, context):
             yield proposal if proposal and (proposal.screened or gain > CLEAR_GAIN) else None
+            if proposal and proposal.screened:
+                return
+    if np.median([spread(piece) for piece in pieces]) > NOISY_SPREAD:
+        yield None
+        context.budget.spend(WORK_PER_PERIOD_SYMBOL * min(len(stream), SAMPLE))
+        if layer := _by_mean_marker(stream.values[:SAMPLE]):
+            yield Proposal((layer,), math.log2(len(layer.geometry.labellings)), screened=True)
+
+
+def _by_mean_marker(values: Floats) -> Labelled | None:
+    """Heavy noise blurs four levels into one, but the mean over a period still shows a known marker's."""
+    layer, size = FourLevels(), MARKER_BITS // 2
+    levels = layer.geometry.points.real[np.argsort(layer.geometry.labellings, axis=1)]
+    for period in find_periods(values, most=1):
+        means = cut(values, period).mean(axis=0)
+        windows = sliding_window_view(np.append(means, means[: size - 1]), size)
+        # A binary marker, whose sizes are all alike, must fit far worse.
+        misfit = np.minimum(1 - _cosines(windows, np.sign(windows)) ** 2, LARGEST_MISFIT * 3) / 3
+        for marker, skipped in product(_long_markers(MARKER_BITS + 2), range(2)):
+            cosines = _cosines(windows, levels[:, None, _labels(marker, skipped, 2)])
+            if len(fitting := np.flatnonzero((cosines > np.sqrt(1 - misfit)).any(axis=1))):
+                return layer.with_labels(layer.geometry.labellings[fitting[0]], marker)
+    return None
+
+
+def _cosines(first: Floats, second: Floats) -> Floats:
+    """Along the last axis."""
+    lengths = np.linalg.norm(first, axis=-1) * np.linalg.norm(second, axis=-1)
+    return np.einsum("...i,...i", first, second) / np.maximum(lengths, 1e-30)
+
+
+def _labels(marker: str, skipped: int, bits: int) -> list[int]:
+    """Those of the whole symbols that follow the marker's first `skipped` bits."""
+    return [int(marker[skipped + bits * i :][:bits], 2) for i in range(MARKER_BITS // bits)]
 
 
 def find_rails(stream: Stream, context: Context) -> Iterator[Proposal | None]:
@@ -142,8 +182,7 @@ def _by_marker(points: Integers, geometry: Geometry, one_wrong: bool = False) ->
     for marker in _long_markers(MARKER_BITS + 2):
         counts = np.zeros(len(point_of_label), np.int64)
         for skipped in range(bits):
-            labels = [int(marker[skipped + bits * i :][:bits], 2) for i in range(size)]
-            keys = point_of_label[:, labels] @ weights
+            keys = point_of_label[:, _labels(marker, skipped, bits)] @ weights
             for mask, ordered in zip(masks, seen, strict=True):
                 counts += np.searchsorted(ordered, keys & mask, "right") - np.searchsorted(
                     ordered, keys & mask

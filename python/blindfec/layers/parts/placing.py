@@ -9,7 +9,7 @@ import numpy as np
 
 from blindfec.budget import Budget
 from blindfec.layers.parts.layer import Part
-from blindfec.layers.parts.pooling import LEAST_SHARE, WIDTHS, Pool, ShortCode
+from blindfec.layers.parts.pooling import LEAST_SHARE, LEAST_SHARE_IN_NOISE, WIDTHS, Pool, ShortCode
 
 SHORTEST_WORD, DEEPEST = 6, 64
 MOST_TESTED = 24  # codes at one depth and width
@@ -45,17 +45,23 @@ def place_parts(
             found += _at_depth(pool, starts[starts + SHORTEST_WORD * depth <= pool.length], depth, budget)
             yield None
         if found:
-            chosen = _extended(pool, _apart(chosen + found + _before(pool, found)))
+            chosen = _extended(
+                pool, _apart(_whole_words(pool, _apart(chosen + found + _before(pool, found))))
+            )
             end, untried = chosen[-1].end, list(gaps)
             if firsts and (rest := (yield from _filling(pool, end, budget))):
                 return chosen + rest
-    for start in () if chosen else firsts:
-        if rest := (yield from _filling(pool, start, budget)):
-            return rest
+    for start in firsts:
+        if _checks(filled := (yield from _filling(pool, start, budget))) > _checks(chosen):
+            return filled
     # A body that only some frames have must not cost the others their header.
     while chosen and pool.frames_holding(chosen[-1].code, chosen[-1].part.places(chosen[-1].code.n)) < 0.5:
         chosen.pop()
     return chosen
+
+
+def _checks(found: list[Found]) -> int:
+    return sum(entry.part.depth * len(entry.code.checks) for entry in found)
 
 
 def _filling(pool: Pool, start: int, budget: Budget) -> Generator[None, None, list[Found]]:
@@ -107,6 +113,22 @@ def _before(pool: Pool, found: list[Found]) -> list[Found]:
     starts = range(best.part.start, -1, best.part.start - best.end)[1:]
     tested = (_tested(pool, replace(best.part, start=start), best.code) for start in starts)
     return [entry for entry in takewhile(bool, tested) if entry]
+
+
+def _whole_words(pool: Pool, chosen: list[Found]) -> list[Found]:
+    """In noise, a piece of a word passes where the whole does not. A longer code then replaces it."""
+
+    def widened(entry: Found) -> Found:
+        short, depth = entry.code, entry.part.depth
+        for code in sorted({other.code for other in chosen}, key=lambda code: -len(code.checks)):
+            if code.n > short.n and code.n - len(code.checks) == short.n - len(short.checks):
+                for start in range(entry.part.start, -1, -depth)[: code.n - short.n + 1]:
+                    part = replace(entry.part, start=start)
+                    if pool.share_holding(code, part.places(code.n)) > LEAST_SHARE_IN_NOISE:
+                        return Found(max(entry.score, depth * len(code.checks)), part, code)
+        return entry
+
+    return list(map(widened, chosen))
 
 
 def _apart(found: list[Found]) -> list[Found]:

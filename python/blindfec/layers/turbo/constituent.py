@@ -6,7 +6,7 @@ at each step before they are squared, so a scrambler outside the code hides noth
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -99,22 +99,22 @@ def best_start(
     scramblers: Sequence[str | None] = (None, *NAMED),
 ) -> Start | None:
     """Where the check holds from a register of zeros, under one of the `scramblers`."""
-    rows, period = expected[:START_FRAMES], multiplex.pattern.period_symbols
-    width = min(START_STEPS * period, rows.shape[1] // 2)
-    firsts = np.arange(phase, min(LATEST_START, rows.shape[1] - width), period)
-    heads = rows[:, firsts[:, None] + np.arange(width)]
-    best, most = None, 0.0
-    for scrambler in scramblers:
-        for inverted in (False, True):
-            gains = step_gains(heads * Start(0, scrambler, inverted).mask(width), multiplex, encoder).sum(
-                axis=(0, 2)
-            )
-            # A marker's last bits may pass for coded zeros, but then the second parity is constant too.
-            varied = np.abs(heads[..., :period].mean(axis=0)) < 0.5 * np.abs(heads[..., :period]).mean(axis=0)
-            gains[~varied.any(axis=1)] *= 0.5
-            if gains.max() > most:
-                best, most = Start(int(firsts[gains.argmax()]), scrambler, inverted), gains.max()
-    return best
+    period = multiplex.pattern.period_symbols
+    width = min(START_STEPS * period, expected.shape[1] // 2)
+    firsts = np.arange(phase, min(LATEST_START, expected.shape[1] - width), period)
+    heads = expected[:, firsts[:, None] + np.arange(width)]
+    # A marker's last bits may pass for coded zeros, but then the second parity is constant too.
+    varied = np.abs(heads[..., :period].mean(axis=0)) < 0.5 * np.abs(heads[..., :period]).mean(axis=0)
+    weights = np.where(varied.any(axis=1), 1.0, 0.5)
+
+    def gains(start: Start, frames: int | None) -> Floats:
+        return step_gains(heads[:frames] * start.mask(width), multiplex, encoder).sum(axis=(0, 2)) * weights
+
+    ways = [Start(0, scrambler, inverted) for scrambler in scramblers for inverted in (False, True)]
+    best = max(ways, key=lambda way: gains(way, START_FRAMES).max(initial=0))
+    # Without a scrambler, a later start fails only at its first few steps, and that takes all frames to see.
+    totals = gains(best, None)
+    return replace(best, symbol=int(firsts[totals.argmax()])) if totals.max(initial=0) > 0 else None
 
 
 def last_step(expected: Floats, multiplex: Multiplex, encoder: tuple[int, int]) -> int:
