@@ -8,7 +8,7 @@ from blindfec.errors import InputError
 from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.interleaver.blocks import BlockInterleaver, StepInterleaver, TableInterleaver
-from blindfec.layers.interleaver.finding.kernels import evaluate, window_spectrum
+from blindfec.layers.interleaver.finding.kernels import ERASED, evaluate, window_spectrum
 from blindfec.layers.interleaver.forney import ForneyPackets, ForneyStream
 from blindfec.layers.length.span import Span
 from blindfec.layers.marker.layer import Marker
@@ -25,6 +25,14 @@ def test_the_spectrum_counts_each_distinct_window_once():
     windows = {int("".join(map(str, row[i : i + 6])), 2) for row in rows for i in range(15)}
     plain = [sum((-1) ** (window & check).bit_count() for window in windows) for check in range(64)]
     assert window_spectrum(rows, 6, 1, 0).tolist() == plain
+
+
+def test_the_spectrum_takes_one_phase_and_no_window_with_an_erasure():
+    rows = np.random.default_rng(0).choice(np.array([0, 1, ERASED], np.uint8), (3, 60), p=(0.45, 0.45, 0.1))
+    texts = ("".join(map(str, row[end - 5 : end + 1])) for row in rows for end in range(7, 60, 3))
+    windows = {int(text, 2) for text in texts if str(ERASED) not in text}
+    plain = [sum((-1) ** (window & check).bit_count() for window in windows) for check in range(64)]
+    assert window_spectrum(rows, 6, 3, 1).tolist() == plain
 
 
 def test_a_word_is_evaluated_at_every_power():

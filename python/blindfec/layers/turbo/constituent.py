@@ -25,6 +25,7 @@ LARGEST_SQUARE = 9.0  # of one step's deviation, so that a few tied fields canno
 LEAST_DEVIATIONS = 7.0
 LATEST_START = 200  # symbols
 START_STEPS, START_FRAMES = 32, 96
+LARGEST_STEP_GAIN = 2.0  # times that of a good step
 END_DOUBT, END_SLACK = 8.0, 2  # nats, and steps, by which a word may outlast its likeliest end
 SUREST = 0.98  # a syndrome is never trusted further
 
@@ -102,19 +103,24 @@ def best_start(
     period = multiplex.pattern.period_symbols
     width = min(START_STEPS * period, expected.shape[1] // 2)
     firsts = np.arange(phase, min(LATEST_START, expected.shape[1] - width), period)
+    if not len(firsts):
+        return None
     heads = expected[:, firsts[:, None] + np.arange(width)]
     # A marker's last bits may pass for coded zeros, but then the second parity is constant too.
     varied = np.abs(heads[..., :period].mean(axis=0)) < 0.5 * np.abs(heads[..., :period]).mean(axis=0)
     weights = np.where(varied.any(axis=1), 1.0, 0.5)
 
     def gains(start: Start, frames: int | None) -> Floats:
-        return step_gains(heads[:frames] * start.mask(width), multiplex, encoder).sum(axis=(0, 2)) * weights
+        by_step = step_gains(heads[:frames] * start.mask(width), multiplex, encoder).sum(axis=0)
+        # The first checks are light, and one that holds at a wrong start must not outweigh one that fails.
+        most = LARGEST_STEP_GAIN * np.quantile(by_step, 0.75, axis=1, keepdims=True).clip(0)
+        return np.minimum(by_step, most).sum(axis=1) * weights
 
     ways = [Start(0, scrambler, inverted) for scrambler in scramblers for inverted in (False, True)]
-    best = max(ways, key=lambda way: gains(way, START_FRAMES).max(initial=0))
+    best = max(ways, key=lambda way: gains(way, START_FRAMES).max())
     # Without a scrambler, a later start fails only at its first few steps, and that takes all frames to see.
     totals = gains(best, None)
-    return replace(best, symbol=int(firsts[totals.argmax()])) if totals.max(initial=0) > 0 else None
+    return replace(best, symbol=int(firsts[totals.argmax()])) if totals.max() > 0 else None
 
 
 def last_step(expected: Floats, multiplex: Multiplex, encoder: tuple[int, int]) -> int:

@@ -7,7 +7,7 @@ from itertools import permutations, product
 
 import numpy as np
 
-from blindfec.arrays import Floats
+from blindfec.arrays import Floats, Integers
 from blindfec.channel.noise import estimate_noise
 from blindfec.codes.polynomials import degree
 from blindfec.layers.base.layer import Context, Layer, Proposal
@@ -33,7 +33,8 @@ LONGEST_WORD = 1 << 15
 SCREEN_SYMBOLS = 1200  # the start of each frame, in which the first encoder is looked for
 LARGEST_SCALE = 5.0  # the LLR of a symbol of mean magnitude
 TRUST = 0.8  # max-log-MAP overstates its LLRs
-END_FRAMES = 256
+SCALE_STEPS = 0.8 ** np.arange(6)
+CALIBRATING_FRAMES, END_FRAMES = 128, 256
 PROOF_FRAMES = 16
 MOST_FAILING_STEPS = 0.1
 SHAPE_BITS = 30.0  # the polynomials, the multiplex, the start, the scrambler and the tail
@@ -94,7 +95,7 @@ class _Finder:
         scale = estimate_noise(head[:16]).llr_scale
         # A decoder's reliabilities vary widely where none is in doubt, which a fit takes for noise.
         self._scale = LARGEST_SCALE if context.after("convolutional") else min(scale, LARGEST_SCALE)
-        self._head = self._expected(head)
+        self._symbols, self._head = head, self._expected(head)
         context.budget.spend(SECONDS_A_SYMBOL * head.size)
 
     def _expected(self, values: Floats) -> Floats:
@@ -112,6 +113,8 @@ class _Finder:
             if score < constituent.LEAST_DEVIATIONS:
                 continue
             self._context.budget.spend(SECONDS_A_START)
+            if not leads:
+                self._calibrate(constituent.check_places(multiplex, encoder, centred.shape[1] - phase), phase)
             for start in (yield from self._starts(multiplex, phase, encoder)):
                 leads.append((multiplex, encoder, start))
                 if (yield from self._completed(*leads[-1], [encoder])):
@@ -119,6 +122,19 @@ class _Finder:
         for lead in leads[:2]:
             if (yield from self._completed(*lead, constituent.small_encoders())):
                 return
+
+    def _calibrate(self, checks: list[Integers], phase: int) -> None:
+        """Lower the LLRs as far as the checks call for. A constellation's are less sure than they look."""
+        if not checks:
+            return
+        terms = self._symbols[:CALIBRATING_FRAMES, phase + np.array(checks)]
+
+        def fit(scale: float) -> float:
+            syndromes = constituent.SUREST * np.tanh(terms * np.float32(scale / 2)).prod(axis=2)
+            return float(np.log1p(syndromes * np.sign(syndromes.sum(axis=0))).sum())
+
+        self._scale = max(self._scale * SCALE_STEPS, key=fit)
+        self._head = self._expected(self._symbols)
 
     def _starts(
         self, multiplex: Multiplex, phase: int, encoder: tuple[int, int]
