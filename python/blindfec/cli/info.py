@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _list_catalogue(as_json: bool) -> None:
     from blindfec.codes.catalogue import entries
-    from blindfec.link.known import known_links
+    from blindfec.link.known import known_titles
 
     if as_json:
         print(json.dumps([{"name": e.name, "family": e.family, "n": e.n, "k": e.k} for e in entries()]))
@@ -80,5 +80,5 @@ def _list_catalogue(as_json: bool) -> None:
         for entry in members:
             print(f"  {entry.name:{width}}  n = {entry.n:<6} k = {entry.k}")
     print("known links")
-    for name, link in known_links().items():
-        print(f"  {name:{width}}  {link.name}")
+    for name, title in known_titles().items():
+        print(f"  {name:{width}}  {title}")

@@ -5,7 +5,7 @@ from blindfec.io.matrices.code_file import parse_link_file
 from blindfec.io.matrices.loading import is_name, json_text, load_framed_code, parse_code, parse_file
 from blindfec.layers.block.conversion import layers_of
 from blindfec.link.chain import Link
-from blindfec.link.known import known_links
+from blindfec.link.known import known_link
 
 
 def load_link(source: PathLike, notes: list[str] | None = None, circulant_size: int | None = None) -> Link:
@@ -15,5 +15,5 @@ def load_link(source: PathLike, notes: list[str] | None = None, circulant_size: 
         return Link(layers_of(*parse_code(content, notes, circulant_size)))
 
     if is_name(source):
-        return known_links().get(str(source).lower()) or Link(layers_of(*load_framed_code(source)))
+        return known_link(str(source).lower()) or Link(layers_of(*load_framed_code(source)))
     return parse_file(source, parse, notes)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -65,6 +66,14 @@ class Link:
             code = layer.visible_code(code, size)
         return code
 
+    @cached_property
+    def receiving_layers(self) -> tuple[Layer, ...]:
+        """Each layer as it receives before the next."""
+        return (
+            *(layer.followed_by(following) for layer, following in pairwise(self.layers)),
+            *self.layers[-1:],
+        )
+
     def simplified(self) -> "Link":
         """The same link, with neighbours merged wherever that is plainer."""
         layers, index = self.layers, 0
@@ -87,4 +96,4 @@ class Link:
     def receive(self, signal: Signal) -> Signal:
         """Undo every layer on a whole signal."""
         self.signal_types(type(signal))
-        return receive_through(self.layers, signal)
+        return receive_through(self.receiving_layers, signal)

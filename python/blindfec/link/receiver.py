@@ -38,7 +38,7 @@ class LinkReceiver:
         if self._end is None or self._paused or not checked:
             return self._nothing()
         # The layers are frozen, and may hold large tables.
-        receivers = copy.deepcopy(self._receivers, {id(layer): layer for layer in self.link})
+        receivers = copy.deepcopy(self._receivers, {id(layer): layer for layer in self.link.receiving_layers})
         frames, self._paused = self._receive(receivers, self._end, True), True
         assert isinstance(frames, Frames)
         keys = [(frame.place, frame.data) for frame in frames]
@@ -48,7 +48,7 @@ class LinkReceiver:
 
     def _receive(self, receivers: dict[int, Receiver], signal: Signal, final: bool) -> Signal:
         self.link.signal_types(type(signal))
-        for index, layer in enumerate(self.link):
+        for index, layer in enumerate(self.link.receiving_layers):
             if isinstance(signal, Frames) and not layer.remembers:
                 signal = layer.receive_frames(signal)
                 continue

@@ -24,7 +24,7 @@ from blindfec.link import allowances
 from blindfec.link.allowances import LONG_CAPTURE, LONGEST_HEAD_START, LOOSE_RIVAL_WORK, PROVEN_GAIN
 from blindfec.link.candidate import Candidate
 from blindfec.link.chain import Link
-from blindfec.link.known import known_proposals
+from blindfec.link.known import known_continuations, known_proposals
 from blindfec.link.ranking import beats, fits_as_well_as, may_overtake
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
@@ -136,6 +136,10 @@ class LinkSearch:
     def _branch(self, candidate: Candidate, weight: float, hinted: bool | None = None) -> None:
         """A task for each class that takes the signal, or for those that do or do not follow the hints."""
         context = Context(self._hints, self._options, self._budget, candidate.layers, candidate.received)
+        if hinted is not False and (known := known_continuations(candidate.signal, context)):
+            self._queue.append(
+                _Task(candidate, known, weight, KNOWN_LINK_WEIGHT, spent=0.0, wanted_until=LEAST_SLICE)
+            )
         for kind in layer_classes() if len(candidate.layers) < MOST_LAYERS // 2 else ():
             follows = kind.follows_hints
             wanted = follows == hinted if hinted is not None else not (self._one_code and follows)

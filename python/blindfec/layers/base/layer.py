@@ -108,6 +108,10 @@ class Layer(ABC):
         """
         return inner
 
+    def followed_by(self, following: "Layer") -> "Layer":
+        """This layer as it receives before the next. A code may leave its failed words to an outer code."""
+        return self
+
     def merged(self, following: "Layer") -> "tuple[Layer, ...] | None":
         """A plainer way to write this layer and the next, if there is one. It must receive the same."""
         return None

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from blindfec.arrays import Floats, Integers
+from blindfec.arrays import Flags, Floats, Integers
 from blindfec.channel.symbols import cut, signs
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode, message_positions
 from blindfec.codes.entries import sent_columns
 from blindfec.codes.identify import interleaving
-from blindfec.decoding.decoder import Decoder
+from blindfec.decoding.decoder import Decoded, Decoder
 from blindfec.errors import InputError
 from blindfec.layers.base.signal import Frame, Frames, Stream
 from blindfec.layers.block.words.framing import Framing
@@ -21,14 +21,18 @@ from blindfec.layers.block.words.receiver import WordReceiver
 from blindfec.layers.scrambler.sequences import scrambler_bits
 
 SHORTEST_FRAME = 128  # bits; shorter words that follow one marker are joined into one frame
+LEAST_ONES = 1 / 8
 BYTE = 8
 
 
 class Codec:
-    """Encodes and decodes the words of `code`, laid out as `framing` says."""
+    """Encodes and decodes the words of `code`, laid out as `framing` says.
 
-    def __init__(self, code: Code, framing: Framing) -> None:
-        self.code, self.framing = code, framing
+    With `keeps_failed`, the decoder's best guess at a word that failed comes out too, for an outer code.
+    """
+
+    def __init__(self, code: Code, framing: Framing, keeps_failed: bool = False) -> None:
+        self.code, self.framing, self.keeps_failed = code, framing, keeps_failed
         self.joins = code.n < SHORTEST_FRAME and framing.words != 1
 
     @cached_property
@@ -68,6 +72,12 @@ class Codec:
         words, fixed = self._scrambled(words), self.framing.fixed
         return lean(words, fixed) if fixed else words, np.array([len(part) for part in parts], np.int64)
 
+    def kept(self, decoded: Decoded) -> Flags:
+        """Which words come out. Erasures read as zeros, so a failed word of few ones is no guess at all."""
+        if not self.keeps_failed:
+            return decoded.success
+        return decoded.success | (decoded.words.mean(axis=1) > LEAST_ONES)
+
     def _scrambled(self, words: Floats) -> Floats:
         scrambler = self.framing.scrambler
         return words * -signs(scrambler_bits(scrambler, self.code.n)) if scrambler else words
@@ -76,10 +86,11 @@ class Codec:
         """A joined frame needs all its words; where their number is open, it ends at the first that fails."""
         words, counts = self.cut(frames)
         decoded = self.decoder.decode(words)
+        kept = self.kept(decoded)
         messages, n, output = signs(decoded.words[:, self.order]), self.code.n, []
         for frame, count, stop in zip(frames, counts.tolist(), np.cumsum(counts).tolist(), strict=True):
             rows = slice(stop - count, stop)
-            passed, corrected = decoded.success[rows], decoded.corrected[rows]
+            passed, corrected = kept[rows], decoded.corrected[rows]
             if self.joins:
                 good = int(np.append(passed, False).argmin())
                 if good >= (self.framing.words or 1):
@@ -107,7 +118,7 @@ class StreamReceiver:
         if not self._words.symbols:
             self._start = Stream(np.empty(0, np.float32), chunk.origin, chunk.step)
         words = self._words.push(chunk.values, final)
-        words = words[words.decoded.success]
+        words = words[self._codec.kept(words.decoded)]
         messages = signs(words.decoded.words[:, self._codec.order])
         places = map(self._start.place, words.places.tolist())
         return Frames(tuple(map(Frame, messages, places, words.decoded.corrected.tolist())))

@@ -21,6 +21,8 @@ from blindfec.layers.block.words.framer import frame
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.scrambler.sequences import scrambler_bits
 
+STRONG_OUTER_CHECKS = 128  # an outer code with fewer would pass too many of the words that failed
+
 
 @dataclass(frozen=True)
 class WordLayout:
@@ -42,7 +44,7 @@ class WordLayout:
 class Block(Layer):
     """Decodes words and gives their messages as frames. The checks of `code` may be only some of them.
 
-    `identity` is what a search made of the code, and is not stored.
+    `identity` is what a search made of the code, and is not stored. Nor is `keeps_failed`, as in a Codec.
     """
 
     kind = "block"
@@ -56,6 +58,7 @@ class Block(Layer):
     code: Code
     layout: WordLayout = field(default_factory=WordLayout)
     identity: Identity | None = None
+    keeps_failed: bool = False
 
     def __post_init__(self) -> None:
         scrambler_bits(self.framing.scrambler or "0", 1)  # building the framing checks the rest
@@ -68,7 +71,7 @@ class Block(Layer):
 
     @cached_property
     def codec(self) -> Codec:
-        return Codec(self.code, self.framing)
+        return Codec(self.code, self.framing, self.keeps_failed)
 
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
         """One frame for each frame of messages. Joined, they are the stream."""
@@ -86,6 +89,11 @@ class Block(Layer):
 
     def receiver(self) -> Receiver:
         return StreamReceiver(self.codec)
+
+    def followed_by(self, following: Layer) -> Layer:
+        outer = following.code.algebraic if isinstance(following, Block) else None
+        is_strong = outer and outer.word_checks >= STRONG_OUTER_CHECKS
+        return replace(self, keeps_failed=True) if is_strong else self
 
     def describe(self) -> str:
         name = self.code.name or (self.identity and self.identity.name)

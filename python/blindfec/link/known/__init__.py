@@ -7,9 +7,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from blindfec.layers.base.layer import Proposal
+from blindfec.layers.base.layer import Context, Proposal
+from blindfec.layers.base.signal import Signal
 from blindfec.layers.registry import heading
 from blindfec.link.chain import Link
+from blindfec.link.known import dvb_s2
 from blindfec.link.storage import parse_link
 
 SIZE_KEYS = ("longest", "period", "length", "depth")  # which a framing leaves to each mission
@@ -17,9 +19,25 @@ SIZE_KEYS = ("longest", "period", "length", "depth")  # which a framing leaves t
 
 @cache
 def known_links() -> dict[str, Link]:
-    """By the name of each file, without its extension."""
+    """The links that are files, by the name of each file, without its extension."""
     paths = sorted(Path(__file__).parent.glob("*.json"))
     return {path.stem: parse_link(json.loads(path.read_text(encoding="utf-8"))) for path in paths}
+
+
+def known_titles() -> dict[str, str | None]:
+    """The title of every link that `known_link` gives, by its name."""
+    return {name: link.name for name, link in known_links().items()} | dict.fromkeys(
+        dvb_s2.MODES, dvb_s2.TITLE
+    )
+
+
+def known_link(name: str) -> Link | None:
+    return dvb_s2.link_named(name) if name in dvb_s2.MODES else known_links().get(name)
+
+
+def known_continuations(signal: Signal, context: Context) -> Iterator[Proposal] | None:
+    """Layers of a known link that are tried only where the outer layers or the hints point to it."""
+    return dvb_s2.next_layers(signal, context) if context.hints.catalog else None
 
 
 def known_proposals() -> Iterator[Proposal | None]:

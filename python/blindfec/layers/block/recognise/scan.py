@@ -34,10 +34,12 @@ Rows = Callable[[int], tuple[Floats, Screen]]
 Steps = Generator[None, None, Finding | None]  # yields between slices of work
 
 
-def recognise(stream: Floats, budget: Budget | None = None, n: int | None = None) -> Steps:
+def recognise(
+    stream: Floats, budget: Budget | None = None, n: int | None = None, longest: int = LONGEST
+) -> Steps:
     """The listed LDPC code whose words lie back to back in the stream, from any offset."""
     listed = catalogue.entries_of_length(n) if n else catalogue.entries()
-    longest = min(LONGEST, (len(stream) + 1) // (FEWEST_FRAMES + 1))
+    longest = min(longest, (len(stream) + 1) // (FEWEST_FRAMES + 1))
     entries = [entry for entry in listed if entry.ldpc and entry.n <= longest]
     if not entries:
         return None
