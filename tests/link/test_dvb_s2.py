@@ -47,7 +47,7 @@ def test_each_bch_code_corrects_t_errors(name):
 
 
 def test_the_whole_chain_is_found_in_an_inverted_capture():
-    sent, _, words = transmit("dvb-s2-short-1-4", 8)
+    sent, _, words = transmit("dvb-s2-short-8-9", 6)
     symbols = -noisy(words)[1234:]
     found = blindfec.recover(symbols, work_limit=30, jobs=1)
     assert (found.status, found.link.name, found.code.k) == ("complete", "DVB-S2", 8 * len(sent[0]))

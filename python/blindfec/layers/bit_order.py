@@ -45,5 +45,7 @@ class LowestBitFirst(Layer):
 
 
 def turn_bytes(values: NDArray[Any]) -> NDArray[Any]:
-    whole = len(values) & -8
-    return np.concatenate([values[:whole].reshape(-1, 8)[:, ::-1].ravel(), values[whole:]])
+    """Each whole byte of the last axis with its bits in reverse."""
+    whole = values.shape[-1] & -8
+    reverse = values[..., :whole].reshape(*values.shape[:-1], whole // 8, 8)[..., ::-1]
+    return np.concatenate([reverse.reshape(*values.shape[:-1], whole), values[..., whole:]], axis=-1)

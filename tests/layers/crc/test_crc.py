@@ -10,8 +10,9 @@ from blindfec.codes.polynomials import gcd, product
 from blindfec.errors import InputError
 from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.crc.catalogue import ENTRIES, MODELS
-from blindfec.layers.crc.layer import Blocks, Crc
+from blindfec.layers.crc.layer import Crc
 from blindfec.layers.crc.search.factors import common_factor
+from blindfec.layers.length.blocks import Blocks
 from blindfec.layers.registry import parse_layer
 from packets import as_bursts, data, random_packets
 

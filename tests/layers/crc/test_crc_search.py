@@ -7,8 +7,9 @@ import pytest
 
 from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.bit_order import LowestBitFirst
-from blindfec.layers.crc.layer import Blocks, Crc
+from blindfec.layers.crc.layer import Crc
 from blindfec.layers.hdlc import Hdlc
+from blindfec.layers.length.blocks import Blocks
 from blindfec.layers.length.field import LengthField
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.reed_solomon.layer import ReedSolomon

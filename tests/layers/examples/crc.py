@@ -1,7 +1,8 @@
 """Links with CRCs and checksums, each with the lengths in bits that its frames may have."""
 
 from blindfec.layers.checksum.layer import Checksum, Digest
-from blindfec.layers.crc.layer import Blocks, Crc
+from blindfec.layers.crc.layer import Crc
+from blindfec.layers.length.blocks import Blocks
 from blindfec.layers.length.span import Span
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.scrambler.layer import AdditiveScrambler, MultiframeScrambler

@@ -11,7 +11,7 @@ from blindfec.decoding.algebraic import Corrector
 from blindfec.errors import InputError
 from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.crc.layer import Crc
-from blindfec.layers.reed_solomon.blocks import decode
+from blindfec.layers.reed_solomon.decoding import decode
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.link.chain import Link

@@ -14,10 +14,11 @@ from blindfec.codes.identify import identify
 from blindfec.codes.polynomials import degree, from_bits, gcd
 from blindfec.codes.samples import sample_of, sampled_words
 from blindfec.layers.base.layer import Layer
+from blindfec.layers.bit_order import turn_bytes
 from blindfec.layers.block.layer import Block
 from blindfec.layers.crc.catalogue import NAMES
 from blindfec.layers.crc.layer import Crc
-from blindfec.layers.crc.model import NARROWEST, WIDEST, turned
+from blindfec.layers.crc.model import NARROWEST, WIDEST
 from blindfec.layers.length.span import Span
 
 CORRECTING_ROOTS = 4  # so many in a row correct two errors, which a CRC is not designed for
@@ -66,7 +67,7 @@ def _possible_crcs(frames: Bits, width: int) -> Iterator[Crc]:
     """Named ones first. One length cannot part `init` from `xorout`, so any other gets an `init` of 0."""
     for reflected in (False, True):
         differences = frames[1:] ^ frames[0]
-        generator = reduce(gcd, map(from_bits, turned(differences) if reflected else differences))
+        generator = reduce(gcd, map(from_bits, turn_bytes(differences) if reflected else differences))
         if degree(generator) == width and generator & 1:
             poly = generator ^ 1 << width
             yield from (Crc(*model) for model in NAMES if model[:2] == (width, poly))

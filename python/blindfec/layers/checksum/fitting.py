@@ -14,6 +14,7 @@ from blindfec.gf2.integers import solve
 from blindfec.layers.checksum.layer import Checksum, Digest
 from blindfec.layers.crc.model import powers
 from blindfec.layers.crc.search.factors import common_factor, generators, stride
+from blindfec.layers.crc.search.priors import constant_bits
 
 LEAST_SHARE = 0.6  # of the words, that must pass
 # Each with its cost in bits.
@@ -30,10 +31,6 @@ SUMS = {
     Checksum("negated-sum", 16, byte_order="little"): 6.0,
 }
 DIGEST_BITS = 6.0  # beside the polynomial, the key and xorout
-
-
-def constant_bits(value: int, width: int) -> float:
-    return 1.5 if value in (0, (1 << width) - 1) else 2.0 + width
 
 
 def fitting_sums(words: list[Bits]) -> Iterator[tuple[Checksum, float]]:
@@ -59,7 +56,7 @@ def fitting_sums(words: list[Bits]) -> Iterator[tuple[Checksum, float]]:
 
 
 def fitting_digests(words: list[Bits]) -> Iterator[tuple[Digest, float]]:
-    """For words of one length. The key cancels from c1 * m2 + c2 * m1, which the generator then divides."""
+    """The digests of words of one length. The key cancels from c1 * m2 + c2 * m1, which `poly` divides."""
     differences = [left ^ right for left, right in pairwise(words)]
     for width, backward, refin in product((8, 16), (False, True), (False, True)):
         if len(words[0]) < width + 16:
@@ -113,7 +110,7 @@ def _generator(pairs: list[tuple[int, int]], width: int) -> int:
 
 
 def _key(pairs: list[tuple[int, int]], generator: int, width: int) -> int:
-    """The one that most sets of three differences give."""
+    """The key that most sets of three differences give."""
     keys = Counter[int]()
     for first in range(len(pairs) - 2):
         effects, target = [0] * width, 0
@@ -129,7 +126,7 @@ def _key(pairs: list[tuple[int, int]], generator: int, width: int) -> int:
 
 
 def _is_crc(generator: int, key: int, length: int, backward: bool) -> bool:
-    """On words of one length, a CRC is the digest with one special key."""
+    """Whether this is the one key with which a digest of words of one length is a CRC."""
     width = polynomials.degree(generator)
     if backward:
         return key == generator ^ 1 << width

@@ -8,8 +8,9 @@ import numpy as np
 from blindfec.arrays import Bits
 from blindfec.errors import InputError, whole
 from blindfec.layers.base.records import Hex
+from blindfec.layers.bit_order import turn_bytes
 from blindfec.layers.crc.check_value import CheckValue
-from blindfec.layers.crc.model import NARROWEST, WIDEST, powers, reflected, to_bits, turned
+from blindfec.layers.crc.model import NARROWEST, WIDEST, ByteOrder, in_byte_order, powers, reflected, to_bits
 
 Method = Literal["sum", "negated-sum", "xor", "nibble-sum", "fletcher"]
 _NOT_A_CRC = dict.fromkeys(("poly", "init", "refin", "refout", "xorout", "name"))
@@ -30,7 +31,7 @@ class Checksum(CheckValue):
     method: Method = "sum"
     width: int = 8
     added: Hex = 0
-    byte_order: Literal["big", "little"] = "big"
+    byte_order: ByteOrder = "big"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -49,14 +50,13 @@ class Checksum(CheckValue):
         return (self.added + (-total if self.method == "negated-sum" else total)) % (1 << self.width)
 
     def check_bits(self, covered: Bits) -> Bits:
-        bits = to_bits(self.value(covered), self.width)
-        return bits.reshape(-1, 8)[::-1].ravel() if self.byte_order == "little" and self.width > 8 else bits
+        return in_byte_order(to_bits(self.value(covered), self.width), self.byte_order)
 
     def describe(self) -> str:
         return (
             f"{self.width}-bit {self.method} checksum"
             + f" plus {self.added:#x}" * bool(self.added)
-            + self.where()
+            + self.describe_span()
         )
 
     def facts(self) -> dict[str, Any]:
@@ -68,7 +68,7 @@ class Digest(CheckValue):
     """An LFSR digest: `key` is multiplied by x modulo `poly` at each bit, and added up where the bit is 1.
 
     The key starts at the first bit, or at the last if `backward`. `refin`, `refout` and `xorout` are as in a
-    CRC: a key that shifts right is written reflected, with `refout`. `Checksum.find` finds this too.
+    CRC: a key that shifts right is written reflected, with `refout`. The finder of `Checksum` finds this too.
     """
 
     kind = "crc"
@@ -90,7 +90,7 @@ class Digest(CheckValue):
 
     def ordered(self, covered: Bits) -> Bits:
         """The bits in the order in which the key meets them."""
-        bits = turned(covered) if self.refin else covered
+        bits = turn_bytes(covered) if self.refin else covered
         return bits[::-1] if self.backward else bits
 
     def check_bits(self, covered: Bits) -> Bits:
@@ -102,7 +102,7 @@ class Digest(CheckValue):
         return to_bits((reflected(total, self.width) if self.refout else total) ^ self.xorout, self.width)
 
     def describe(self) -> str:
-        return f"{self.width}-bit LFSR digest (poly {self.poly:#x}, key {self.key:#x})" + self.where()
+        return f"{self.width}-bit LFSR digest (poly {self.poly:#x}, key {self.key:#x})" + self.describe_span()
 
     def facts(self) -> dict[str, Any]:
         return _NOT_A_CRC | self.to_object()

@@ -61,7 +61,7 @@ class CheckValue(Layer):
         # Erasures read as zeros, which many CRCs pass.
         return (end, 0.0) if passed and frame.values[self.start : end].any() else None
 
-    def mended(self, frame: Frame) -> Floats | None:
+    def corrected_reading(self, frame: Frame) -> Floats | None:
         """Another reading of a closed frame that failed, which passes."""
         return None
 
@@ -73,7 +73,7 @@ class CheckValue(Layer):
             end = len(values) - self.tail
             if end <= self.start:
                 raise InputError(f"this link's frames hold more than {self.start + self.tail} bits")
-            check = signs(self.check_bits((values[self.start : end] > 0).view(np.uint8)))
+            check = signs(self.check_bits((values[self.start : end] > 0).alignment(np.uint8)))
             return np.concatenate([values[:end], check, values[end:]])
 
         return signal.mapped(checked)
@@ -85,7 +85,7 @@ class CheckValue(Layer):
                 passed.append(frame.decoded(self._stripped(frame.values, found[0])))
             elif self.keep:
                 passed.append(frame)
-            elif not frames.open_ended and (values := self.mended(frame)) is not None:
+            elif not frames.open_ended and (values := self.corrected_reading(frame)) is not None:
                 changed = np.count_nonzero((values > 0) != frame.bits) if len(values) == len(frame) else 1
                 passed.append(frame.decoded(self._stripped(values, len(values) - self.tail), int(changed)))
         return Frames(tuple(passed))
@@ -126,7 +126,7 @@ class CheckValue(Layer):
             return None
         return max(0, received - self.start - self.width - self.tail) or None
 
-    def where(self) -> str:
+    def describe_span(self) -> str:
         """The end of a description."""
         return (
             f" from bit {self.start}" * bool(self.start)

@@ -15,14 +15,12 @@ from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.records import Hex
 from blindfec.layers.base.signal import Frame
-from blindfec.layers.crc.blocks import Blocks
+from blindfec.layers.bit_order import turn_bytes
+from blindfec.layers.crc.bit_flipping import flips_for_syndrome
 from blindfec.layers.crc.catalogue import NAMES, named_model
 from blindfec.layers.crc.check_value import CheckValue
-from blindfec.layers.crc.mending import flips_for_syndrome
-from blindfec.layers.crc.model import NARROWEST, WIDEST, ByteOrder, Model, powers, to_bits, turned
+from blindfec.layers.crc.model import NARROWEST, WIDEST, ByteOrder, Model, in_byte_order, powers, to_bits
 from blindfec.limits import LONGEST_CODE, LONGEST_FRAME
-
-__all__ = ["Blocks", "Crc"]
 
 # By default, mending turns at most one in 2 ** FALSE_FRAME_BITS of the frames that fail into a false one.
 FALSE_FRAME_BITS = 8
@@ -94,13 +92,10 @@ class Crc(CheckValue):
     def _sent_order(self) -> Integers:
         """For each bit of the check value as sent, the bit of the register that it shows."""
         order = np.arange(self.width) if self.refout else np.arange(self.width)[::-1]
-        return self._in_byte_order(order)
-
-    def _in_byte_order(self, bits: Any) -> Any:
-        return bits.reshape(-1, 8)[::-1].ravel() if self.byte_order == "little" else bits
+        return in_byte_order(order, self.byte_order)
 
     def check_bits(self, covered: Bits) -> Bits:
-        return self._in_byte_order(to_bits(self.model.value(covered), self.width))
+        return in_byte_order(to_bits(self.model.value(covered), self.width), self.byte_order)
 
     def syndrome(self, word: Bits) -> int:
         """The difference between a word's check value and the right one, in the register's order."""
@@ -113,8 +108,8 @@ class Crc(CheckValue):
         count, least = (len(bits) - self.width) // 8 + 1, -(-self.shortest // 8)
         if count <= least:
             return np.zeros(0, np.int64), 0
-        registers = self.model.registers(turned(bits) if self.refin else bits)[:count]
-        added = self._in_byte_order(to_bits(self.xorout, self.width))
+        registers = self.model.registers(turn_bytes(bits) if self.refin else bits)[:count]
+        added = in_byte_order(to_bits(self.xorout, self.width), self.byte_order)
         sizes = np.arange(least, count)
         for index, shown in enumerate(self._sent_order.tolist()):
             expected = registers[sizes] >> np.uint64(shown) & np.uint64(1)
@@ -131,7 +126,7 @@ class Crc(CheckValue):
         before = (ends[0] - self.start - self.width - self.shortest) // 8 + 1
         return int(ends[0]), min(math.log2(tried), math.log2(before + 16) + 3)
 
-    def mended(self, frame: Frame) -> Floats | None:
+    def corrected_reading(self, frame: Frame) -> Floats | None:
         end = len(frame) - self.tail
         if not self.trials or frame.doubtful or self.longest:
             return None
@@ -156,7 +151,7 @@ class Crc(CheckValue):
         """What each bit of a word of `length` bits, check value included, adds to the syndrome."""
         table = powers(self.width, self.poly, length)
         covered = table[: self.width - 1 : -1]
-        return np.concatenate([turned(covered) if self.refin else covered, table[self._sent_order]])
+        return np.concatenate([turn_bytes(covered) if self.refin else covered, table[self._sent_order]])
 
     def frame_bits(self, received: int | None) -> int | None:
         return None if self.longest else super().frame_bits(received)
@@ -187,7 +182,7 @@ class Crc(CheckValue):
         return (
             NAMES.get(self.model, spelled)
             + f", {self.byte_order}-endian" * self.has_unusual_order
-            + self.where()
+            + self.describe_span()
         )
 
     def facts(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.arrays import Bits, Words
+from blindfec.layers.bit_order import turn_bytes
 from blindfec.layers.crc.kernels import run_register
 
 NARROWEST, WIDEST = 5, 64
@@ -35,7 +36,7 @@ class Model(NamedTuple):
 
     def value(self, bits: Bits) -> int:
         """The CRC of bytes that are given highest bit first."""
-        register = int(self.registers(turned(bits) if self.refin else bits, max(1, len(bits)))[-1])
+        register = int(self.registers(turn_bytes(bits) if self.refin else bits, max(1, len(bits)))[-1])
         return (reflected(register, self.width) if self.refout else register) ^ self.xorout
 
 
@@ -48,11 +49,9 @@ def to_bits(value: int, width: int) -> Bits:
     return np.unpackbits(np.frombuffer(value.to_bytes(-(-width // 8), "big"), np.uint8))[-width % 8 :]
 
 
-def turned(bits: NDArray[Any]) -> NDArray[Any]:
-    """Each whole byte of the last axis with its bits in reverse."""
-    whole = bits.shape[-1] & -8
-    reverse = bits[..., :whole].reshape(*bits.shape[:-1], whole // 8, 8)[..., ::-1]
-    return np.concatenate([reverse.reshape(*bits.shape[:-1], whole), bits[..., whole:]], axis=-1)
+def in_byte_order(bits: NDArray[Any], byte_order: ByteOrder | None) -> NDArray[Any]:
+    """The bits of a check value as they are sent, from those with the highest byte first."""
+    return bits.reshape(-1, 8)[::-1].ravel() if byte_order == "little" and len(bits) > 8 else bits
 
 
 def powers(width: int, poly: int, count: int) -> Words:

@@ -1,4 +1,4 @@
-"""FX.25 as a layer. It mends the stream in place, so that HDLC then reads these frames and plain ones."""
+"""FX.25 as a layer. It corrects the stream in place, so that HDLC reads these frames and plain ones."""
 
 import math
 import re
@@ -17,7 +17,9 @@ from blindfec.layers.base.signal import Signal, Stream
 from blindfec.layers.bit_order import turn_bytes
 from blindfec.layers.fx25.tags import TAG_BITS, TAGS, Tag, find_tags
 from blindfec.layers.hdlc import FLAG
-from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.code import ReedSolomonCode
+from blindfec.layers.reed_solomon.encoding import encode
+from blindfec.layers.reed_solomon.words import decode_words
 
 FIELD, FIRST_ROOT, WORD_BITS = 0x11D, 1, 8 * 255
 _BETWEEN_FLAGS = re.compile(f"(?<={FLAG})(?:(?!{FLAG})[01])+(?={FLAG})")
@@ -66,8 +68,6 @@ class Fx25(Layer):
         return {"n": None, "k": None} | asdict(Identity("FX.25")) | self.to_object()
 
     def _wrapped(self, frame: re.Match[str]) -> str:
-        from blindfec.layers.reed_solomon.encoding import encode
-
         flagged = FLAG + frame[0] + FLAG
         tag = next((tag for tag in TAGS if tag.parity == self.parity and 8 * tag.data >= len(flagged)), None)
         if not tag:
@@ -82,33 +82,31 @@ class _Fx25Receiver:
 
     def __init__(self) -> None:
         self._held: Stream | None = None
-        self._mended = np.empty(0, np.float32)
+        self._corrected = np.empty(0, np.float32)
 
     def push(self, chunk: Stream, final: bool) -> Stream:
         held = self._held
         held = replace(held, values=np.concatenate([held.values, chunk.values])) if held else chunk
-        values, mended = held.values, np.concatenate([self._mended, chunk.values])
+        values, corrected = held.values, np.concatenate([self._corrected, chunk.values])
         done = len(values) if final else max(0, len(values) - TAG_BITS - WORD_BITS)
         for place, tag in find_tags((values[: done + TAG_BITS - 1] > 0).view(np.uint8)):
             if word := _decode(values, place, tag):
                 stop = word.start + len(word.data)
                 level = np.abs(values[word.start : stop]).mean()
                 # Ones abort an HDLC frame, so that neither the tag nor the parity passes for one.
-                mended[place : stop + len(word.parity)] = level
-                mended[word.start : stop] = level * signs(word.data)
+                corrected[place : stop + len(word.parity)] = level
+                corrected[word.start : stop] = level * signs(word.data)
         self._held = Stream(values[done:].copy(), held.origin + done * held.step, held.step)
-        self._mended = mended[done:].copy()
-        return replace(held, values=mended[:done])
+        self._corrected = corrected[done:].copy()
+        return replace(held, values=corrected[:done])
 
 
-def _code(tag: Tag) -> ReedSolomon:
-    return ReedSolomon(FIELD, tag.parity, FIRST_ROOT)
+def _code(tag: Tag) -> ReedSolomonCode:
+    return ReedSolomonCode(FIELD, tag.parity, FIRST_ROOT)
 
 
 def _decode(values: Floats, place: int, tag: Tag) -> _Word | None:
     """A short word lacks zeros between its data and its parity, not in front."""
-    from blindfec.layers.reed_solomon.words import decode_words
-
     start, data, parity = place + TAG_BITS, 8 * tag.data, 8 * tag.parity
     sent = turn_bytes(values[start : start + data + parity])
     if len(sent) < data + parity:

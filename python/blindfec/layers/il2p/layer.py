@@ -11,6 +11,7 @@ from blindfec.codes.identity import Identity
 from blindfec.layers.base.evidence import MOST_FIELDS, check_evidence
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frames, Signal
+from blindfec.layers.il2p.packets import decode_packet, encode_packet
 
 
 @dataclass(frozen=True)
@@ -22,13 +23,9 @@ class Il2p(Layer):
     is_check = True
 
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
-        from blindfec.layers.il2p.packets import encode_packet
-
         return signal.mapped(encode_packet)
 
     def receive_frames(self, frames: Frames) -> Frames:
-        from blindfec.layers.il2p.packets import decode_packet
-
         packets = ((frame, decode_packet(frame.values)) for frame in frames)
         return Frames(tuple(frame.decoded(signs(one.bits), one.corrected) for frame, one in packets if one))
 
@@ -36,8 +33,6 @@ class Il2p(Layer):
         return "IL2P header and Reed-Solomon words"
 
     def weigh(self, received: Frames, output: Frames) -> float:
-        from blindfec.layers.il2p.packets import decode_packet
-
         tried = received.sure().frames[:MOST_FIELDS]
         packets = list(filter(None, (decode_packet(frame.values) for frame in tried)))
         # Fields are weighed at the length of the shortest, so each length is weighed apart.

@@ -9,8 +9,8 @@ from blindfec.arrays import Bits, Floats
 from blindfec.channel.symbols import signs
 from blindfec.errors import InputError
 from blindfec.layers.il2p.header import COUNT_BITS, HEADER_BYTES, parse_header, transparent_header
+from blindfec.layers.reed_solomon.code import ReedSolomonCode
 from blindfec.layers.reed_solomon.encoding import encode
-from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.reed_solomon.words import decode_words
 
 FIELD, HEADER_PARITY, MOST_PARITY = 0x11D, 2, 16
@@ -38,7 +38,7 @@ def encode_packet(frame: Floats) -> Floats:
     bits = np.append(_bits_of(transparent_header(count)), frame > 0)
     sizes = [(HEADER_BYTES, HEADER_PARITY), *_word_sizes(count, most_parity=True)]
     messages = np.split(bits, np.cumsum([8 * size for size, _ in sizes])[:-1])
-    codes = (ReedSolomon(FIELD, parity) for _, parity in sizes)
+    codes = (ReedSolomonCode(FIELD, parity) for _, parity in sizes)
     return np.concatenate(
         [encode(code, signs(_scrambled(part))) for code, part in zip(codes, messages, strict=True)]
     )
@@ -78,7 +78,9 @@ def _decode(values: Floats, sizes: list[tuple[int, int]]) -> Packet | None:
         sent, values = np.split(values, [8 * (size + parity)])
         if len(sent) < 8 * (size + parity):
             return None
-        (word,), (spent,) = decode_words(ReedSolomon(FIELD, parity).algebraic(255), sent[None], hard_bits=0)
+        (word,), (spent,) = decode_words(
+            ReedSolomonCode(FIELD, parity).algebraic(255), sent[None], hard_bits=0
+        )
         if math.isinf(spent):
             return None
         corrected = int(np.count_nonzero(word != (sent > 0)))

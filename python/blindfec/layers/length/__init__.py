@@ -1,1 +1,1 @@
-"""Where a frame begins and ends: fixed sizes, length fields, and the end of a burst."""
+"""Where a frame begins and ends: fixed sizes, length fields, blocks, and the end of a burst."""

@@ -10,7 +10,7 @@ from blindfec.arrays import Integers
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.length.burst import BurstEnd, burst_end
-from blindfec.layers.length.field import LengthField, Order, weights
+from blindfec.layers.length.field import LengthField, Order, place_values
 from blindfec.layers.length.span import Span
 
 MOST_FRAMES = 256
@@ -40,7 +40,7 @@ def explain_ends(
     sizes = np.array([ends[index] for index in indices]) - start
     values, counts = np.unique(sizes, return_counts=True)
     if len(values) == 1:
-        return (_counted_anyway(shown, start, int(values[0])) or Span(start, int(values[0])),), 0.0
+        return (_length_byte(shown, start, int(values[0])) or Span(start, int(values[0])),), 0.0
     if not (sizes % 8).any() and (found := _field(shown, start, sizes // 8)):
         return found
     if counts.max() >= AGREEING_SHARE * len(sizes):
@@ -52,11 +52,11 @@ def explain_ends(
     return None
 
 
-def _counted_anyway(frames: Frames, start: int, size: int) -> Layer | None:
-    """Frames of one length, with that length in the byte before them: other frames will have other ones."""
+def _length_byte(frames: Frames, start: int, size: int) -> Layer | None:
+    """A length byte before frames of one length, if it holds that length: later frames may have others."""
     if start < 8 or size % 8:
         return None
-    extras = size // 8 - (frames.rows(8, start - 8) > 0) @ weights(8, "highest-bit-first")
+    extras = size // 8 - (frames.rows(8, start - 8) > 0) @ place_values(8, "highest-bit-first")
     extra = int(np.median(extras))
     fits = extra in (0, -1) and np.mean(extras == extra) >= AGREEING_SHARE
     return LengthField(start - 8, 8, start, extra) if fits else None
@@ -68,7 +68,7 @@ def _field(frames: Frames, start: int, counts: Integers) -> tuple[tuple[Layer, .
     for rank, width in enumerate(FIELD_WIDTHS):
         for order in get_args(Order)[: 3 if width == 16 else 2]:
             windows = np.lib.stride_tricks.sliding_window_view(bits, width, axis=1)[:, : start + FIELD_REACH]
-            extras = counts[:, None] - windows @ weights(width, order)
+            extras = counts[:, None] - windows @ place_values(width, order)
             usual = np.median(extras, axis=0).astype(np.int64)
             agreeing = np.count_nonzero(extras == usual, axis=0)
             tried += len(usual)

@@ -47,16 +47,16 @@ class LengthField(Layer):
             sent = np.concatenate([np.full(self.start, -1, np.float32), values])
             if len(values) % 8 or not 0 <= count < 1 << self.width or len(sent) < self.position + self.width:
                 raise InputError(f"a length field of {self.width} bits cannot count {len(values)} bits")
-            sent[self.position :][: self.width] = signs(count & weights(self.width, self.order) > 0)
+            sent[self.position :][: self.width] = signs(count & place_values(self.width, self.order) > 0)
             return sent
 
         return signal.mapped(counted)
 
     def receive_frames(self, frames: Frames) -> Frames:
-        place_values, kept = weights(self.width, self.order), list[Frame]()
+        worth, kept = place_values(self.width, self.order), list[Frame]()
         for frame in frames:
             field = frame.values[self.position :][: self.width] > 0
-            count = int(field @ place_values) + self.extra if len(field) == self.width else 0
+            count = int(field @ worth) + self.extra if len(field) == self.width else 0
             if count > 0 and (stop := self.start + 8 * count) <= len(frame):
                 kept.append(frame.part(self.start, stop))
         return Frames(tuple(kept))
@@ -76,7 +76,7 @@ class LengthField(Layer):
         return None
 
 
-def weights(width: int, order: Order) -> Integers:
+def place_values(width: int, order: Order) -> Integers:
     """What each bit of a field is worth, in the order sent."""
     rising = 1 << np.arange(width)
     if order == "lowest-byte-first":

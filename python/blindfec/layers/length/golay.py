@@ -11,6 +11,7 @@ import numpy as np
 
 from blindfec.arrays import Floats, Integers
 from blindfec.channel.symbols import signs
+from blindfec.codes.polynomials import power_remainders
 from blindfec.errors import InputError, whole
 from blindfec.layers.base.evidence import check_evidence, log2_choose
 from blindfec.layers.base.layer import Context, Layer, Proposal
@@ -122,10 +123,5 @@ def _parity_matrix(construction: Construction) -> Integers:
         matrix = np.pad([np.roll(first, -shift) for shift in range(11)], (0, 1), constant_values=1)
         matrix[-1, -1] = 0
         return matrix
-    remainders, generator = [], int(construction, 16)
-    for power in range(MESSAGE):
-        remainder = 1 << 22 - power
-        while remainder >> 11:
-            remainder ^= generator << remainder.bit_length() - 12
-        remainders.append(remainder << 1 | (remainder.bit_count() + 1) & 1)
-    return np.array(remainders)[:, None] >> np.arange(MESSAGE)[::-1] & 1
+    remainders = power_remainders(int(construction, 16), WORD - 1).T[:MESSAGE].astype(np.int64)
+    return np.column_stack([remainders, (1 + remainders.sum(axis=1)) & 1])

@@ -1,4 +1,4 @@
-"""Reed-Solomon encoding. The parity is what the decoder makes of it when it is erased."""
+"""Reed-Solomon encoding, by decoding a word whose parity symbols are all erased."""
 
 import numpy as np
 
@@ -6,19 +6,19 @@ from blindfec.arrays import Floats
 from blindfec.channel.symbols import signs
 from blindfec.errors import InputError
 from blindfec.layers.base.signal import Frame, Frames
-from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.code import ReedSolomonCode
 from blindfec.layers.reed_solomon.layout import combine, separate
 from blindfec.layers.reed_solomon.words import corrector_of
 
 
-def encode_frames(code: ReedSolomon, frames: Frames, rng: np.random.Generator) -> Frames:
+def encode_frames(code: ReedSolomonCode, frames: Frames, rng: np.random.Generator) -> Frames:
     blocks = [encode(code, frame.values) for frame in frames]
     groups = (blocks[first : first + code.blocks] for first in range(0, len(blocks), code.blocks))
     tail = signs(rng.integers(0, 2, code.tail))
     return Frames(tuple(Frame(np.concatenate([*group, tail])) for group in groups))
 
 
-def encode(code: ReedSolomon, message: Floats) -> Floats:
+def encode(code: ReedSolomonCode, message: Floats) -> Floats:
     """The code's header is written over the start of the message, and is not given back."""
     rows, spare = divmod(len(message), code.row_bits)
     most = (code.length or code.order) - code.roots

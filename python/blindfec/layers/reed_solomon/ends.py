@@ -6,7 +6,7 @@ from blindfec.arrays import Flags, Floats, Integers
 from blindfec.codes.field import Elements, Values
 from blindfec.decoding.berlekamp import shortest_recurrence
 from blindfec.jit import kernel
-from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.code import ReedSolomonCode
 from blindfec.layers.reed_solomon.layout import separate
 from blindfec.layers.reed_solomon.words import corrector_of
 
@@ -14,7 +14,7 @@ from blindfec.layers.reed_solomon.words import corrector_of
 SAME_LEVEL = 0.3
 
 
-def likeliest_length(code: ReedSolomon, values: Floats) -> int:
+def likeliest_length(code: ReedSolomonCode, values: Floats) -> int:
     """The length that needs the fewest corrections, or 0 if none needs fewer than noise does."""
     room = min(len(values) // code.row_bits, code.order)
     if room <= code.roots:

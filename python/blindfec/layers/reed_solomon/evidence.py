@@ -9,10 +9,10 @@ from blindfec.arrays import Bits, Flags
 from blindfec.codes.algebraic import Algebraic
 from blindfec.layers.base.evidence import MOST_FIELDS, check_evidence
 from blindfec.layers.base.signal import Frames
-from blindfec.layers.reed_solomon.blocks import Block, decode
-from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.byte_statistics import CLEAR_BITS, MOST_BLOCKS, unevenness
+from blindfec.layers.reed_solomon.code import ReedSolomonCode
+from blindfec.layers.reed_solomon.decoding import DecodedBlock, decode
 from blindfec.layers.reed_solomon.layout import separate, split
-from blindfec.layers.reed_solomon.statistics import BLOCKS_READ, CLEAR_BITS, unevenness
 from blindfec.layers.reed_solomon.words import corrector_of
 from blindfec.layers.scrambler.sequences import scrambler_bits
 
@@ -20,7 +20,7 @@ from blindfec.layers.scrambler.sequences import scrambler_bits
 MOST_OTHER_ROOTS = 6
 
 
-def weigh(code: ReedSolomon, frames: Frames) -> float:
+def weigh(code: ReedSolomonCode, frames: Frames) -> float:
     frames = split(code, frames.sure())
     # As many words as other codes weigh, or the same code would count for more as a bare matrix.
     chosen = np.linspace(0, len(frames) - 1, min(len(frames), max(1, MOST_FIELDS // code.depth))).round()
@@ -31,7 +31,7 @@ def weigh(code: ReedSolomon, frames: Frames) -> float:
     return 0.0 if _is_randomised(code, blocks) else weigh_blocks(code, blocks, len(sample))
 
 
-def weigh_blocks(code: ReedSolomon, blocks: list[Block], tried: int) -> float:
+def weigh_blocks(code: ReedSolomonCode, blocks: list[DecodedBlock], tried: int) -> float:
     typical = [block for block in blocks if is_typical(code, block.bits)]
     # A field is weighed by its first bits alone, so each word's parity is one.
     fields = [
@@ -43,7 +43,7 @@ def weigh_blocks(code: ReedSolomon, blocks: list[Block], tried: int) -> float:
     return check_evidence(fields, tried * code.depth, spent)
 
 
-def is_typical(code: ReedSolomon, block: Bits) -> bool:
+def is_typical(code: ReedSolomonCode, block: Bits) -> bool:
     """Whether a word of the block has few roots but the code's.
 
     Zeros, periodic fill, a shift register's sequence and interleaved BCH words all have many.
@@ -52,17 +52,17 @@ def is_typical(code: ReedSolomon, block: Bits) -> bool:
     return bool(others.min() <= MOST_OTHER_ROOTS)
 
 
-def _is_randomised(code: ReedSolomon, blocks: list[Block]) -> bool:
+def _is_randomised(code: ReedSolomonCode, blocks: list[DecodedBlock]) -> bool:
     """Whether the CCSDS randomiser was wrongly left in or wrongly added, as only the payload can show."""
     size = code.order * code.row_bits
-    whole = [block.bits for block in blocks[:BLOCKS_READ] if len(block.bits) == size]
+    whole = [block.bits for block in blocks[:MOST_BLOCKS] if len(block.bits) == size]
     sequence = scrambler_bits("ccsds", size)
     if not whole or not vanishing(code, separate(code, sequence[None]))[:, : code.roots].all():
         return False
     return unevenness([bits ^ sequence for bits in whole]) > unevenness(whole) + CLEAR_BITS
 
 
-def vanishing(code: ReedSolomon, words: Bits) -> Flags:
+def vanishing(code: ReedSolomonCode, words: Bits) -> Flags:
     """For each word and each i, whether it vanishes at alpha ** (step * (first_root + i))."""
     return corrector_of(_every_root(code.algebraic(code.order))).syndromes(words)[:, : code.order] == 0
 

@@ -1,167 +1,49 @@
 """A Reed-Solomon code as a layer: one block of interleaved words in each frame."""
 
-import math
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
-from blindfec.arrays import Integers
-from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
-from blindfec.codes.field import field_of
 from blindfec.codes.identity import Identity
-from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Layer
-from blindfec.layers.base.records import Hex
 from blindfec.layers.base.signal import Frames, Signal, Stream
-from blindfec.limits import LONGEST_FRAME
-
-LARGEST_SYMBOL = 10  # bits
-DEEPEST = 64
+from blindfec.layers.reed_solomon.binary_image import binary_image
+from blindfec.layers.reed_solomon.code import ReedSolomonCode
+from blindfec.layers.reed_solomon.decoding import decode_frames
+from blindfec.layers.reed_solomon.encoding import encode_frames
+from blindfec.layers.reed_solomon.evidence import weigh
 
 
 @dataclass(frozen=True)
-class ReedSolomon(Layer):
-    """Each frame opens with `depth` words, interleaved symbol by symbol. Their messages come out.
-
-    A word vanishes at alpha ** (step * (first_root + i)) for i below `roots`, where alpha is x modulo
-    `field_polynomial`. Its first symbol is the highest power, unless `lowest_power_first`. It has `length`
-    symbols. Without one it is shortened to fit the frame, and in an open-ended frame its end is searched for.
-    With `parity_by_word`, only the messages are interleaved, and each word's parity is sent in one piece.
-    `tail` bits follow a block that fits the frame. Up to `blocks` of one length lie back to back in a frame,
-    and each comes out as a frame of its own. `header` holds the block's first bits, where they are fixed and
-    were taken for a part of the marker.
-    """
+class ReedSolomon(ReedSolomonCode, Layer):
+    """Decodes the block that opens each frame, and gives its message. Its fields are those of the code."""
 
     kind = "block"
     form = "reed-solomon"
     is_check = True
-    finder = "blindfec.layers.reed_solomon.search.periodic:find_in_signal"
-    search_share = 3.0  # two links in five have one, and its first looks are cheap
+    finder = "blindfec.layers.reed_solomon.search.finding:find_reed_solomon"
+    search_share = 3.0  # two links in five have one, and its first trials are cheap
     also_searches = (Stream,)
 
-    field_polynomial: Hex
-    roots: int
-    first_root: int = 0
-    step: int = 1
-    depth: int = 1
-    length: int | None = None
-    dual_basis: bool = False
-    lowest_power_first: bool = False
-    parity: Literal["last", "first"] = "last"
-    parity_by_word: bool = False
-    tail: int = 0
-    blocks: int = 1
-    header: str = ""
-
-    def __post_init__(self) -> None:
-        order = field_of(self.field_polynomial).order
-        whole("the size of a Reed-Solomon symbol", self.symbol_bits, 2, LARGEST_SYMBOL)
-        whole("the number of roots", self.roots, 1, order - 1)
-        whole("the first root", self.first_root, 0, order)
-        whole("the interleaver's depth", self.depth, 1, DEEPEST)
-        if math.gcd(whole("the step between roots", self.step, 1, order), order) > 1:
-            raise InputError(f"the step between roots can share no factor with {order}, as {self.step} does")
-        if self.length is not None:
-            whole("the length of a Reed-Solomon word", self.length, self.roots + 1, order)
-        whole("the tail of a frame", self.tail, 0, LONGEST_FRAME)
-        if whole("the number of blocks in a frame", self.blocks, 1, LONGEST_FRAME) > 1 and not self.length:
-            raise InputError('Reed-Solomon blocks that lie back to back need a "length"')
-        if self.parity_by_word and self.parity == "last" and not self.length:
-            raise InputError('Reed-Solomon parity that is sent last and word by word needs a "length"')
-        if self.header.strip("01") or (self.header and (self.blocks > 1 or self.parity == "first")):
-            raise InputError(
-                'the "header" of a Reed-Solomon code is bits, 0 and 1, that open its one message'
-            )
-        if self.dual_basis and self.symbol_bits != 8:
-            raise InputError("the dual basis is defined for symbols of 8 bits")
-
-    @cached_property
-    def symbol_bits(self) -> int:
-        return self.field_polynomial.bit_length() - 1
-
-    @cached_property
-    def order(self) -> int:
-        """The symbols of a word that is not shortened."""
-        return (1 << self.symbol_bits) - 1
-
-    @cached_property
-    def row_bits(self) -> int:
-        """The bits of one symbol from each word."""
-        return self.depth * self.symbol_bits
-
-    @cached_property
-    def parity_bits(self) -> int:
-        return self.roots * self.row_bits
-
-    def algebraic(self, length: int, depth: int = 1) -> Algebraic:
-        """The words as they are sent. To turn a word round is to invert its roots."""
-        step = -self.step % self.order if self.lowest_power_first else self.step
-        run = self.first_root, self.roots, step
-        return Algebraic("reed-solomon", self.field_polynomial, length, *run, depth, False, self.dual_basis)
-
-    def places(self, length: int) -> Integers:
-        """For each of the interleaved words of this length, the places of its symbols in the frame."""
-        places = np.arange(length * self.depth).reshape(length, self.depth)
-        if self.parity_by_word:
-            parity = places[self.parts(length, 1)[1]]
-            parity[:] = parity.reshape(self.depth, self.roots).T.copy()
-        return places.T
-
-    def parts(self, size: int, unit: int | None = None) -> tuple[slice, slice]:
-        """Where the message and the parity lie among `size` bits, or other items, `unit` to a root."""
-        parity = self.roots * (unit or self.row_bits)
-        if self.parity == "first":
-            return slice(parity, size), slice(0, parity)
-        return slice(0, size - parity), slice(size - parity, size)
-
     def send(self, signal: Signal, rng: np.random.Generator) -> Signal:
-        from blindfec.layers.reed_solomon.encoding import encode_frames
-
         assert isinstance(signal, Frames)
         return encode_frames(self, signal, rng)
 
     def receive_frames(self, frames: Frames) -> Frames:
-        from blindfec.layers.reed_solomon.blocks import decode_frames
-
         return decode_frames(self, frames)
 
     def weigh(self, received: Frames, output: Frames) -> float:
-        from blindfec.layers.reed_solomon.evidence import weigh
-
         return weigh(self, received)
 
     def frame_bits(self, received: int | None) -> int | None:
-        length = self._length(received)
+        length = self.word_length(received)
         return length and (length - self.roots) * self.row_bits
 
     def visible_code(self, inner: Code | None, received: int | None) -> Code | None:
-        from blindfec.codes.constructions import algebraic_code
-
-        if not (length := self._length(received)):
-            return None
-        code = algebraic_code(self.algebraic(length, self.depth))
-        message = np.arange(code.width)[self.parts(code.width)[0]]
-        named = {"name": self._name(length), "message_positions": tuple(message.tolist())}
-        if inner and (inner.punctured or inner.width > len(message)):
-            inner = None
-        if not inner and not self.parity_by_word:
-            return replace(code, **named)  # type: ignore[arg-type]
-        sent = (self.places(length).T[..., None] * self.symbol_bits + np.arange(self.symbol_bits)).ravel()
-        rows, constants = [sent[row] for row in code.rows], code.constants
-        if inner:
-            rows, constants = (
-                rows + [message[row] for row in inner.rows],
-                np.append(constants, inner.constants),
-            )
-            own = inner.message_positions
-            named["message_positions"] = own and (
-                *message[list(own)].tolist(),
-                *message[inner.width :].tolist(),
-            )
-        return Code.from_rows(rows, code.width, constants, **named)
+        length = self.word_length(received)
+        return binary_image(self, length, inner) if length else None
 
     def describe(self) -> str:
         size = f"({self.length},{self.length - self.roots})" if self.length else f"(k+{self.roots},k)"
@@ -182,17 +64,8 @@ class ReedSolomon(Layer):
 
     def facts(self) -> dict[str, Any]:
         n, k = self.length and self.length * self.row_bits, self.frame_bits(None)
-        identity = Identity(self._name(self.length or self.order))
+        identity = Identity(self.catalogue_name(self.length or self.order))
         if self.depth > 1:
             inner = (n // self.depth, k // self.depth) if n and k else None
             identity = replace(identity, interleaver_depth=self.depth, inner=inner)
         return {"n": n, "k": k} | asdict(identity) | self.to_object()
-
-    def _length(self, received: int | None) -> int | None:
-        fitted = ((received or 0) + len(self.header) - self.tail) // self.row_bits
-        return self.length or (fitted if received and self.roots < fitted <= self.order else None)
-
-    def _name(self, length: int) -> str | None:
-        from blindfec.codes.catalogue import name_of
-
-        return name_of(self.algebraic(length, self.depth), (length - self.roots) * self.row_bits)

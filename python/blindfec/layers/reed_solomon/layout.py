@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Bits, Integers
 from blindfec.layers.base.signal import Frame, Frames
-from blindfec.layers.reed_solomon.layer import ReedSolomon
+from blindfec.layers.reed_solomon.code import ReedSolomonCode
 
 
-def split(code: ReedSolomon, frames: Frames) -> Frames:
+def split(code: ReedSolomonCode, frames: Frames) -> Frames:
     """A frame for each of the blocks that lie back to back."""
     if code.blocks == 1 or not code.length:
         return frames
@@ -23,7 +23,7 @@ def split(code: ReedSolomon, frames: Frames) -> Frames:
     return Frames(tuple(pieces), frames.open_ended)
 
 
-def separate(code: ReedSolomon, blocks: NDArray[Any]) -> NDArray[Any]:
+def separate(code: ReedSolomonCode, blocks: NDArray[Any]) -> NDArray[Any]:
     """The words of blocks of one length, one a row."""
     if code.depth == 1:
         return blocks
@@ -31,7 +31,7 @@ def separate(code: ReedSolomon, blocks: NDArray[Any]) -> NDArray[Any]:
     return _reordered(code, blocks, order).reshape(len(blocks) * code.depth, -1)
 
 
-def combine(code: ReedSolomon, words: Bits) -> Bits:
+def combine(code: ReedSolomonCode, words: Bits) -> Bits:
     """The inverse of `separate`."""
     if code.depth == 1:
         return words
@@ -39,5 +39,5 @@ def combine(code: ReedSolomon, words: Bits) -> Bits:
     return _reordered(code, words, order).reshape(len(words) // code.depth, -1)
 
 
-def _reordered(code: ReedSolomon, bits: NDArray[Any], order: Integers) -> NDArray[Any]:
+def _reordered(code: ReedSolomonCode, bits: NDArray[Any], order: Integers) -> NDArray[Any]:
     return bits.reshape(-1, len(order), code.symbol_bits).take(order, axis=1)

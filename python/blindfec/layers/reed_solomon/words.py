@@ -41,21 +41,21 @@ def decode_words(
     spent[spent > checks - min(hard_bits, checks)] = np.inf
     spent[erasure_counts(values) > checks] = np.inf
     for row in np.flatnonzero(np.isinf(spent)) if soft else ():
-        words[row], spent[row] = _mend(facts, values[row])
+        words[row], spent[row] = _soft_decode(facts, values[row])
     return words, spent
 
 
-def doubts(sizes: Floats) -> Floats:
+def error_chances(sizes: Floats) -> Floats:
     """About each bit's chance of being wrong, from its magnitude."""
     return np.exp(-MEAN_LLR * sizes / sizes.mean())
 
 
-def _mend(facts: Algebraic, values: Floats) -> tuple[Bits, float]:
+def _soft_decode(facts: Algebraic, values: Floats) -> tuple[Bits, float]:
     """Erase ever more of the weakest symbols (Forney's GMD), with the weakest bits flipped (Chase)."""
     m, sizes, hard = facts.symbol_bits, np.abs(values), (values > 0).view(np.uint8)
     if np.count_nonzero(sizes == 0) > facts.word_checks or sizes.min() == sizes.max():
         return hard, math.inf
-    weakest = np.argsort(-doubts(sizes).reshape(-1, m).sum(axis=1), kind="stable")[: facts.roots]
+    weakest = np.argsort(-error_chances(sizes).reshape(-1, m).sum(axis=1), kind="stable")[: facts.roots]
     counts = np.arange(facts.roots % 2, facts.roots - 2, 2)
     erased = np.where(np.arange(facts.roots) < counts[:, None], weakest, -1)
     flips = np.arange(1, 1 << FLIPPED_BITS)[:, None] >> np.arange(FLIPPED_BITS) & 1
@@ -63,8 +63,7 @@ def _mend(facts: Algebraic, values: Floats) -> tuple[Bits, float]:
     trials[len(counts) :, np.argsort(sizes, kind="stable")[:FLIPPED_BITS]] ^= flips.astype(np.uint8)
     erased = np.pad(erased, ((0, len(flips)), (0, 0)), constant_values=-1)
     words, errors = corrector_of(facts).correct(trials, erased)
-    spent = pattern_bits(len(values) // m, m, facts.roots)[(erased >= 0).sum(axis=1), errors] + math.log2(
-        len(trials)
-    )
+    patterns = pattern_bits(len(values) // m, m, facts.roots)
+    spent = patterns[(erased >= 0).sum(axis=1), errors] + math.log2(len(trials))
     best = int(spent.argmin())
     return words[best], (spent[best] if spent[best] <= facts.word_checks - SOFT_BITS else math.inf)

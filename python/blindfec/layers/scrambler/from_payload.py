@@ -10,7 +10,8 @@ from blindfec.arrays import Bits
 from blindfec.budget import Budget
 from blindfec.codes.polynomials import degree, from_bits, power_remainders, product, reciprocal, remainder
 from blindfec.gf2.integers import solve
-from blindfec.layers.crc.model import to_bits, turned
+from blindfec.layers.bit_order import turn_bytes
+from blindfec.layers.crc.model import to_bits
 from blindfec.layers.scrambler.bias import byte_bias, gain
 from blindfec.layers.scrambler.layer import Whitening
 from blindfec.layers.scrambler.registers import (
@@ -62,7 +63,7 @@ def register_fits(row: Bits, starts: dict[int, float], budget: Budget) -> Iterat
     seen = set[tuple[str, int]]()
     phases = list(dict.fromkeys(start % 8 for start in starts))[:2]
     for turn, phase in [(False, 0)] + [(True, phase) for phase in phases]:
-        bits = turned(row[phase:][:SEARCHED_BITS]) if turn else row[:SEARCHED_BITS]
+        bits = turn_bytes(row[phase:][:SEARCHED_BITS]) if turn else row[:SEARCHED_BITS]
         budget.spend(len(bits) * 1.5e-5 + 6e-3)
         polynomials = dict.fromkeys([*_rules(bits, WINDOWS), *_usual_polynomials()])
         from_runs = [_from_longest_run(bits, polynomial, turn) for polynomial in polynomials]

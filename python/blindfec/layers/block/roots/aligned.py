@@ -19,7 +19,7 @@ from blindfec.layers.block.finding import Finding
 from blindfec.layers.block.roots import screens
 from blindfec.layers.block.roots.evidence import FEWEST_WORDS, extra_checks_hold, false_alarm, is_one_word
 from blindfec.layers.block.roots.multiples import common_divisor
-from blindfec.layers.block.roots.proof import Proof
+from blindfec.layers.block.roots.proven_code import ProvenCode
 from blindfec.layers.block.roots.runs import prove_run
 
 Shape = tuple[int, int]  # the bits of a symbol, and the depth
@@ -56,8 +56,8 @@ def root_test(frames: Floats, budget: Budget | None = None, deep: bool = False) 
     return Finding(with_algebraic(proof.code), false_alarm(proof.bits))
 
 
-def _deepest_bch(frames: Bits, proof: Proof, budget: Budget) -> Proof:
-    """Interleaved BCH words also pass for fewer and longer ones, or for one Reed-Solomon word."""
+def _deepest_bch(frames: Bits, proof: ProvenCode, budget: Budget) -> ProvenCode:
+    """The code as interleaved BCH words, if it is: they pass for longer ones, or for a Reed-Solomon word."""
     facts = with_algebraic(proof.linear_code).algebraic
     if not facts:
         return proof
@@ -68,14 +68,14 @@ def _deepest_bch(frames: Bits, proof: Proof, budget: Budget) -> Proof:
         for times in range(1, max(1, DEEPEST // depth) + 1)
         if facts.length % times == 0 and math.gcd(times, (1 << facts.degree) - 1) == 1
     ]
-    best = _fullest(
+    best = _with_most_checks(
         [proof, *(prove_run(frames, run, budget) for run in runs if run.word_checks < run.length)]
     )
     if best is proof and facts.kind != "bch":
         if not _has_binary_planes(proof.codewords, facts, planes):
             return proof
         best = replace(proof, linear_code=algebraic_code(replace(planes, depth=depth)))
-    return replace(best, linear_code=replace(best.linear_code, algebraic=None))  # to be spelled afresh
+    return replace(best, linear_code=replace(best.linear_code, algebraic=None))  # to be derived afresh
 
 
 def _has_binary_planes(codewords: Bits, facts: Algebraic, planes: Algebraic) -> bool:
@@ -104,7 +104,7 @@ def _deep_screens(n: int) -> list[tuple[Screen, list[Shape]]]:
     ]
 
 
-def _best_run(frames: Bits, tried: Iterable[Shape], screen: Screen, budget: Budget) -> Proof | None:
+def _best_run(frames: Bits, tried: Iterable[Shape], screen: Screen, budget: Budget) -> ProvenCode | None:
     """The code of the first shape that has one, or of a deeper interleaving that passed for it."""
     n = frames.shape[1]
     for bits, depth in tried:
@@ -116,11 +116,11 @@ def _best_run(frames: Bits, tried: Iterable[Shape], screen: Screen, budget: Budg
             if proof := prove_run(frames, replace(facts, depth=depth), budget):
                 deeper = [(m, d) for m, d in shapes(n) if m == bits and d > depth and d % depth == 0]
                 # Its own budget, since stopping here would pass a part off as the whole.
-                return _fullest([proof, _best_run(frames, deeper, screen, Budget(stop=budget.stop))])
+                return _with_most_checks([proof, _best_run(frames, deeper, screen, Budget(stop=budget.stop))])
     return None
 
 
-def _fullest(proofs: list[Proof | None]) -> Proof:
+def _with_most_checks(proofs: list[ProvenCode | None]) -> ProvenCode:
     return max(filter(None, proofs), key=lambda proof: proof.linear_code.check_count)
 
 

@@ -38,7 +38,7 @@ def evidence_bits(codewords: Bits, surprises: Doubles, total: int, k: int) -> fl
 
 
 def false_alarm(bits: float) -> float:
-    """Markov's bound on a likelihood ratio, summed over everything tried."""
+    """The chance that random bits give this much evidence: Markov's bound, summed over everything tried."""
     return 2.0 ** max(HYPOTHESES_BITS - bits, -1000)
 
 

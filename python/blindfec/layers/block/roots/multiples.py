@@ -10,7 +10,7 @@ from blindfec.codes.constructions import cyclic
 from blindfec.codes.polynomials import degree, from_bits, gcd, power_remainders, remainder
 from blindfec.gf2.bits import multiply, pack, unpack
 from blindfec.layers.block.roots.evidence import PROOF_BITS, evidence_bits, extra_checks_hold
-from blindfec.layers.block.roots.proof import Proof
+from blindfec.layers.block.roots.proven_code import ProvenCode
 
 LEAST_DEGREE = 6
 FEWEST_MULTIPLES = 20
@@ -19,8 +19,8 @@ WIDENING_TRIES = 32
 LARGEST_MATRIX = 1 << 24
 
 
-def common_divisor(frames: Bits, work: float, budget: Budget) -> Proof | None:
-    """Try pairs of frames, the earlier ones more often, less a word that a fixed pattern could be."""
+def common_divisor(frames: Bits, work: float, budget: Budget) -> ProvenCode | None:
+    """The code whose generator divides pairs of frames, less a fixed pattern. Early frames are tried most."""
     count, n = frames.shape
     if count < FEWEST_MULTIPLES:
         return None
@@ -39,7 +39,7 @@ def common_divisor(frames: Bits, work: float, budget: Budget) -> Proof | None:
             tried.add(key)
             budget.spend(cost + 1e-7 * count * degree(divisor))
             if proof := _proven_part(divisor, frames ^ origin, origin):
-                return _widened(proof, frames)
+                return _with_whole_generator(proof, frames)
     return None
 
 
@@ -48,8 +48,8 @@ def _divisor(first: Bits, second: Bits) -> int:
     return divisor // (divisor & -divisor or 1)  # a factor x is only a fixed last column
 
 
-def _widened(proof: Proof, frames: Bits) -> Proof | None:
-    """A frame with errors shares a part of the generator by chance. The frames that have it show the rest."""
+def _with_whole_generator(proof: ProvenCode, frames: Bits) -> ProvenCode | None:
+    """The code of the whole generator, of which a frame with errors may have shown only a factor."""
     words, checks = proof.codewords, proof.linear_code.check_count
     triples = zip(words[:WIDENING_TRIES], words[1:], words[2:], strict=False)
     larger = [(_divisor(base ^ one, base ^ other), proof.origin ^ base) for base, one, other in triples]
@@ -57,13 +57,13 @@ def _widened(proof: Proof, frames: Bits) -> Proof | None:
         if checks < degree(divisor) <= LARGEST_MATRIX // frames.shape[1]:
             wider = _proven_part(divisor, frames ^ origin, origin)
             if wider and wider.linear_code.check_count > checks:
-                return _widened(wider, frames)
+                return _with_whole_generator(wider, frames)
     # More that too few frames prove would leave a part passing for the whole code.
     beyond = [divisor for divisor, _ in larger if degree(divisor) >= checks + LEAST_DEGREE]
     return None if any(beyond.count(divisor) > 2 for divisor in beyond) else proof
 
 
-def _proven_part(divisor: int, words: Bits, origin: Bits) -> Proof | None:
+def _proven_part(divisor: int, words: Bits, origin: Bits) -> ProvenCode | None:
     """The largest factor of `divisor` that holds for the words, without those that two share by chance."""
     n = words.shape[1]
     remainders = unpack(multiply(pack(words), pack(power_remainders(divisor, n).T)), degree(divisor))
@@ -81,7 +81,7 @@ def _proven_part(divisor: int, words: Bits, origin: Bits) -> Proof | None:
         codewords = words[[not remainder(factor, generator) for factor in shared]]
         bits = evidence_bits(codewords, np.full(len(codewords), float(checks)), len(words), n - checks)
         if bits >= PROOF_BITS:
-            return Proof(cyclic(n, generator), origin, codewords, bits)
+            return ProvenCode(cyclic(n, generator), origin, codewords, bits)
     return None
 
 

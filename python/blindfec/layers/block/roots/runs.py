@@ -12,7 +12,7 @@ from blindfec.codes.constructions import algebraic_code
 from blindfec.codes.spectra import usual_spelling
 from blindfec.decoding.algebraic import Corrector
 from blindfec.layers.block.roots.evidence import PROOF_BITS, evidence_bits, extra_checks_hold
-from blindfec.layers.block.roots.proof import Proof
+from blindfec.layers.block.roots.proven_code import ProvenCode
 
 ORIGINS_TRIED = 4
 # A correction that chance gives less often than this, in bits, is taken to be the word that was sent.
@@ -29,7 +29,7 @@ class _Fit:
     bits: float
 
 
-def prove_run(frames: Bits, suggested: Algebraic, budget: Budget) -> Proof | None:
+def prove_run(frames: Bits, suggested: Algebraic, budget: Budget) -> ProvenCode | None:
     """The code around the suggested roots, if each of its interleaved words bears it out."""
     lanes = suggested.separate(frames).reshape(len(frames), suggested.depth, -1).swapaxes(0, 1)
     facts = _whole_run(lanes, replace(suggested, depth=1), budget)
@@ -42,7 +42,7 @@ def prove_run(frames: Bits, suggested: Algebraic, budget: Budget) -> Proof | Non
     origin = facts.combine(np.array([fit.origin for fit in fits]))[0]
     first_lane = np.zeros((len(fits[0].codewords), facts.depth, lanes.shape[2]), np.uint8)
     first_lane[:, 0] = fits[0].codewords
-    return Proof(algebraic_code(facts), origin, facts.combine(first_lane), min(fit.bits for fit in fits))
+    return ProvenCode(algebraic_code(facts), origin, facts.combine(first_lane), min(fit.bits for fit in fits))
 
 
 def _whole_run(lanes: Bits, facts: Algebraic, budget: Budget) -> Algebraic | None:
@@ -95,10 +95,10 @@ def _best_fit(words: Bits, facts: Algebraic) -> _Fit:
     best = max((_fit(words, origin, corrector, facts) for origin in origins), key=lambda fit: fit.bits)
     corrected, errors = corrector.correct(words ^ best.origin)
     flips = (corrected ^ words ^ best.origin)[(errors >= 0) & (corrector.surprise[errors] >= _trust(facts))]
-    mended = best.origin ^ (2 * flips.sum(axis=0) > len(flips))
-    if (mended == best.origin).all():
+    voted = best.origin ^ (2 * flips.sum(axis=0) > len(flips))
+    if (voted == best.origin).all():
         return best
-    return replace(_fit(words, mended, corrector, facts), bits=best.bits)
+    return replace(_fit(words, voted, corrector, facts), bits=best.bits)
 
 
 def _fit(words: Bits, origin: Bits, corrector: Corrector, facts: Algebraic) -> _Fit:

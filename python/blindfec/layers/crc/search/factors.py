@@ -10,9 +10,10 @@ from blindfec.codes.polynomials import degree, gcd, product, remainder
 from blindfec.layers.base.evidence import log2_choose
 from blindfec.layers.crc.model import NARROWEST, WIDEST
 from blindfec.layers.crc.search.kernels import euclid
-from blindfec.layers.crc.search.naming import polynomial_bits
+from blindfec.layers.crc.search.priors import polynomial_bits
+from blindfec.layers.scrambler.registers import likely_polynomials
 
-# Differences may share a factor beside the generator by chance: one of this degree, once in 2 ** 20 of three.
+# Differences may share a further factor by chance. Three share one of this degree once in 2 ** 20.
 CHANCE_DEGREE = 10
 
 
@@ -22,7 +23,11 @@ def common_factor(left: int, right: int) -> int:
     pair = np.frombuffer(bytearray(left.to_bytes(size, "little") + right.to_bytes(size, "little")), "<u8")
     pair = pair.reshape(2, -1)
     found = int.from_bytes(pair[euclid(pair)].tobytes(), "little")
-    return found and found // (found & -found)
+    return without_powers_of_x(found)
+
+
+def without_powers_of_x(polynomial: int) -> int:
+    return polynomial and polynomial // (polynomial & -polynomial)
 
 
 def multiples(words: list[tuple[int, int]], across_lengths: bool) -> list[int]:
@@ -43,7 +48,7 @@ def multiples(words: list[tuple[int, int]], across_lengths: bool) -> list[int]:
             step = math.gcd(middle - short, long - short)
             ones = [((1 << span) - 1) // ((1 << step) - 1) for span in (long - short, middle - short)]
             found.append(product(first ^ second, ones[0]) ^ product(first ^ third, ones[1]))
-    return list(dict.fromkeys(value // (value & -value) for value in found if value))
+    return list(dict.fromkeys(without_powers_of_x(value) for value in found if value))
 
 
 def generators(factor: int, evidence: list[int], widths: range) -> list[tuple[float, int]]:
@@ -84,7 +89,5 @@ def stride(polynomial: int) -> int:
 
 @cache
 def _irreducibles() -> list[int]:
-    from blindfec.layers.scrambler.registers import likely_polynomials
-
     listed = likely_polynomials(False)
     return [0b11, 0b111, 0b1011, 0b1101, *listed[listed < 2 << CHANCE_DEGREE].tolist()]

@@ -9,13 +9,14 @@ import numpy as np
 
 from blindfec.arrays import Bits, Doubles, Integers
 from blindfec.codes.polynomials import from_bits
-from blindfec.layers.crc.model import NARROWEST, WIDEST, ByteOrder, reflected, turned
+from blindfec.layers.bit_order import turn_bytes
+from blindfec.layers.crc.model import NARROWEST, WIDEST, ByteOrder, reflected
 from blindfec.layers.crc.search.sample import rank_bits
 
 MOST_SKIPPED_BYTES = 12  # that vary and are not covered
 
 
-class Order(NamedTuple):
+class BitOrder(NamedTuple):
     """The order of a word's bits. Two orders need no `width`: none turned, and all bytes turned."""
 
     refin: bool
@@ -34,13 +35,13 @@ class Order(NamedTuple):
 class Layout:
     """A word runs from `start` to `shift` bits past a frame's nominal end."""
 
-    order: Order
+    order: BitOrder
     start: int
     shift: int
     bits: float
 
 
-class Polynomials:
+class FramePolynomial:
     """One frame, from which the word of any layout is cut as an integer."""
 
     def __init__(self, bits: Bits) -> None:
@@ -48,7 +49,7 @@ class Polynomials:
         self._plain = from_bits(bits)
         self._turned: dict[int, int] = {}
 
-    def word(self, order: Order, start: int, end: int) -> int:
+    def word(self, order: BitOrder, start: int, end: int) -> int:
         """With its highest power first. 0 if the frame has no such span."""
         size, width = len(self._bits), order.width
         if not start + width < end <= size:
@@ -57,7 +58,7 @@ class Polynomials:
         if order.refin:
             phase = (end - width) % 8
             if phase not in self._turned:
-                self._turned[phase] = from_bits(np.append(self._bits[:phase], turned(self._bits[phase:])))
+                self._turned[phase] = from_bits(np.append(self._bits[:phase], turn_bytes(self._bits[phase:])))
             source = self._turned[phase]
         word = source >> size - end & (1 << end - start) - 1
         if not width:
@@ -93,13 +94,13 @@ def _width_rarity(width: int) -> float:
 
 
 @cache
-def _orders() -> tuple[list[Order], Doubles]:
-    costs = {Order(False, False, "big"): 1.0, Order(True, True, "little"): 1.5}
+def _orders() -> tuple[list[BitOrder], Doubles]:
+    costs = {BitOrder(False, False, "big"): 1.0, BitOrder(True, True, "little"): 1.5}
     for width in range(NARROWEST, WIDEST + 1):
         for refin, refout in ((True, True), (False, False), (True, False), (False, True)):
             for byte_order in get_args(ByteOrder)[: 2 if width > 8 and not width % 8 else 1]:
                 usual = not width % 8 and (width == 8 or refout == (byte_order == "little"))
                 if refin != refout or not (usual or (not refin and byte_order == "big")):
                     bits = 7.0 if refin != refout else 1.5 if width % 8 else 4.0
-                    costs[Order(refin, refout, byte_order, width)] = bits + _width_rarity(width)
+                    costs[BitOrder(refin, refout, byte_order, width)] = bits + _width_rarity(width)
     return list(costs), np.array(list(costs.values()))

@@ -8,7 +8,7 @@ from blindfec.codes.polynomials import degree, reciprocal, remainder
 from blindfec.layers.base.layer import Context, Layer, since_last_check
 from blindfec.layers.crc.model import powers
 from blindfec.layers.crc.search.factors import quotient, stride
-from blindfec.layers.crc.search.naming import is_catalogued
+from blindfec.layers.crc.search.priors import is_catalogued
 from blindfec.layers.line_code import Differential
 
 XOR_OF_BYTES = 0x101

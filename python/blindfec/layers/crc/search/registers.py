@@ -11,7 +11,10 @@ MOST_ALTERNATIVES = 3
 
 
 class RegisterSolver:
-    """For words that cover `lengths` bits. Each leaves init * x ** length + xorout, modulo the generator."""
+    """Finds init and xorout: a word that covers n bits leaves init * x ** n + xorout modulo the generator.
+
+    `bare` is the CRC with both 0, and `lengths` has the n of each word.
+    """
 
     def __init__(self, bare: Crc, lengths: list[int]) -> None:
         self.bare, self._count, width = bare, len(lengths), bare.width

@@ -18,12 +18,12 @@ END_DOUBT = 24  # bits by which a burst may outlast its estimated end
 HEADER_BYTES = 8  # that a check may leave out
 ANY_START, ANY_START_BITS = 160, 11.0
 # Bits for an inverted polarity or a turned byte order, where an outer layer has settled them.
-SETTLED_BITS = 6.0
+AGAINST_KNOWN_ORDER_BITS = 6.0
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`frames` are in the order sent. `ends` are their lengths, or where their bursts seem to end."""
+    """Some frames, in the order sent. `ends` are their lengths, or where their bursts seem to end."""
 
     frames: Frames
     ends: Integers
@@ -46,7 +46,7 @@ class Sample:
         return [frame.bits for frame in self.frames]
 
     @cached_property
-    def best(self) -> list[int]:
+    def cleanest(self) -> list[int]:
         """The indices of distinct frames, those least likely to hold an error first."""
         weakest, distinct = dict[int, float](), dict[bytes, int]()
         for index, (frame, end) in enumerate(zip(self.frames, self.ends.tolist(), strict=True)):
@@ -61,20 +61,26 @@ class Sample:
         return list(distinct.values())
 
     @cached_property
-    def settled(self) -> bool:
+    def order_is_known(self) -> bool:
         """Whether an outer layer has told the polarity and the bit order."""
         return any(layer.kind == "hdlc" or layer.form == "reed-solomon" for layer in self.context.outer)
 
     def polarity_bits(self, inverted: bool, payload: Bits | None = None) -> float:
-        """Zeros are commoner than ones, so a `payload` as received may settle what a check cannot."""
-        if self.settled:
-            return SETTLED_BITS * inverted
+        """The cost of a polarity. Zeros are commoner than ones, so a `payload` as received may sway it."""
+        if self.order_is_known:
+            return AGAINST_KNOWN_ORDER_BITS * inverted
         ones = 0.0 if payload is None else float(payload.mean()) - 0.5
         return 1.0 + (-ones if inverted else ones) * (abs(ones) > 0.1) + 0.01 * inverted
 
     @cached_property
     def start_bits(self) -> dict[int, float]:
         return start_bits(self.frames.starts)
+
+    def varies_from(self, indices: list[int], start: int = 0) -> int:
+        """The first bit from `start` in which these frames differ."""
+        size = min(len(self.bits[index]) for index in indices)
+        rows = np.array([self.bits[index][start:size] for index in indices])
+        return start + int(np.append(np.ptp(rows, axis=0), 1).argmax())
 
     def end_bits(self, ends: Integers, nominal: int) -> Doubles:
         """The cost of each end, among those a whole number of bytes apart, where the frame's is `nominal`."""

@@ -1,7 +1,8 @@
-"""What the algebra leaves open is settled by the payload's statistics, or else by convention.
+"""Choose the bit order, parity position and scrambler that the algebra of a code leaves open.
 
-Bytes lowest bit first are those of the reciprocal field. A word lowest power first has the inverse roots.
-Any run of symbols can be the parity. At full length, all ones and some scramblers are codewords themselves.
+The payload's statistics decide, or else convention. Bytes lowest bit first are those of the reciprocal
+field. A word lowest power first has the inverse roots. Any run of symbols can be the parity. At full length,
+all ones and some scramblers are codewords themselves.
 """
 
 import math
@@ -15,11 +16,21 @@ from blindfec.channel.symbols import signs
 from blindfec.codes.field import CCSDS_FIELD, STANDARD_FIELD
 from blindfec.codes.polynomials import reciprocal
 from blindfec.layers.base.signal import Frame, Frames
-from blindfec.layers.reed_solomon.blocks import decode
+from blindfec.layers.reed_solomon.byte_statistics import (
+    CLEAR_BITS,
+    low_bit_excess,
+    predictability,
+    unevenness,
+)
+from blindfec.layers.reed_solomon.decoding import decode
 from blindfec.layers.reed_solomon.layer import ReedSolomon
-from blindfec.layers.reed_solomon.search.placement import Placement
-from blindfec.layers.reed_solomon.search.windows import TURNED, Pattern, either_polarity, named_sequences
-from blindfec.layers.reed_solomon.statistics import CLEAR_BITS, low_bit_excess, predictability, unevenness
+from blindfec.layers.reed_solomon.search.placement import PlacedCode
+from blindfec.layers.reed_solomon.search.windows import (
+    LOWEST_BIT_SUFFIX,
+    Pattern,
+    either_polarity,
+    named_sequences,
+)
 
 # Priors in bits, against the usual choice.
 LOWEST_BIT_BITS, LOWEST_POWER_BITS, ODD_PARITY_BITS = 2.5, 4.0, 3.0
@@ -35,9 +46,9 @@ CHANCE_EXCESS = 3.0  # standard deviations of a statistic, which say nothing
 
 
 def choose_pattern(
-    placed: Placement, blocks: list[Bits], may_scramble: bool, may_invert: bool
-) -> tuple[Placement, list[Bits], list[str]]:
-    """Among the patterns that the code cannot tell from this one, with the blocks under the one chosen."""
+    placed: PlacedCode, blocks: list[Bits], may_scramble: bool, may_invert: bool
+) -> tuple[PlacedCode, list[Bits], list[str]]:
+    """The likeliest of the patterns that the code cannot tell apart, the blocks under it, and notes."""
     code, size = placed.code, len(blocks[0])
     if any(len(block) != size for block in blocks) or size != code.order * code.row_bits:
         return placed, blocks, []
@@ -76,7 +87,7 @@ def choose_pattern(
     return placed, [block ^ changes[best] for block in blocks], notes
 
 
-def choose_spelling(placed: Placement, blocks: list[Bits]) -> tuple[ReedSolomon, bool, list[str]]:
+def choose_parameters(placed: PlacedCode, blocks: list[Bits]) -> tuple[ReedSolomon, bool, list[str]]:
     """The code as its designer most likely wrote it, whether bytes are sent lowest bit first, and notes."""
     code = placed.code
     order, size = code.order, code.parity_bits
@@ -87,7 +98,7 @@ def choose_spelling(placed: Placement, blocks: list[Bits]) -> tuple[ReedSolomon,
     low_bits = LOWEST_BIT_BITS + math.copysign(
         min(max(0.0, excess**2 - CHANCE_EXCESS**2), BIT_ORDER_BITS), excess
     )
-    if placed.pattern.sequence and placed.pattern.sequence.endswith(TURNED):
+    if placed.pattern.sequence and placed.pattern.sequence.endswith(LOWEST_BIT_SUFFIX):
         low_bits -= BIT_ORDER_BITS
     costs = {}
     firsts = (False, True) if placed.start >= 0 else (False,)

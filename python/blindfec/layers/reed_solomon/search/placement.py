@@ -10,11 +10,16 @@ from blindfec.channel.symbols import signs
 from blindfec.codes.algebraic import Algebraic
 from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.bit_order import LowestBitFirst
-from blindfec.layers.reed_solomon.blocks import Block, decode
+from blindfec.layers.reed_solomon.decoding import DecodedBlock, decode
 from blindfec.layers.reed_solomon.layer import ReedSolomon
-from blindfec.layers.reed_solomon.search.roots import Word
-from blindfec.layers.reed_solomon.search.sources import LONGEST_HEADER
-from blindfec.layers.reed_solomon.search.windows import Pattern, Source, either_polarity, turned
+from blindfec.layers.reed_solomon.search.roots import CorrectedWord
+from blindfec.layers.reed_solomon.search.sampling import LONGEST_HEADER
+from blindfec.layers.reed_solomon.search.windows import (
+    Pattern,
+    SampledFrame,
+    either_polarity,
+    in_other_bit_order,
+)
 
 FRAMES_COMPARED, RIVALS_COMPARED = 5, 4
 LEAST_TRIMMED_BITS = 64
@@ -27,10 +32,10 @@ PRODUCT_WORK = 2e-9
 
 
 @dataclass(frozen=True)
-class Placement:
-    """The block of `code` starts at bit `start` of each frame, under a pattern that starts at `origin`.
+class PlacedCode:
+    """A code and its place: its block starts at bit `start` of a frame, and its pattern at `origin`.
 
-    The code has no length yet, and is spelled highest bit and power first. `lowest_bit_first` is for the dual
+    The code has no length yet, and is written highest bit and power first. `lowest_bit_first` is for the dual
     basis, where the algebra tells the bit order. A `start` below 0 lies in the marker.
     """
 
@@ -51,33 +56,35 @@ class Placement:
         cut = Frames(tuple(Frame(piece * mask[: len(piece)]) for piece in pieces), open_ended=True)
         return LowestBitFirst().receive_frames(cut) if self.lowest_bit_first else cut
 
-    def decode(self, frames: Frames, budget: Budget) -> list[Block]:
+    def decode(self, frames: Frames, budget: Budget) -> list[DecodedBlock]:
         code = self.code
         budget.spend(len(frames) * (2e-4 + PRODUCT_WORK * code.order * code.depth * code.roots**2))
         return decode(code, self.cut(frames), soft=False)
 
 
-def placement_of(facts: Algebraic, depth: int, start: int, pattern: Pattern, origin: int) -> Placement:
+def placed_code(facts: Algebraic, depth: int, start: int, pattern: Pattern, origin: int) -> PlacedCode:
     code = ReedSolomon(
         facts.field_polynomial, facts.roots, facts.first_root, facts.step, depth, None, facts.dual_basis
     )
-    return Placement(code, start, pattern, origin, facts.lowest_bit_first)
+    return PlacedCode(code, start, pattern, origin, facts.lowest_bit_first)
 
 
-def settle(guess: Placement, word: Word, source: Source, frames: Frames, budget: Budget) -> Placement | None:
+def refine(
+    guess: PlacedCode, word: CorrectedWord, source: SampledFrame, frames: Frames, budget: Budget
+) -> PlacedCode | None:
     """The best start near the guess, and the run without the roots that `word` has by chance.
 
     The word came from `source`, which is the first of the frames.
     """
 
-    def score(one: Placement, count: int = FRAMES_COMPARED) -> float:
+    def score(one: PlacedCode, count: int = FRAMES_COMPARED) -> float:
         few = replace(frames, frames=frames.frames[:count])
         gained = sum(one.code.parity_bits - block.spent for block in one.decode(few, budget))
         is_listed = one.start in frames.starts or (one.pattern.sequence and one.start == one.origin)
         odd = ODD_ROOTS_BITS * (one.code.roots % 2) + ODD_START_BITS * (not is_listed) + max(0, -one.start)
         return gained and gained - odd
 
-    def trimmed(one: Placement, before: int, after: int) -> Placement:
+    def trimmed(one: PlacedCode, before: int, after: int) -> PlacedCode:
         first, roots = (one.code.first_root + before) % one.code.order, one.code.roots - before - after
         return replace(one, code=replace(one.code, first_root=first, roots=roots))
 
@@ -89,19 +96,20 @@ def settle(guess: Placement, word: Word, source: Source, frames: Frames, budget:
         rivals = sorted(_hidden_patterns(placed, misses), key=lambda one: -score(one, 1))
         placed = max([placed, *rivals[:RIVALS_COMPARED]], key=score)
     options = [trimmed(replace(placed, code=guess.code), *trim) for trim in ((0, 0), (1, 0), (0, 1), (1, 1))]
-    scores = [score(one) - run_bits(one.code) for one in options]
+    scores = [score(one) - _first_root_bits(one.code) for one in options]
     return options[int(np.argmax(scores))] if max(scores, default=0) > 0 else None
 
 
-def _hidden_patterns(placed: Placement, misses: int) -> list[Placement]:
-    """Ones and the CCSDS randomiser are codewords, so a word a little shortened under them seems whole.
+def _hidden_patterns(placed: PlacedCode, misses: int) -> list[PlacedCode]:
+    """Other starts and patterns that a word of the full length may hide.
 
+    Ones and the CCSDS randomiser are codewords, so a word a little shortened under them seems whole.
     The symbols that it lacks then count as errors, and may lie at either end.
     """
     stride = placed.code.row_bits
     starts = range(max(placed.start, placed.start % 8), placed.start + (misses + 1) * stride, 8)
     patterns = either_polarity(
-        tuple(dict.fromkeys((placed.pattern.sequence, None, "ccsds", turned("ccsds"))))
+        tuple(dict.fromkeys((placed.pattern.sequence, None, "ccsds", in_other_bit_order("ccsds"))))
     )
     return [
         replace(placed, start=start, pattern=pattern, origin=start)
@@ -110,16 +118,16 @@ def _hidden_patterns(placed: Placement, misses: int) -> list[Placement]:
     ]
 
 
-def run_bits(code: ReedSolomon) -> float:
+def _first_root_bits(code: ReedSolomon) -> float:
     """The prior of the first root, whichever way the run is read."""
     backwards = -(code.first_root + code.roots - 1) % code.order
     return 0.0 if code.first_root == backwards or min(code.first_root, backwards) < 2 else ODD_RUN_BITS
 
 
 def likely_starts(
-    guess: Placement, word: Word, source: Bits, listed: tuple[int, ...]
+    guess: PlacedCode, word: CorrectedWord, source: Bits, listed: tuple[int, ...]
 ) -> tuple[list[int], int]:
-    """Those at which the rotated word is most like the frame, and how many symbols differ there."""
+    """The starts at which the rotated word is most like the frame, and how many symbols differ there."""
     m, stride = guess.code.symbol_bits, guess.code.row_bits
     bits = source ^ guess.pattern.bits(len(source), guess.origin)
     misses = {}

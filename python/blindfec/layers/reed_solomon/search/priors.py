@@ -10,11 +10,11 @@ import numpy as np
 from blindfec.arrays import Integers
 from blindfec.layers.base.layer import Context
 from blindfec.layers.base.signal import Frames
-from blindfec.layers.reed_solomon.search.sources import LONGEST_HEADER
+from blindfec.layers.reed_solomon.search.sampling import LONGEST_HEADER
 from blindfec.layers.reed_solomon.search.windows import (
+    EndRange,
     Pattern,
-    Reach,
-    Source,
+    SampledFrame,
     either_polarity,
     named_sequences,
 )
@@ -25,24 +25,24 @@ SHAPE_BITS |= {(8, depth): 8.0 for depth in (6, 7, 10, 12, 16)} | {(m, 1): 7.0 f
 FITTING_DEPTH_BITS = 2.0  # for the least depth that holds a long frame
 # A word ends where its frame seems to, a little before a trailer or after a weak tail, or anywhere. To try
 # every ninth end is enough where the code has four errors to spare.
-REACHES = (Reach(0, 0), Reach(-8, 2), Reach(-255, 255), Reach(-255, 255, stride=9))
+END_RANGES = (EndRange(0, 0), EndRange(-8, 2), EndRange(-255, 255), EndRange(-255, 255, stride=9))
 SEEN_END_BITS, HIDDEN_END_BITS = (1.0, 2.5, 4.0, 2.5), (3.0, 4.0, 1.5, 0.0)
 SECOND_SCRAMBLER_BITS = 4.0
 
 
-class Patterns(NamedTuple):
-    """Their sequences start at `origin`, or else with the word."""
+class PatternGroup(NamedTuple):
+    """Patterns that are tried together, and their prior. A sequence starts at `origin`, or with the word."""
 
     patterns: tuple[Pattern, ...]
     origin: int | None
     bits: float
 
 
-def reach_bits(source: Source, frames: Frames) -> tuple[float, ...]:
+def end_range_bits(source: SampledFrame, frames: Frames) -> tuple[float, ...]:
     return HIDDEN_END_BITS if _is_end_hidden(source, frames) else SEEN_END_BITS
 
 
-def shapes(source: Source, frames: Frames) -> dict[tuple[int, int], float]:
+def shapes(source: SampledFrame, frames: Frames) -> dict[tuple[int, int], float]:
     size = source.end - frames.starts[0]
     fitting = {
         (m, depth): bits for (m, depth), bits in SHAPE_BITS.items() if len(source.bits) >= 8 * m * depth
@@ -68,20 +68,20 @@ def start_groups(frames: Frames) -> list[tuple[Integers, float]]:
     return groups
 
 
-def pattern_groups(source: Source, frames: Frames, context: Context) -> list[Patterns]:
+def pattern_groups(source: SampledFrame, frames: Frames, context: Context) -> list[PatternGroup]:
     """No scrambler, the CCSDS one, another, and one that starts with a header. A difference has none."""
     if source.partner is not None:
-        return [Patterns((Pattern(),), None, 0.0)]
+        return [PatternGroup((Pattern(),), None, 0.0)]
     usual, others = either_polarity(named_sequences()[:1]), either_polarity(named_sequences()[1:])
     again = SECOND_SCRAMBLER_BITS * context.after("scrambler")
     return [
-        Patterns(either_polarity((None,)), None, 1.0),
-        Patterns(usual, None, 1.5 + again),
-        Patterns(others, None, 3.5 + again),
-        Patterns(usual + others, frames.starts[0], 5.0 + again),
+        PatternGroup(either_polarity((None,)), None, 1.0),
+        PatternGroup(usual, None, 1.5 + again),
+        PatternGroup(others, None, 3.5 + again),
+        PatternGroup(usual + others, frames.starts[0], 5.0 + again),
     ]
 
 
-def _is_end_hidden(source: Source, frames: Frames) -> bool:
+def _is_end_hidden(source: SampledFrame, frames: Frames) -> bool:
     """Hard bits, idle fill and noise as strong as the signal all leave the magnitudes as they were."""
     return frames.open_ended and source.end >= len(source.bits) - LONGEST_HEADER

@@ -15,12 +15,12 @@ from blindfec.layers.length.span import Span
 from blindfec.layers.marker.finding import COMMON_MARKERS
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.polarity import Inversion
-from blindfec.layers.reed_solomon.blocks import decode
+from blindfec.layers.reed_solomon.decoding import decode
 from blindfec.layers.reed_solomon.evidence import weigh_blocks
 from blindfec.layers.reed_solomon.layer import ReedSolomon
-from blindfec.layers.reed_solomon.search.conventions import choose_pattern, choose_spelling
-from blindfec.layers.reed_solomon.search.placement import Placement
-from blindfec.layers.reed_solomon.search.windows import turned
+from blindfec.layers.reed_solomon.search.conventions import choose_parameters, choose_pattern
+from blindfec.layers.reed_solomon.search.placement import PlacedCode
+from blindfec.layers.reed_solomon.search.windows import in_other_bit_order
 from blindfec.layers.reed_solomon.words import SOFT_BITS
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.layers.scrambler.sequences import NAMED
@@ -29,7 +29,7 @@ SHORTEST_FRAME_WORD = 128  # bits; shorter words that run on are a block code's,
 OUTLIERS = 8  # one end in so many may be off by a symbol, as when the last one is zero
 
 
-def propose(placed: Placement, frames: Frames, context: Context, naming_bits: float) -> Proposal | None:
+def propose(placed: PlacedCode, frames: Frames, context: Context, naming_bits: float) -> Proposal | None:
     """None unless the frames bear the code out."""
     blocks = placed.decode(frames, context.budget)
     if weigh_blocks(placed.code, blocks, len(frames)) <= naming_bits:
@@ -38,7 +38,7 @@ def propose(placed: Placement, frames: Frames, context: Context, naming_bits: fl
     size = _common([len(block.bits) for block in blocks], placed.code.row_bits)
     words = [block.bits for block in blocks if size in (None, len(block.bits))]
     placed, words, notes = choose_pattern(placed, words, not context.after("scrambler"), _may_invert(context))
-    code, lowest_bit_first, doubts = choose_spelling(placed, words)
+    code, lowest_bit_first, order_notes = choose_parameters(placed, words)
     if placed.start < 0:
         header = signs(np.mean([word[: -placed.start] for word in words], axis=0) > 0.5)
         is_turned = lowest_bit_first != placed.lowest_bit_first
@@ -49,12 +49,12 @@ def propose(placed: Placement, frames: Frames, context: Context, naming_bits: fl
         return None
     code, cutting, length_bits = fitted
     layers = (*before, *cutting, *after, code)
-    return Proposal(layers, naming_bits + length_bits, (*notes, *doubts))
+    return Proposal(layers, naming_bits + length_bits, (*notes, *order_notes))
 
 
 def _fit_length(
     code: ReedSolomon,
-    placed: Placement,
+    placed: PlacedCode,
     size: int | None,
     ends: dict[int, int],
     frames: Frames,
@@ -64,9 +64,8 @@ def _fit_length(
     """The code with its length, the layers that cut frames to it, and the bits that name those."""
     start = max(0, placed.start)
     skip = (Span(start),) if start else ()
-    tail, agreeing = Counter(len(frames.frames[number]) - end for number, end in ends.items()).most_common(1)[
-        0
-    ]
+    tails = Counter(len(frames.frames[number]) - end for number, end in ends.items())
+    tail, agreeing = tails.most_common(1)[0]
     one_length = frame_sizes(context.outer)[-1] or (not context.outer and len(set(frames.lengths)) == 1)
     if size and (count := _blocks_in_a_frame(placed, size, frames)) > 1:
         repeated = replace(code, length=size // code.row_bits, blocks=count)
@@ -93,12 +92,14 @@ def _common(values: list[int], slack: int) -> int | None:
     return value if close and len(values) - count <= len(values) // OUTLIERS else None
 
 
-def _pattern_layers(placed: Placement, lowest_bit_first: bool) -> tuple[tuple[Layer, ...], tuple[Layer, ...]]:
+def _pattern_layers(
+    placed: PlacedCode, lowest_bit_first: bool
+) -> tuple[tuple[Layer, ...], tuple[Layer, ...]]:
     """The layers before the frames are cut to the block, and those after."""
     sequence, skipped = placed.pattern.sequence, placed.origin - max(0, placed.start)
     before: list[Layer] = [Inversion()] if placed.pattern.inverted else []
     after: list[Layer] = [LowestBitFirst()] if lowest_bit_first else []
-    names = [name for name in NAMED if turned(name) == sequence]
+    names = [name for name in NAMED if in_other_bit_order(name) == sequence]
     if sequence and skipped < 0:
         before.append(AdditiveScrambler(sequence, placed.origin))
     elif names and lowest_bit_first:
@@ -108,7 +109,7 @@ def _pattern_layers(placed: Placement, lowest_bit_first: bool) -> tuple[tuple[La
     return tuple(before), tuple(after)
 
 
-def _blocks_in_a_frame(placed: Placement, size: int, frames: Frames) -> int:
+def _blocks_in_a_frame(placed: PlacedCode, size: int, frames: Frames) -> int:
     """As many as the longest frame has room for, if a second block follows the first."""
     room = (int(frames.lengths.max()) - placed.start) // size
     if room < 2 or placed.start < 0:
@@ -119,7 +120,7 @@ def _blocks_in_a_frame(placed: Placement, size: int, frames: Frames) -> int:
 
 
 def _may_invert(context: Context) -> bool:
-    """A known marker has settled the polarity."""
+    """False where HDLC or a common marker has settled the polarity."""
     return not any(
         layer.kind == "hdlc" or (isinstance(layer, Marker) and layer.bits in COMMON_MARKERS)
         for layer in context.outer

@@ -13,10 +13,10 @@ from blindfec.layers.reed_solomon.search.kernels import Bytes
 
 # The roots that the word's errors leave to spare must be worth this, or chance would often get this far.
 SPARE_BITS = 32
-FURTHER_DEPTHS = (8, 7, 6, 5, 4, 3, 2)
+HIDDEN_DEPTHS = (8, 7, 6, 5, 4, 3, 2)
 
 
-class Word(NamedTuple):
+class CorrectedWord(NamedTuple):
     """A codeword at the full length, one symbol a row, with its code. It may be rotated.
 
     It is every `depth`-th symbol of the window.
@@ -27,7 +27,7 @@ class Word(NamedTuple):
     depth: int
 
 
-def corrected_word(window: Bytes, reading: Reading, run: Run, errors: int) -> Word | None:
+def corrected_word(window: Bytes, reading: Reading, run: Run, errors: int) -> CorrectedWord | None:
     """None if the window is not near a codeword, or is near one that many other codes have too."""
     m, order = reading.m, (1 << reading.m) - 1
     folded = np.bitwise_xor.reduce(np.pad(window, (0, -len(window) % order)).reshape(-1, order))
@@ -42,24 +42,24 @@ def corrected_word(window: Bytes, reading: Reading, run: Run, errors: int) -> Wo
         return None
     # Interleaved words that are short enough make one word of a weaker code.
     exponents = whole.step * (whole.first + np.arange(1, whole.count - 1))  # the outermost may be chance
-    for further in FURTHER_DEPTHS:
-        lane = _lane(symbols, further)
-        lane_roots = _roots(lane, reading)
-        if lane.any() and lane_roots[exponents * further % order].all():
-            symbols, is_root, whole, depth = lane, lane_roots, longest_run(lane_roots), further
+    for further in HIDDEN_DEPTHS:
+        word = _deinterleaved(symbols, further)
+        word_roots = _roots(word, reading)
+        if word.any() and word_roots[exponents * further % order].all():
+            symbols, is_root, whole, depth = word, word_roots, longest_run(word_roots), further
             break
     if is_root.sum() > whole.count + MOST_OTHER_ROOTS or not 0 < whole.count < order - 1:
         return None
-    return Word(reading.facts(whole, order), symbols, depth)
+    return CorrectedWord(reading.facts(whole, order), symbols, depth)
 
 
-def _lane(symbols: Bits, depth: int) -> Bits:
+def _deinterleaved(symbols: Bits, depth: int) -> Bits:
     """Every `depth`-th symbol. Those that precede the window have come round to the word's end."""
     places = np.flatnonzero(symbols.any(axis=1))
     first = places[np.diff(places, prepend=places[-1] - len(symbols)).argmax()] if len(places) else 0
     early = -(-(len(symbols) - first) // depth) if first > len(symbols) // 2 else 0
-    lane = np.roll(symbols, early * depth, axis=0)[::depth]
-    return np.roll(np.pad(lane, ((0, len(symbols) - len(lane)), (0, 0))), -early, axis=0)
+    word = np.roll(symbols, early * depth, axis=0)[::depth]
+    return np.roll(np.pad(word, ((0, len(symbols) - len(word)), (0, 0))), -early, axis=0)
 
 
 def _roots(symbols: Bits, reading: Reading) -> Flags:

@@ -16,7 +16,7 @@ from blindfec.layers.reed_solomon.search.kernels import (
     FieldTables,
     RunTables,
 )
-from blindfec.layers.reed_solomon.search.windows import Reach
+from blindfec.layers.reed_solomon.search.windows import EndRange
 
 # Each family's share of all codes, in bits. The first needs the catalogue, and lies within the next two.
 FAMILY_BITS = {
@@ -27,7 +27,7 @@ FAMILY_BITS = {
     "any step": 5.0,
     "any": 5.0,
 }
-# The most errors that a look allows for, and in bits how seldom a word needs that look.
+# The most errors that a trial allows for, and in bits how seldom a word needs that trial.
 ERROR_BITS = {2: 0.5, DEEPEST_WALL: 2.0, 14: 4.0}
 # A hit must be this unlikely in one place. The few that chance then gives are cheap to refute.
 HIT_BITS = 24
@@ -37,7 +37,7 @@ VALUE_WORK, DETERMINANT_WORK, PRODUCT_WORK = 1.2e-8, 2.4e-9, 3e-9
 
 
 @dataclass(frozen=True)
-class Runs:
+class RunFamily:
     """A family of runs over GF(2 ** m), each long enough to show a word with so many `errors`."""
 
     m: int
@@ -81,12 +81,12 @@ class Runs:
 
     @cached_property
     def choices(self) -> int:
-        """The codes that one look tries."""
+        """The codes that one trial tries."""
         return len(self.listed) * ((1 << self.m) - 1 if self.family in ("any first", "any") else 1)
 
     @cached_property
     def work(self) -> float:
-        """For one look."""
+        """The seconds that it takes to screen one window at one length."""
         values = len(self.listed) * self.width
         by_wall = self.errors <= DEEPEST_WALL or self.choices > len(self.listed)
         each = (self.errors + 1) * DETERMINANT_WORK if by_wall else self.width * PRODUCT_WORK
@@ -109,21 +109,23 @@ class Runs:
 
 
 @cache
-def families(m: int, catalog: bool, reaches: tuple[Reach, ...]) -> tuple[list[Runs], Doubles, Doubles]:
-    """With the work of one look for each, and for each reach their priors in bits."""
+def families(
+    m: int, catalog: bool, end_ranges: tuple[EndRange, ...]
+) -> tuple[list[RunFamily], Doubles, Doubles]:
+    """The families over GF(2 ** m), the work of each, and for each range of ends their priors in bits."""
     listed = [
-        Runs(m, family, errors)
+        RunFamily(m, family, errors)
         for family in FAMILY_BITS
         for errors in ERROR_BITS
         if (family != "standard" or (catalog and m == 8)) and 4 * errors < 1 << m
     ]
 
-    def bits(runs: Runs, reach: Reach) -> float:
-        # An end that is missed by some symbols costs as many errors, and leaves a shallower look.
-        left = [errors for errors in ERROR_BITS if errors <= runs.errors - reach.stride // 2]
+    def bits(runs: RunFamily, end_range: EndRange) -> float:
+        # An end that is missed by some symbols costs as many errors, and leaves a trial of fewer errors.
+        left = [errors for errors in ERROR_BITS if errors <= runs.errors - end_range.stride // 2]
         return FAMILY_BITS[runs.family] + (ERROR_BITS[max(left)] if left else math.inf)
 
-    priors = np.array([[bits(runs, reach) for runs in listed] for reach in reaches])
+    priors = np.array([[bits(runs, end_range) for runs in listed] for end_range in end_ranges])
     return listed, np.array([runs.work for runs in listed]), priors
 
 
@@ -145,6 +147,6 @@ def field_tables(m: int) -> FieldTables:
 
 
 def _listed(steps: Integers, first: int) -> Integers:
-    """From a row of steps for each reading."""
+    """Rows of reading, step and first root, from a row of steps for each reading."""
     reading = np.repeat(np.arange(len(steps)), steps.shape[1])
     return np.stack([reading, steps.ravel(), np.full(steps.size, first)], axis=1)

@@ -15,8 +15,8 @@ from blindfec.codes.constructions import algebraic_code
 from blindfec.layers.base.signal import Frame, Frames
 from blindfec.layers.bit_order import turn_bytes
 from blindfec.layers.reed_solomon.encoding import encode
-from blindfec.layers.reed_solomon.search.placement import Placement
-from blindfec.layers.reed_solomon.search.sources import LONGEST_HEADER
+from blindfec.layers.reed_solomon.search.placement import PlacedCode
+from blindfec.layers.reed_solomon.search.sampling import LONGEST_HEADER
 from blindfec.layers.reed_solomon.search.windows import Pattern, either_polarity, named_sequences
 from blindfec.layers.scrambler.from_checks import solve_scrambler
 from blindfec.layers.scrambler.registers import shifted
@@ -36,8 +36,8 @@ def differences(frames: Frames, reference: Frame) -> Frames:
 
 
 def solve_pattern(
-    placed: Placement, frames: Frames, reference: Frame, budget: Budget
-) -> Generator[None, None, tuple[Placement, float, bool] | None]:
+    placed: PlacedCode, frames: Frames, reference: Frame, budget: Budget
+) -> Generator[None, None, tuple[PlacedCode, float, bool] | None]:
     """The placement with its pattern, the bits that name that, and whether a shift register makes it."""
     blocks = placed.decode(differences(frames, reference), budget)
     if not blocks or placed.start < 0:
@@ -74,8 +74,8 @@ def solve_pattern(
 
 
 def _matching(
-    placed: Placement, checks: Bits, clean: Bits, skips: range, patterns: tuple[Pattern, ...]
-) -> Placement | None:
+    placed: PlacedCode, checks: Bits, clean: Bits, skips: range, patterns: tuple[Pattern, ...]
+) -> PlacedCode | None:
     """The first later start and pattern that leave a codeword. A sequence may start with the header."""
     for skip, from_header in product(skips, (False, True)):
         start = placed.start + skip

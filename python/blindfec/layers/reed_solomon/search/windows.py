@@ -10,12 +10,12 @@ from blindfec.arrays import Bits, Integers
 from blindfec.layers.reed_solomon.search.kernels import Bytes
 from blindfec.layers.scrambler.sequences import NAMED, scrambler_bits
 
-TURNED = ":lsb"
+LOWEST_BIT_SUFFIX = ":lsb"
 # Symbols by which the difference of two frames may outrun a word: a fixed header is zeros there.
 HEADER_ROOM = 32
 
 
-class Reach(NamedTuple):
+class EndRange(NamedTuple):
     """Every `stride`-th length, from `before` to `after` symbols about a frame's likely end."""
 
     before: int
@@ -38,16 +38,21 @@ class Pattern(NamedTuple):
         return bits
 
 
-def turned(name: str) -> str:
+def in_other_bit_order(name: str) -> str:
     """A named sequence as it is on the air when its bytes are sent lowest bit first."""
     rule = NAMED[name]
-    return rule.removesuffix(TURNED) if rule.endswith(TURNED) else rule + TURNED
+    return (
+        rule.removesuffix(LOWEST_BIT_SUFFIX) if rule.endswith(LOWEST_BIT_SUFFIX) else rule + LOWEST_BIT_SUFFIX
+    )
 
 
 @cache
 def named_sequences() -> tuple[str, ...]:
     """Each named scrambler in both bit orders."""
-    return (*NAMED, *(turned(name) for name in NAMED if turned(name) not in NAMED.values()))
+    return (
+        *NAMED,
+        *(in_other_bit_order(name) for name in NAMED if in_other_bit_order(name) not in NAMED.values()),
+    )
 
 
 def either_polarity(sequences: tuple[str | None, ...]) -> tuple[Pattern, ...]:
@@ -55,7 +60,7 @@ def either_polarity(sequences: tuple[str | None, ...]) -> tuple[Pattern, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class SampledFrame:
     """The hard bits of frame `number`, less those of frame `partner` if there is one, and its likely end."""
 
     bits: Bits
@@ -76,13 +81,13 @@ class Windows:
     end is that far from its start.
     """
 
-    source: Source
+    source: SampledFrame
     m: int
     depth: int
     starts: Integers
     patterns: tuple[Pattern, ...]
     origin: int | None
-    reach: Reach
+    end_range: EndRange
     size: int | None = None
 
     def arrays(self) -> tuple[Bytes, Integers, Integers]:
@@ -91,7 +96,7 @@ class Windows:
         most = order + HEADER_ROOM * (self.source.partner is not None)
         room = (-((self.starts + self.m - 1 - len(self.source.bits)) // stride)).clip(0, most)
         likely = np.minimum(((self.size or self.source.end - self.starts) + stride // 2) // stride, room)
-        longest = np.minimum(likely + self.reach.after, room)
+        longest = np.minimum(likely + self.end_range.after, room)
         steps = stride * np.arange(max(1, longest.max()))
         symbols = self.source.octets.take(self.starts[:, None] + steps, mode="clip")
         skipped = np.zeros(1, np.int64) if self.origin is None else (self.starts - self.origin).clip(0)
@@ -100,7 +105,7 @@ class Windows:
         count = len(self.patterns)
         return (
             np.ascontiguousarray(rows.reshape(-1, len(steps))),
-            np.repeat(likely + self.reach.before, count),
+            np.repeat(likely + self.end_range.before, count),
             np.repeat(longest, count),
         )
 

@@ -14,24 +14,24 @@ from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.marker.periods import find_periods
-from blindfec.layers.reed_solomon.search.finder import corrected_hits, find
+from blindfec.layers.reed_solomon.search.in_frames import corrected_hits, find_in_frames
 from blindfec.layers.reed_solomon.search.kernels import DEEPEST_WALL
-from blindfec.layers.reed_solomon.search.placement import likely_starts, placement_of
-from blindfec.layers.reed_solomon.search.plan import SYMBOL_WORK, Look
-from blindfec.layers.reed_solomon.search.runs import Runs
-from blindfec.layers.reed_solomon.search.sources import LONGEST_BLOCK, LONGEST_HEADER
-from blindfec.layers.reed_solomon.search.windows import Reach, Source, Windows, either_polarity
+from blindfec.layers.reed_solomon.search.placement import likely_starts, placed_code
+from blindfec.layers.reed_solomon.search.plan import SYMBOL_WORK, Trial
+from blindfec.layers.reed_solomon.search.runs import RunFamily
+from blindfec.layers.reed_solomon.search.sampling import LONGEST_BLOCK, LONGEST_HEADER
+from blindfec.layers.reed_solomon.search.windows import EndRange, SampledFrame, Windows, either_polarity
 
 SAMPLE, PERIOD_WORK = 1 << 17, 1.5e-7  # symbols, and the work for each
 SHORTEST_PERIOD = 256
 # Every third start and end is tried, which misses each by a symbol at most. A block nearly fills a period.
 STRIDE = 3
-REACH = Reach(-9, 0, STRIDE)
+END_RANGE = EndRange(-9, 0, STRIDE)
 PERIODS_SCREENED, PERIODS_COMPARED = 2, 8
 SHORTEST_MARKER, LONGEST_MARKER, LEAST_LEAD = 16, 32, 8
 
 
-def find_periodic(stream: Stream, context: Context) -> Iterator[Proposal | None]:
+def find_in_stream(stream: Stream, context: Context) -> Iterator[Proposal | None]:
     sample = stream.values[:SAMPLE]
     context.budget.spend(PERIOD_WORK * len(sample))
     period = next(iter(find_periods(sample)), 0)
@@ -39,10 +39,10 @@ def find_periodic(stream: Stream, context: Context) -> Iterator[Proposal | None]
     if not SHORTEST_PERIOD <= period <= LONGEST_BLOCK:
         return
     bits = (sample > 0).view(np.uint8)
-    for look in _looks(bits, period, context.hints.catalog):
-        for row, word, _ in corrected_hits(look, context.budget):
+    for trial in _trials(bits, period, context.hints.catalog):
+        for row, word, _ in corrected_hits(trial, context.budget):
             if word:
-                guess = placement_of(word.facts, look.windows.depth * word.depth, *look.windows.at(row))
+                guess = placed_code(word.facts, trial.windows.depth * word.depth, *trial.windows.at(row))
                 starts, _ = likely_starts(guess, word, bits, ())
                 if marker := _marker(bits, period, int(np.median(starts))):
                     yield from _behind(marker, stream, context)
@@ -50,18 +50,18 @@ def find_periodic(stream: Stream, context: Context) -> Iterator[Proposal | None]
         yield None
 
 
-def _looks(bits: Bits, period: int, catalog: bool) -> Iterator[Look]:
+def _trials(bits: Bits, period: int, catalog: bool) -> Iterator[Trial]:
     """A word with the usual roots, from each bit phase and every third symbol of the first periods."""
     depth = max(1, -(-(period - LONGEST_HEADER) // (8 * 255)))
-    source, patterns = Source(bits[: (PERIODS_SCREENED + 2) * period], 0, 0), either_polarity((None,))
-    families = [Runs(8, family, DEEPEST_WALL) for family in ("standard", "from one")[not catalog :]]
+    source, patterns = SampledFrame(bits[: (PERIODS_SCREENED + 2) * period], 0, 0), either_polarity((None,))
+    families = [RunFamily(8, family, DEEPEST_WALL) for family in ("standard", "from one")[not catalog :]]
     for first in range(0, PERIODS_SCREENED * period, period):
         for runs in families:
             for phase in range(first, first + 8):
                 starts = np.arange(phase, first + period, 8 * depth * STRIDE)
-                windows = Windows(source, 8, depth, starts, patterns, None, REACH, period)
-                row_work = SYMBOL_WORK * period / (8 * depth) + runs.work * (1 - REACH.before // STRIDE)
-                yield Look(windows, runs, 0.0, len(starts) * len(patterns) * row_work)
+                windows = Windows(source, 8, depth, starts, patterns, None, END_RANGE, period)
+                row_work = SYMBOL_WORK * period / (8 * depth) + runs.work * (1 - END_RANGE.before // STRIDE)
+                yield Trial(windows, runs, 0.0, len(starts) * len(patterns) * row_work)
 
 
 def _marker(bits: Bits, period: int, start: int) -> Marker | None:
@@ -85,11 +85,7 @@ def _marker(bits: Bits, period: int, start: int) -> Marker | None:
 def _behind(marker: Marker, stream: Stream, context: Context) -> Iterator[Proposal | None]:
     frames = marker.receive(replace(stream, values=stream.values[: PERIODS_COMPARED * SAMPLE]))
     assert isinstance(frames, Frames)
-    for found in find(frames, replace(context, outer=(*context.outer, marker))):
+    for found in find_in_frames(frames, replace(context, outer=(*context.outer, marker))):
         yield found and replace(
             found, layers=(marker, *found.layers), naming_bits=found.naming_bits + len(marker.bits)
         )
-
-
-def find_in_signal(signal: Frames | Stream, context: Context) -> Iterator[Proposal | None]:
-    return find(signal, context) if isinstance(signal, Frames) else find_periodic(signal, context)

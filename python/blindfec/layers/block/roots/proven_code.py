@@ -1,4 +1,4 @@
-"""The Proof value: a code that the frames bear out."""
+"""A code that the root test has proven, with the words that prove it."""
 
 from dataclasses import dataclass, replace
 
@@ -8,8 +8,11 @@ from blindfec.codes.samples import check_sums
 
 
 @dataclass(frozen=True)
-class Proof:
-    """`origin` is a word as sent, which gives the constants. `codewords` are received ones, less it."""
+class ProvenCode:
+    """A linear code and its evidence in `bits`.
+
+    `origin` is a word as sent, which gives the constants. `codewords` are received ones, less it.
+    """
 
     linear_code: Code
     origin: Bits

@@ -13,8 +13,8 @@ from blindfec.channel.symbols import signs
 from blindfec.gf2.bits import pack, weights
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.length.burst import burst_end
+from blindfec.layers.reed_solomon.code import ReedSolomonCode
 from blindfec.layers.reed_solomon.ends import likeliest_length
-from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.reed_solomon.layout import combine, separate, split
 from blindfec.layers.reed_solomon.words import SOFT_BITS, decode_words
 
@@ -24,7 +24,7 @@ MOST_RIVALS = 16
 OPEN_BITS = 12.0
 
 
-class Block(NamedTuple):
+class DecodedBlock(NamedTuple):
     """The corrected bits of one of the frames. `spent` is log2 of the corrections and ends on offer."""
 
     number: int
@@ -33,7 +33,7 @@ class Block(NamedTuple):
     spent: float
 
 
-def decode_frames(code: ReedSolomon, frames: Frames) -> Frames:
+def decode_frames(code: ReedSolomonCode, frames: Frames) -> Frames:
     frames, messages = split(code, frames), []
     batches = groupby(decode(code, frames), lambda block: (len(block.bits), block.number // BATCH_FRAMES))
     for (size, _), batch in batches:
@@ -44,7 +44,7 @@ def decode_frames(code: ReedSolomon, frames: Frames) -> Frames:
     return Frames(tuple(messages))
 
 
-def decode(code: ReedSolomon, frames: Frames, soft: bool = True) -> list[Block]:
+def decode(code: ReedSolomonCode, frames: Frames, soft: bool = True) -> list[DecodedBlock]:
     """The frames whose every word decodes, in order.
 
     With `soft`, a frame that fails is tried again by its magnitudes, and then in its rival readings.
@@ -66,8 +66,8 @@ def decode(code: ReedSolomon, frames: Frames, soft: bool = True) -> list[Block]:
 
 
 def _decode_readings(
-    code: ReedSolomon, readings: dict[int, Floats], open_ended: bool, soft: bool
-) -> Iterator[Block]:
+    code: ReedSolomonCode, readings: dict[int, Floats], open_ended: bool, soft: bool
+) -> Iterator[DecodedBlock]:
     if code.header:
         readings = {number: _with_header(code, values) for number, values in readings.items()}
     searched = open_ended and not code.length
@@ -78,7 +78,7 @@ def _decode_readings(
         words, spent = decode_words(code.algebraic(code.order), separate(code, values), soft)
         spent = spent.reshape(len(numbers), -1).sum(axis=1) + searched * math.log2(code.order)
         bits, hard = combine(code, words), values > 0
-        blocks = map(Block, numbers, bits, weights(pack(bits ^ hard)).tolist(), spent.tolist())
+        blocks = map(DecodedBlock, numbers, bits, weights(pack(bits ^ hard)).tolist(), spent.tolist())
         overrun = may_overrun & ~bits[:, -code.row_bits :].any(axis=1) & hard[:, -code.row_bits :].any(axis=1)
         for block, is_long in zip(blocks, overrun.tolist(), strict=True):
             if block.spent <= most:
@@ -86,7 +86,7 @@ def _decode_readings(
 
 
 def _batches(
-    code: ReedSolomon, readings: dict[int, Floats], searched: bool, soft: bool
+    code: ReedSolomonCode, readings: dict[int, Floats], searched: bool, soft: bool
 ) -> Iterator[tuple[int, list[int]]]:
     """The size of a block in bits, with some of the readings that may hold one of that size."""
     by_length = defaultdict(list)
@@ -102,11 +102,11 @@ def _batches(
             yield length * code.row_bits, numbers[first : first + BATCH_FRAMES]
 
 
-def _with_header(code: ReedSolomon, values: Floats) -> Floats:
+def _with_header(code: ReedSolomonCode, values: Floats) -> Floats:
     return np.concatenate([signs(code.header) * np.abs(values[: code.parity_bits]).max(initial=0), values])
 
 
-def _trimmed(code: ReedSolomon, block: Block) -> Block:
-    """A frame that was cut too long decodes too: the symbols past its end are corrected to zeros."""
+def _trimmed(code: ReedSolomonCode, block: DecodedBlock) -> DecodedBlock:
+    """The block without its last zeros: where a frame was cut too long, its excess is corrected to zeros."""
     rows = np.flatnonzero(block.bits).max(initial=0) // code.row_bits + 1
     return block._replace(bits=block.bits[: rows * code.row_bits]) if rows > code.roots else block

@@ -5,7 +5,7 @@ from dataclasses import replace
 from blindfec.layers.crc.catalogue import RARITY
 from blindfec.layers.crc.layer import Crc
 from blindfec.layers.crc.model import reflected
-from blindfec.layers.crc.search.sample import SETTLED_BITS
+from blindfec.layers.crc.search.sample import AGAINST_KNOWN_ORDER_BITS
 
 WIDTH_BITS = {16: 1.5, 8: 2.5, 32: 2.5, 24: 4.0, 64: 6.0}
 OTHER_WIDTH_BITS = 8.0
@@ -25,13 +25,16 @@ def polynomial_bits(width: int, poly: int) -> float:
     return _POLYNOMIAL_BITS.get((width, poly), 1 + WIDTH_BITS.get(width, OTHER_WIDTH_BITS) + width - 1)
 
 
+def constant_bits(value: int, width: int) -> float:
+    """The cost of a constant such as init or xorout, which is nearly always all zeros or all ones."""
+    return 1.5 if value in (0, (1 << width) - 1) else 2.0 + width
+
+
 def register_bits(crc: Crc) -> float:
-    """For init and xorout, which are nearly always all zeros or all ones."""
-    plain = (0, (1 << crc.width) - 1)
-    return sum(1.5 if value in plain else 2.0 + crc.width for value in (crc.init, crc.xorout))
+    return constant_bits(crc.init, crc.width) + constant_bits(crc.xorout, crc.width)
 
 
-def cheapest_form(crc: Crc, settled: bool, whole_bytes: bool = True) -> tuple[float, Crc, bool]:
+def cheapest_form(crc: Crc, order_is_known: bool, whole_bytes: bool = True) -> tuple[float, Crc, bool]:
     """The cost of a CRC, the CRC, and whether it is a named one on bytes that are sent lowest bit first."""
     forms = [(_bits(crc), crc, False)]
     # Names are so dense among 8-bit CRCs that one says nothing of the bit order.
@@ -44,7 +47,13 @@ def cheapest_form(crc: Crc, settled: bool, whole_bytes: bool = True) -> tuple[fl
             byte_order="big" if crc.byte_order == "little" else "little",
         )
         if twin.model in RARITY:
-            forms.append((_bits(twin) + LOWEST_FIRST_BITS[twin.refin] + SETTLED_BITS * settled, twin, True))
+            forms.append(
+                (
+                    _bits(twin) + LOWEST_FIRST_BITS[twin.refin] + AGAINST_KNOWN_ORDER_BITS * order_is_known,
+                    twin,
+                    True,
+                )
+            )
     return min(forms, key=lambda form: form[0])
 
 

@@ -6,16 +6,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from blindfec.arrays import Integers
 from blindfec.codes.code import Code
 from blindfec.layers.base.layer import Layer, Proposal, receive_through
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.bit_order import LowestBitFirst
-from blindfec.layers.crc.blocks import Blocks
 from blindfec.layers.crc.check_value import CheckValue
 from blindfec.layers.crc.layer import Crc
+from blindfec.layers.crc.search.blocks import find_blocks
 from blindfec.layers.crc.search.lookalikes import is_from_descrambler
-from blindfec.layers.crc.search.repeats import find_blocks
 from blindfec.layers.crc.search.sample import END_DOUBT, Sample
+from blindfec.layers.length.blocks import Blocks
 from blindfec.layers.length.ends import explain_ends
 from blindfec.layers.length.span import Span
 from blindfec.layers.scrambler.layer import Whitening
@@ -23,13 +24,13 @@ from blindfec.layers.scrambler.layer import Whitening
 MOST_FRAMES = 64  # whose ends are looked for
 FARTHEST_SHIFT, DECIDING_FRAMES = 4, 3
 STRONG_CHECKS = 64  # of a block code, which then hardly ever gives a wrong word
-SECONDS_A_FRAME = 4e-4
+WORK_A_FRAME = 4e-4
 LOWEST_FIRST_NOTE = "Bytes are read lowest bit first, since that makes the CRC a common one."
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
-    """`crc` covers the frames from `start`, once `whitening` is undone. `ends` are known for some frames."""
+class CrcFit:
+    """A CRC that fits the frames from `start`, once `whitening` is undone. `ends` are known for some."""
 
     crc: Crc
     start: int
@@ -40,21 +41,16 @@ class Reading:
     ends: dict[int, int] = field(default_factory=dict)
 
 
-def assemble(sample: Sample, reading: Reading) -> tuple[float, Proposal] | None:
+def propose(sample: Sample, fit: CrcFit) -> tuple[float, Proposal] | None:
     """The proposal, and its evidence on the sample beyond its naming."""
-    front, start, notes = reading.whitening.layers(), reading.start, reading.notes
-    if reading.lowest_first:
-        front, notes = (
-            (*front, *[Span(start % 8)] * bool(start % 8), LowestBitFirst()),
-            (*notes, LOWEST_FIRST_NOTE),
-        )
-    dropped = start % 8 * reading.lowest_first
-    frames = received(front, sample.frames)
-    sample.context.budget.spend(SECONDS_A_FRAME * len(frames))
+    front, dropped = layers_in_front(fit.whitening, fit.start, fit.lowest_first)
+    notes = (*fit.notes, LOWEST_FIRST_NOTE) if fit.lowest_first else fit.notes
+    frames = frames_through(front, sample.frames)
+    sample.context.budget.spend(WORK_A_FRAME * len(frames))
     if len(frames) != len(sample.frames):
         return None
-    crc = replace(reading.crc, start=start - dropped)
-    ends = {index: end - dropped for index, end in reading.ends.items()}
+    crc = replace(fit.crc, start=fit.start - dropped)
+    ends = {index: end - dropped for index, end in fit.ends.items()}
     if len(set(ends.values())) != 1 or frames.open_ended:
         ends = _ends(frames, crc, sample.ends - dropped, ends)
     if not ends:
@@ -62,12 +58,20 @@ def assemble(sample: Sample, reading: Reading) -> tuple[float, Proposal] | None:
     layers, bits = cut_to(sample, frames, crc, ends)
     if isinstance(layers[-1], Crc) and (blocks := find_blocks(frames, crc, ends)):
         layers, bits = blocks
-    if reading.ends:  # their place is paid for
+    if fit.ends:  # their place is paid for
         bits = max(0.0, bits - _end_bits(sample, ends))
-    return judged(sample, Proposal((*front, *layers), reading.naming_bits + bits, notes))
+    return weighed(sample, Proposal((*front, *layers), fit.naming_bits + bits, notes))
 
 
-def judged(sample: Sample, proposal: Proposal) -> tuple[float, Proposal]:
+def layers_in_front(whitening: Whitening, start: int, lowest_first: bool) -> tuple[tuple[Layer, ...], int]:
+    """The layers that undo the whitening and the bit order, and the bits dropped to align the bytes."""
+    if not lowest_first:
+        return whitening.layers(), 0
+    dropped = start % 8
+    return (*whitening.layers(), *[Span(dropped)] * bool(dropped), LowestBitFirst()), dropped
+
+
+def weighed(sample: Sample, proposal: Proposal) -> tuple[float, Proposal]:
     """The evidence of a proposal that ends in a check value, beyond its naming.
 
     Behind a code that leaves no errors, a frame that fails has no such check, and bits that the check does
@@ -79,7 +83,7 @@ def judged(sample: Sample, proposal: Proposal) -> tuple[float, Proposal]:
     poly = getattr(check, "poly", None)
     if poly and is_from_descrambler(1 << check.width | poly, sample.context):
         return -math.inf, proposal
-    frames = received(tuple(front), sample.frames)
+    frames = frames_through(tuple(front), sample.frames)
     if _is_behind_strong_code(sample) and not any(isinstance(layer, Blocks) for layer in front):
         if check.tail or getattr(check, "longest", None):
             return -math.inf, proposal
@@ -114,7 +118,7 @@ def cut_to(
 
 
 def _best_shifted(check: CheckValue, frames: Frames) -> CheckValue:
-    """A CRC without constants also holds a few bits off, for as long as the bits at its edges stay equal."""
+    """The check at the place where most frames pass: one without constants also holds a few bits off."""
     if not isinstance(check, Crc) or check.init or check.xorout or check.refin:
         return check
     shifts = sorted(range(-min(check.start, FARTHEST_SHIFT), min(check.tail, FARTHEST_SHIFT) + 1), key=abs)
@@ -126,7 +130,7 @@ def _best_shifted(check: CheckValue, frames: Frames) -> CheckValue:
     return moved[int(np.argmax(passed))] if max(passed) >= passed[0] + DECIDING_FRAMES else check
 
 
-def received(layers: tuple[Layer, ...], frames: Frames) -> Frames:
+def frames_through(layers: tuple[Layer, ...], frames: Frames) -> Frames:
     output = receive_through(layers, frames)
     assert isinstance(output, Frames)
     return output
@@ -147,7 +151,7 @@ def _is_behind_strong_code(sample: Sample) -> bool:
     return outer[-1].form == "reed-solomon" or outer[-1].kind == "crc"
 
 
-def _ends(frames: Frames, crc: Crc, nominal: np.ndarray, known: dict[int, int]) -> dict[int, int]:
+def _ends(frames: Frames, crc: Crc, nominal: Integers, known: dict[int, int]) -> dict[int, int]:
     """Where frames pass: all at one place or one distance from their end, unless more do than by chance."""
     if known and (next(iter(known.values())) - crc.start - crc.width) % 8:
         return known

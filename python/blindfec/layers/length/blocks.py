@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from blindfec.arrays import Bits
 from blindfec.channel.symbols import signs
 from blindfec.codes.polynomials import from_bits
 from blindfec.errors import InputError, whole
@@ -57,7 +58,7 @@ class Blocks(Layer):
                 start = stop
         return Frames(tuple(blocks))
 
-    def _size(self, bits: np.ndarray) -> int:
+    def _size(self, bits: Bits) -> int:
         if self.length_at is None:
             return self.size
         return self.size + 8 * from_bits(bits[self.length_at : self.length_at + 8])

@@ -1,4 +1,4 @@
-"""Mend a frame that fails a linear check, by flipping its least reliable symbols."""
+"""Correct a frame that fails a linear check, by flipping its least reliable symbols."""
 
 import numpy as np
 

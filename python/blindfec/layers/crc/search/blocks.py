@@ -7,8 +7,8 @@ from dataclasses import replace
 from blindfec.codes.polynomials import from_bits
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frames
-from blindfec.layers.crc.blocks import Blocks
 from blindfec.layers.crc.layer import Crc
+from blindfec.layers.length.blocks import Blocks
 
 FRAMES_TRIED = 8
 LONGEST_HEADER = 4  # bytes of a block that its CRC does not cover

@@ -7,10 +7,10 @@ import numpy as np
 
 from blindfec.arrays import Integers
 from blindfec.codes.polynomials import degree
+from blindfec.layers.bit_order import turn_bytes
 from blindfec.layers.crc.layer import Crc
-from blindfec.layers.crc.model import turned
 from blindfec.layers.crc.search.differences import Divisor
-from blindfec.layers.crc.search.naming import is_catalogued
+from blindfec.layers.crc.search.priors import is_catalogued
 from blindfec.layers.crc.search.sample import Sample
 
 MOST_FRAMES = 128
@@ -19,8 +19,8 @@ LOOK_AHEAD = 16  # bits past the end that was tried
 
 
 @dataclass(frozen=True, eq=False)
-class Passing:
-    """`bare` has init and xorout 0. The frames of the sample in `indices` pass it, each to its end in `ends`.
+class PassingFrames:
+    """The frames of the sample, by their `indices` and `ends`, that agree under a CRC whose constants are 0.
 
     `shifts` are the cost of each number of bits by which all the true ends may lie later.
     """
@@ -31,13 +31,13 @@ class Passing:
     shifts: dict[int, float]
 
 
-def passing_frames(sample: Sample, divisor: Divisor) -> Passing | None:
+def passing_frames(sample: Sample, divisor: Divisor) -> PassingFrames | None:
     layout, width = divisor.layout, degree(divisor.generator)
     order = layout.order
     bare = Crc(width, divisor.generator ^ 1 << width, 0, order.refin, order.refout, 0, order.byte_order)
     ends = divisor.ends + layout.shift
-    start = layout.start + (int(ends[sample.best[0]]) - width - layout.start) % 8 * order.refin
-    usable = [i for i in sample.best[:MOST_FRAMES] if start + width < ends[i] <= len(sample.bits[i])]
+    start = layout.start + (int(ends[sample.cleanest[0]]) - width - layout.start) % 8 * order.refin
+    usable = [i for i in sample.cleanest[:MOST_FRAMES] if start + width < ends[i] <= len(sample.bits[i])]
     keys = {
         index: (int(ends[index]), bare.syndrome(sample.bits[index][start : ends[index]])) for index in usable
     }
@@ -49,13 +49,13 @@ def passing_frames(sample: Sample, divisor: Divisor) -> Passing | None:
     if len(indices) < 3:
         return None
     if order.width:
-        return Passing(bare, indices, ends, {0: divisor.shift_bits[layout.shift]})
+        return PassingFrames(bare, indices, ends, {0: divisor.shift_bits[layout.shift]})
     step = 8 if order.refin else 1
     if len(set(ends[indices].tolist())) == 1 and (cut := _first_block(sample, bare, indices, start, ends)):
         # Short words back to back are those of a block code.
         if not is_catalogued(width, bare.poly) and (width % 8 or cut < 8 * width):
             return None
-        return Passing(bare, indices, np.full(len(ends), cut), {0: float(np.log2(cut))})
+        return PassingFrames(bare, indices, np.full(len(ends), cut), {0: float(np.log2(cut))})
     # Bits that are alike in all frames may end the check value, by chance, or may follow it.
     size = int(ends[indices].min()) - start
     ahead = min(LOOK_AHEAD, *(len(sample.bits[index]) - ends[index] for index in indices))
@@ -67,7 +67,9 @@ def passing_frames(sample: Sample, divisor: Divisor) -> Passing | None:
         for shift in range(-before, after + 1)
         if not shift % step and size + shift > width
     }
-    return Passing(bare, indices, ends, dict(sorted(costs.items(), key=lambda item: item[1])[:MOST_ENDS]))
+    return PassingFrames(
+        bare, indices, ends, dict(sorted(costs.items(), key=lambda item: item[1])[:MOST_ENDS])
+    )
 
 
 def _first_block(sample: Sample, bare: Crc, indices: list[int], start: int, ends: Integers) -> int | None:
@@ -76,7 +78,7 @@ def _first_block(sample: Sample, bare: Crc, indices: list[int], start: int, ends
     differences = rows[1:] ^ rows[0]
     step = 8 if bare.refin else 1
     busy = np.any(
-        [bare.model.registers(turned(row) if bare.refin else row, step) for row in differences], axis=0
+        [bare.model.registers(turn_bytes(row) if bare.refin else row, step) for row in differences], axis=0
     )
     falls = np.flatnonzero(busy[:-1] & ~busy[1:]) + 1
     if len(falls) < 2 or len(differences) * bare.width < 24:

@@ -1,4 +1,4 @@
-"""Explain what a generator leaves of each frame, by a start, polarity, scrambler, init and xorout."""
+"""From a generator to the rest of a CRC: its start, polarity, scrambler, init and xorout."""
 
 import math
 from collections import Counter
@@ -11,13 +11,13 @@ from blindfec.arrays import Bits
 from blindfec.codes.polynomials import degree
 from blindfec.layers.crc.catalogue import NAMES
 from blindfec.layers.crc.model import to_bits
-from blindfec.layers.crc.search.assembling import Reading
 from blindfec.layers.crc.search.catalogued import SCRAMBLER_BITS
-from blindfec.layers.crc.search.differences import Divisor, varies_from
-from blindfec.layers.crc.search.naming import cheapest_form, register_bits
+from blindfec.layers.crc.search.differences import Divisor
+from blindfec.layers.crc.search.passing import PassingFrames, passing_frames
+from blindfec.layers.crc.search.priors import cheapest_form, register_bits
+from blindfec.layers.crc.search.proposals import CrcFit
 from blindfec.layers.crc.search.registers import RegisterSolver
 from blindfec.layers.crc.search.sample import ANY_START_BITS, Sample
-from blindfec.layers.crc.search.spans import Passing, passing_frames
 from blindfec.layers.scrambler.from_checks import MOST_CHECKS, solve_scrambler
 from blindfec.layers.scrambler.layer import Whitening
 from blindfec.layers.scrambler.registers import naming_bits, parsed, shifted
@@ -28,11 +28,11 @@ MOST_STARTS = 12
 PART_BYTE_BITS = 4.0  # for covering no whole number of bytes
 # With one length any constant fits some init, so a scrambler is named only if it is this much cheaper.
 SCRAMBLER_MARGIN = 6.0
-SECONDS_A_WORD = 2e-5
+WORK_A_WORD = 2e-5
 
 
-def explain(sample: Sample, divisor: Divisor) -> Generator[None, None, list[Reading]]:
-    """The cheapest reading of the frames that pass, and one that also fits frames of other lengths."""
+def fit_parameters(sample: Sample, divisor: Divisor) -> Generator[None, None, list[CrcFit]]:
+    """The cheapest fit of the frames that pass, and one that also fits frames of other lengths."""
     passing = passing_frames(sample, divisor)
     if passing is None:
         return []
@@ -44,7 +44,7 @@ def explain(sample: Sample, divisor: Divisor) -> Generator[None, None, list[Read
         ranked = [(end, count) for end, count in ranked if count > 2]
     chosen = [by_length[end] for end, _ in ranked]
     earliest = divisor.layout.start
-    latest = varies_from(sample, passing.indices, earliest)
+    latest = sample.varies_from(passing.indices, earliest)
     found = [_cheapest(sample, passing, chosen, range(earliest, latest + 1), None)]
     yield None
     if found[0] is None:
@@ -53,7 +53,9 @@ def explain(sample: Sample, divisor: Divisor) -> Generator[None, None, list[Read
     else:
         # Frames that are alone in their length may part init from xorout, unless they have errors.
         lone = {
-            int(passing.ends[i]): i for i in sample.best[MOST_LENGTHS::-1] if passing.ends[i] not in by_length
+            int(passing.ends[i]): i
+            for i in sample.cleanest[MOST_LENGTHS::-1]
+            if passing.ends[i] not in by_length
         }
         more = [
             i
@@ -70,8 +72,8 @@ def explain(sample: Sample, divisor: Divisor) -> Generator[None, None, list[Read
 
 
 def _cheapest(
-    sample: Sample, passing: Passing, chosen: list[int], starts: range, solved: tuple[str, int] | None
-) -> Reading | None:
+    sample: Sample, passing: PassingFrames, chosen: list[int], starts: range, solved: tuple[str, int] | None
+) -> CrcFit | None:
     bare, best, least = passing.bare, None, math.inf
     for shift, shift_bits in passing.shifts.items():
         ends = [int(passing.ends[index]) + shift for index in chosen]
@@ -87,31 +89,31 @@ def _cheapest(
                     whitening.undone(sample.bits[i][:end])[start:]
                     for i, end in zip(chosen, ends, strict=True)
                 ]
-                sample.context.budget.spend(SECONDS_A_WORD * (3 + len(words)))
+                sample.context.budget.spend(WORK_A_WORD * (3 + len(words)))
                 residues = solver.joined([bare.syndrome(word) for word in words])
                 fitting = solver.with_usual_init(residues)
                 if bits + margin + bare.width < least:
                     fitting = solver.with_any_init(residues) + fitting
                 for sent in fitting:
-                    named, crc, lowest_first = cheapest_form(sent, sample.settled, whole_bytes)
+                    named, crc, lowest_first = cheapest_form(sent, sample.order_is_known, whole_bytes)
                     # The payload settles a polarity that the CRC cannot.
                     bias = sample.polarity_bits(False, words[0]) - sample.polarity_bits(False)
                     if bits + named + margin + bias < least:
                         least = bits + named + margin + bias
-                        reading = Reading(crc, start, bits + named, whitening, lowest_first)
-                        best = reading, solver, sent, residues, shift
+                        fit = CrcFit(crc, start, bits + named, whitening, lowest_first)
+                        best = fit, solver, sent, residues, shift
     if best is None:
         return None
-    reading, solver, sent, residues, shift = best
-    notes = () if reading.crc.model in NAMES else solver.note(sent, residues)
-    if register_bits(sent) > bare.width and reading.crc.model not in NAMES:
+    fit, solver, sent, residues, shift = best
+    notes = () if fit.crc.model in NAMES else solver.note(sent, residues)
+    if register_bits(sent) > bare.width and fit.crc.model not in NAMES:
         hidden = "an additive scrambler, " * (len(chosen) < 3) + "an inverted polarity or earlier fixed bits"
         notes += (f"The CRC's init is unusual, and may stand for {hidden}.",)
     shown = {index: int(passing.ends[index]) + shift for index in passing.indices}
-    return replace(reading, notes=notes, ends=shown)
+    return replace(fit, notes=notes, ends=shown)
 
 
-def _starts(sample: Sample, passing: Passing, allowed: range, end: int) -> list[tuple[int, float]]:
+def _starts(sample: Sample, passing: PassingFrames, allowed: range, end: int) -> list[tuple[int, float]]:
     """The likeliest starts, with their costs. The last whole byte before the frames vary is always one."""
     last_byte = allowed[-1] - (allowed[-1] - end + passing.bare.width) % 8
     costs = {}
@@ -126,7 +128,7 @@ def _starts(sample: Sample, passing: Passing, allowed: range, end: int) -> list[
 def _whitenings(
     sample: Sample, start: int, solved: tuple[str, int] | None
 ) -> Iterator[tuple[Whitening, float]]:
-    """Each with its cost. `solved` is a sequence and the bit at which it has those first bits."""
+    """The whitenings to try, with their costs. `solved` is a sequence that was solved for, and its start."""
     for inverted in (False, True):
         polarity = sample.polarity_bits(inverted)
         if not solved:
@@ -143,9 +145,9 @@ def _whitenings(
 
 
 def _unknown_scrambler(
-    sample: Sample, passing: Passing, chosen: list[int], earliest: int, latest: int
+    sample: Sample, passing: PassingFrames, chosen: list[int], earliest: int, latest: int
 ) -> Generator[None, None, tuple[str, int] | None]:
-    """Each length gives `width` checks on the sequence, to which init and xorout add unknown constants."""
+    """A sequence and its start. Each length gives `width` checks on it, less those init and xorout take."""
     bare, shift = passing.bare, next(iter(passing.shifts))
     chosen = chosen[: max(4, MOST_CHECKS // bare.width)]
     ends = [int(passing.ends[index]) + shift for index in chosen]
@@ -155,10 +157,9 @@ def _unknown_scrambler(
         return None
     solver = RegisterSolver(bare, [end - start - bare.width for end in ends])
     checks = np.zeros((len(ends), bare.width, max(ends) - start), np.uint8)
+    register_places = np.arange(bare.width, dtype=np.uint64)[:, None]
     for rows, end in zip(checks, ends, strict=True):
-        rows[:, : end - start] = bare.effects(end - start) >> np.arange(bare.width, dtype=np.uint64)[
-            :, None
-        ] & np.uint64(1)
+        rows[:, : end - start] = bare.effects(end - start) >> register_places & np.uint64(1)
     residues = solver.joined(
         [bare.syndrome(sample.bits[i][start:end]) for i, end in zip(chosen, ends, strict=True)]
     )

@@ -9,8 +9,8 @@ import numpy as np
 from blindfec.arrays import Floats
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.length.ends import burst_ends
-from blindfec.layers.reed_solomon.search.windows import Source
-from blindfec.layers.reed_solomon.words import doubts
+from blindfec.layers.reed_solomon.search.windows import SampledFrame
+from blindfec.layers.reed_solomon.words import error_chances
 
 LONGEST_HEADER = 256  # bits
 SHORTEST_FRAME, LONGEST_BLOCK = 48, 8 * 255 * 16
@@ -26,8 +26,8 @@ def sample_of(frames: Frames) -> Frames:
     return replace(frames, frames=tuple(usable[:: -(-len(usable) // FRAMES_RANKED) or 1]))
 
 
-def choose_sources(frames: Frames) -> list[tuple[Source, float]]:
-    """The frames that look cleanest, each with its prior in bits."""
+def choose_frames(frames: Frames) -> list[tuple[SampledFrame, float]]:
+    """The frames that trial cleanest, each with its prior in bits."""
     ends = (burst_ends(frames) if frames.open_ended else frames.lengths).clip(max=LONGEST_BLOCK).tolist()
     # An end that leaves no room for a word was misjudged.
     ends = [
@@ -35,10 +35,10 @@ def choose_sources(frames: Frames) -> list[tuple[Source, float]]:
         for frame, end in zip(frames, ends, strict=True)
     ]
     errors = [_likely_errors(frame.values[:end]) for frame, end in zip(frames, ends, strict=True)]
-    distinct: dict[bytes, Source] = {}
+    distinct: dict[bytes, SampledFrame] = {}
     for number in np.argsort(errors, kind="stable").tolist():
         bits = frames.frames[number].bits[: LONGEST_BLOCK + LONGEST_HEADER]
-        distinct.setdefault(bits[: ends[number]].tobytes(), Source(bits, ends[number], number))
+        distinct.setdefault(bits[: ends[number]].tobytes(), SampledFrame(bits, ends[number], number))
     ranked = list(distinct.values())
     # The very best may be alike, and all idle frames. So the later ones are spread over the better half.
     stride = max(1, len(ranked) // (2 * FRAMES_SCREENED))
@@ -55,9 +55,11 @@ def choose_sources(frames: Frames) -> list[tuple[Source, float]]:
 
 def _likely_errors(values: Floats) -> float:
     sizes = np.abs(values)
-    return float(doubts(sizes).mean()) if len(sizes) >= SHORTEST_FRAME and sizes.any() else math.inf
+    return float(error_chances(sizes).mean()) if len(sizes) >= SHORTEST_FRAME and sizes.any() else math.inf
 
 
-def _difference(one: Source, other: Source) -> Source:
+def _difference(one: SampledFrame, other: SampledFrame) -> SampledFrame:
     size = min(len(one.bits), len(other.bits))
-    return Source(one.bits[:size] ^ other.bits[:size], min(one.end, other.end), one.number, other.number)
+    return SampledFrame(
+        one.bits[:size] ^ other.bits[:size], min(one.end, other.end), one.number, other.number
+    )
