@@ -7,15 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from blindfec.api import decode, load_link
+    from blindfec.api.decode import decode
+    from blindfec.api.load_link import load_link
+    from blindfec.api.recover import recover
+    from blindfec.api.simulate import simulate
     from blindfec.codes.code import Code
     from blindfec.errors import InputError
     from blindfec.io.matrices.loading import load_code
     from blindfec.io.matrices.saving import save_code
     from blindfec.link.chain import Link
-    from blindfec.recovering import recover
     from blindfec.result import Recovery
-    from blindfec.simulating import simulate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -32,24 +33,24 @@ __all__ = [
 ]
 
 # Imported on first use, so that `blindfec --help` does not wait for NumPy and Numba.
-_HOMES = {
+_MODULES = {
     "Code": "codes.code",
     "InputError": "errors",
     "Link": "link.chain",
-    "load_link": "api",
     "Recovery": "result",
-    "decode": "api",
+    "decode": "api.decode",
     "load_code": "io.matrices.loading",
-    "recover": "recovering",
+    "load_link": "api.load_link",
+    "recover": "api.recover",
     "save_code": "io.matrices.saving",
-    "simulate": "simulating",
+    "simulate": "api.simulate",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'blindfec' has no attribute {name!r}")
-    return getattr(import_module(f"blindfec.{_HOMES[name]}"), name)
+    return getattr(import_module(f"blindfec.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

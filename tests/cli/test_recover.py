@@ -99,7 +99,7 @@ def test_a_result_with_no_qc_form_is_not_lost(capture, capsys):
 )
 def test_bad_input_fails_before_the_search(words, cause, capture, capsys, monkeypatch):
     capture.with_name("link.json").symlink_to(capture)
-    monkeypatch.setattr("blindfec.recovering.recover", pytest.fail)
+    monkeypatch.setattr("blindfec.api.recover.recover", pytest.fail)
     assert recover(*words.split()) == 2
     printed = capsys.readouterr()
     assert (printed.out, printed.err.count("\n")) == ("", 1)
@@ -128,7 +128,7 @@ def test_a_signal_saves_the_verified_checks_and_resume_finishes(number, capture,
         released.wait()
 
     with monkeypatch.context() as patch:
-        patch.setattr("blindfec.recovering.recover", stuck)
+        patch.setattr("blindfec.api.recover.recover", stuck)
         assert recover(capture, "-o", "h.json", "-o", "h.alist") == 3
     released.set()
     assert same_checks(blindfec.load_code("h.alist"), part)

@@ -102,7 +102,7 @@ def test_every_file_of_a_recording_is_kept_from_being_an_output(form, tmp_path):
 
 
 def test_a_pipe_that_stays_open_gives_what_has_come(monkeypatch):
-    monkeypatch.setattr(source, "HEAD_PATIENCE", 0.05)
+    monkeypatch.setattr(source, "HEAD_SECONDS", 0.05)
     reader, writer = os.pipe()
     os.write(writer, noisy(10).tobytes())
     chunks = open_capture(f"/dev/fd/{reader}").chunks()

@@ -16,7 +16,8 @@ from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.constructions import quasi_cyclic
 from blindfec.io.matrices.alist import format_alist
 from blindfec.io.matrices.code_file import format_code_file
-from blindfec.io.matrices.loading import load_framed_code, parse_code
+from blindfec.io.matrices.dialects import parse_code
+from blindfec.io.matrices.loading import load_framed_code
 from blindfec.io.matrices.saving import MATRIX_WRITERS, write_generator
 from blindfec.layers.block.words.framing import Framing
 from capture_forms import table

@@ -73,3 +73,9 @@ def test_the_bch_code_takes_words_that_the_ldpc_decoder_fails_on_but_not_erased_
     assert len(Link(link.layers[:1]).receive(Stream(symbols.ravel()))) == 2
     frames = LinkReceiver(link).push(Stream(symbols.ravel()), final=True)
     assert [frame.data for frame in frames] == [sent[0], sent[1], sent[3]]
+
+
+def test_the_message_is_descrambled_as_the_frames_are():
+    sent, _, words = transmit("dvb-s2-short-8-9", 2)
+    decoded = blindfec.decode(noisy(words), "dvb-s2-short-8-9")
+    assert np.packbits(decoded.words).tobytes() == b"".join(sent)

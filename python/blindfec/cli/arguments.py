@@ -99,6 +99,11 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add("--noise-variance", type=positive, metavar="V", help="at amplitude 1 (default: estimate it)")
 
 
+def add_outputs_argument(parser: argparse.ArgumentParser, kinds: str) -> None:
+    """A repeatable -o. `kinds` is its help."""
+    parser.add_argument("-o", "--output", action="append", default=[], metavar="FILE", help=kinds)
+
+
 def add_generator_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--generator", metavar="FILE", help="write the generator matrix: .alist, .npz or .mtx"

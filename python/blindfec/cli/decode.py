@@ -1,7 +1,6 @@
 """blindfec decode: write the data of a capture, with a known code or one recovered first."""
 
 import argparse
-from typing import TYPE_CHECKING
 
 from blindfec.cli.arguments import add_capture_arguments, add_search_arguments, capture_from, whole
 from blindfec.cli.decode_words import with_found_code, with_given_code
@@ -9,11 +8,6 @@ from blindfec.cli.messages import say, say_notes
 from blindfec.cli.recover import EXIT_STATUS
 from blindfec.decoding.options import DECODERS, EMITTED, MOST_ITERATIONS
 from blindfec.errors import InputError
-
-if TYPE_CHECKING:
-    from blindfec.codes.code import Code
-    from blindfec.layers.block.words.framing import Framing
-    from blindfec.link.chain import Link
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,19 +55,19 @@ def _with_given_code(args: argparse.Namespace) -> int:
     from blindfec.io.link_file import load_link
     from blindfec.layers.base.signal import ComplexStream
     from blindfec.layers.block.words.placement import Placement
-    from blindfec.receiving import signals_for
+    from blindfec.receiving import signals_for, words_to_emit
 
     if args.resume:
         raise InputError("--code needs no search, so there is nothing for --resume to do")
     notes: list[str] = []
     link = load_link(args.code, notes)
-    if words := _words(args, link):
+    if words := words_to_emit(link, args.emit):
         return with_given_code(args, *words, notes)
     say_notes(notes)
     capture = capture_from(args, complex_symbols="keep" if link.takes is ComplexStream else "project")
-    said = Placement(args.offset, args.sync, args.invert, args.descramble)
+    placement = Placement(args.offset, args.sync, args.invert, args.descramble)
     try:
-        return decode_link(args, link, signals_for(link, capture), said)
+        return decode_link(args, link, signals_for(link, capture), placement)
     finally:
         say_notes(capture.notes)
 
@@ -83,7 +77,7 @@ def _with_recovered_code(args: argparse.Namespace) -> int:
     from blindfec.cli.search import recover_capture
     from blindfec.layers.block.words.framing import Framing
     from blindfec.layers.block.words.placement import Placement
-    from blindfec.receiving import signals_for
+    from blindfec.receiving import signals_for, words_to_emit
     from blindfec.report.text import describe_recovery
 
     recovery, capture, chunks = recover_capture(args)
@@ -95,14 +89,7 @@ def _with_recovered_code(args: argparse.Namespace) -> int:
         return EXIT_STATUS["none"]
     if recovery.status != "complete":
         say("warning: the link may be incomplete, so errors can remain and parity can pass for message")
-    if words := _words(args, recovery.link):
+    if words := words_to_emit(recovery.link, args.emit):
         code, framing = words[0], recovery.framing or Framing(words[0].n, words[0].n)
         return with_found_code(args, code, framing, chunks)
     return decode_link(args, recovery.link, signals_for(recovery.link, capture, chunks), Placement())
-
-
-def _words(args: argparse.Namespace, link: "Link") -> "tuple[Code, Framing | None] | None":
-    """The one block code of the link, if its words are what is asked for."""
-    from blindfec.link.words import words_of_link
-
-    return None if args.emit == "frames" else words_of_link(link)

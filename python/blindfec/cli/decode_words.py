@@ -5,8 +5,8 @@ import time
 from typing import TYPE_CHECKING
 
 from blindfec.cli.arguments import capture_from
-from blindfec.cli.bar import counting
 from blindfec.cli.messages import say, say_notes
+from blindfec.cli.progress_bar import progress_bar
 from blindfec.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,10 +33,10 @@ def with_given_code(
         raise InputError(f"-k is {args.k}, but the code has {code.k} message bits")
     decoder, capture = _decoder(args, code), capture_from(args)
     rows = capture.n == code.n and not capture.maybe_wrapped
-    said = Placement(args.offset, args.sync, args.invert, args.descramble, rows)
-    say_notes([*notes, *polarity_notes(code, stored, said)])
+    placement = Placement(args.offset, args.sync, args.invert, args.descramble, rows)
+    say_notes([*notes, *polarity_notes(code, stored, placement)])
     try:
-        return _write(args, decoder, stored, said, capture.chunks(), capture.size)
+        return _write(args, decoder, stored, placement, capture.chunks(), capture.size)
     finally:
         say_notes(capture.notes)
 
@@ -62,22 +62,23 @@ def _write(
     args: argparse.Namespace,
     decoder: "Decoder",
     stored: "Framing | None",
-    said: "Placement",
+    placement: "Placement",
     chunks: "Iterator[Floats]",
     size: int | None,
 ) -> int:
     from blindfec.cli.decoded_output import DecodedOutput, assumed_message
-    from blindfec.cli.pipes import GrowingOutput, is_live, with_pauses
+    from blindfec.cli.growing_output import GrowingOutput
+    from blindfec.cli.pipes import is_live, with_pauses
     from blindfec.layers.block.words.placement import open_receiver, words_of_stream
 
     live = is_live(args.capture)
-    receiver, chunks = open_receiver(with_pauses(chunks) if live else chunks, decoder, stored, said)
+    receiver, chunks = open_receiver(with_pauses(chunks) if live else chunks, decoder, stored, placement)
     framing, started = receiver.framing, time.monotonic()
     if args.emit == "message" and decoder.code.message_positions is None:
         say_notes([assumed_message(decoder.code)])
     expected = size // framing.period * (framing.words or 1) if size and framing.period else None
     output = DecodedOutput(framing, args.packed)
-    with GrowingOutput(args.output) as target, counting("decoding", "frames", expected) as count:
+    with GrowingOutput(args.output) as target, progress_bar("decoding", "frames", expected) as count:
         for words in words_of_stream(receiver, chunks):
             target.file.write(output.add(words))
             target.file.flush()
@@ -86,7 +87,7 @@ def _write(
                 target.show()
         target.file.write(output.finish(receiver.symbols))
     if args.code is not None:
-        say_notes(output.placement_notes(said))
+        say_notes(output.placement_notes(placement))
     say_notes(output.notes(receiver.symbols, decoder.code if args.code is not None else None))
     say(output.summary(decoder.methods))
     return 0

@@ -1,10 +1,11 @@
-"""The bytes of decoded words, and the account of them."""
+"""The bytes of decoded words, and the notes and summary that go with them."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from blindfec.cli.bit_packer import BitPacker
 from blindfec.cli.messages import leftover_notes
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import message_positions
@@ -19,20 +20,15 @@ MOST_RANGES = 6
 
 
 class DecodedOutput:
-    """Turns words into the bytes to write. `packed` bits run on from one frame to the next."""
+    """Turns words into the bytes to write, and counts their failures, corrections and slips."""
 
     def __init__(self, framing: Framing, packed: bool) -> None:
-        self._framing, self._packed = framing, packed
+        self._framing, self._packer = framing, BitPacker(packed)
         self.frames = self._failed = self._corrected = self._slips = self._flips = 0
-        self._spare = np.empty(0, np.uint8)
         self._first = self._last = make_slots([])
 
     def add(self, words: DecodedWords) -> memoryview:
         decoded = words.decoded
-        bits = np.ascontiguousarray(decoded.words).reshape(-1)
-        if self._packed:
-            bits = np.concatenate([self._spare, bits]) if len(self._spare) else bits
-            bits, self._spare = np.packbits(bits[: len(bits) & -8]), bits[len(bits) & -8 :]
         self.frames += len(words)
         self._failed += int(np.count_nonzero(~decoded.success))
         self._corrected += int(decoded.corrected[decoded.success].sum())
@@ -43,7 +39,7 @@ class DecodedOutput:
             )
             self._flips += int(np.count_nonzero(np.diff(slots["sign"])))
             self._first, self._last = self._first if len(self._first) else slots[:1], slots[-1:]
-        return bits.data
+        return self._packer.push(np.ascontiguousarray(decoded.words).reshape(-1))
 
     def finish(self, symbols: int) -> bytes:
         """The last byte, filled with zeros. Raises if a capture of this many symbols gave no word."""
@@ -55,14 +51,14 @@ class DecodedOutput:
                 else f"from symbol {self._framing.offset:,}"
             )
             raise InputError(f"the capture's {symbols:,} symbols hold no whole word of {n:,} {place}")
-        return np.packbits(self._spare).tobytes()
+        return self._packer.finish()
 
-    def placement_notes(self, said: Placement) -> Iterator[str]:
-        """Where the words began, if that is not what was said."""
+    def placement_notes(self, placement: Placement) -> Iterator[str]:
+        """Where the words began, if that is not where the user said."""
         for first in self._first:
-            if first["place"] != (said.offset or 0):
+            if first["place"] != (placement.offset or 0):
                 yield f"the first whole codeword starts at symbol {first['place']:,}"
-            if first["sign"] < 0 and not said.invert:
+            if first["sign"] < 0 and not placement.invert:
                 yield "the symbols are inverted"
 
     def notes(self, symbols: int, given_code: Code | None) -> Iterator[str]:
@@ -100,7 +96,7 @@ def assumed_message(code: Code) -> str:
     )
 
 
-def polarity_notes(code: Code, stored: Framing | None, said: Placement) -> list[str]:
+def polarity_notes(code: Code, stored: Framing | None, placement: Placement) -> list[str]:
     """A note, if neither the code nor the framing can tell inverted symbols from upright ones."""
-    settled = said.invert or said.sync or (stored and (stored.marker or stored.differential))
+    settled = placement.invert or placement.sync or (stored and (stored.marker or stored.differential))
     return [] if settled or tells_polarity(code) else [UNKNOWN_POLARITY]

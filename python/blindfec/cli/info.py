@@ -4,7 +4,7 @@ import argparse
 import json
 from itertools import groupby
 
-from blindfec.cli.arguments import add_generator_argument, whole
+from blindfec.cli.arguments import add_generator_argument, add_outputs_argument, whole
 from blindfec.cli.messages import printable, say_notes
 from blindfec.errors import InputError
 from blindfec.limits import LONGEST_CODE
@@ -18,13 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE|NAME",
         help="a code file, matrix file or name (default: list the names)",
     )
-    add(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help=".json (the code file), or .alist, .qc, .npz or .mtx (H alone); repeatable",
+    add_outputs_argument(
+        parser,
+        ".json (the code file), or .alist, .qc, .npz or .mtx (H alone); repeatable",
     )
     add_generator_argument(parser)
     add("--circulant-size", type=whole(1, LONGEST_CODE), metavar="Z", help="of a bare base matrix")

@@ -74,7 +74,7 @@ def _run(words: list[str]) -> int:
 
 
 def _missing_package(error: ImportError) -> str:
-    """A CMake install brings no dependencies, and a NumPy that was replaced can break the others."""
+    """What to tell the user. CMake installs no dependencies, and a new NumPy can break the others."""
     if not isinstance(error, ModuleNotFoundError) or not error.name:
         return f"a package that it needs is broken: {str(error).strip().splitlines()[0]}"
     package = error.name.partition(".")[0].replace("PIL", "pillow")

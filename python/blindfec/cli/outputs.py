@@ -42,6 +42,8 @@ def _page(recovery: Recovery, capture: str) -> str:
 
 
 class Outputs:
+    """The code files, reports and generator that the options name."""
+
     def __init__(self, args: argparse.Namespace) -> None:
         check_outputs(
             args,
@@ -72,10 +74,9 @@ class Outputs:
             return
         self._checkpoint, self._checkpoint_due = recovery, time.monotonic() + CHECKPOINT_SECONDS
         for path in self._codes:
-            if saving.suffix_of(path) == ".json" and not self._objection(path, recovery):
-                with contextlib.suppress(
-                    InputError, OSError
-                ):  # the last write will say why, if the cause stays
+            if saving.suffix_of(path) == ".json" and not self._reason_to_skip(path, recovery):
+                # The last write will say why, if the cause stays.
+                with contextlib.suppress(InputError, OSError):
                     if path not in self._replaced and (Path(path).is_file() or not Path(path).exists()):
                         self._replaced[path] = Path(path).read_bytes() if Path(path).exists() else None
                     saving.save_code(recovery, path)
@@ -90,7 +91,7 @@ class Outputs:
             except InputError as error:
                 failures.append(str(error))
         if not saved:
-            failures += self._rescue(recovery)
+            failures += self._save_elsewhere(recovery)
         if failures:
             raise InputError("; ".join(failures))
 
@@ -99,33 +100,34 @@ class Outputs:
             write_text(path, _page(recovery, self._capture))
         elif path in self._satyamls and recovery.link and recovery.status != "none":
             write_satyaml(recovery.link, path)
-        elif objection := self._objection(path, recovery):
-            self._withdraw(path)
+        elif reason := self._reason_to_skip(path, recovery):
+            self._undo_checkpoint(path)
             older = "unchanged, and is not this run's result" if Path(path).exists() else "not written"
-            say(f"{path} is {older}: {objection}")
+            say(f"{path} is {older}: {reason}")
         elif path == self._generator and recovery.code:
             saving.write_generator(recovery.code, path)
         else:
             saving.save_code(recovery, path)
             say_notes(saving.what_is_lost(recovery.code, path) if recovery.code else ())
 
-    def _withdraw(self, path: str) -> None:
+    def _undo_checkpoint(self, path: str) -> None:
         """Take back a checkpoint that the search did not bear out, and restore what it replaced."""
         if path in self._replaced:
             older = self._replaced.pop(path)
-            Path(os.path.realpath(path)).unlink(missing_ok=True) if older is None else write_bytes(
-                path, older
-            )
+            if older is None:
+                Path(os.path.realpath(path)).unlink(missing_ok=True)
+            else:
+                write_bytes(path, older)
 
-    def _rescue(self, recovery: Recovery) -> list[str]:
-        """A search must not be lost because its H has no .qc form."""
+    def _save_elsewhere(self, recovery: Recovery) -> list[str]:
+        """Write a new .json file, so that a search is not lost because its H has no .qc form."""
         names = (Path(f"{self._codes[0]}{f'.{i}' if i else ''}.json") for i in count())
         with contextlib.suppress(InputError, OSError):
             saving.save_code(recovery, spare := next(name for name in names if not os.path.lexists(name)))
             return [f"the code is in {spare} instead"]
         return []
 
-    def _objection(self, path: str, recovery: Recovery) -> str | None:
+    def _reason_to_skip(self, path: str, recovery: Recovery) -> str | None:
         if recovery.status == "none":
             return "no check was found"
         if recovery.code is None and (path == self._generator or saving.suffix_of(path) != ".json"):

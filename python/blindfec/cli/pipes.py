@@ -1,19 +1,17 @@
-"""Decode from a pipe that stays open: see its pauses, end at Ctrl-C, and show the output as it grows."""
+"""Read a pipe that stays open: see its pauses, and end at Ctrl-C."""
 
-import contextlib
 import queue
 import threading
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.cli.messages import say
 from blindfec.cli.supervisor import signals_set
-from blindfec.io.atomic import open_output
 from blindfec.layers.block.words.pauses import PAUSE_SECONDS
 
 CHUNKS_AHEAD = 4
@@ -55,18 +53,3 @@ def with_pauses(chunks: Iterable[NDArray[Any]]) -> Iterator[NDArray[Any]]:
             yield item
     if stop.is_set():
         say("stopped early by a signal")
-
-
-class GrowingOutput(contextlib.ExitStack):
-    """An output that appears whole or not at all, unless `show` gives it its name while it is written."""
-
-    def __init__(self, path: str) -> None:
-        super().__init__()
-        self._path, self._shown = path, path == "-"
-        self.file: BinaryIO = self.enter_context(open_output(path))
-
-    def show(self) -> None:
-        if not self._shown and (Path(self._path).is_file() or not Path(self._path).exists()):
-            self.close()
-            self.file = self.enter_context(Path(self._path).open("ab"))  # noqa: SIM115
-        self._shown = True

@@ -4,7 +4,12 @@ import argparse
 import json
 import threading
 
-from blindfec.cli.arguments import add_capture_arguments, add_generator_argument, add_search_arguments
+from blindfec.cli.arguments import (
+    add_capture_arguments,
+    add_generator_argument,
+    add_outputs_argument,
+    add_search_arguments,
+)
 from blindfec.cli.messages import printable, say_notes
 from blindfec.cli.supervisor import signals_set
 
@@ -13,13 +18,9 @@ EXIT_STATUS = {"complete": 0, "partial": 3, "none": 4}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Exit status: 0 complete, 3 partial, 4 nothing found, 2 bad usage or input."
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help=".json (the link), .alist, .qc, .npz or .mtx (H alone), .html (the report) or .yml (SatYAML);"
+    add_outputs_argument(
+        parser,
+        ".json (the link), .alist, .qc, .npz or .mtx (H alone), .html (the report) or .yml (SatYAML);"
         " repeatable",
     )
     add_generator_argument(parser)

@@ -13,7 +13,7 @@ from blindfec.budget import Progress, clock
 from blindfec.channel.symbols import cut
 from blindfec.cli.arguments import capture_from, search_options
 from blindfec.cli.messages import leftover_notes
-from blindfec.cli.progress import ProgressLine
+from blindfec.cli.progress_line import ProgressLine
 from blindfec.cli.supervisor import signals_set, supervise
 from blindfec.codes.code import Code
 from blindfec.io.captures.capture import Capture
@@ -84,7 +84,7 @@ class CaptureSearch:
         if capture.is_complex or packets or (given and not known):
             return self._attempt(_signal(excerpt.stretch, capture, given, bool(packets)), resume=given)
         if excerpt.best is not None:
-            found = self._among_chosen(excerpt, known, 0 if rows else args.offset)
+            found = self._in_best_frames(excerpt, known, 0 if rows else args.offset)
         elif rows and capture.maybe_wrapped and not n:
             found = self._as_rows_or_stream(excerpt.stretch, rows)
         elif rows:
@@ -100,7 +100,7 @@ class CaptureSearch:
         return found
 
     def _as_rows_or_stream(self, stream: Floats, row: int) -> Recovery:
-        """Lines of a length at which tools wrap text may be frames or not. A short last one suggests not."""
+        """Try lines that tools may have wrapped both as frames and as a stream, likelier first."""
         readings = [(cut(stream, row), row), (stream, None)]
         (first, n), (second, other_n) = readings[::-1] if len(stream) % row else readings
         found = self._attempt(first, FIRST_READING_SHARE, n=n)
@@ -112,19 +112,19 @@ class CaptureSearch:
         return max(found, other, key=_merit)
 
     def _attempt(self, symbols: Floats | Signal, share: float = 1.0, **more: Any) -> Recovery:
-        from blindfec.recovering import recover
+        from blindfec.api.recover import recover
 
         seconds = share * max(0.05, self._deadline - WRITING_SECONDS - clock())
-        watchers: dict[str, Any] = {
+        callbacks: dict[str, Any] = {
             "stop": self.stop,
             "on_progress": self._line.update,
             "on_improve": self._keep,
         }
         return recover(
-            symbols, time_limit=seconds, **search_options(self._args) | self._hints | watchers | more
+            symbols, time_limit=seconds, **search_options(self._args) | self._hints | callbacks | more
         )
 
-    def _among_chosen(self, excerpt: Excerpt, known: Code | None, offset: int | None) -> Recovery:
+    def _in_best_frames(self, excerpt: Excerpt, known: Code | None, offset: int | None) -> Recovery:
         def keep(recovery: Recovery) -> None:
             self._keep(_placed(recovery, offset))
 
@@ -182,7 +182,7 @@ def _signal(symbols: Floats, capture: Capture, given: Link | None, packets: bool
 
 
 def _merit(recovery: Recovery) -> tuple[bool, float]:
-    """Words that straddle the rows give some checks, but fewer for their length."""
+    """Completeness, then checks a symbol: words that straddle the rows give fewer."""
     return recovery.status == "complete", recovery.code.check_count / recovery.code.n if recovery.code else 0
 
 

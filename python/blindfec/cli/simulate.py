@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from blindfec.cli.arguments import whole
-from blindfec.cli.bar import counting
 from blindfec.cli.messages import say_notes
+from blindfec.cli.progress_bar import progress_bar
 from blindfec.errors import InputError
 
 if TYPE_CHECKING:
@@ -59,8 +59,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _write_link(args: argparse.Namespace, link: "Link", outputs: list[str]) -> None:
+    from blindfec.api.simulate import simulate
     from blindfec.io.atomic import open_output
-    from blindfec.simulating import simulate
 
     arrays = simulate(link, args.frames, ber=args.ber, ebn0=args.ebn0, seed=args.seed, whole_link=True)
     with ExitStack() as stack:
@@ -81,7 +81,7 @@ def _write_words(args: argparse.Namespace, link: "Link", outputs: list[str]) -> 
     rng, size = np.random.default_rng(args.seed), max(64, CHUNK_SYMBOLS // code.width)
     with ExitStack() as stack:
         files = [stack.enter_context(open_output(path)) for path in outputs]
-        count = stack.enter_context(counting("simulating", "frames", args.frames))
+        count = stack.enter_context(progress_bar("simulating", "frames", args.frames))
         for start in range(0, args.frames, size):
             frames = min(size, args.frames - start)
             symbols, sent = simulate(code, frames, ber=args.ber, ebn0=args.ebn0, seed=rng)

@@ -7,9 +7,9 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from blindfec.cli.arguments import positive, whole
-from blindfec.cli.bar import counting
+from blindfec.cli.arguments import add_outputs_argument, positive, whole
 from blindfec.cli.messages import say
+from blindfec.cli.progress_bar import progress_bar
 from blindfec.errors import InputError
 from blindfec.io.atomic import check_writable, write_bytes, write_text
 from blindfec.limits import MOST_JOBS
@@ -61,13 +61,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="failures",
         help="the failure probability (default), or the share of the checks found",
     )
-    add(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="a .csv, resumed if it exists, or a .png, .svg or .pdf (default: CSV on standard output)",
+    add_outputs_argument(
+        parser,
+        "a .csv, resumed if it exists, or a .png, .svg or .pdf (default: CSV on standard output)",
     )
 
 
@@ -102,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
     if resumed:
         say(f"resuming from {table}: {resumed:,} of {total:,} searches are done")
     try:
-        with counting("sweeping", "searches", total, resumed) as count:
+        with progress_bar("sweeping", "searches", total, resumed) as count:
             run_sweep(truths, tallies, args.trials, args.jobs, args.scheduler, on_trial)
     finally:
         save()

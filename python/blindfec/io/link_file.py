@@ -2,7 +2,8 @@
 
 from blindfec.io.atomic import PathLike
 from blindfec.io.matrices.code_file import parse_link_file
-from blindfec.io.matrices.loading import is_name, json_text, load_framed_code, parse_code, parse_file
+from blindfec.io.matrices.dialects import json_text, parse_code
+from blindfec.io.matrices.loading import is_name, load_framed_code, parse_file
 from blindfec.layers.block.conversion import layers_of
 from blindfec.link.chain import Link
 from blindfec.link.known import known_link

@@ -20,15 +20,18 @@ from blindfec.io.atomic import PathLike
 Bytes = NDArray[np.uint8]
 
 BLOCK = 1 << 22
-# A live pipe may take hours to fill a block, so it is read until it pauses, or for PATIENCE seconds.
-PAUSE, PATIENCE = 0.01, 0.2
-# Its format is judged by HEAD bytes, or by LEAST_HEAD if no more come within HEAD_PATIENCE seconds.
-HEAD, LEAST_HEAD, HEAD_PATIENCE = 1 << 15, 1 << 8, 1.0
+# A live pipe may take hours to fill a block, so it is read until it pauses, or for this long at most.
+PAUSE_SECONDS, LONGEST_READ_SECONDS = 0.01, 0.2
+# Its format is judged by HEAD bytes, or by LEAST_HEAD if no more come within HEAD_SECONDS.
+HEAD, LEAST_HEAD, HEAD_SECONDS = 1 << 15, 1 << 8, 1.0
 POLL_SECONDS = 0.05
 
 
 class Source:
-    """`size` is None for a pipe. One that has delivered something ends at Ctrl-C, or once `until()` holds."""
+    """A file or pipe that is read once, in blocks. `head` holds its first bytes, which are still to be read.
+
+    `size` is None for a pipe. One that has delivered something ends at Ctrl-C, or once `until()` holds.
+    """
 
     def __init__(self, file: Any, size: int | None, until: Callable[[], bool] | None = None) -> None:
         self.file, self.size, self.cut_short, self.interrupted = file, size, False, False
@@ -108,9 +111,9 @@ class Source:
             if self.cut_short:
                 break
             waited = time.monotonic() - since
-            enough = filled >= wanted or (filled >= least and waited > HEAD_PATIENCE)
-            ready = bool(select.select([self.file], [], [], PAUSE if enough else POLL_SECONDS)[0])
-            if enough and (not ready or waited > PATIENCE):
+            enough = filled >= wanted or (filled >= least and waited > HEAD_SECONDS)
+            ready = bool(select.select([self.file], [], [], PAUSE_SECONDS if enough else POLL_SECONDS)[0])
+            if enough and (not ready or waited > LONGEST_READ_SECONDS):
                 self._drained = True
                 break
             if ready:

@@ -67,7 +67,7 @@ def failure_chart(evidence: Evidence | None) -> Chart | None:
     )
     marks = [
         ("fit", "predicted from the noise", _line(x, y, *_thinned(places, predicted))),
-        ("dots", "measured", _dots(x, y, places, measured)),
+        ("dots", "measured", _dots(x, y, *_thinned(places, measured))),
     ]
     caption = "A true check fails as often as the noise predicts. A false one fails in half of the frames."
     return Chart("Failure rate of each check", caption, x, y, marks)
@@ -108,7 +108,7 @@ def constellation_chart(values: NDArray[Any]) -> Chart | None:
         return None
     reach = 1.2 * float(np.quantile(np.abs(values), 0.99))
     x, y = Axis("in phase", -reach, reach), Axis("quadrature", -reach, reach)
-    dots = "".join(f"M{point}h.01" for point in _points(x, y, values.real, values.imag))
+    dots = _dots(x, y, values.real, values.imag)
     return Chart("Constellation", "An even sample of the symbols.", x, y, [("dots", "", dots)], square=True)
 
 
@@ -120,7 +120,7 @@ def noise_chart(seen: Measurements) -> Chart | None:
     y = Axis(
         "bit error rate", math.floor(np.log10(bers.min()) - 0.2), math.ceil(np.log10(bers.max()) + 0.2), True
     )
-    marks = [("dots", "", _dots(x, y, np.arange(len(bers)), bers))]
+    marks = [("dots", "", _dots(x, y, *_thinned(np.arange(len(bers)), bers)))]
     return Chart(
         "Noise by frame", "Estimated from each frame's symbols. Fading and junk show here.", x, y, marks
     )
@@ -149,4 +149,4 @@ def _line(x: Axis, y: Axis, xs: ArrayLike, ys: ArrayLike) -> str:
 
 
 def _dots(x: Axis, y: Axis, xs: NDArray[Any], ys: NDArray[Any]) -> str:
-    return "".join(f"M{point}h.01" for point in _points(x, y, *_thinned(xs, ys)))
+    return "".join(f"M{point}h.01" for point in _points(x, y, xs, ys))

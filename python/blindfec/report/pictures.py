@@ -77,8 +77,7 @@ def _period_strip(framing: Framing) -> Strip:
     marker = len(framing.marker or "")
     start, words = marker + framing.gap * bool(marker), min(framing.words or 3, 200) * bool(framing.n)
     length = max(framing.period or 0, start + words * framing.n)
-    spans = [("other", 0, length)] * (length > marker + words * framing.n) + [("marker", 0, marker)] * bool(
-        marker
-    )
+    spans = [("other", 0, length)] * (length > marker + words * framing.n)
+    spans += [("marker", 0, marker)] * bool(marker)
     spans += [("codeword", start + i * framing.n, start + (i + 1) * framing.n) for i in range(words)]
     return Strip("One period" if framing.period else "The start of a burst", length, spans)

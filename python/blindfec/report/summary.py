@@ -5,11 +5,11 @@ from itertools import zip_longest
 from typing import Any
 
 from blindfec.codes.code import Code
+from blindfec.codes.identity import Identity
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.registry import heading
 from blindfec.link.chain import Link
 from blindfec.link.result import LinkResult
-from blindfec.recovery.result import Identity
 
 
 def summarise(recovery: LinkResult) -> dict[str, Any]:

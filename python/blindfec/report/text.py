@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.codes.entries import column_weights
+from blindfec.codes.identity import Identity
 from blindfec.layers.block.words.framing import Framing, spell_marker
 from blindfec.link.chain import Link
 from blindfec.link.result import LinkResult
-from blindfec.recovery.result import Identity
 
 Facts = list[tuple[str, str]]
 LISTED_FIELDS = 8

@@ -21,7 +21,7 @@ LARGEST_SEGMENT = 1 << 26
 
 
 class Record(NamedTuple):
-    """`symbols` are float32 or complex64."""
+    """One piece of the input, as float32 or complex64, and its PDU's serialised metadata."""
 
     symbols: NDArray[Any]
     metadata: bytes = b""
@@ -60,7 +60,7 @@ class Segment:
 
 
 class Backlog:
-    """`memory` and `spool` are in bytes. Nothing is refused: the owner takes away any `excess`."""
+    """A queue of records in `memory` bytes, then `spool` bytes of disk. The owner takes away any `excess`."""
 
     def __init__(self, memory: float, spool: float) -> None:
         self._memory, self._spool = memory, spool

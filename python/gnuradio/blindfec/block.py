@@ -22,14 +22,14 @@ from blindfec.errors import InputError, whole
 from blindfec.layers.block.words.pauses import PAUSE_SECONDS
 from blindfec.limits import LONGEST_CODE
 from gnuradio import gr
-from gnuradio.blindfec.inlet import Inlet
+from gnuradio.blindfec.input_reader import InputReader
 from gnuradio.blindfec.tags import Tag
 from gnuradio.blindfec.topology import Topology
 
 CODE, PDUS, STATUS, SYSTEM = map(pmt.intern, ("code", "pdus", "status", "system"))
 BUFFER_SYMBOLS = 1 << 19
 NO_SYMBOLS = np.empty(0, np.float32)
-LONGEST_NAP = 0.01
+LONGEST_SLEEP = 0.01
 SAME_ERROR_SECONDS = 1.0
 
 # The C++ half of a block holds no reference to the Python half, and crashes if that is collected.
@@ -48,16 +48,16 @@ def megabytes(name: str, value: Any) -> int:
 
 
 class Block(gr.basic_block):
-    """Its input is vectors of `n` symbols, or single ones if n is 0.
+    """The base of the blocks. Its input is vectors of `n` symbols, or single ones if n is 0.
 
     One that `takes_pdus` may have no stream, and keeps the complex points of a plain one for a link.
     """
 
     def __init__(self, name: str, n: int, input_type: str, out_sig: Any, takes_pdus: bool = False) -> None:
         n = whole("n", n, most=LONGEST_CODE)
-        inlet = Inlet(input_type, n, keep_complex=takes_pdus and not n)
-        super().__init__(name, optional_port(inlet.item_type) if takes_pdus else [inlet.item_type], out_sig)
-        self._n, self._inlet = n, inlet
+        reader = InputReader(input_type, n, keep_complex=takes_pdus and not n)
+        super().__init__(name, optional_port(reader.item_type) if takes_pdus else [reader.item_type], out_sig)
+        self._n, self._reader = n, reader
         self._graph: weakref.ref[Any] | None = None
         self._run_is_over = False
         self._ask_for_a_long_input_buffer()
@@ -105,7 +105,7 @@ class Block(gr.basic_block):
 
     def _begin_another_run(self) -> None:
         """The flowgraph ran to its end and is started again, so what comes now is another stream."""
-        self._inlet.restart()
+        self._reader.restart()
 
     @cached_property
     def _topology(self) -> Topology:
@@ -133,7 +133,7 @@ class Block(gr.basic_block):
 
     def _tags(self, count: int, place: int) -> list[Tag]:
         """The tags on the first `count` unseen items, given the place of the first one's symbol."""
-        first, size = self.nitems_read(0) + self._holds_item, self._n or self._inlet.symbols_an_item
+        first, size = self.nitems_read(0) + self._holds_item, self._n or self._reader.symbols_an_item
         tags = self.get_tags_in_range(0, first, first + count)
         return [Tag(place + (tag.offset - first) * size, tag.key, tag.value) for tag in tags]
 
@@ -141,8 +141,10 @@ class Block(gr.basic_block):
         """The symbols that are ready. The first few wait until their levels can be told, or for a pause."""
         if len(items):
             self._last_input = time.monotonic()
-            return self._inlet.push(items)
-        return self._inlet.flush() if self._inlet.held and self._idle_seconds > PAUSE_SECONDS else NO_SYMBOLS
+            return self._reader.push(items)
+        return (
+            self._reader.flush() if self._reader.held and self._idle_seconds > PAUSE_SECONDS else NO_SYMBOLS
+        )
 
     def _take(self, count: int) -> None:
         """Consume `count` unseen items, but leave the last one while there is work left."""
@@ -152,14 +154,14 @@ class Block(gr.basic_block):
         self._holds_item = self._busy and seen > 0
         self.consume(0, seen - self._holds_item)
 
-    def _nap(self) -> None:
-        """Returning with nothing done would spin a core. The nap is short while input is brisk."""
-        time.sleep(min(self._idle_seconds / 2, LONGEST_NAP))
+    def _sleep_briefly(self) -> None:
+        """Wait, since returning with nothing done would spin a core. Less while input is brisk."""
+        time.sleep(min(self._idle_seconds / 2, LONGEST_SLEEP))
 
     def _publish(self, port: Any, content: dict[str, Any]) -> None:
         self.message_port_pub(port, pmt.to_pmt(content))
 
-    def _complain(self, text: str) -> None:
+    def _report_error(self, text: str) -> None:
         last_text, when = self._last_error
         if text != last_text or time.monotonic() - when > SAME_ERROR_SECONDS:
             self._last_error = (text, time.monotonic())
@@ -168,9 +170,9 @@ class Block(gr.basic_block):
             self._publish(STATUS, {"error": printable})
 
     @contextlib.contextmanager
-    def _guard(self) -> Iterator[None]:
-        """An exception would hang the flowgraph from a handler, and end it in silence from `work`."""
+    def _reporting_errors(self) -> Iterator[None]:
+        """Report an exception, which would hang the flowgraph from a handler, or end it from `work`."""
         try:
             yield
         except Exception as error:
-            self._complain(str(error) if isinstance(error, InputError) else repr(error))
+            self._report_error(str(error) if isinstance(error, InputError) else repr(error))

@@ -27,8 +27,9 @@ FLAGS = ("packets", "idle", "reset")
 
 @dataclass(frozen=True)
 class CodeMessage:
-    """`sink` names the recovery sink that sent it. `code` is None where there is no H of one length.
+    """A code or link for the decoder block.
 
+    `sink` names the recovery sink that sent it. `code` is None where there is no H of one length.
     `link` is the whole chain, and was found in PDUs taken one by one if `packets`. A sink is `idle` when it
     has searched all that it was given, and says `reset` when it withdraws what it has sent before.
     """

@@ -24,13 +24,13 @@ from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.frame_file import FrameFile
 from gnuradio.blindfec.frame_queue import BATCH_SYMBOLS, FrameQueue
 from gnuradio.blindfec.held_file import HeldFile
-from gnuradio.blindfec.holding import Holding
+from gnuradio.blindfec.hold_policy import HoldPolicy
 from gnuradio.blindfec.message_block import MessageBlock
-from gnuradio.blindfec.outlet import Outlet
+from gnuradio.blindfec.output_writer import OutputWriter
 from gnuradio.blindfec.packets import Packets
-from gnuradio.blindfec.receiver_choice import Choices
+from gnuradio.blindfec.receiver_choice import DecoderOptions
 
-GATHER_SECONDS = 0.02  # frames wait this long for company, since the decoder takes many at once
+GATHER_SECONDS = 0.02  # frames wait this long for others, since the decoder takes many at once
 STATUS_SECONDS = 0.2
 
 
@@ -68,16 +68,16 @@ class decoder(MessageBlock):
         output: PathLike = "",
     ) -> None:
         super().__init__("decoder", n, input_type, optional_port(np.uint8))
-        choices = Choices(emit, info_positions, iterations or None, jobs)
-        check_options("auto", choices.iterations, jobs, "message" if emit == "frames" else emit)
+        options = DecoderOptions(emit, info_positions, iterations or None, jobs)
+        check_options("auto", options.iterations, jobs, "message" if emit == "frames" else emit)
         self._backlog = Backlog(megabytes("memory", memory), megabytes("spool", spool))
-        self._queue = FrameQueue(self._n, self._backlog, choices)
-        self._outlet = Outlet(self, packed or emit == "frames", failed, only_passed=emit == "frames")
-        self._holding, self._emit, self._held_file = Holding(hold), emit, HeldFile(save_held)
+        self._queue = FrameQueue(self._n, self._backlog, options)
+        self._writer = OutputWriter(self, packed or emit == "frames", failed, only_passed=emit == "frames")
+        self._hold, self._emit, self._held_file = HoldPolicy(hold), emit, HeldFile(save_held)
         self._file = (
             FrameFile(output, [code] if isinstance(code, str | os.PathLike) else []) if output else None
         )
-        self._ceiling = 0
+        self._backlog_allowance = 0
         self._batch_due = self._status_due = 0.0
         self._stalled = self._pause_was_taken = False
         self._timer: threading.Timer | None = None
@@ -89,7 +89,7 @@ class decoder(MessageBlock):
     def counts(self) -> dict[str, Any]:
         """What `status` reports."""
         waiting = self._backlog.symbols // (self._n or 1)
-        return self._outlet.counts | {"code": self._queue.status, "backlog": waiting}
+        return self._writer.counts | {"code": self._queue.status, "backlog": waiting}
 
     @property
     def held_file(self) -> Path | None:
@@ -97,12 +97,12 @@ class decoder(MessageBlock):
 
     def set_code(self, code: PathLike | Code | Link | None) -> None:
         """Change the code, also while the flowgraph runs."""
-        with self._guard():
+        with self._reporting_errors():
             if code:
                 self._post(CODE, CodeMessage.given(code).to_pmt())
 
     def start(self) -> bool:
-        with self._guard():
+        with self._reporting_errors():
             self._held_file.remove()  # `unlock` stops and starts every block, and the frames are still here
             if self._file:
                 self._file.begin()
@@ -111,52 +111,52 @@ class decoder(MessageBlock):
     def stop(self) -> bool:
         if self._timer:
             self._timer.cancel()
-        was_held = self._holding.wanted and (self._queue.status != "complete" or self._ceiling > 0)
+        was_held = self._hold.wanted and (self._queue.status != "complete" or self._backlog_allowance > 0)
         if self._backlog and was_held:
-            with self._guard():
-                self._complain(self._held_file.save(self._backlog))
+            with self._reporting_errors():
+                self._report_error(self._held_file.save(self._backlog))
         return super().stop()
 
     def general_work(self, input_items: list[NDArray[Any]], output_items: list[Bits]) -> int:
         items = self._unseen(input_items[0]) if input_items and self._has_room else NO_SYMBOLS
-        with self._guard():
+        with self._reporting_errors():
             if len(items):
-                self._queue.tags.add(self._tags(len(items), self._queue.end + self._inlet.held))
+                self._queue.tags.add(self._tags(len(items), self._queue.end + self._reader.held))
             self._backlog.push(Record(self._symbols(items).copy()))
         if not len(items) and self._would_deadlock():
             return gr.WORK_DONE
-        advanced = not self._outlet.pending and self._advance()
-        count = self._outlet.write(output_items[0]) if output_items else 0
+        advanced = not self._writer.pending and self._advance()
+        count = self._writer.write(output_items[0]) if output_items else 0
         if input_items:
             self._take(len(items))
         elif self._input_ended and not self._busy and not count:
             return gr.WORK_DONE
         if not (count or advanced or len(items)):
-            self._nap()
+            self._sleep_briefly()
         return count
 
     @property
     def _busy(self) -> bool:
-        return bool(self._backlog or self._inlet.held or self._outlet.pending or self._queue.holds_frames)
+        return bool(self._backlog or self._reader.held or self._writer.pending or self._queue.holds_frames)
 
     @property
     def _input_ended(self) -> bool:
         """Whether every sender of messages has ended, and all that they sent has been read."""
         if self._has_stream_input:
-            ended = 0 < len(self._holding.sinks) <= self._senders_ended
+            ended = 0 < len(self._hold.sinks) <= self._senders_ended
         else:
-            ended = self._senders_ended > len(self._holding.sinks) and self._all_senders_ended
+            ended = self._senders_ended > len(self._hold.sinks) and self._all_senders_ended
         return ended and not (self.nmsgs(CODE) or self.nmsgs(PDUS))
 
     @property
     def _waiting(self) -> bool:
         if self._stalled or self._queue.status == "complete" or self._input_ended:
             return False
-        return self._holding.may_get_code(self._has_stream_input, self._idle_seconds)
+        return self._hold.may_get_code(self._has_stream_input, self._idle_seconds)
 
     @property
     def _has_room(self) -> bool:
-        limit = math.inf if self._waiting else self._ceiling + BATCH_SYMBOLS
+        limit = math.inf if self._waiting else self._backlog_allowance + BATCH_SYMBOLS
         return not self._backlog.excess and self._backlog.symbols < limit
 
     @property
@@ -165,25 +165,26 @@ class decoder(MessageBlock):
         return self._idle_seconds > PAUSE_SECONDS if self._has_stream_input else not self.nmsgs(PDUS)
 
     def _would_deadlock(self) -> bool:
-        """A block that compares the output with the input stops the source while frames are held.
+        """Whether to end, because holding frames has stopped the source for good.
 
+        A block that compares the output with the input stops the source while frames are held.
         Codewords can then go on undecoded. Anything else would come at the wrong rate, and stop it again.
         """
-        if not (self._holding.is_stalled(self._idle_seconds) and self._waiting and self._backlog):
+        if not (self._hold.is_stalled(self._idle_seconds) and self._waiting and self._backlog):
             return False
         self._stalled = self._has_stream_input and self._topology.output_rejoins_input
         if self._stalled and self._emit != "codewords":
-            self._complain("no complete code was found, and the source waits for this block; so it ends")
+            self._report_error("no complete code was found, and the source waits for this block; so it ends")
         return self._stalled and self._emit != "codewords"
 
     def _advance(self) -> bool:
         """Decode one batch if it is time to, and say whether it was."""
         queue, backlog, waiting = self._queue, self._backlog, self._waiting
         if waiting:
-            self._ceiling = backlog.symbols
+            self._backlog_allowance = backlog.symbols
         gathered = backlog.symbols >= BATCH_SYMBOLS or time.monotonic() >= self._batch_due
         over = self._idle_seconds > LONG_PAUSE_SECONDS or (not self._has_stream_input and self._input_ended)
-        with self._guard():
+        with self._reporting_errors():
             if backlog.excess or (backlog and not waiting and (gathered or self._paused)):
                 self._pause_was_taken = False
                 self._send(queue.take(min(backlog.excess, BATCH_SYMBOLS) if waiting else BATCH_SYMBOLS))
@@ -200,15 +201,15 @@ class decoder(MessageBlock):
 
     def _send(self, batches: list[Packets]) -> None:
         # Input is let in at half the rate that a backlog drains: a live stream flows, and a file waits.
-        self._ceiling = max(0, self._ceiling - BATCH_SYMBOLS // 2) if self._backlog else 0
+        self._backlog_allowance = max(0, self._backlog_allowance - BATCH_SYMBOLS // 2) if self._backlog else 0
         self._batch_due = time.monotonic() + GATHER_SECONDS
         for packets in batches:
-            self._outlet.send(packets)
+            self._writer.send(packets)
             if self._file and packets.success.any():
                 self._file.write(packets)
-            if not packets.decoded and self._holding.wanted:
-                fate = "dropped" if self._outlet.drops_failed else "passed on"
-                self._complain(f"frames are {fate} undecoded, since no code has arrived")
+            if not packets.decoded and self._hold.wanted:
+                fate = "dropped" if self._writer.drops_failed else "passed on"
+                self._report_error(f"frames are {fate} undecoded, since no code has arrived")
         if not self._backlog or time.monotonic() >= self._status_due:
             self._send_status()
 
@@ -220,27 +221,27 @@ class decoder(MessageBlock):
         self._backlog.push(Record(symbols, b"" if pmt.is_null(metadata) else pmt.serialize_str(metadata)))
 
     def _on_code(self, content: Any) -> None:
-        with self._guard():
+        with self._reporting_errors():
             message = CodeMessage.from_pmt(content)
-            self._holding.hear(message)
+            self._hold.record(message)
             if message.reset:
-                self._doubt_code()
+                self._demote_code()
             is_no_worse = message.status == "complete" or self._queue.status != "complete"
             if (message.code or message.link) and is_no_worse and not self._queue.is_early(message):
                 self._queue.use(message)
-                self._holding.code_is_from_sink = bool(message.sink)
+                self._hold.code_is_from_sink = bool(message.sink)
         self._after_message()
 
-    def _doubt_code(self) -> None:
+    def _demote_code(self) -> None:
         """A sink's last code is kept only for frames that must go on before it has found another."""
-        if self._holding.code_is_from_sink:
+        if self._hold.code_is_from_sink:
             self._queue.status = "none"
 
     def _begin_another_run(self) -> None:
         super()._begin_another_run()
         self._queue.restart()
-        self._doubt_code()
-        self._holding.sinks, self._stalled = dict.fromkeys(self._holding.sinks, False), False
+        self._demote_code()
+        self._hold.sinks, self._stalled = dict.fromkeys(self._hold.sinks, False), False
 
     def _after_message(self) -> None:
         """With no stream at either end, `general_work` is never called, and the handlers do its work."""

@@ -13,19 +13,22 @@ from blindfec.layers.base.signal import ComplexStream, Frames
 from gnuradio.blindfec.backlog import Backlog
 from gnuradio.blindfec.code_message import CodeMessage
 from gnuradio.blindfec.packets import Packets
-from gnuradio.blindfec.receiver_choice import Choices, Maker, Receiver, choose_receiver
+from gnuradio.blindfec.receiver_choice import DecoderOptions, Receiver, ReceiverFactory, choose_receiver
 from gnuradio.blindfec.tags import MOST_WAITING, TagQueue
 
 BATCH_SYMBOLS = 1 << 20
 
 
 class FrameQueue:
-    """`n` is 0 for a stream that the code's framing is to cut. Places count the symbols of the input."""
+    """Takes the backlog through the receiver of the latest code.
 
-    def __init__(self, n: int, backlog: Backlog, choices: Choices) -> None:
+    `n` is 0 for a stream that the code's framing is to cut. Places count the symbols of the input.
+    """
+
+    def __init__(self, n: int, backlog: Backlog, options: DecoderOptions) -> None:
         self.status = "none"
-        self._n, self._backlog, self._choices = n, backlog, choices
-        self._make: Maker | None = None
+        self._n, self._backlog, self._options = n, backlog, options
+        self._make: ReceiverFactory | None = None
         self.restart()
 
     def restart(self) -> None:
@@ -39,14 +42,14 @@ class FrameQueue:
 
     def use(self, message: CodeMessage) -> None:
         """Decode with this code or link from now on."""
-        self._make = choose_receiver(message, self._n, self._choices)
+        self._make = choose_receiver(message, self._n, self._options)
         self.status, self._outdated = message.status, True
 
     def is_early(self, message: CodeMessage) -> bool:
         """Whether frames are wanted, and a sink that still searches has not yet come to them."""
         if not (message.link and message.sink) or message.idle or message.status == "complete":
             return False
-        return self._choices.emit == "frames" and message.link.signal_types()[-1] is not Frames
+        return self._options.emit == "frames" and message.link.signal_types()[-1] is not Frames
 
     @property
     def end(self) -> int:
@@ -70,19 +73,19 @@ class FrameQueue:
         last = self._renew(start) if self._outdated else []
         if self._receiver is None:
             bits = (self._real(stream) > 0).view(np.uint8)
-            return [self._described(Packets.undecoded(bits.reshape(-1, self._n or len(bits)), start))]
+            return [self._with_metadata(Packets.undecoded(bits.reshape(-1, self._n or len(bits)), start))]
         if self._receiver.takes is not ComplexStream:
             stream = self._real(stream)
         elif stream.dtype.kind != "c":
             raise InputError("this link starts from complex symbols, but the input holds real ones")
         lengths = [self._n] * (len(stream) // self._n) if self._n else [len(r.symbols) for r in records]
-        return [*last, self._described(self._receiver.push(stream, lengths))]
+        return [*last, self._with_metadata(self._receiver.push(stream, lengths))]
 
     def take_held_frames(self, everything: bool) -> list[Packets]:
         receiver = self._receiver
         assert receiver is not None
         try:
-            return [self._described(receiver.pause(everything))]
+            return [self._with_metadata(receiver.pause(everything))]
         except Exception:
             self._receiver, self._outdated = None, True  # or the block would wait for them for ever
             raise
@@ -94,12 +97,12 @@ class FrameQueue:
         former, self._receiver = self._receiver, self._make(start, self._receiver)
         self._outdated = False
         replaced = former is not None and former is not self._receiver and former.holds_frames
-        return [self._described(former.pause(everything=True))] if former and replaced else []
+        return [self._with_metadata(former.pause(everything=True))] if former and replaced else []
 
     def _real(self, stream: NDArray[Any]) -> NDArray[Any]:
         return self._projection.read(stream) if stream.dtype.kind == "c" else stream
 
-    def _described(self, packets: Packets) -> Packets:
+    def _with_metadata(self, packets: Packets) -> Packets:
         """With the tags of each frame, and the metadata of the PDU in which it starts."""
         metadata = []
         for place in packets.places.tolist() if self._metadata else ():

@@ -7,7 +7,7 @@ from gnuradio.blindfec.backlog import Backlog
 
 
 class HeldFile:
-    """`path` names the saved symbols. Nothing is saved unless that is `wanted`."""
+    """The file of saved symbols, at `path`. Nothing is saved unless that is `wanted`."""
 
     def __init__(self, wanted: bool) -> None:
         self.path: Path | None = None

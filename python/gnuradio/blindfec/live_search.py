@@ -8,11 +8,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from blindfec.api.recover import MOST_PACKET_SYMBOLS, recover
 from blindfec.budget import Progress
 from blindfec.channel.best_frames import BestFrames
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.block.words.pauses import PAUSE_SECONDS
-from blindfec.recovering import MOST_PACKET_SYMBOLS, recover
 from blindfec.result import Recovery
 from gnuradio.blindfec.framers import shifted
 from gnuradio.blindfec.latest_symbols import LatestSymbols
@@ -20,7 +20,7 @@ from gnuradio.blindfec.latest_symbols import LatestSymbols
 # A search starts at a pause in the input, which is how a file ends, or after this long without one.
 GATHER_SECONDS = 2.0
 # It starts again when the input has grown by this factor; at a pause sooner, if it keeps its checks.
-OUTGROWN, OUTGROWN_AT_PAUSE = 2.0, 1.1
+RESTART_GROWTH, RESTART_GROWTH_AT_PAUSE = 2.0, 1.1
 JOIN_SECONDS = 3.0
 STATUS_ORDER = ("none", "partial", "complete")
 MOST_FRAMES = 1 << 20
@@ -113,7 +113,9 @@ class LiveSearch:
             due = time.monotonic() - self._first_unsearched > GATHER_SECONDS
             if self._worker and self._worker.is_alive():
                 grown = self.seen / max(1, self._searching)
-                if (paused or due) and grown > (OUTGROWN_AT_PAUSE if paused and self._n else OUTGROWN):
+                if (paused or due) and grown > (
+                    RESTART_GROWTH_AT_PAUSE if paused and self._n else RESTART_GROWTH
+                ):
                     self._cancel.set()
             elif self.busy and (paused or due):
                 self._cancel, self._searching = threading.Event(), self.seen
@@ -126,7 +128,7 @@ class LiveSearch:
             self._search_kept()
         except Exception as error:
             failure = error
-            self.recovery = max(Recovery("none", "The search failed."), self.recovery, key=_worth)
+            self.recovery = max(Recovery("none", "The search failed."), self.recovery, key=_rank)
         self._round += 1
         self._on_verdict(failure)
         with self._lock:
@@ -159,7 +161,7 @@ class LiveSearch:
         def improve(found: Recovery) -> None:
             # Only the end of a search says "complete": until then, its framing may still change.
             found = replace(found, status="partial") if found.status == "complete" else found
-            if _worth(found) > _worth(self.recovery):
+            if _rank(found) > _rank(self.recovery):
                 self.recovery, self.in_packets = placed(found), in_packets
                 self._on_improve()
 
@@ -176,10 +178,10 @@ class LiveSearch:
             on_improve=improve,
         )
         self.recovery, self.in_packets = max(
-            (placed(found), in_packets), standing, key=lambda pair: _worth(pair[0])
+            (placed(found), in_packets), standing, key=lambda pair: _rank(pair[0])
         )
 
 
-def _worth(recovery: Recovery) -> tuple[int, int, int]:
+def _rank(recovery: Recovery) -> tuple[int, int, int]:
     checks = recovery.code.check_count if recovery.code else 0
     return STATUS_ORDER.index(recovery.status), checks, len(recovery.link or ())

@@ -28,9 +28,9 @@ class MessageBlock(Block):
         self.set_msg_handler(port, method)  # looked up by name, so it must be a method
 
     def _on_pdu(self, message: Any) -> None:
-        with self._guard():
+        with self._reporting_errors():
             self._last_input = time.monotonic()
-            self._accept(*self._inlet.read_pdu(message))
+            self._accept(*self._reader.read_pdu(message))
         self._after_message()
 
     def _on_system(self, message: Any) -> None:

@@ -22,13 +22,15 @@ from gnuradio.blindfec.packets import Packets
 class WordPackets:
     """One packet for each word of a block code, failed or not. The stream begins at place `start`.
 
-    `told` is the framing of the whole input, and `framing` that of the stream from `start`.
+    `input_framing` is the framing of the whole input, and `framing` that of the stream from `start`.
     """
 
     takes: type = Stream
 
-    def __init__(self, decoder: Decoder, told: Framing, framing: Framing, rows: bool, start: int) -> None:
-        self.told = told
+    def __init__(
+        self, decoder: Decoder, input_framing: Framing, framing: Framing, rows: bool, start: int
+    ) -> None:
+        self.input_framing = input_framing
         self.receiver, self._start = WordReceiver(decoder, framing, rows=rows), start
 
     @property

@@ -112,17 +112,17 @@ class recovery_sink(MessageBlock):
 
     def general_work(self, input_items: list[NDArray[Any]], output_items: list[NDArray[Any]]) -> int:
         items = self._unseen(input_items[0])
-        with self._guard():
+        with self._reporting_errors():
             if len(symbols := self._symbols(items)):
                 self._search.push(symbols)
         if not len(items):
-            self._nap()
+            self._sleep_briefly()
         self._take(len(items))
         return 0
 
     @property
     def _busy(self) -> bool:
-        return self._search.busy or self._inlet.held > 0
+        return self._search.busy or self._reader.held > 0
 
     def _accept(self, symbols: NDArray[Any], metadata: Any) -> None:
         if len(symbols):
@@ -149,7 +149,7 @@ class recovery_sink(MessageBlock):
         self._search, self._logged = self._new_search(), ""
 
     def _on_reset(self, message: Any) -> None:
-        with self._guard():
+        with self._reporting_errors():
             self._begin_another_run()
             self._send_code("waiting", reset=True)
             self._search.start()
@@ -161,7 +161,7 @@ class recovery_sink(MessageBlock):
 
     def _send_code(self, stage: str, idle: bool = False, reset: bool = False) -> None:
         recovery, in_packets = self.recovery, self._search.in_packets
-        with self._guard():
+        with self._reporting_errors():
             link = None if recovery.status == "none" else recovery.link
             # The framing of a link that is more than one block code does not say where its words lie.
             framing = (
@@ -181,10 +181,10 @@ class recovery_sink(MessageBlock):
 
     def _on_verdict(self, failure: Exception | None) -> None:
         if failure:
-            with self._guard():
+            with self._reporting_errors():
                 raise failure
         for path in self._outputs:
-            with self._guard():
+            with self._reporting_errors():
                 self._save(path)
         verdict = f"{self.recovery.status}: {self.recovery.reason}"
         if verdict != self._logged:

@@ -76,7 +76,7 @@ class soft_framer(Block):
     def general_work(self, input_items: list[NDArray[Any]], output_items: list[Floats]) -> int:
         items = self._unseen(input_items[0])[: 0 if len(self._frames) else None]
         if not len(self._frames):
-            with self._guard():
+            with self._reporting_errors():
                 self._cut(items)
         out = output_items[0]
         count = min(len(out), len(self._frames))
@@ -90,16 +90,16 @@ class soft_framer(Block):
             self._frames = self._frames.copy()
         self._take(len(items))
         if not count and not len(items):
-            self._nap()
+            self._sleep_briefly()
         return count
 
     @property
     def _busy(self) -> bool:
-        return bool(len(self._frames) or self._framer.may_hold_words or self._inlet.held)
+        return bool(len(self._frames) or self._framer.may_hold_words or self._reader.held)
 
     def _cut(self, items: NDArray[Any]) -> None:
         tags, symbols = self._tags(len(items), self._received), self._symbols(items)
-        self._received += len(items) * self._inlet.symbols_an_item
+        self._received += len(items) * self._reader.symbols_an_item
         starts = [tag.place for tag in tags if self._key is not None and pmt.eq(tag.key, self._key)]
         self._waiting_tags.add(tags)
         if isinstance(self._framer, TagFramer):

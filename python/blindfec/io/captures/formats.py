@@ -82,7 +82,7 @@ def _by_content(path: PathLike, head: bytes, named: str | None) -> str:
 
 
 def _mostly_digits(text: str, share: float) -> bool:
-    """Soft bytes can all be printable too."""
+    """Whether this share of the text could spell numbers. Soft bytes can all be printable too."""
     return len(re.findall(r"[\s\da-fA-Fx.,;|+\"\[\]()-]", text)) >= share * len(text) and bool(
         re.search(r"\d", text)
     )

@@ -111,7 +111,7 @@ def _in_every_lane(values: NDArray[Any], levels: NDArray[Any]) -> bool:
 
 
 def _plausible(values: NDArray[Any], least: float = 1e-15, share: float = 0.9) -> bool:
-    """Other bytes read as floats scatter over every exponent, and a signal does not."""
+    """Whether these floats could be a signal. Other bytes read as floats scatter over every exponent."""
     with np.errstate(all="ignore"):
         sizes = np.abs(values[np.isfinite(values) & (values != 0)]).astype(np.float64)
         if len(sizes) < 8:

@@ -1,1 +1,1 @@
-"""Matrices and code files, one module a dialect. `loading` and `saving` choose among them."""
+"""Matrices and code files, one module a dialect. `dialects` and `saving` choose among them."""

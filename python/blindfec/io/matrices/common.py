@@ -15,7 +15,7 @@ from blindfec.limits import LONGEST_CODE, MOST_CHECKS, MOST_ONES
 
 Row = tuple[int, Integers]  # a line's number and the numbers on it
 
-GENERATOR = "its matrix is named G, as a generator matrix is; give the parity-check matrix H"
+NAMED_AS_GENERATOR = "its matrix is named G, as a generator matrix is; give the parity-check matrix H"
 _SEPARATORS = str.maketrans(dict.fromkeys(",;[]{}()\"'", " "))
 _WORD = re.compile(r"[^\W\d_]{2}|^[^\W\d_]")
 
@@ -33,6 +33,21 @@ def from_ones(rows: NDArray[Any], columns: NDArray[Any], checks: int, width: int
     """The code whose H has a one at each of these places, if it is within the limits."""
     check_size(checks, width, len(rows))
     return from_entries(rows, columns, (checks, width))
+
+
+def from_values(
+    rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], height: int, width: int
+) -> Code:
+    """The code whose H has these entries, each 0 or 1 and listed once."""
+    if len(wrong := np.flatnonzero(~np.isin(values, (0, 1)))):
+        raise InputError(
+            f"row {rows[wrong[0]] + 1} holds {values[wrong[0]]}, but a matrix holds only 0 and 1"
+        )
+    rows, columns = rows[values != 0].astype(np.int64), columns[values != 0].astype(np.int64)
+    code = from_ones(rows, columns, height, width)
+    if len(code.columns) < len(rows):
+        raise InputError("it lists an entry twice")
+    return code
 
 
 def is_transposed(code: Code) -> bool:

@@ -5,16 +5,21 @@ import lzma
 import math
 import zipfile
 import zlib
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from blindfec.codes.code import Code
 from blindfec.codes.entries import rows_of_ones
 from blindfec.errors import InputError
 from blindfec.io.captures.readers.npy import read_header
-from blindfec.io.matrices.common import GENERATOR, Row, check_size, from_ones, integer_rows, rectangle
+from blindfec.io.matrices.common import (
+    NAMED_AS_GENERATOR,
+    Row,
+    check_size,
+    from_values,
+    integer_rows,
+    rectangle,
+)
 from blindfec.io.text.lines import Line
 from blindfec.limits import LARGEST_CODE_FILE
 
@@ -53,7 +58,7 @@ def parse_npz(content: bytes) -> Code:
                     "it holds neither a SciPy sparse matrix, nor one array, nor an array named H"
                 )
             if chosen[0].lower() == "g.npy":
-                raise InputError(GENERATOR)
+                raise InputError(NAMED_AS_GENERATOR)
             return parse_npy(archive.read(chosen[0]))
         check_size(*map(int, np.load(archive.open("shape.npy"))))
         matrix = scipy.sparse.load_npz(io.BytesIO(content))
@@ -123,17 +128,3 @@ def format_matrix_market(code: Code) -> bytes:
 def _expect(body: list[Row], count: int, line: int) -> None:
     if len(body) != count or not count:
         raise InputError(f"line {line}: the header promises {count:,} entries, and {len(body):,} follow")
-
-
-def from_values(
-    rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], height: int, width: int
-) -> Code:
-    if len(wrong := np.flatnonzero(~np.isin(values, (0, 1)))):
-        raise InputError(
-            f"row {rows[wrong[0]] + 1} holds {values[wrong[0]]}, but a matrix holds only 0 and 1"
-        )
-    rows, columns = rows[values != 0].astype(np.int64), columns[values != 0].astype(np.int64)
-    code = from_ones(rows, columns, height, width)
-    if len(code.columns) < len(rows):
-        raise InputError("it lists an entry twice")
-    return code

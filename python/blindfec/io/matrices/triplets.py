@@ -6,8 +6,7 @@ import numpy as np
 
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
-from blindfec.io.matrices.common import check_size
-from blindfec.io.matrices.sparse import from_values
+from blindfec.io.matrices.common import check_size, from_values
 from blindfec.io.text.lines import Line, quote
 
 _PRINTED = re.compile(r"\s*\(\s*(\d{1,9}),\s*(\d{1,9})\)\s+(?:-> *)?(\d)(?:\.0*)?")

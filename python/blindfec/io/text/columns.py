@@ -45,7 +45,7 @@ def data_columns(rows: list[list[str]], count: int, hex_columns: set[int]) -> tu
 
 
 def numbered_order(names: list[str]) -> list[int] | None:
-    """Sorting by name puts s10 before s2. Falling numbers are the usual way to name bits as sent."""
+    """The order of columns that were sorted by name, as s10 before s2. None if they rise or fall."""
     numbers = [int(match[1]) for name in names if (match := re.fullmatch(r"\D*([0-9]{1,6})\D*", name))]
     if len(set(numbers)) < len(names) or sorted(numbers) in (numbers, numbers[::-1]):
         return None
@@ -53,7 +53,7 @@ def numbered_order(names: list[str]) -> list[int] | None:
 
 
 def named_columns(header: list[str], first: int, stop: int, line: int) -> tuple[int, int]:
-    """Symbols share a name, such as s0, s1 and so on. A column named otherwise is something else."""
+    """The first and stop of the columns that share a name, such as s0, s1 and so on."""
     names = [name.lower() for name in header]
     while stop - first > 1 and _COUNTER_NAMES.fullmatch(names[first]):
         first += 1

@@ -47,7 +47,7 @@ class _Layout:
 
 
 class HexDump:
-    """Each address 0 starts a packet. A file with only one is a stream."""
+    """Takes the bytes from a hex dump. Each address 0 starts a packet; a file with only one is a stream."""
 
     def __init__(self, layout: _Layout, lines: list[Line]) -> None:
         self._layout = layout
@@ -166,7 +166,7 @@ def _check_letters(number: int, text: str, data: bytes) -> None:
 
 
 def _content_type(data: bytes) -> str:
-    """A dump shows the bytes of any vector, and in GNU Radio these are often unpacked bits or floats."""
+    """What the bytes are: packed bits, or as often in GNU Radio, unpacked bits or floats."""
     if len(data) >= 64 and set(data) == {0, 1}:
         return "u1"
     values = np.frombuffer(data, "<f4", len(data) // 4)

@@ -73,7 +73,7 @@ class CheckValue(Layer):
             end = len(values) - self.tail
             if end <= self.start:
                 raise InputError(f"this link's frames hold more than {self.start + self.tail} bits")
-            check = signs(self.check_bits((values[self.start : end] > 0).alignment(np.uint8)))
+            check = signs(self.check_bits((values[self.start : end] > 0).view(np.uint8)))
             return np.concatenate([values[:end], check, values[end:]])
 
         return signal.mapped(checked)
@@ -96,7 +96,7 @@ class CheckValue(Layer):
         return values[self.start : end - self.width]
 
     def weigh(self, received: Frames, output: Frames | None = None) -> float:
-        """Only frames that pass as they came count, since mending spends most of a frame's evidence."""
+        """Only frames that pass as they came count, since correction spends most of a frame's evidence."""
         words, spent, tried = [], [], 0
         for frame in received:
             found = self.end_of(frame, received.open_ended)

@@ -22,7 +22,7 @@ from blindfec.layers.crc.check_value import CheckValue
 from blindfec.layers.crc.model import NARROWEST, WIDEST, ByteOrder, Model, in_byte_order, powers, to_bits
 from blindfec.limits import LONGEST_CODE, LONGEST_FRAME
 
-# By default, mending turns at most one in 2 ** FALSE_FRAME_BITS of the frames that fail into a false one.
+# By default, correction turns at most one in 2 ** FALSE_FRAME_BITS of the frames that fail into a false one.
 FALSE_FRAME_BITS = 8
 MOST_TRIALS = 1024
 

@@ -23,7 +23,7 @@ def dialect_of(lines: list[Line], force_hex: bool = False) -> Dialect | None:
 
 
 def read_packets(dialect: Dialect, batches: Iterable[list[Line]], live: bool, notes: list[str]) -> Values:
-    """The packets of a file are read at once, to see if they have one length, unless it is `live`."""
+    """Unless it is `live`, the file is read at once, to see if its packets have one length."""
     notes.append(f"took the text as {dialect.description}")
     lengths: list[int] = []
 

@@ -24,7 +24,7 @@ TYPES = {
 
 @dataclass(frozen=True)
 class Values:
-    """Flat arrays of one type. `row` is the length of a row where they were stored as rows.
+    """What a reader gives: flat arrays of one type, and the length of a `row` if they were stored so.
 
     `maybe_wrapped` rows have a length at which tools break a stream into lines. Where the rows
     differ in length, `lengths` lists them, and grows before the arrays that hold them are given.

@@ -76,7 +76,10 @@ def _is_banner(text: str) -> bool:
 
 
 def _row_length(rows: list[NDArray[Any]], digits: bool) -> int | None:
-    """An odd row among soft values is a fault. Among strings of `digits` it is a packet of another kind."""
+    """The length that the rows share, or None.
+
+    An odd row among soft values is a fault. Among strings of `digits` it is a packet of another kind.
+    """
     if len(rows) < 2:
         return None
     inner = rows[1:-1] if len(rows) > 3 else rows

@@ -64,7 +64,7 @@ def catalogued_fits(sample: Sample, tried: list[Alignment]) -> Iterator[CrcFit |
     chosen = chosen[: max(1, int(np.searchsorted(np.cumsum(reach[chosen]), 8 * MOST_BYTES)))]
     reach = reach[chosen]
     rows = replace(sample.frames, frames=tuple(sample.frames.frames[index] for index in chosen))
-    bits = (rows.rows(int(reach.max()) + 8) > 0).alignment(np.uint8)
+    bits = (rows.rows(int(reach.max()) + 8) > 0).view(np.uint8)
     tables, models, listed, rarities = _models()
     end_bits = {}
     for alignment in tried:

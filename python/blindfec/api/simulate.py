@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.api import load_link
+from blindfec.api.load_link import load_link
 from blindfec.arrays import Bits
 from blindfec.channel import simulator
 from blindfec.codes.code import Code
@@ -14,6 +14,7 @@ from blindfec.io.atomic import PathLike
 from blindfec.layers.base.signal import Frames
 from blindfec.link.chain import Link
 from blindfec.link.words import single_code
+from blindfec.receiving import joined_values
 from blindfec.result import Recovery
 
 FREE_FRAME_BITS = 8 * 64  # where the link takes frames of any length
@@ -43,7 +44,7 @@ def simulate(
     data = rng.integers(0, 2, (whole("the number of frames", frames, 1, MOST_BITS // size), size), np.uint8)
     framed = Frames.of_bits(data)
     sent = link.send(framed if link.signal_types()[-1] is Frames else framed.joined(), rng)
-    symbols = (sent.joined() if isinstance(sent, Frames) else sent).values
+    symbols = joined_values(sent)
     if ebn0 is None:
         sigma = simulator.sigma_for_ber(ber or 0.0) * _half_distance(symbols)
     else:

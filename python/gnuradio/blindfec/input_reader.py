@@ -27,7 +27,7 @@ VECTORS = (
 )
 
 
-class Inlet:
+class InputReader:
     """Reads vectors of `n` symbols, or a plain stream if n is 0. With `keep_complex`, points stay points."""
 
     def __init__(self, input_type: str, n: int, keep_complex: bool = False) -> None:
@@ -50,13 +50,13 @@ class Inlet:
     def push(self, items: NDArray[Any]) -> NDArray[Any]:
         """The symbols of these stream items that are ready. They may share the items' memory."""
         values = np.unpackbits(items.reshape(-1)) if self._input_type == "packed" else items.reshape(-1)
-        symbols = self._reader("stream").push(values)
+        symbols = self._soft_reader("stream").push(values)
         self.held += len(values) - len(symbols)
         return symbols
 
     def flush(self) -> NDArray[Any]:
         self.held = 0
-        return self._reader("stream").flush()
+        return self._soft_reader("stream").flush()
 
     def read_pdu(self, message: Any) -> tuple[NDArray[Any], Any]:
         """A PDU's symbols and metadata. With n above 0, what follows its last whole word is left out."""
@@ -72,7 +72,7 @@ class Inlet:
         if self._n and len(values) < self._n:
             raise InputError(f"a PDU of {len(values)} symbols was dropped: frames have {self._n}")
         whole = len(values) - len(values) % (self._n or 1)
-        return self._reader(values.dtype).read(values[:whole])
+        return self._soft_reader(values.dtype).read(values[:whole])
 
     def _bytes(self, values: NDArray[np.uint8]) -> NDArray[Any]:
         """Unless the input type says what they are, bytes above 1 are packed bits, as is usual in a PDU."""
@@ -85,7 +85,7 @@ class Inlet:
         )
         return np.unpackbits(values).view(bool) if self._packed_pdus else values.view(bool)
 
-    def _reader(self, source: Any) -> SoftReader:
+    def _soft_reader(self, source: Any) -> SoftReader:
         if source not in self._readers:
             self._readers[source] = SoftReader(
                 live=True, complex_symbols="keep" if self._keep_complex else "project"

@@ -1,4 +1,4 @@
-"""A bar of the things done, on a terminal. Silent elsewhere."""
+"""A progress bar on a terminal. Silent elsewhere."""
 
 import contextlib
 import sys
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 
 @contextlib.contextmanager
-def counting(verb: str, unit: str, total: int | None, done: int = 0) -> Iterator[Callable[[int], None]]:
+def progress_bar(verb: str, unit: str, total: int | None, done: int = 0) -> Iterator[Callable[[int], None]]:
     """Gives a function to call with each further number done."""
     if not sys.stderr.isatty():
         yield lambda count: None

@@ -19,8 +19,11 @@ KEYS = [pmt.intern(key) for key in ("decoded", "success", "iterations", "correct
 BUFFER_BYTES = 1 << 20
 
 
-class Outlet:
-    """`packed` frames have eight bits a byte, and zeros fill the last. `failed` is one of FAILED_CHOICES."""
+class OutputWriter:
+    """Sends packets out of a block.
+
+    `packed` frames have eight bits a byte, and zeros fill the last. `failed` is one of FAILED_CHOICES.
+    """
 
     def __init__(self, block: Block, packed: bool, failed: str, only_passed: bool) -> None:
         if failed not in FAILED_CHOICES:
