@@ -10,7 +10,7 @@ from blindfec.codes.constructions import random_ldpc
 from flowgraphs import CODE, Feed, Flowgraph, LiveDecoder, Replay, capture, noise, source, wait_for
 from gnuradio import blindfec, blocks, gr
 from gnuradio import pdu as pdus
-from gnuradio.blindfec import holding, live_search
+from gnuradio.blindfec import hold_policy, live_search
 
 OTHER_CODE = random_ldpc(96, 64, seed=2)
 
@@ -65,7 +65,7 @@ def test_a_sender_that_ends_early_ends_neither_block(inside_hierarchy, quick_sea
 def test_an_error_counter_on_the_output_does_not_deadlock_where_no_code_is_found(
     emit, quick_search, monkeypatch
 ):
-    monkeypatch.setattr(holding, "PATIENCE_SECONDS", 0.3)
+    monkeypatch.setattr(hold_policy, "IDLE_SECONDS", 0.3)
     symbols = noise(16_000).ravel()
     graph = Replay(source(symbols), decoder={"emit": emit, "save_held": False})
     slicer, compare = blocks.float_to_char(), blocks.xor_bb()
@@ -79,7 +79,7 @@ def test_an_error_counter_on_the_output_does_not_deadlock_where_no_code_is_found
 
 
 def test_a_pause_on_a_live_link_does_not_release_the_frames_that_wait(quick_search, monkeypatch):
-    monkeypatch.setattr(holding, "PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(hold_policy, "IDLE_SECONDS", 0.05)
     graph = Replay(Feed(), decoder={"save_held": False})
     with graph.running():
         graph.origin.send(noise(10))

@@ -86,7 +86,7 @@ def test_pdus_of_any_length_are_packets_to_the_sink_and_the_decoder():
 @pytest.mark.parametrize("idle", [False, True])
 def test_a_link_without_frames_is_reported_only_once_the_sink_has_searched(idle, monkeypatch):
     block, said = blindfec.decoder(emit="frames"), []
-    monkeypatch.setattr(block, "_complain", said.append)
+    monkeypatch.setattr(block, "_report_error", said.append)
     monkeypatch.setattr(block, "_after_message", lambda: None)
     link = library.Link(load_link("ccsds-concatenated").layers[:1])
     block._on_code(CodeMessage("partial", sink="sink", link=link, idle=idle).to_pmt())

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from blindfec.budget import Progress
-from blindfec.cli import progress
+from blindfec.cli import progress_line
 from blindfec.cli.main import COMMANDS, main
 
 COMMAND = [sys.executable, "-m", "blindfec"]
@@ -83,9 +83,9 @@ def test_progress_shows_only_on_a_terminal(terminal, monkeypatch):
     screen = io.StringIO()
     screen.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", screen)
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress_line, "QUIET_SECONDS", 0)
     monkeypatch.setenv("TERM", "xterm")
-    line = progress.ProgressLine(time.monotonic() + 100)
+    line = progress_line.ProgressLine(time.monotonic() + 100)
     line.update(Progress("[searching]", 1234, 0))
     line.draw()
     line.close()
