@@ -3,6 +3,7 @@
 import tempfile
 
 import numpy as np
+import pmt
 import pytest
 
 from blindfec import Recovery
@@ -87,10 +88,13 @@ def test_a_pause_on_a_live_link_does_not_release_the_frames_that_wait(quick_sear
     assert graph.decoder.counts.items() >= {"frames": 0, "backlog": 10}.items()
 
 
-def test_a_second_run_finds_another_code(quick_search):
+@pytest.mark.parametrize("sink_ends_last", [False, True])
+def test_a_second_run_finds_another_code(quick_search, sink_ends_last):
     (first, first_bits), (second, second_bits) = capture(50), capture(50, OTHER_CODE)
     graph = Replay(source(first.ravel()))
     graph.finish()
+    if sink_ends_last:  # its notice then stays in the queue of a decoder that has ended
+        graph.decoder._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
     graph.origin.set_data(second.ravel())
     graph.finish()
     assert graph.sink.recovery.code is OTHER_CODE

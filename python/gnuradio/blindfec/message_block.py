@@ -21,6 +21,9 @@ class MessageBlock(Block):
 
     def start(self) -> bool:
         self._senders_ended = 0
+        # A sender that outlasted this block in the last run has left its notice, and has not ended in this.
+        while self._run_is_over and self.nmsgs(SYSTEM):
+            self.delete_head_nowait(SYSTEM)
         return super().start()
 
     def _listen(self, port: Any, method: Any) -> None:
