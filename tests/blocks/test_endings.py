@@ -3,6 +3,7 @@
 import tempfile
 
 import numpy as np
+import pmt
 import pytest
 
 from blindfec import Recovery
@@ -10,7 +11,7 @@ from blindfec.codes.constructions import random_ldpc
 from flowgraphs import CODE, Feed, Flowgraph, LiveDecoder, Replay, capture, noise, source, wait_for
 from gnuradio import blindfec, blocks, gr
 from gnuradio import pdu as pdus
-from gnuradio.blindfec import holding, live_search
+from gnuradio.blindfec import hold_policy, live_search
 
 OTHER_CODE = random_ldpc(96, 64, seed=2)
 
@@ -65,7 +66,7 @@ def test_a_sender_that_ends_early_ends_neither_block(inside_hierarchy, quick_sea
 def test_an_error_counter_on_the_output_does_not_deadlock_where_no_code_is_found(
     emit, quick_search, monkeypatch
 ):
-    monkeypatch.setattr(holding, "PATIENCE_SECONDS", 0.3)
+    monkeypatch.setattr(hold_policy, "IDLE_SECONDS", 0.3)
     symbols = noise(16_000).ravel()
     graph = Replay(source(symbols), decoder={"emit": emit, "save_held": False})
     slicer, compare = blocks.float_to_char(), blocks.xor_bb()
@@ -79,7 +80,7 @@ def test_an_error_counter_on_the_output_does_not_deadlock_where_no_code_is_found
 
 
 def test_a_pause_on_a_live_link_does_not_release_the_frames_that_wait(quick_search, monkeypatch):
-    monkeypatch.setattr(holding, "PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(hold_policy, "IDLE_SECONDS", 0.05)
     graph = Replay(Feed(), decoder={"save_held": False})
     with graph.running():
         graph.origin.send(noise(10))
@@ -87,10 +88,13 @@ def test_a_pause_on_a_live_link_does_not_release_the_frames_that_wait(quick_sear
     assert graph.decoder.counts.items() >= {"frames": 0, "backlog": 10}.items()
 
 
-def test_a_second_run_finds_another_code(quick_search):
+@pytest.mark.parametrize("sink_ends_last", [False, True])
+def test_a_second_run_finds_another_code(quick_search, sink_ends_last):
     (first, first_bits), (second, second_bits) = capture(50), capture(50, OTHER_CODE)
     graph = Replay(source(first.ravel()))
     graph.finish()
+    if sink_ends_last:  # its notice then stays in the queue of a decoder that has ended
+        graph.decoder._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
     graph.origin.set_data(second.ravel())
     graph.finish()
     assert graph.sink.recovery.code is OTHER_CODE

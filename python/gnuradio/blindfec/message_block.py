@@ -21,6 +21,9 @@ class MessageBlock(Block):
 
     def start(self) -> bool:
         self._senders_ended = 0
+        # A sender that outlasted this block in the last run has left its notice, and has not ended in this.
+        while self._run_is_over and self.nmsgs(SYSTEM):
+            self.delete_head_nowait(SYSTEM)
         return super().start()
 
     def _listen(self, port: Any, method: Any) -> None:
@@ -28,9 +31,9 @@ class MessageBlock(Block):
         self.set_msg_handler(port, method)  # looked up by name, so it must be a method
 
     def _on_pdu(self, message: Any) -> None:
-        with self._guard():
+        with self._reporting_errors():
             self._last_input = time.monotonic()
-            self._accept(*self._inlet.read_pdu(message))
+            self._accept(*self._reader.read_pdu(message))
         self._after_message()
 
     def _on_system(self, message: Any) -> None:
