@@ -1,7 +1,8 @@
 """Random links of two to six layers, with parameters in no table: how many are read, and how many falsely.
 
 Each is sent at the most noise, in steps of 1 dB, at which its own receiver gets 99% of the frames. A link
-is read if 90% of its frames come out. Any other that is called complete counts as false.
+is read if 90% of its frames come out. Any other that is called complete counts as false. Where a note says
+that the capture cannot settle the order of a byte's bits, the frames may come out in either.
 """
 
 import argparse
@@ -17,6 +18,8 @@ sys.path.append(str(Path(__file__).parents[1]))
 import blindfec
 from bench.link_drawing import draw_link
 from blindfec.layers.base.signal import Frames
+from blindfec.layers.bit_order import turn_bytes
+from blindfec.layers.reed_solomon.search.conventions import BIT_ORDER_NOTE
 
 SIGMAS = 10 ** (-np.arange(0, 26) / 20)
 READ_SHARE = 0.9
@@ -48,8 +51,11 @@ def verdict(link, data, signal, work):
     result = blindfec.recover(signal, catalog=False, work_limit=work, time_limit=3600, jobs=1)
     if result.status == "none":
         return "missed", result
-    if share_read(result.link.receive(signal), data) >= READ_SHARE:
+    output = result.link.receive(signal)
+    if share_read(output, data) >= READ_SHARE:
         return "read", result
+    if BIT_ORDER_NOTE in result.notes and share_read(output.mapped(turn_bytes), data) >= READ_SHARE:
+        return "read in the other bit order", result
     return ("false" if result.status == "complete" else "partly read"), result
 
 
@@ -65,7 +71,7 @@ def main(count=200, first=0, work=20.0):
         if outcome != "read":
             print(f"    {result.status}: {result.link}", flush=True)
     print("| Outcome | Links |\n| --- | --- |")
-    for outcome in ("read", "partly read", "missed", "false"):
+    for outcome in ("read", "read in the other bit order", "partly read", "missed", "false"):
         print(f"| {outcome} | {outcomes[outcome]} |")
     print(f"\n{work} units of work a link, and {time.process_time() - started:.0f} s of CPU in all")
 

@@ -25,7 +25,9 @@ from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.convolutional.placement import placed_layers
 from blindfec.layers.convolutional.posterior import strongest_check
 from blindfec.layers.convolutional.sampling import cleanest, sample, without_fill
+from blindfec.layers.convolutional.scrambled import FrameHeads
 from blindfec.layers.convolutional.viterbi import viterbi_for
+from blindfec.layers.scrambler.layer import AdditiveScrambler
 
 FEWEST_SYMBOLS = 128
 # The spans that are searched at each stride. A check is likelier to be found in a span that just holds it.
@@ -38,6 +40,7 @@ SPANS = {
     7: (32, 63),
     8: (40, 63),
 }
+COMMON_STRIDES = (2, 3, 4)
 CHECK_MARGIN = 10.0  # bits beyond its span that a check needs
 HOPELESS_BITS = 4.0  # a candidate that falls so far short of its span on the surest windows is not weighed
 SHAPE_BITS = 5.0  # names the rate and the constraint length
@@ -68,7 +71,7 @@ SWEEPS = (
     Sweep(13_440, 0, 512, 30),
     Sweep(WHOLE, 0, 1024, 40),
     Sweep(1680, 0, 256, 40),
-    *(Sweep(840, rank, 256, 30, (2, 3, 4)) for rank in range(3)),
+    *(Sweep(840, rank, 256, 30, COMMON_STRIDES) for rank in range(3)),
     Sweep(WHOLE, 0, 2048, 400, (2, 3), for_noise=True),
     Sweep(WHOLE, 0, 384, 3000, (2,), for_noise=True),
     Sweep(53_760, 0, 256, 400, for_noise=True),
@@ -76,10 +79,16 @@ SWEEPS = (
 
 
 def find(signal: Signal, context: Context) -> Iterator[Proposal | None]:
-    if symbol_count(signal) >= FEWEST_SYMBOLS and not context.within(
-        "convolutional", "turbo", "block", "crc"
-    ):
-        yield from _Finder(signal, context).run()
+    if symbol_count(signal) < FEWEST_SYMBOLS or context.within("convolutional", "turbo", "block", "crc"):
+        return
+    # A scrambler comes off first, since some long sum of the code's checks holds under it too.
+    is_descrambled = any(isinstance(layer, AdditiveScrambler) for layer in context.outer)
+    if isinstance(signal, Frames) and not is_descrambled and (heads := FrameHeads(signal)).are_enough:
+        checks, stride = yield from _Finder(heads.differences(), context).first_checks()
+        if checks and (descrambler := (yield from heads.descrambler(checks, stride, context.budget))):
+            yield descrambler
+            return
+    yield from _Finder(signal, context).run()
 
 
 class _Finder:
@@ -112,6 +121,14 @@ class _Finder:
                     return
         if len(self._sample(2)) >= FEWEST_FOR_POSTERIOR:
             yield from self._completed([], 2)
+
+    def first_checks(self) -> Generator[None, None, tuple[list[Check], int]]:
+        """Those of the shortest common stride that has any, and that stride."""
+        for stride in COMMON_STRIDES:
+            checks = yield from self._checks(SWEEPS[1], stride)
+            if checks and _has_memory(Basis(stride, (check.places for check in checks))):
+                return checks, stride
+        return [], 0
 
     def _is_clean(self) -> bool:
         noise = estimate_noise(cleanest(self._sample(2), CLEAN_SYMBOLS))

@@ -167,15 +167,20 @@ def _followed(sample: Floats, fixed: str, period: int | None) -> Marker | None:
 
 
 def _is_differential(sample: Floats, marker: Marker) -> bool:
-    """Whether an unbroken signal turns over between markers at random, as under differential coding.
+    """Whether an unbroken signal turns over at every marker or at random, as under differential coding.
 
     Its words then obey some of the code's checks, summed with their shifts, and would pass for a weaker code.
     """
-    polarities = find_markers(sample, marker.bits, marker.period)[:, 1] if marker.period else np.zeros(0)
+    if not marker.period:
+        return False
+    polarities = find_markers(sample, marker.bits, marker.period)[:, 1]
+    if not marker.period % 2:  # one that turns every time resembles itself only at twice its period
+        twice_as_often = find_markers(sample, marker.bits, marker.period // 2)[:, 1]
+        polarities = twice_as_often if len(twice_as_often) > WEAK_MARKERS * len(polarities) else polarities
     turns = polarities[1:] != polarities[:-1]
     if len(turns) < FEWEST_TURNS or not is_steady(sample):
         return False
-    return abs(float(turns.mean()) - 0.5) < 1.5 / math.sqrt(len(turns))
+    return bool(turns.mean() > 0.5 - 1.5 / math.sqrt(len(turns)))
 
 
 def _end_of_tone(fixed: str) -> int:

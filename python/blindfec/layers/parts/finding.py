@@ -16,9 +16,9 @@ from blindfec.layers.parts.pooling import Pool, ShortCode
 from blindfec.layers.parts.product import Product
 from blindfec.layers.parts.tables import WORK_PER_TABLE, Table, filling_tables, row_and_column
 from blindfec.layers.polarity import Inversion
-from blindfec.layers.scrambler.over_code import descrambling, differences
+from blindfec.layers.scrambler.over_code import FEWEST_SCRAMBLED, descrambling, differences
 
-SAMPLE_FRAMES, FEWEST_FRAMES, FEWEST_SCRAMBLED = 256, 3, 6
+SAMPLE_FRAMES, FEWEST_FRAMES = 256, 3
 LONGEST_FRAME = 1 << 13
 GAPS = (range(40), range(40, 200))  # symbols before a part
 MOST_CODES = 3  # more are pieces of one code, under a layer that is not yet undone

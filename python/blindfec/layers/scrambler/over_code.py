@@ -5,10 +5,12 @@ from collections.abc import Collection, Generator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.arrays import Floats
+from blindfec.arrays import Floats, Integers
 from blindfec.budget import Budget
 from blindfec.layers.scrambler.from_checks import MOST_CHECKS, solve_scrambler
 from blindfec.layers.scrambler.layer import Whitening
+
+FEWEST_SCRAMBLED = 6  # whose differences are worth a search
 
 
 def differences(rows: Floats) -> Floats:
@@ -20,12 +22,13 @@ def descrambling(
     rows: Floats,
     checks: Sequence[NDArray[np.integer]],
     budget: Budget,
-    inverted_outputs: bool = False,
+    shapes: Integers | None = None,
     refused: Collection[int] = (),
 ) -> Generator[None, None, tuple[Whitening, float] | None]:
     """What must be taken off the rows for every check to equal 0, and the bits that naming it took.
 
-    With `inverted_outputs`, the checks may instead all equal 1.
+    `shapes` numbers the checks that are shifts of one another. Those of a shape may instead all equal 1, as
+    where an encoder inverts an output.
     """
     sums = np.array(
         [
@@ -37,6 +40,6 @@ def descrambling(
     matrix = np.zeros((len(surest), max(int(checks[index].max()) for index in surest) + 1), np.uint8)
     for row, index in zip(matrix, surest, strict=True):
         row[checks[index]] = 1
-    free = np.ones((1, len(surest)), np.uint8) if inverted_outputs else None
+    free = None if shapes is None else (shapes[surest] == np.unique(shapes)[:, None]).view(np.uint8)
     found = yield from solve_scrambler(matrix, (sums[surest] < 0).view(np.uint8), budget, free, refused)
     return (Whitening(found.inverted, found.sequence), found.naming_bits) if found else None

@@ -102,7 +102,7 @@ class _Finder:
         return np.tanh(values * np.float32(-self._scale / 2))
 
     def run(self) -> Iterator[Proposal | None]:
-        centred, leads = self._head - self._head.mean(axis=0), []
+        centred, leads = self._head - self._head.mean(axis=0), list[tuple[Multiplex, tuple[int, int], Start]]()
         for multiplex in MULTIPLEXES:
             phases = range(multiplex.pattern.period_symbols)
             (score, encoder), phase = max(

@@ -75,9 +75,20 @@ class ShapeFitter:
             size = best.shape.length
             phase = (size - best.phase - self._taps[-1]) % best.period
             backwards = best._replace(shape=StepInterleaver(size, size - best.shape.step), phase=phase)
-            # Symbol 0 stays first, so the wrong way round leaves it out of step with the others.
-            return sorted([best, backwards], key=lambda fit: fit.phase)
+            mirrored = tuple(self._taps[-1] - tap for tap in reversed(self._taps))
+            is_backwards = self._hold_at_start(backwards, mirrored) > self._hold_at_start(best, self._taps)
+            return [backwards, best] if is_backwards else [best, backwards]
         return [best]
+
+    def _hold_at_start(self, fit: Fit, taps: tuple[int, ...]) -> float:
+        """The mean hold of the checks that reach back to before the word, where the register held zeros.
+
+        Symbol 0 stays first, so the wrong way round puts it among the tail, and these checks fail.
+        """
+        ordered = self._columns[fit.start + fit.shape.order()]
+        firsts = range(fit.phase - fit.period, -taps[-1] - 1, -fit.period)
+        holds = [abs(ordered[[first + tap for tap in taps if first + tap >= 0]].prod(axis=0).mean()) for first in firsts]
+        return float(np.mean(holds)) if holds else 0.0
 
     def _holds_evenly(self, fit: Fit) -> bool:
         """A short block code's check holds only once a word, and its interleaving is found with the code."""

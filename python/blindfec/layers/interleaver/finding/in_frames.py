@@ -25,11 +25,11 @@ from blindfec.layers.interleaver.finding.screens import (
 )
 from blindfec.layers.length.span import Span
 from blindfec.layers.scrambler.layer import Whitening
-from blindfec.layers.scrambler.over_code import descrambling, differences
+from blindfec.layers.scrambler.over_code import FEWEST_SCRAMBLED, descrambling, differences
 
 SHORTEST_FRAME, LONGEST_FRAME = 64, 1 << 15
 FEWEST_SYMBOLS = 600  # in all frames; no check is significant in fewer
-FEWEST_SAMPLED, FEWEST_SCRAMBLED = 32, 6  # frames
+FEWEST_SAMPLED = 32  # frames
 MOST_ROWS, MOST_ROWS_FOR_LONG_CHECKS = 256, 64
 SMALL_SIDE = 20  # a block with fewer columns holds too few whole windows in a row
 SCREENED_BURST = 2048  # symbols; what follows is too often noise
@@ -57,14 +57,18 @@ def find_permutation(frames: Frames, context: Context) -> Iterator[Proposal | No
         screen.check(np.arange(screened), width) for screen in screens for width in (USUAL_WIDTH, LONG_WIDTH)
     ):
         return
-    stages: list[tuple[Callable[[], Shapes], int]] = [
-        (partial(_strides, screened, MOST_ROWS), USUAL_WIDTH),
-        (partial(_small_blocks, starts), USUAL_WIDTH),
-        (partial(_steps, length, [] if frames.open_ended else starts), USUAL_WIDTH),
-        (partial(_strides, screened, MOST_ROWS_FOR_LONG_CHECKS), LONG_WIDTH),
+    steps = partial(_steps, length, [] if frames.open_ended else starts)
+    # The shapes, the width of a check, and its stride where each phase is tested apart.
+    stages: list[tuple[Callable[[], Shapes], int, int]] = [
+        (partial(_strides, screened, MOST_ROWS), USUAL_WIDTH, 1),
+        (partial(_small_blocks, starts), USUAL_WIDTH, 1),
+        (steps, USUAL_WIDTH, 1),
+        (partial(_strides, screened, MOST_ROWS_FOR_LONG_CHECKS), LONG_WIDTH, 1),
+        (partial(_strides, screened, MOST_ROWS_FOR_LONG_CHECKS), USUAL_WIDTH, 3),
+        (steps, USUAL_WIDTH, 3),
     ]
-    for (shapes, width), (view, screen) in product(stages, zip(views, screens, strict=True)):
-        hit = yield from screen.best(shapes(), width)
+    for (shapes, width, stride), (view, screen) in product(stages, zip(views, screens, strict=True)):
+        hit = yield from screen.best(shapes(), width, stride)
         if not hit:
             continue
         check, start, shape = hit
@@ -72,11 +76,13 @@ def find_permutation(frames: Frames, context: Context) -> Iterator[Proposal | No
         for fit in fits:
             whitening: tuple[Whitening, float] | None = (Whitening(), 0.0)
             if view is not sample:
-                rows = sample[:, fit.start :]
-                whitening = yield from descrambling(rows, fit.checks(check.taps), context.budget, True)
+                rows, checks = sample[:, fit.start :], fit.checks(check.taps)
+                whitening = yield from descrambling(
+                    rows, checks, context.budget, np.zeros(len(checks), np.int64)
+                )
             if whitening:
                 layers = (*_cut(fit, frames, length), *whitening[0].layers(), fit.shape)
-                yield Proposal(layers, NAMING_BITS + whitening[1], screened=fit.phase == fits[0].phase)
+                yield Proposal(layers, NAMING_BITS + whitening[1], screened=fit is fits[0])
         if fits:
             return
 
@@ -89,17 +95,21 @@ class _Screen:
         self._bits = without_weakest(rows) if is_ample else (rows > 0).view(np.uint8)
         self._symbols, self._budget = AMPLE * WINDOWS if is_ample else WINDOWS, budget
 
-    def check(self, order: Integers, width: int) -> Check | None:
+    def check(self, order: Integers, width: int, stride: int = 1) -> Check | None:
         order = order[:WINDOWS]
-        self._budget.spend(WORK_PER_ENTRY * (1 << width))
-        return short_check(self._bits[: self._symbols // len(order), order], width) if len(order) else None
+        self._budget.spend(WORK_PER_ENTRY * stride * (1 << width))
+        return (
+            short_check(self._bits[: self._symbols // len(order), order], width, stride)
+            if len(order)
+            else None
+        )
 
     def best(
-        self, shapes: Shapes, width: int
+        self, shapes: Shapes, width: int, stride: int
     ) -> Generator[None, None, tuple[Check, int, Permutation] | None]:
         hits = []
         for count, (start, shape) in enumerate(shapes, 1):
-            if check := self.check(repeated(shape, start, self._bits.shape[1]), width):
+            if check := self.check(repeated(shape, start, self._bits.shape[1]), width, stride):
                 hits.append((check, start, shape))
             if count % (SHAPES_AT_ONCE >> width - USUAL_WIDTH) == 0:
                 yield None

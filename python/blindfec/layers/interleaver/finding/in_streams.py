@@ -60,8 +60,10 @@ def _first_period(values: Floats) -> list[FixedRun]:
     hard = np.sign(values[: MOST_PERIODS * PERIODS[-1]]).astype(np.int8)
     for period in (period for period in PERIODS if period * FEWEST_PERIODS <= len(hard)):
         rows = cut(hard, period)  # type: ignore[arg-type]
-        if _fixed_runs(rows[:SCREENED_PERIODS]) and (runs := _fixed_runs(rows[:MOST_PERIODS])):
-            return runs[:MOST_MARKERS]
+        if _fixed_runs(rows[:SCREENED_PERIODS]) and _fixed_runs(rows[:MOST_PERIODS]):
+            # In heavy noise, the few periods of the screen may have missed a shorter one.
+            shorter = (cut(hard, size)[:MOST_PERIODS] for size in divisors(period) if size in PERIODS)  # type: ignore[arg-type]
+            return next(filter(None, map(_fixed_runs, shorter)))[:MOST_MARKERS]
     return []
 
 
@@ -126,8 +128,8 @@ def _around_convolutional(
         places = places // size * run.period + len(run.bits) + places % size
         chosen = bits[places[places < len(bits)]][None]
         budget.spend(stride * screens.WORK_PER_ENTRY * ((1 << screens.USUAL_WIDTH) + len(places) // 2))
-        checks = (screens.short_check(chosen, stride=stride, phase=phase) for phase in range(stride))
-        return max((check.score for check in checks if check), default=0.0)
+        check = screens.short_check(chosen, stride=stride)
+        return check.score if check else 0.0
 
     bits = screens.without_weakest(values[:NOISY_SAMPLE]) if stride > 1 else (values > 0).view(np.uint8)
     sent = np.arange(screens.WINDOWS * (screens.AMPLE if stride > 1 else 1))

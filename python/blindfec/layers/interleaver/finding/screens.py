@@ -36,8 +36,12 @@ def without_weakest(values: Floats) -> Bits:
     return bits
 
 
-def short_check(rows: Bits, width: int = USUAL_WIDTH, stride: int = 1, phase: int = 0) -> Check | None:
-    """A parity check that holds far more often than chance, when it slides along the rows."""
+def short_check(rows: Bits, width: int = USUAL_WIDTH, stride: int = 1) -> Check | None:
+    """A parity check that holds far more often than chance, when it slides along the rows by `stride`."""
+    return max(filter(None, (_check_at(rows, width, stride, phase) for phase in range(stride))), default=None)
+
+
+def _check_at(rows: Bits, width: int, stride: int, phase: int) -> Check | None:
     spectrum = window_spectrum(np.ascontiguousarray(rows), width, stride, phase)
     deviation, light = max(int(spectrum[0]), 1) ** 0.5, _light_checks(width)
     spectrum[0] = 0

@@ -122,7 +122,9 @@ def choose_parameters(placed: PlacedCode, blocks: list[Bits]) -> tuple[ReedSolom
     best, lowest_bit_first = min(costs, key=costs.__getitem__)
     rival = min((cost for (_, low), cost in costs.items() if low != lowest_bit_first), default=math.inf)
     is_close = rival < costs[best, lowest_bit_first] + SURE_ORDER_BITS
-    return best, lowest_bit_first, [BIT_ORDER_NOTE] * is_close
+    # The rarer order rests on convention alone, unless the payload or a scrambler speaks for it.
+    is_rarer = lowest_bit_first and rival < math.inf and low_bits >= LOWEST_BIT_BITS
+    return best, lowest_bit_first, [BIT_ORDER_NOTE] * (is_close or is_rarer)
 
 
 def _code_bits(code: ReedSolomon) -> float:
