@@ -22,13 +22,15 @@ VECTOR_BYTES, BLOCK_BYTES = 64, 16
 INDEX = ir.IntType(32)
 _FEATURES = os.environ.get("NUMBA_CPU_FEATURES", get_host_cpu_features())
 _IS_AVX2 = "+avx2" in _FEATURES and "+avx512bw" not in _FEATURES
+# A kernel that keeps many values alive works on one register of a vector at a time, or it would spill them.
+REGISTER_BYTES = 32 if _IS_AVX2 else VECTOR_BYTES
 
 
 class Vector(types.Type):
-    def __init__(self, element: Any) -> None:
+    def __init__(self, element: Any, size: int = VECTOR_BYTES) -> None:
         self.element = element
-        self.lanes = 8 * VECTOR_BYTES // element.bitwidth
-        super().__init__(f"Vector({element})")
+        self.lanes = 8 * size // element.bitwidth
+        super().__init__(f"Vector({self.lanes} x {element})")
 
 
 @register_model(Vector)
@@ -55,15 +57,24 @@ def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(INDEX, len(picks)), picks))
 
 
+def _loading(vector: Vector) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointee = context.get_value_type(vector)
+        return builder.load(address(context, builder, signature.args[0], args[0], args[1], pointee), align=1)
+
+    return generate
+
+
 @intrinsic
 def load(typing: Any, array: Any, offset: Any) -> Any:
     vector = Vector(array.dtype)
+    return vector(array, types.int64), _loading(vector)
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = address(context, builder, array, args[0], args[1], context.get_value_type(vector))
-        return builder.load(pointer, align=1)
 
-    return vector(array, types.int64), generate
+@intrinsic
+def load_like(typing: Any, array: Any, offset: Any, like: Any) -> Any:
+    """Load as many lanes as the vector `like` has."""
+    return like(array, types.int64, like), _loading(like)
 
 
 @intrinsic
@@ -108,14 +119,24 @@ def local_vectors(typing: Any, count: Any) -> Any:
     return types.CPointer(types.int8)(count), generate
 
 
-def _broadcast(element: Any) -> Any:
-    vector = Vector(element)
+def _broadcasting(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    empty = ir.Constant(context.get_value_type(signature.return_type), None)
+    return shuffle(builder, builder.insert_element(empty, args[0], INDEX(0)), empty, [0] * empty.type.count)
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        empty = ir.Constant(context.get_value_type(vector), None)
-        return shuffle(builder, builder.insert_element(empty, args[0], INDEX(0)), empty, [0] * vector.lanes)
 
-    return intrinsic(lambda typing, value: (vector(element), generate))
+def _broadcast(element: Any, size: int = VECTOR_BYTES) -> Any:
+    return intrinsic(lambda typing, value: (Vector(element, size)(element), _broadcasting))
+
+
+@intrinsic
+def full_like(typing: Any, value: Any, like: Any) -> Any:
+    """`value` in as many lanes as the vector `like` has."""
+    return like(like.element, like), _broadcasting
+
+
+@intrinsic
+def lane_count(typing: Any, vector: Any) -> Any:
+    return types.int64(vector), lambda context, builder, signature, args: ir.IntType(64)(vector.lanes)
 
 
 def _binary(emit: Callable[..., Any]) -> Any:
@@ -185,17 +206,17 @@ def _with_sign(builder: Any, size: Any, signs: Any) -> Any:
     if not _IS_AVX2:
         return builder.select(builder.icmp_signed("<", signs, zero), builder.sub(zero, size), size)
     # AVX2 has no masks, but one instruction for this, which LLVM does not choose. It takes 0 for a sign.
-    signs, lanes = builder.or_(signs, ir.Constant(size.type, 1)), list(range(VECTOR_BYTES))
-    half = ir.VectorType(size.type.element, VECTOR_BYTES // 2)
-    sign = cgutils.get_or_insert_function(
-        builder.module, ir.FunctionType(half, [half, half]), "llvm.x86.avx2.psign.b"
-    )
-    picks = lanes[: half.count], lanes[half.count :]
+    signs, lanes = builder.or_(signs, ir.Constant(size.type, 1)), list(range(size.type.count))
+    register = ir.VectorType(size.type.element, REGISTER_BYTES)
+    shape = ir.FunctionType(register, [register, register])
+    sign = cgutils.get_or_insert_function(builder.module, shape, "llvm.x86.avx2.psign.b")
+    picks = lanes[:REGISTER_BYTES], lanes[-REGISTER_BYTES:]  # the same twice, if there is one register
     low, high = (builder.call(sign, [shuffle(builder, v, v, part) for v in (size, signs)]) for part in picks)
     return shuffle(builder, low, high, lanes)
 
 
 bytes_of = _broadcast(types.int8)
+register_of = _broadcast(types.int8, REGISTER_BYTES)
 floats_of = _broadcast(types.float32)
 where_less = _choice("<")
 where_equal = _choice("==")

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from blindfec.decoding.graph import Graph
-from blindfec.decoding.min_sum.edges import LARGEST_MESSAGE, extrinsic_of, first_signs, send
+from blindfec.decoding.min_sum.edges import LARGEST_MESSAGE, Layers, extrinsic_of, send
 from blindfec.decoding.min_sum.lanes import LANES
 from blindfec.decoding.vectors import (
     add,
@@ -17,7 +16,6 @@ from blindfec.decoding.vectors import (
     larger,
     load,
     magnitude,
-    pointer_to,
     shift_right,
     smaller,
     store,
@@ -42,15 +40,15 @@ def _combine(small: Any, difference: Any, knee: Any) -> Any:
 
 
 @kernel
-def fine_pass(graph: Graph, places: Any, knee: int, vectors: Any) -> None:
+def fine_pass(layers: Layers, knee: int, vectors: Any) -> None:
     """Update every check once."""
-    starts, _, constants, _ = graph
+    starts, places, first_signs, _ = layers
     beliefs, messages, scratch, running = vectors
-    knees, old = bytes_of(knee), pointer_to(running, 0)
-    for check in range(len(constants)):
+    knees, old = bytes_of(knee), load(running, 0)
+    for check in range(len(first_signs)):
         begin, end = np.uint64(starts[check]), np.uint64(starts[check + 1])
         first = second = third = bytes_of(127)
-        signs = first_signs(np.int64(end - begin), constants[check])
+        signs = bytes_of(first_signs[check])
         for edge in range(begin, end):
             extrinsic = extrinsic_of(beliefs, places[edge], messages, edge, old)
             store(scratch, (edge - begin) * LANES, extrinsic)

@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Bits, Flags, Steps
 from blindfec.decoding.graph import Graph
+from blindfec.decoding.min_sum.edges import Layers, layers_of
 from blindfec.decoding.min_sum.fine_rule import fine_pass, knee_in_steps
 from blindfec.decoding.min_sum.lanes import LANES, fill_lanes, read_group, read_lane
-from blindfec.decoding.min_sum.offset_rule import offset_in_steps, offset_pass, runs_of
+from blindfec.decoding.min_sum.offset_rule import offset_in_steps, offset_pass
 from blindfec.decoding.min_sum.syndromes import decide, plainly_broken
 from blindfec.decoding.vectors import aligned_vectors, bytes_of, pointer_to, store
 from blindfec.gf2.bits import lowest_one, popcount
@@ -44,20 +45,19 @@ def by_one_rule(
         np.empty((count, width), np.uint8), np.zeros(count, np.bool_), np.zeros(count, np.int32)
     )
     heaviest = int(np.diff(graph.starts).max(initial=0))
-    sizes = padded, len(graph.columns) + heaviest, max(3 * heaviest, 2 * LANES), 1
+    sizes = padded, len(graph.columns), max(3 * heaviest, 2 * LANES), 1
     vectors = tuple(aligned_vectors(size, np.int8) for size in sizes)
     lanes = tuple(np.zeros((3, LANES), np.int64))
     decisions = np.empty(width, np.int64), np.empty(width, np.uint8)
     correction = (knee_in_steps if fine else offset_in_steps)(steps_an_llr)
-    places = np.append(graph.columns, np.zeros(heaviest, np.uint32)) * np.uint32(LANES)
-    rule = fine, correction, places, runs_of(graph, width)
-    _decode(graph, tests, steps.reshape(-1), limit, rule, results, vectors, lanes, decisions)
+    rule = fine, correction
+    _decode(layers_of(graph), tests, steps.reshape(-1), limit, rule, results, vectors, lanes, decisions)
     return results
 
 
 @kernel
 def _decode(
-    graph: Graph,
+    layers: Layers,
     tests: Graph,
     steps: Steps,
     limit: int,
@@ -68,7 +68,7 @@ def _decode(
     decisions: Any,
 ) -> None:
     """Free lanes take new frames once their idleness has cost as much as filling them does."""
-    fine, correction, places, runs = rule
+    fine, correction = rule
     words, success, iterations = results
     beliefs, _, scratch, running = vectors
     frames, sources, entries = lanes  # each lane's frame, where that starts in `steps`, and when it came in
@@ -77,7 +77,7 @@ def _decode(
     idleness = REFILL_COST
     padded, width = len(beliefs) // LANES, len(ones)
     # While the lanes iterate, the frames that come next and their rows of `words` are drawn into the cache.
-    fetched, stride = 0, len(graph.constants) * LANES // padded
+    fetched, stride = 0, len(layers.signs) * LANES // padded
     while busy or taken < len(words):
         if (idleness >= REFILL_COST or not busy) and taken < len(words):
             for lane in range(LANES):
@@ -89,13 +89,10 @@ def _decode(
             fill_lanes(steps, sources, running, beliefs, scratch)
             idleness, filled_at = 0, clock
         if fine:
-            fine_pass(graph, places, correction, vectors)
+            fine_pass(layers, correction, vectors)
         else:
             ahead = pointer_to(steps, fetched * padded), pointer_to(words, fetched * width)
-            if filled_at == clock:
-                offset_pass(graph, places, runs, correction, vectors, pointer_to(running, 0), ahead)
-            else:
-                offset_pass(graph, places, runs, correction, vectors, None, ahead)
+            offset_pass(layers, correction, vectors, filled_at == clock, ahead)
             fetched = min(fetched + stride, taken + LANES)
         store(running, 0, bytes_of(-1))
         clock += 1
