@@ -1,13 +1,12 @@
 """See a code through an additive scrambler: it cancels in the difference of two frames."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Collection, Generator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from blindfec.arrays import Floats
 from blindfec.budget import Budget
-from blindfec.layers.base.layer import Layer
 from blindfec.layers.scrambler.from_checks import MOST_CHECKS, solve_scrambler
 from blindfec.layers.scrambler.layer import Whitening
 
@@ -18,9 +17,13 @@ def differences(rows: Floats) -> Floats:
 
 
 def descrambling(
-    rows: Floats, checks: Sequence[NDArray[np.integer]], budget: Budget, inverted_outputs: bool = False
-) -> Generator[None, None, tuple[tuple[Layer, ...], float] | None]:
-    """The layers that make every check on the rows equal 0, and the bits that naming them took.
+    rows: Floats,
+    checks: Sequence[NDArray[np.integer]],
+    budget: Budget,
+    inverted_outputs: bool = False,
+    refused: Collection[int] = (),
+) -> Generator[None, None, tuple[Whitening, float] | None]:
+    """What must be taken off the rows for every check to equal 0, and the bits that naming it took.
 
     With `inverted_outputs`, the checks may instead all equal 1.
     """
@@ -35,5 +38,5 @@ def descrambling(
     for row, index in zip(matrix, surest, strict=True):
         row[checks[index]] = 1
     free = np.ones((1, len(surest)), np.uint8) if inverted_outputs else None
-    found = yield from solve_scrambler(matrix, (sums[surest] < 0).view(np.uint8), budget, free)
-    return (Whitening(found.inverted, found.sequence).layers(), found.naming_bits) if found else None
+    found = yield from solve_scrambler(matrix, (sums[surest] < 0).view(np.uint8), budget, free, refused)
+    return (Whitening(found.inverted, found.sequence), found.naming_bits) if found else None
