@@ -42,6 +42,7 @@ def test_names_are_distinct_and_state_the_true_size():
     "name",
     ["802.16e-672-448a", "ccsds-tc-128-64", "ccsds-ar4ja-1280-1024", "5g-nr-bg1-330-110", "5g-nr-bg2-140-70",
      "ft8-174-91", "golay-24-12", "bch-50-32", "rs-40-30", "ccsds-rs-255-239-depth2",
+     "ccsds-c2-8160-7136", "5g-nr-bg2-140-70-without-60-69", "ccsds-ar4ja-1280-1024-without-0-7",
      "random-100-50", "cyclic-256-0x11021"],
 )  # fmt: skip
 def test_the_message_comes_first(name):
@@ -82,6 +83,28 @@ def test_dvb_s2_accepts_the_frames_of_gnu_radios_encoder():
         assert not (np.add.reduceat(np.array(sink.data())[code.columns], code.starts[:-1]) % 2).any()
 
 
+def test_shortened_c2_has_the_standards_generator_matrix():
+    """Each circulant of that matrix has a first row that ends in 0. B(1,1) is as CCSDS 131.0-B prints it."""
+    code = catalogue.lookup("ccsds-c2-8160-7136")
+    messages = np.zeros((14, 7136), np.uint8)
+    messages[np.arange(14), 511 * np.arange(14)] = 1  # row 18 of each circulant
+    words = encode(code, messages)
+    firsts = np.roll(words[:, 7136:-2].reshape(14, 2, 511), -18, axis=2)
+    assert (code.n, code.k) == (8160, 7136) and not words[:, -2:].any() and not firsts[..., -1].any()
+    assert np.packbits([0, *firsts[0, 0]]).tobytes().hex().startswith("55bf56cc55283dfe")
+
+
+@pytest.mark.parametrize("mother", ["802.11n-648-324", "5g-nr-bg2-800-160", "ccsds-ar4ja-1280-1024"])
+def test_a_shortened_word_with_its_zeros_is_a_word_of_the_mother(mother):
+    code = catalogue.lookup(f"{mother}-without-40-69")
+    words = encode(code, np.random.default_rng(0).integers(0, 2, (5, code.k), np.uint8))
+    whole = catalogue.lookup(mother)
+    assert (code.n, code.k) == (whole.n - 30, whole.k - 30)
+    assert not (np.insert(words, [40] * 30, 0, axis=1).astype(int) @ whole.matrix.T % 2).any()
+    sent = np.delete(words, code.punctured, axis=1)
+    assert not (sent.astype(int) @ catalogue.sent_checks(code).matrix.T % 2).any()
+
+
 def test_spelling_is_forgiven():
     assert isinstance(catalogue.lookup(" CCSDS_TC_128_64 "), Code)
 
@@ -90,7 +113,10 @@ def test_spelling_is_forgiven():
     ("name", "hint"),
     [("wifi-648-324", "802.11n-648-324"), ("ft8", "ft8-174-91"), ("bch-63-46", "57, 51, 45"), ("", "lists"),
      ("rs-10-20", "no code"), ("rs-0-0", "no code"), ("bch-0-0", "no BCH"), ("bch-999999-9", "no code"),
-     ("random-9-9", "0 < k < n"), ("cyclic-8-0x11d", "degree"), ("cyclic-8-0x0", "degree")],
+     ("random-9-9", "0 < k < n"), ("cyclic-8-0x11d", "degree"), ("cyclic-8-0x0", "degree"),
+     ("ft8-174-91-without-0-90", "a run"), ("ft8-174-91-without-90-91", "a run"),
+     ("ft8-174-91-without-9-3", "a run"), ("5g-nr-bg2-800-160-without-0-9", "a run"),
+     ("bch-63-45-without-0-3", "a run"), ("ft8-174-91-without-0-3-without-0-3", "a run")],
 )  # fmt: skip
 def test_a_wrong_name_gets_a_hint(name, hint):
     with pytest.raises(InputError, match=hint):

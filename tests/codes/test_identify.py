@@ -95,3 +95,9 @@ def test_the_algebra_is_read_back_from_any_basis(facts):
 )  # fmt: skip
 def test_other_codes_have_no_algebra(code):
     assert with_algebraic(replace(code, algebraic=None)).algebraic is None
+
+
+def test_a_shortened_listed_code_is_named_only_from_the_catalogue():
+    name = "802.11n-648-324-without-224-323"
+    bare = Code.from_words(lookup(name).words, 548)
+    assert (identify(bare).name, identify(bare, catalog=False).name) == (name, None)

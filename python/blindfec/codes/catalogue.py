@@ -19,6 +19,7 @@ from blindfec.codes.constructions import (
     extend,
     random_code,
     reed_solomon,
+    shorten,
 )
 from blindfec.codes.field import CCSDS_FIELD, STANDARD_FIELD
 from blindfec.codes.lifting import Lifting
@@ -36,7 +37,11 @@ SPELLED_FAMILIES: dict[str, tuple[Callable[[int, int], Code], int]] = {
 
 @dataclass(frozen=True)
 class Entry:
-    """`n` and `k` count bits, though a Reed-Solomon name counts symbols. `make` gives the matrix."""
+    """A code that has a name. `make` gives its matrix.
+
+    `n` and `k` count bits, though a Reed-Solomon name counts symbols. A shortened code is its `mother`
+    without the `omitted` columns of H.
+    """
 
     name: str
     family: str
@@ -45,12 +50,38 @@ class Entry:
     make: Callable[[], Code | Lifting]
     ldpc: bool = False
     algebraic: Algebraic | None = None
+    mother: "Entry | None" = None
+    omitted: range = range(0)
 
     @cached_property
     def circulant_size(self) -> int:
-        """1 where H, as it stands, has no circulants."""
+        """That of H as it stands, or before it was shortened. It is 1 where H has no circulants."""
+        if self.mother:
+            return self.mother.circulant_size
         made = self.make()
         return made.z if isinstance(made, Lifting) else 1
+
+    @property
+    def leading_message(self) -> int:
+        """How many of the first columns are message. The basic C2 has two more among its parity."""
+        return self.k - 2 * (self.name.startswith("ccsds-c2-8176-7156"))
+
+    @cached_property
+    def leading_punctured(self) -> int:
+        """How many of the first columns are not sent."""
+        made = self.make()
+        return len(made.punctured) if 0 in made.punctured else 0
+
+    @property
+    def sent_omitted(self) -> range:
+        """`omitted`, counted among the columns that the mother sends."""
+        unsent = self.mother.leading_punctured if self.mother else 0
+        return range(self.omitted.start - unsent, self.omitted.stop - unsent)
+
+    def can_omit(self, columns: range) -> bool:
+        """Whether the code can be shortened by these columns: message bits that are sent, but not all."""
+        inside = self.leading_punctured <= columns.start < columns.stop <= self.leading_message
+        return self.ldpc and not self.mother and inside and len(columns) < self.k
 
 
 def names() -> list[str]:
@@ -74,14 +105,44 @@ def entries_of_length(n: int) -> list[Entry]:
     return [entry for entry in entries() if entry.n == n] + cut
 
 
+@lru_cache(maxsize=64)
+def shortened(mother: Entry, omitted: range) -> Entry:
+    name = f"{mother.name}-without-{omitted.start}-{omitted.stop - 1}"
+    n, k = mother.n - len(omitted), mother.k - len(omitted)
+    return Entry(
+        name, mother.family, n, k, lambda: shorten(build(mother), omitted), True, None, mother, omitted
+    )
+
+
+def shortened_to(n: int) -> Iterator[Entry]:
+    """The listed LDPC codes of up to twice this length, less the start or the end of their message."""
+    for mother in entries():
+        if mother.ldpc and n < mother.n <= 2 * n:
+            count, first, end = mother.n - n, mother.leading_punctured, mother.leading_message
+            for omitted in dict.fromkeys((range(first, first + count), range(end - count, end))):
+                if mother.can_omit(omitted):
+                    yield shortened(mother, omitted)
+
+
+def entry_named(name: str) -> Entry | None:
+    """The listed code of exactly this name, or one that is made of it by cutting or shortening."""
+    if run := re.fullmatch(r"(.+?)-without-([0-9]{1,6})-([0-9]{1,6})", name):
+        mother, omitted = entry_named(run[1]), range(int(run[2]), int(run[3]) + 1)
+        return shortened(mother, omitted) if mother and mother.can_omit(omitted) else None
+    cut = re.fullmatch(r"5g-nr-bg[12]-([0-9]{1,6})-[0-9]+", name)
+    listed = entries_of_length(int(cut[1])) if cut else entries()
+    return next((entry for entry in listed if entry.name == name), None)
+
+
 def lookup(name: str) -> Code:
     """The code of this name, in any letter case: a listed one, or one that the name spells out."""
     spelled = name.strip().lower().replace("_", "-")
+    if entry := entry_named(spelled):
+        return build(entry)
+    if "-without-" in spelled and entry_named(spelled.partition("-without-")[0]):
+        raise InputError(f"no code is named {name!r}; an LDPC code can go without a run of its sent message")
     numbers = re.fullmatch(r"(.+?)-([0-9]{1,6})-([0-9]{1,6})", spelled)
     family, n, k = (numbers[1], int(numbers[2]), int(numbers[3])) if numbers else ("", 0, 0)
-    for entry in (*entries(), *entries_of_length(n)):
-        if entry.name == spelled:
-            return build(entry)
     if family in SPELLED_FAMILIES and n <= SPELLED_FAMILIES[family][1]:
         return replace(SPELLED_FAMILIES[family][0](n, k), name=spelled)
     if polynomial := re.fullmatch(r"cyclic-([0-9]{1,4})-(0x[0-9a-f]+)", spelled):
@@ -101,8 +162,7 @@ def suggestions(name: str) -> list[str]:
 def build(entry: Entry) -> Code:
     made = entry.make()
     code = made.code() if isinstance(made, Lifting) else made
-    # C2's first k columns are no information set: two of its message bits lie among the parity.
-    message = None if entry.family == "CCSDS C2" else tuple(range(entry.k))
+    message = tuple(range(entry.k)) if entry.leading_message == entry.k else None
     return replace(code, name=entry.name, message_positions=message)
 
 
@@ -113,8 +173,10 @@ def sent_checks(code: Code) -> Code:
 
 @lru_cache(maxsize=4)
 def _without_punctured(code: Code) -> Code:
-    entry = next((entry for entry in entries_of_length(code.n) if entry.name == code.name), None)
-    made = entry.make() if entry else None
+    entry = entry_named(code.name or "")
+    if not entry or entry.n != code.n:
+        return code
+    made = (entry.mother or entry).make()
     if not isinstance(made, Lifting) or code.check_count != len(made.rows) * made.z:
         return code
     sent, sums = made.as_sent()
@@ -122,7 +184,7 @@ def _without_punctured(code: Code) -> Code:
     for total, terms in zip(constants, sums, strict=True):
         for row, turn in terms:
             total ^= np.roll(code.constants.reshape(-1, made.z)[row], -turn)
-    return replace(sent.code(), constants=constants.ravel())
+    return replace(shorten(sent.code(), entry.sent_omitted), constants=constants.ravel())
 
 
 def name_of(facts: Algebraic, k: int) -> str | None:
@@ -168,9 +230,9 @@ def _ldpc_codes() -> Iterator[Entry]:
     for k in (1024, 4096, 16384):
         for n in (2 * k, 3 * k // 2, 5 * k // 4):
             yield _ldpc("ccsds-ar4ja", "CCSDS AR4JA", n, k, partial(standards.ar4ja, n, k))
-    yield _ldpc(
-        "ccsds-c2", "CCSDS C2", 8176, 7156, partial(standards.tabulated, "ccsds", "c2 8176", 8176, 511)
-    )
+    yield (c2 := _ldpc("ccsds-c2", "CCSDS C2", 8176, 7156, standards.c2))
+    c2_shortened = _ldpc("ccsds-c2", "CCSDS C2", 8160, 7136, standards.c2_shortened)
+    yield replace(c2_shortened, mother=c2, omitted=standards.C2_OMITTED)
     for n, file in standards.DVB_TABLES.items():
         for k in map(int, standards.table(file)):
             yield _ldpc("dvb-s2", "DVB-S2", n, k, partial(standards.dvb_s2, n, k))

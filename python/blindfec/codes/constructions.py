@@ -93,6 +93,18 @@ def extend(code: Code) -> Code:
     return Code.from_rows([*code.rows, range(code.width + 1)], code.width + 1, [*code.constants, 0])
 
 
+def shorten(code: Code, omitted: range) -> Code:
+    """The words of `code` that are 0 in a run of columns, without those columns. Every row is kept."""
+    kept = (code.columns < omitted.start) | (code.columns >= omitted.stop)
+    columns = code.columns[kept]
+    columns[columns >= omitted.stop] -= len(omitted)
+    starts = np.append(0, np.cumsum(kept))[code.starts].astype(np.int32)
+    punctured = tuple(
+        c if c < omitted.start else c - len(omitted) for c in code.punctured if c not in omitted
+    )
+    return Code(code.width - len(omitted), starts, columns, code.constants, punctured=punctured)
+
+
 def interleave(code: Code, depth: int, symbol_bits: int = 1) -> Code:
     """`depth` codewords sent by turns, `symbol_bits` bits at a time."""
     if depth < 1 or symbol_bits < 1 or code.width % symbol_bits:

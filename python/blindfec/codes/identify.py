@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import reduce
+from itertools import chain
 
 import numpy as np
 
@@ -82,9 +83,10 @@ def _interleaving(code: Code, sample: Words) -> tuple[int, int]:
 
 
 def _name(code: Code, sample: Words) -> str | None:
-    """The listed code that this is, or the LDPC code that carries it, as one carries a CRC."""
+    """The listed code that this is, perhaps shortened, or the LDPC code that carries it with a CRC."""
     sent = np.delete(sample, code.punctured)
-    for entry in catalogue.entries_of_length(code.n):
+    shortened = (entry for entry in catalogue.shortened_to(code.n) if entry.k == code.k)
+    for entry in chain(catalogue.entries_of_length(code.n), shortened):
         fits = entry.k == code.k or (entry.ldpc and entry.k / 2 < code.k < entry.k)
         if fits and holds(catalogue.sent_checks(catalogue.build(entry)), sent):
             return entry.name

@@ -6,9 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from blindfec.codes.code import Code
+from blindfec.codes.constructions import shorten
 from blindfec.codes.entries import from_entries
 from blindfec.codes.lifting import Lifting
 
+C2_CIRCULANT, C2_MESSAGE_BLOCKS = 511, 14
+C2_OMITTED, C2_PADDING = range(18), 2
+# For each block of C2's parity, the message blocks whose circulant in the generator matrix has odd weight.
+C2_ODD_CIRCULANTS = ((5, 6, 8, 9, 10, 13), (4, 5, 7, 9, 10, 11, 12, 13))
 DVB_GROUP = 360
 DVB_TABLES = {16200: "dvb-s2", 64800: "dvb-s2-normal"}  # by the length of a frame
 # Each of 5G's lifting sizes is one of these times a power of two, which picks its set of shifts.
@@ -67,6 +72,23 @@ def ar4ja(n: int, k: int) -> Lifting:
         for quarter in range(4)
     ]
     return Lifting(rows, z, n + size, range(n, n + size))
+
+
+def c2() -> Lifting:
+    return tabulated("ccsds", "c2 8176", 8176, C2_CIRCULANT)
+
+
+def c2_shortened() -> Code:
+    """The (8160,7136) code: C2 without its first 18 bits, which are zeros, and with two zeros appended.
+
+    C2's rows still hold when a whole block of parity is inverted. The standard's generator matrix allows
+    only one of the two, which takes one dense check for each block.
+    """
+    basic = c2().code()
+    blocks = np.arange(basic.width).reshape(-1, C2_CIRCULANT)
+    dense = [blocks[[*odd, C2_MESSAGE_BLOCKS + i]].ravel() for i, odd in enumerate(C2_ODD_CIRCULANTS)]
+    padding = [[basic.width + i] for i in range(C2_PADDING)]
+    return shorten(Code.from_rows([*basic.rows, *padding, *dense], basic.width + C2_PADDING), C2_OMITTED)
 
 
 def new_radio(graph: int, z: int, n: int) -> Lifting:

@@ -39,7 +39,7 @@ def from_catalogue(sync: FrameSync, hints: Hints, budget: Budget) -> Generator[N
     if sync.base.marker and len(sync.pieces) < FEWEST_ROWS:
         header, steps = 0, recognise(max(sync.pieces, key=len), budget, hints.n)
     elif sync.base.marker:
-        steps = recognise_frames(_rows(sync, header), budget)
+        steps = recognise_frames(_rows(sync, header), budget, hints.n or sync.payload)
     elif hints.n and hints.offset is not None:
         steps = recognise_frames(cut(sync.pieces[0], hints.n), budget)
     else:

@@ -13,10 +13,12 @@ from blindfec.channel.symbols import levelled, signs
 from blindfec.codes import catalogue
 from blindfec.codes.catalogue import Entry
 from blindfec.codes.code import Code
+from blindfec.codes.entries import with_rows
 from blindfec.codes.lifting import Lifting
 from blindfec.codes.samples import check_sums
 from blindfec.layers.block.excerpts import best_first, far_apart
 from blindfec.layers.block.finding import Finding
+from blindfec.layers.block.recognise.dense_checks import dense_rows, with_dense_constants
 from blindfec.layers.block.recognise.screen import hard_limit
 from blindfec.layers.block.recognise.syndromes import Syndromes, soft_syndromes
 from blindfec.layers.block.whitening import pattern
@@ -43,11 +45,14 @@ def prove_code(frames: Floats, entry: Entry) -> tuple[float, Finding] | None:
     if beliefs.shape[1] < FEWEST_FRAMES:
         return None
     checks = catalogue.sent_checks(catalogue.build(entry))
+    checks = with_rows(checks, ~dense_rows(checks))
+    # A shortened code was chosen among every start and length of the omitted run.
+    hypotheses = HYPOTHESES * (entry.mother.k**2 if entry.mother else 1)
     found = soft_syndromes(beliefs, checks)
 
     def proves(evidence: float, constants: Bits, agreement: Doubles) -> bool:
         unbiased = -signs(constants) * found.biased @ found.due <= MOST_BIASED * agreement @ found.due
-        enough = evidence >= math.log(HYPOTHESES / FALSE_ALARM)
+        enough = evidence >= math.log(hypotheses / FALSE_ALARM)
         return bool(enough and unbiased and _fits(agreement, found, checks, entry, ber))
 
     constants = max(_known_patterns(checks), key=lambda constants: -signs(constants) * found.seen @ found.due)
@@ -62,8 +67,9 @@ def prove_code(frames: Floats, entry: Entry) -> tuple[float, Finding] | None:
         doubt = np.exp(-np.logaddexp(0, 2 * expected * np.abs(found.seen))).sum()
         if doubt > 0.05:
             notes.append(f"The scrambler's constants are unsure: {doubt:.1f} are expected to be wrong.")
-    false_alarm = HYPOTHESES * math.exp(-min(evidence, 700))
-    return evidence, Finding(_with_constants(entry, constants), false_alarm, notes=tuple(notes))
+    code = with_dense_constants(_with_constants(entry, constants), frames)
+    false_alarm = hypotheses * math.exp(-min(evidence, 700))
+    return (evidence, Finding(code, false_alarm, notes=tuple(notes))) if code else None
 
 
 def _beliefs(frames: Floats, entry: Entry) -> tuple[Floats, float]:
@@ -116,11 +122,13 @@ def _fits(agreement: Doubles, found: Syndromes, checks: Code, entry: Entry, ber:
 
 def _with_constants(entry: Entry, sent: Bits) -> Code:
     """The listed code with constants that give these on the sent columns."""
-    code, made = catalogue.build(entry), entry.make()
+    code, made = catalogue.build(entry), (entry.mother or entry).make()
     if not sent.any():
         return code
-    if not isinstance(made, Lifting):
-        return replace(code, constants=sent)
+    if not code.punctured or not isinstance(made, Lifting):
+        constants = np.zeros(code.check_count, np.uint8)
+        constants[~dense_rows(code)] = sent
+        return replace(code, constants=constants)
     constants = np.zeros((len(made.rows), made.z), np.uint8)
     constants[[terms[0][0] for terms in made.as_sent()[1]]] = sent.reshape(-1, made.z)
     return replace(code, constants=constants.ravel())

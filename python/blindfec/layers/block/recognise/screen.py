@@ -1,6 +1,6 @@
 """How far a code's checks stray from chance at every offset, on hard bits with one frame a bit."""
 
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,9 @@ from blindfec.budget import Budget
 from blindfec.codes import catalogue
 from blindfec.codes.catalogue import Entry
 from blindfec.codes.code import Code
+from blindfec.codes.constructions import shorten
 from blindfec.codes.lifting import Lifting
-from blindfec.gf2.bits import pack, popcount, transpose
+from blindfec.gf2.bits import pack, popcount, transpose, weights
 from blindfec.jit import kernel
 
 SCREENED_FRAMES = 256
@@ -22,6 +23,10 @@ WANTED_ENERGY = 100  # squared deviations
 SOFT_GAIN = 1.4  # how far past the limit for hard bits a soft decoder works
 MOST_RIVALS = 10
 RIVAL_LAG = 15.0  # in log-likelihood
+# The log-likelihood by which the best offset must lead, since a wrong one makes some checks false.
+CLEAR_LEAD = 7.0
+# A column is fixed if one value leads by so many deviations, or by this share of the frames.
+FIXED_DEVIATIONS, FIXED_SHARE = 3.5, 0.7
 LONGEST_HEADER = 4096
 TILE = 512
 
@@ -36,8 +41,9 @@ class Screen:
 
     def by_light_checks(self, entry: Entry, budget: Budget) -> Doubles:
         """In standard deviations, for each offset."""
-        checks = _light_checks(entry, LIGHT_CHECK_WORDS // len(self._columns))
-        scores = self._scores(checks, 0, self._offsets(entry), budget)
+        checks = _light_checks(entry.mother or entry, LIGHT_CHECK_WORDS // len(self._columns))
+        checks = shorten(checks, entry.sent_omitted) if entry.mother else checks
+        scores = self._scores(self._columns, checks, 0, self._offsets(entry), budget)
         if scores.shape[1] >= entry.n:
             # Silence and idle frames raise every offset, and widen the scatter beyond that of chance.
             low, high = np.quantile(scores[:, :: 1 + entry.n // 256], (0.25, 0.75), axis=1, keepdims=True)
@@ -46,30 +52,62 @@ class Screen:
 
     def best_near(self, entry: Entry, peak: int, budget: Budget) -> list[int]:
         """The likeliest offsets. Most checks of a quasi-cyclic code hold a little off, so all must vote."""
-        checks, reach = catalogue.sent_checks(catalogue.build(entry)), max(8, entry.circulant_size // 2)
+        checks, reach = catalogue.sent_checks(catalogue.build(entry)), _reach(entry)
         offsets = np.unique(np.arange(peak - reach, peak + reach + 1) % self._offsets(entry))
         ranges = np.split(offsets, 1 + np.flatnonzero(np.diff(offsets) > 1))
         budget.spend(1e-5 * entry.n)  # for the proof that follows
-        scores = [self._scores(checks, int(part[0]), len(part), budget) for part in ranges]
-        likelihoods = np.hstack(scores).max(axis=0).clip(0) ** 2 / 2
+        scores = [self._scores(self._columns, checks, int(part[0]), len(part), budget) for part in ranges]
+        likelihoods = _as_likelihoods(np.hstack(scores))
         best = np.argsort(-likelihoods, kind="stable")[:MOST_RIVALS]
         return offsets[best[likelihoods[best] >= likelihoods.max() - RIVAL_LAG]].tolist()
+
+    def likelihood(self, checks: Code, offset: int, budget: Budget) -> float:
+        """The log-likelihood ratio of words at one offset. They may overhang the rows, where bits are 0."""
+        before, after = max(0, -offset), max(0, offset + checks.width - self._span)
+        columns = np.pad(self._denoised, ((0, 0), (before, after)))
+        return float(_as_likelihoods(self._scores(columns, checks, offset + before, 1, budget))[0])
+
+    def is_better_outside(self, entry: Entry, offset: int, budget: Budget) -> bool:
+        """Whether the words clearly start a little off, where the rows do not hold all of them."""
+        checks, last = catalogue.sent_checks(catalogue.build(entry)), self._span - entry.n
+        near = (
+            offset + sign * (1 << power) for power in range(_reach(entry).bit_length()) for sign in (1, -1)
+        )
+        outside = [self.likelihood(checks, other, budget) for other in near if not 0 <= other <= last]
+        return bool(outside) and max(outside) >= self.likelihood(checks, offset, budget) + CLEAR_LEAD
+
+    @cached_property
+    def _denoised(self) -> Words:
+        """Fixed columns without their errors. Otherwise a word would gain by leaving them out."""
+        ones = weights(np.ascontiguousarray(self._columns.T))
+        excess = min(FIXED_DEVIATIONS * np.sqrt(self._frames), FIXED_SHARE * self._frames)
+        columns = self._columns.copy()
+        columns[:, self._frames - 2 * ones >= excess] = 0
+        columns[:, 2 * ones - self._frames >= excess] = pack(np.ones((1, self._frames), np.uint8)).T
+        return columns
 
     def _offsets(self, entry: Entry) -> int:
         return min(self._span - entry.n + 1, max(entry.n, LONGEST_HEADER))
 
-    def _scores(self, checks: Code, first: int, count: int, budget: Budget) -> Doubles:
+    def _scores(self, columns: Words, checks: Code, first: int, count: int, budget: Budget) -> Doubles:
         """With the checks voting together, and with each free to choose its sign."""
         budget.spend(2e-4 + 2e-10 * len(checks.columns) * len(self._columns) * count)
-        even, odd, energy = _excesses(
-            self._columns, self._frames, checks.starts, checks.columns, first, count
-        )
+        even, odd, energy = _excesses(columns, self._frames, checks.starts, checks.columns, first, count)
         trials = checks.check_count * self._frames
         # Inverting the stream turns the checks of odd weight. A scrambler turns any, which leaves energy:
         # a chi-square, made normal by Wilson and Hilferty's cube root.
         variance = 2 / (9 * checks.check_count)
         scrambled = (np.cbrt(energy / trials) - 1 + variance) / np.sqrt(variance)
         return np.array([(even + np.abs(odd)) / np.sqrt(trials), scrambled])
+
+
+def _reach(entry: Entry) -> int:
+    """How many columns off a word can be and still meet many checks."""
+    return max(8, entry.circulant_size // 2)
+
+
+def _as_likelihoods(scores: Doubles) -> Doubles:
+    return scores.max(axis=0).clip(0) ** 2 / 2
 
 
 @cache
