@@ -69,11 +69,13 @@ def test_shortened_c2_needs_the_standards_choice_of_parity():
     assert prove_code(rows_of(words, 0.005), entry_named(C2)) is None
 
 
-def test_a_ccsds_link_with_shortened_c2_is_recovered_and_decoded():
+@pytest.mark.parametrize("marker", [ASM, ASM[:0]])
+def test_a_link_with_shortened_c2_is_recovered_and_decoded(marker):
+    """With no marker, the zeros that end one word and the fields that start the next pass for one."""
     messages = np.random.default_rng(0).integers(0, 2, (24, 7136), np.uint8)
     messages[:, :16] = messages[0, :16]  # a transfer frame starts with fixed fields
     words = encode(lookup(C2), messages)
-    stream = received(np.hstack([np.tile(ASM, (24, 1)), words ^ scrambler_bits("ccsds", 8160)]), 0.01)
+    stream = received(np.hstack([np.tile(marker, (24, 1)), words ^ scrambler_bits("ccsds", 8160)]), 0.01)
     found = recover(stream)
     assert (found.status, found.code.name, found.framing.scrambler) == ("complete", C2, "ccsds")
     assert np.array_equal(decode(stream, found).words, messages)

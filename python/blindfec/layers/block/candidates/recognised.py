@@ -8,12 +8,13 @@ import numpy as np
 from blindfec.arrays import Floats
 from blindfec.budget import Budget
 from blindfec.channel.symbols import cut
+from blindfec.codes.catalogue import entries_of_length
 from blindfec.codes.code import Code
 from blindfec.codes.identify import with_algebraic
 from blindfec.decoding.decoder import Decoder
 from blindfec.layers.base.hints import Hints
 from blindfec.layers.block.candidate import Candidate
-from blindfec.layers.block.candidates.syncs import as_differential
+from blindfec.layers.block.candidates.syncs import as_differential, plain_sync
 from blindfec.layers.block.finding import Finding
 from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.recognise import recognise, recognise_frames
@@ -45,6 +46,11 @@ def from_catalogue(sync: FrameSync, hints: Hints, budget: Budget) -> Generator[N
     else:
         steps = recognise(sync.pieces[0], budget, hints.n)
     finding = yield from steps
+    period = sync.base.period if sync.base.marker and not (sync.exact or sync.reframed) else None
+    if not finding and period and hints.n in (None, period) and entries_of_length(period):
+        # The marker may be a fixed field with bits of the same word on both sides of it.
+        sync, header = plain_sync(sync.stream, hints, sync.base.differential), 0
+        finding = yield from recognise(sync.pieces[0], budget, period)
     return _placed(sync, finding, hints, header) if finding else None
 
 
