@@ -27,7 +27,7 @@ bits = np.frombuffer(sys.stdin.buffer.read(), np.uint8).reshape(int(sys.argv[2])
 """
 OURS = """
 from blindfec.codes.catalogue import lookup
-from blindfec.decoding.algebraic import decode_algebraic
+from blindfec.decoding.chase import decode_algebraic
 code, words = lookup(name), np.float32(12) * bits - 6
 decode = lambda words: decode_algebraic(code, words)[1]
 """

@@ -19,8 +19,8 @@ import numpy as np
 from blindfec import Code, load_code, save_code, simulate
 from blindfec.channel.simulator import sigma_for_ber
 from blindfec.decoding.graph import graph_of
-from blindfec.decoding.levels import Levels
 from blindfec.decoding.min_sum.schedule import by_one_rule
+from blindfec.decoding.quantiser import Quantiser
 
 AFF3CT = [program for program in os.environ.get("AFF3CT_DECODERS", "").split(os.pathsep) if program]
 SYMBOLS, REPEATS = 1 << 22, 30
@@ -31,9 +31,9 @@ def ours(code, symbols, iterations, stop_early):
     """Seconds and words. Moving frames into and out of the lanes counts, as it does for AFF3CT."""
     never = Code.from_rows([[]], code.width, [1])
     graph, tests = graph_of(code), graph_of(code if stop_early else never)
-    levels = Levels(code.k / code.n)
-    steps, started = levels.steps(symbols), time.perf_counter()
-    words, _, _ = by_one_rule(graph, tests, steps, code.width, levels.steps_an_llr, iterations, fine=False)
+    quantiser = Quantiser(code.k / code.n)
+    steps, started = quantiser.steps(symbols), time.perf_counter()
+    words, _, _ = by_one_rule(graph, tests, steps, code.width, quantiser.steps_an_llr, iterations, fine=False)
     return time.perf_counter() - started, words
 
 

@@ -9,7 +9,8 @@ from blindfec.codes.catalogue import lookup
 from blindfec.codes.constructions import algebraic_code, bch
 from blindfec.codes.encoder import encode
 from blindfec.codes.samples import check_sums
-from blindfec.decoding.algebraic import Corrector, decode_algebraic
+from blindfec.decoding.algebraic import Corrector
+from blindfec.decoding.chase import decode_algebraic
 from streams import codewords, received
 
 CODES = [

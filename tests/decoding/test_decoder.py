@@ -125,11 +125,7 @@ def test_any_batching_and_any_threads_give_the_same_result(make):
     decoder = Decoder(code, jobs=3)
     pieces = np.split(symbols, [0, 1, 70])
     assert 0 < whole.success.mean() < 1
-    for result in (
-        decoder.decode(symbols),
-        decoder.join(map(decoder.decode, pieces)),
-        decoder.join(decoder.decode_stream(pieces)),
-    ):
+    for result in (decoder.decode(symbols), decoder.join(map(decoder.decode, pieces))):
         assert all(np.array_equal(*pair) for pair in zip(result, whole, strict=True))
 
 

@@ -8,11 +8,11 @@ import pytest
 
 from blindfec import Code, load_code, simulate
 from blindfec.decoding.graph import graph_of
-from blindfec.decoding.levels import Levels
 from blindfec.decoding.min_sum.edges import LARGEST_MESSAGE
 from blindfec.decoding.min_sum.fine_rule import knee_in_steps
 from blindfec.decoding.min_sum.offset_rule import offset_in_steps
 from blindfec.decoding.min_sum.schedule import by_one_rule, min_sum
+from blindfec.decoding.quantiser import Quantiser
 
 
 def fine_sizes(sizes, steps_an_llr):
@@ -66,11 +66,11 @@ def irregular_code(width):
 @pytest.mark.parametrize("fine", [False, True])
 @pytest.mark.parametrize(("width", "frames"), [(40, 1), (64, 64), (65, 65), (200, 700)])
 def test_every_frame_ends_as_in_a_plain_decoder(width, frames, fine):
-    code, levels = irregular_code(width), Levels(0.6)
-    steps = levels.steps(simulate(code, frames, ber=0.05)[0])
+    code, quantiser = irregular_code(width), Quantiser(0.6)
+    steps = quantiser.steps(simulate(code, frames, ber=0.05)[0])
     graph = graph_of(code)
-    results = by_one_rule(graph, graph, steps, width, levels.steps_an_llr, 12, fine)
-    plain = plain_min_sum(code, steps, levels.steps_an_llr, 12, fine)
+    results = by_one_rule(graph, graph, steps, width, quantiser.steps_an_llr, 12, fine)
+    plain = plain_min_sum(code, steps, quantiser.steps_an_llr, 12, fine)
     for result, expected in zip(results, plain, strict=True):
         assert np.array_equal(result, expected)
     if frames > 100:  # lanes were refilled at different times, after successes and failures
@@ -80,8 +80,8 @@ def test_every_frame_ends_as_in_a_plain_decoder(width, frames, fine):
 def test_the_fine_rule_saves_frames_that_the_quick_one_loses():
     code = load_code("802.11n-648-324")
     symbols, sent = simulate(code, 1000, ber=0.125)
-    graph, levels = graph_of(code), Levels(0.5)
-    job = graph, graph, levels.steps(symbols), 648, levels.steps_an_llr, 20
+    graph, quantiser = graph_of(code), Quantiser(0.5)
+    job = graph, graph, quantiser.steps(symbols), 648, quantiser.steps_an_llr, 20
     quick, both = by_one_rule(*job, fine=False), min_sum(*job)
     assert both.success[quick.success].all() and both.success.sum() >= quick.success.sum() + 10
     assert (both.words == sent).all(axis=1)[both.success].mean() > 0.99
@@ -92,9 +92,9 @@ def test_the_fine_rule_saves_frames_that_the_quick_one_loses():
 def test_saturated_beliefs_stay_right_however_long_they_iterate(fine):
     code = load_code("802.11n-648-324")
     symbols, sent = simulate(code, 64, ber=0.07)
-    never, levels = Code.from_rows([[]], code.width, [1]), Levels(0.5)
+    never, quantiser = Code.from_rows([[]], code.width, [1]), Quantiser(0.5)
     words, success, counts = by_one_rule(
-        graph_of(code), graph_of(never), levels.steps(symbols), 648, levels.steps_an_llr, 200, fine
+        graph_of(code), graph_of(never), quantiser.steps(symbols), 648, quantiser.steps_an_llr, 200, fine
     )
     assert np.array_equal(words, sent) and not success.any() and (counts == 200).all()
 

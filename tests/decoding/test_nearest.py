@@ -11,9 +11,9 @@ from blindfec.codes.constructions import interleave, random_code
 from blindfec.codes.encoder import encode
 from blindfec.decoding import adaptive
 from blindfec.decoding.decoder import Decoder
-from blindfec.decoding.levels import Levels
 from blindfec.decoding.nearest import LOG_PATTERNS, SLOPES, _largest_costs
 from blindfec.decoding.parts import split
+from blindfec.decoding.quantiser import Quantiser
 from blindfec.gf2.bits import pack, unpack
 
 
@@ -46,7 +46,7 @@ def test_a_step_matches_plain_min_sum():
 
 
 def test_no_more_patterns_lie_within_a_cost_than_its_budget_allows():
-    steps = Levels(0.5).steps(np.random.default_rng(2).normal(1, 0.7, (30, 14)))[:, :14].copy()
+    steps = Quantiser(0.5).steps(np.random.default_rng(2).normal(1, 0.7, (30, 14)))[:, :14].copy()
     costs = np.array(list(itertools.product((0, 1), repeat=14))) @ np.abs(steps).T
     (largest,) = _largest_costs(steps, np.log([1000.0]), SLOPES, LOG_PATTERNS)
     counts = (costs <= largest).sum(axis=0)

@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 from numpy.typing import NDArray
 
+from blindfec.codes.counting import cyclotomic_coset
+
 
 @dataclass(frozen=True)
 class Algebraic:
@@ -41,7 +43,7 @@ class Algebraic:
         if self.kind != "bch":
             return self.roots * self.degree
         exponents = [self.step * (self.first_root + i) for i in range(self.roots)]
-        return len({(e << i) % ((1 << self.degree) - 1) for e in exponents for i in range(self.degree)})
+        return len({root for exponent in exponents for root in cyclotomic_coset(exponent, self.degree)})
 
     def separate(self, frames: NDArray[Any]) -> NDArray[Any]:
         """The `depth` words of each frame, one a row."""

@@ -11,12 +11,12 @@ from blindfec.gf2.basis import Basis
 
 
 def circulant_size(code: Code) -> int | None:
-    """The largest z for which turning every block of z columns keeps the code: n if it is cyclic."""
+    """The largest z for which rotating every block of z columns keeps the code: n if it is cyclic."""
     if not code.check_count or not code.k:
         return None
     sample = sample_of(code)
-    turned = ((z, np.roll(sample.reshape(-1, z), 1, axis=1).ravel()) for z in divisors(code.width)[:0:-1])
-    return next((z for z, words in turned if holds(code, words)), None)
+    rotated = ((z, np.roll(sample.reshape(-1, z), 1, axis=1).ravel()) for z in divisors(code.width)[:0:-1])
+    return next((z for z, words in rotated if holds(code, words)), None)
 
 
 def base_matrix(code: Code, z: int) -> Integers | None:
@@ -40,13 +40,13 @@ def base_matrix(code: Code, z: int) -> Integers | None:
 
 
 def _one_row_an_orbit(code: Code, z: int) -> list[list[int]]:
-    """The first row of H among each set of rows that are turns of one another."""
+    """The first row of H among each set of rows that are rotations of one another."""
     firsts = []
     seen: set[bytes] = set()
     for row in code.rows:
         if len(row) and row.tobytes() not in seen:
             firsts.append(row.tolist())
-            seen.update(turn.tobytes() for turn in Lifting(firsts[-1:], z, code.width).code().rows)
+            seen.update(rotation.tobytes() for rotation in Lifting(firsts[-1:], z, code.width).code().rows)
     return firsts
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
+from blindfec.codes.counting import cyclotomic_coset
 from blindfec.codes.field import Elements, field_of, usual_polynomial
 from blindfec.codes.lifting import Lifting
 from blindfec.codes.polynomials import degree, power_remainders, product
@@ -37,11 +38,10 @@ def bch(n: int, k: int, field_polynomial: int | None = None) -> Code:
 
 def bch_redundancies(m: int) -> dict[int, int]:
     """For each n - k that a narrow-sense BCH code over GF(2 ** m) can have, its run of roots."""
-    order = (1 << m) - 1
     roots: set[int] = set()
     runs = {}
-    for last in range(1, order):
-        roots.update((last << i) % order for i in range(m))
+    for last in range(1, (1 << m) - 1):
+        roots |= cyclotomic_coset(last, m)
         runs[len(roots)] = last
     return runs
 

@@ -1,4 +1,4 @@
-"""Divisors and binomial coefficients of a length."""
+"""Divisors, cyclotomic cosets and binomial coefficients."""
 
 import math
 from functools import lru_cache
@@ -13,6 +13,11 @@ from blindfec.limits import LONGEST_CODE
 def divisors(number: int) -> list[int]:
     small = [d for d in range(1, math.isqrt(number) + 1) if number % d == 0]
     return sorted({*small, *(number // d for d in small)})
+
+
+def cyclotomic_coset(exponent: int, m: int) -> set[int]:
+    """The exponents of the roots in GF(2 ** m) that a binary polynomial has along with this one."""
+    return {(exponent << i) % ((1 << m) - 1) for i in range(m)}
 
 
 def log_choose(totals: ArrayLike, counts: ArrayLike) -> Doubles:

@@ -41,15 +41,3 @@ def with_rows(code: Code, kept: Flags) -> Code:
     starts = np.append(0, np.cumsum(code.row_weights[kept])).astype(np.int32)
     columns = code.columns[np.repeat(kept, code.row_weights)]
     return replace(code, starts=starts, columns=columns, constants=code.constants[kept])
-
-
-def component_count(code: Code) -> int:
-    """Into how many codes the checks fall that share no column."""
-    rows, labels = rows_of_ones(code), np.arange(code.check_count)
-    while True:
-        by_column, merged = np.full(code.width, code.check_count), labels.copy()
-        np.minimum.at(by_column, code.columns, labels[rows])
-        np.minimum.at(merged, rows, by_column[code.columns])
-        if np.array_equal(merged, labels):
-            return len(np.unique(labels))
-        labels = merged[merged]

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from blindfec.codes.counting import divisors
+from blindfec.codes.counting import cyclotomic_coset, divisors
 from blindfec.codes.polynomials import degree, product, remainder
 from blindfec.errors import InputError
 
@@ -50,8 +50,8 @@ class Field:
         return sums
 
     def conjugates(self, exponent: int) -> list[int]:
-        """The cyclotomic coset of `exponent`: the roots that a binary polynomial has along with it."""
-        return sorted({(exponent << i) % self.order for i in range(self.degree)})
+        """The cyclotomic coset of `exponent`, in rising order."""
+        return sorted(cyclotomic_coset(exponent, self.degree))
 
     def minimal_polynomial(self, exponent: int) -> int:
         coefficients = np.ones(1, np.int32)

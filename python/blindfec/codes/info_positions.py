@@ -1,4 +1,4 @@
-"""The user's word on which columns hold the message."""
+"""Parse `--info-positions`, which says which columns hold the message, and apply it to a code."""
 
 import re
 from dataclasses import replace

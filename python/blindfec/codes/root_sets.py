@@ -1,4 +1,4 @@
-"""The BCH or Reed-Solomon code that the roots of known codewords spell."""
+"""The BCH or Reed-Solomon code that has the roots of known codewords."""
 
 import numpy as np
 
@@ -9,13 +9,13 @@ from blindfec.codes.polynomials import degree
 from blindfec.codes.spectra import (
     Run,
     bch_facts,
+    conventional_form,
     longest_run,
     primitive_exponents,
     readings,
     reference_field,
     shapes,
     spectra,
-    usual_spelling,
 )
 
 
@@ -39,7 +39,7 @@ def bch_of(generator: int, length: int) -> Algebraic | None:
         for first in (0, 1):
             if not values[step * (first + np.arange(run.count)) % field.order].any():
                 return bch_facts(Run(step, first, run.count), m, length)
-    return usual_spelling(bch_facts(run, m, length))
+    return conventional_form(bch_facts(run, m, length))
 
 
 def reed_solomon_of(words: Bits, checks: int, symbol_bits: int | None = None) -> Algebraic | None:
@@ -51,5 +51,5 @@ def reed_solomon_of(words: Bits, checks: int, symbol_bits: int | None = None) ->
         for reading, is_root in zip(readings(m), ~spectra(words, m).any(axis=1), strict=True):
             run = longest_run(is_root)
             if run.count * m == checks:
-                return usual_spelling(reading.facts(run, n // m))
+                return conventional_form(reading.facts(run, n // m))
     return None

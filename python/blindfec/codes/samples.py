@@ -35,4 +35,5 @@ def check_sums(code: Code, columns: NDArray[Column]) -> NDArray[Column]:
 
 
 def holds(code: Code, sample: Words) -> bool:
+    """Whether every word of the sample meets every check, taking the constants as 0."""
     return not check_sums(code, sample).any()

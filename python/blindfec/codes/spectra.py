@@ -25,7 +25,7 @@ DEEPEST = 16
 
 @dataclass(frozen=True)
 class Run:
-    """The exponents step * (first + i) of the reference field's alpha, for i below `count`."""
+    """A run of roots: the reference field's alpha to step * (first + i), for i below `count`."""
 
     step: int
     first: int
@@ -34,7 +34,7 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Symbols over the field whose alpha is the reference's to the power `alpha`.
+    """One way to read bits as symbols: over the field whose alpha is the reference's to the power `alpha`.
 
     `weights` are the logarithms, in the reference field, of the bits of a symbol as sent.
     """
@@ -143,18 +143,16 @@ def bch_facts(run: Run, m: int, length: int) -> Algebraic:
     return Algebraic("bch", reference_field(m).minimal_polynomial(run.step), length, run.first, run.count)
 
 
-def usual_spelling(facts: Algebraic) -> Algebraic:
+def conventional_form(facts: Algebraic) -> Algebraic:
     """Of the descriptions of one code, the one that its designer most likely wrote."""
     order = field_of(facts.field_polynomial).order
     backwards = -(facts.first_root + facts.roots - 1) % order
     mirrored = replace(facts, field_polynomial=reciprocal(facts.field_polynomial), first_root=backwards)
-    spellings = [replace(facts, first_root=facts.first_root % order)]
+    forms = [replace(facts, first_root=facts.first_root % order)]
     if not facts.dual_basis:
-        spellings.append(
-            replace(mirrored, lowest_bit_first=facts.kind != "bch" and not facts.lowest_bit_first)
-        )
-    spellings += [
+        forms.append(replace(mirrored, lowest_bit_first=facts.kind != "bch" and not facts.lowest_bit_first))
+    forms += [
         replace(one, step=order - one.step, first_root=-(one.first_root + one.roots - 1) % order)
-        for one in spellings
+        for one in forms
     ]
-    return min(spellings, key=lambda one: (one.step, min(one.first_root, 2), one.lowest_bit_first))
+    return min(forms, key=lambda one: (one.step, min(one.first_root, 2), one.lowest_bit_first))

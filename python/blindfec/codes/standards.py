@@ -105,9 +105,9 @@ def dvb_s2(n: int, k: int) -> Code:
     groups, addresses = np.array(
         [(g, a) for g, line in enumerate(table(DVB_TABLES[n])[str(k)]) for (a,) in line]
     ).T
-    turns, parity = np.arange(DVB_GROUP), np.arange(checks)
-    rows = (addresses[:, None] + turns * (checks // DVB_GROUP)) % checks
-    columns = groups[:, None] * DVB_GROUP + turns
+    shifts, parity = np.arange(DVB_GROUP), np.arange(checks)
+    rows = (addresses[:, None] + shifts * (checks // DVB_GROUP)) % checks
+    columns = groups[:, None] * DVB_GROUP + shifts
     return from_entries(
         np.concatenate([rows.ravel(), parity, parity[1:]]),
         np.concatenate([columns.ravel(), k + parity, k + parity[:-1]]),

@@ -76,9 +76,9 @@ def adapt(
                 for j in range(n):
                     words[frame, j] = (steps[frame, j] > 0) ^ (j == first) ^ (j == second)
                 for row in range(rank):
-                    words[frame, pivots[row]] ^= _left(reduced, row >> 6, first, second) >> np.uint64(
-                        row & 63
-                    ) & np.uint64(1)
+                    words[frame, pivots[row]] ^= _syndrome_after(
+                        reduced, row >> 6, first, second
+                    ) >> np.uint64(row & 63) & np.uint64(1)
 
 
 @kernel
@@ -104,29 +104,29 @@ def _reduce(
     for w in range(len(unused)):
         unused[w] = ~np.uint64(0)
     for column in order:
-        home = 0 if found < len(pivots) else len(unused)
-        while home < len(unused) and not reduced[home, column] & unused[home]:
-            home += 1
-        if home == len(unused):
+        pivot_word = 0 if found < len(pivots) else len(unused)
+        while pivot_word < len(unused) and not reduced[pivot_word, column] & unused[pivot_word]:
+            pivot_word += 1
+        if pivot_word == len(unused):
             free[passed] = column
             passed += 1
             continue
-        position = lowest_one(reduced[home, column] & unused[home])
+        position = lowest_one(reduced[pivot_word, column] & unused[pivot_word])
         bit = np.uint64(1) << np.uint64(position)
-        unused[home] ^= bit
-        pivots[64 * home + position] = column
+        unused[pivot_word] ^= bit
+        pivots[64 * pivot_word + position] = column
         found += 1
         for j in range(len(masks)):
-            masks[j] = ~np.uint64(0) if reduced[home, j] & bit else np.uint64(0)
+            masks[j] = ~np.uint64(0) if reduced[pivot_word, j] & bit else np.uint64(0)
         for w in range(len(unused)):
-            others = reduced[w, column] ^ (bit if w == home else np.uint64(0))
+            others = reduced[w, column] ^ (bit if w == pivot_word else np.uint64(0))
             if others:
                 for j in range(len(masks)):
                     reduced[w, j] ^= masks[j] & others
 
 
 @inline
-def _left(reduced: Words, w: int, first: int, second: int) -> np.uint64:
+def _syndrome_after(reduced: Words, w: int, first: int, second: int) -> np.uint64:
     """One word of the syndrome after flipping two columns, where -1 is none."""
     word = reduced[w, reduced.shape[1] - 1]
     word ^= reduced[w, first] if first >= 0 else np.uint64(0)
@@ -137,7 +137,7 @@ def _left(reduced: Words, w: int, first: int, second: int) -> np.uint64:
 def _reprocess(
     reduced: Words, sizes: Integers, pivots: Integers, free: Integers, bound: int
 ) -> tuple[int, int, int]:
-    """The least cost below `bound`, and the free columns to flip for it. The pivots mend what is left."""
+    """The least cost below `bound`, and the free columns to flip for it. The pivots clear what is left."""
     best = bound, -1, -1
     for outer in range(-1, len(free)):
         first = free[outer] if outer >= 0 else -1
@@ -145,7 +145,7 @@ def _reprocess(
             second = free[inner] if inner >= 0 else -1
             cost = (sizes[first] if first >= 0 else 0) + (sizes[second] if second >= 0 else 0)
             for w in range(len(reduced)):
-                word = _left(reduced, w, first, second)
+                word = _syndrome_after(reduced, w, first, second)
                 while word and cost < best[0]:
                     cost += sizes[pivots[64 * w + lowest_one(word)]]
                     word &= word - np.uint64(1)

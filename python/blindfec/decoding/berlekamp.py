@@ -9,15 +9,16 @@ from blindfec.jit import inline, kernel
 
 
 class Tables(NamedTuple):
-    """A code as the kernels take it. `spellings` holds each element's bits, the first sent lowest, or -1.
+    """A code as the kernels take it.
 
-    `turns[j, place]` is the logarithm of that place's inverse locator to the power j.
+    `bit_patterns` holds each element's bits, the first sent lowest, or -1.
+    `locator_logs[j, place]` is the logarithm of that place's inverse locator to the power j.
     """
 
     powers: Elements
     logs: Elements
-    spellings: Elements
-    turns: Values
+    bit_patterns: Elements
+    locator_logs: Values
     length: int
     symbol_bits: int
     first: int
@@ -56,12 +57,12 @@ def shortest_recurrence(
     length = earlier_length = earlier_log = most_spare = best_end = 0
     gap = 1
     for i in range(count):
-        miss = np.int64(values[i])
+        discrepancy = np.int64(values[i])
         for j in range(1, length + 1):
             if locator[j]:
-                miss ^= _scaled(values[np.uint32(i - j)], logs[np.uint32(locator[j])], powers, logs)
-        if miss:
-            ratio = logs[miss] - earlier_log
+                discrepancy ^= _scaled(values[np.uint32(i - j)], logs[np.uint32(locator[j])], powers, logs)
+        if discrepancy:
+            ratio = logs[discrepancy] - earlier_log
             ratio += order if ratio < 0 else 0
             grows = 2 * length <= i
             if grows:
@@ -72,7 +73,7 @@ def shortest_recurrence(
             if grows:
                 for j in range(length + 1):
                     earlier[j] = copy[j]
-                earlier_length, earlier_log, length, gap = length, logs[miss], i + 1 - length, 0
+                earlier_length, earlier_log, length, gap = length, logs[discrepancy], i + 1 - length, 0
         elif i + 1 - 2 * length > most_spare:
             most_spare, best_end = i + 1 - 2 * length, i + 1
         gap += 1
@@ -132,19 +133,19 @@ def locate(syndrome: Values, code: Tables, length: int, erased: Elements, work: 
             log += inverse - (order if log + inverse >= order else 0)
             odd ^= 0 if i & 1 else _scaled(locator[i + 1], log, powers, logs)
         scale = (code.first * inverse + order - logs[odd]) % order
-        spelling = code.spellings[_scaled(value, scale, powers, logs)] if odd else -1
-        if spelling < (index < errors):
+        bit_pattern = code.bit_patterns[_scaled(value, scale, powers, logs)] if odd else -1
+        if bit_pattern < (index < errors):
             return -1, 0
         for bit in range(code.symbol_bits):
             work.flips[bits] = places[index] * code.symbol_bits + bit
-            bits += spelling >> bit & 1
+            bits += bit_pattern >> bit & 1
     return errors, bits
 
 
 @inline
 def _chien(locator: Elements, degree: int, code: Tables, length: int, sums: Values, places: Elements) -> int:
     """The places among the first `length` at which the locator vanishes, and their number."""
-    powers, logs, turns = code.powers, code.logs, code.turns
+    powers, logs, locator_logs = code.powers, code.logs, code.locator_logs
     if not degree:
         return 0
     for place in range(length):
@@ -153,7 +154,7 @@ def _chien(locator: Elements, degree: int, code: Tables, length: int, sums: Valu
         if locator[j]:
             log = np.uint64(logs[np.uint32(locator[j])])
             for place in range(length):
-                term = powers[log + turns[j, place]]
+                term = powers[log + locator_logs[j, place]]
                 if not term:  # never, but an exit keeps LLVM from vector gathers, which are slow on AMD
                     break
                 sums[place] ^= term

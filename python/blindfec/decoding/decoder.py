@@ -2,7 +2,7 @@
 
 import copy
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -16,15 +16,15 @@ from blindfec.codes.code import Code
 from blindfec.codes.encoder import message_positions
 from blindfec.codes.entries import sent_columns
 from blindfec.decoding.batches import in_batches
+from blindfec.decoding.equal_columns import equal_columns, restore_sure_symbols
 from blindfec.decoding.graph import graph_of
-from blindfec.decoding.levels import Levels, padded
 from blindfec.decoding.min_sum.lanes import LANES
 from blindfec.decoding.min_sum.schedule import min_sum
 from blindfec.decoding.nearest import Nearest
 from blindfec.decoding.options import DEFAULT_ITERATIONS, check_options
 from blindfec.decoding.plan import LARGEST_SEARCHED, plan_for
+from blindfec.decoding.quantiser import Quantiser, padded
 from blindfec.decoding.sum_product import propagate
-from blindfec.decoding.twins import keep_sure_twins, twin_columns
 from blindfec.errors import InputError
 from blindfec.jit import kernel
 
@@ -34,8 +34,9 @@ SYMBOLS_IN_FLIGHT = 1 << 27
 
 
 class Decoded(NamedTuple):
-    """One row or entry a frame. A frame without `success` holds the decoder's best guess.
+    """The decoder's output, with one row or entry a frame.
 
+    A frame without `success` holds the decoder's best guess.
     `corrected` counts the received symbols whose sign the decoder overruled.
     """
 
@@ -46,7 +47,7 @@ class Decoded(NamedTuple):
 
 
 class Decoder:
-    """Takes frames of n soft symbols at any scale, and gives `emit`: codewords as sent, or their message.
+    """Decodes frames of n soft symbols at any scale to `emit`: codewords as sent, or their message.
 
     `methods` names the decoders that were chosen. Threads may share one Decoder.
     """
@@ -68,8 +69,8 @@ class Decoder:
         self._nearest = cache(partial(Nearest, code, iterations)) if "adaptive" in plan.methods else None
         # A large H has too few redundant rows to be worth an elimination.
         small = code.check_count * code.width <= LARGEST_SEARCHED
-        self._levels = Levels((code.k if small else code.width - code.check_count) / code.n)
-        self._sent, self._twins = sent_columns(code), twin_columns(code)
+        self._quantiser = Quantiser((code.k if small else code.width - code.check_count) / code.n)
+        self._sent, self._equal_columns = sent_columns(code), equal_columns(code)
         self._emitted = message_positions(code) if emit == "message" else self._sent
         self._batch = 1 + SLOW_BATCH_SYMBOLS // code.width
         if self.methods[0] == "min-sum":
@@ -84,11 +85,7 @@ class Decoder:
             raise InputError(f"the code takes rows of {self.code.n} symbols, not an array of {frames.shape}")
         size = min(self._batch, max(-(-len(frames) // self._jobs), 4 * LANES))
         threads = 1 if len(frames) <= size else self._threads
-        return self.join(in_batches(self._decode_batch, [frames], size, threads))
-
-    def decode_stream(self, pieces: Iterable[Floats]) -> Iterator[Decoded]:
-        """Any number of arrays of frames, in order and in bounded memory."""
-        return in_batches(self._decode_batch, pieces, self._batch, self._threads)
+        return self.join(in_batches(self._decode_batch, frames, size, threads))
 
     def join(self, batches: Iterable[Decoded]) -> Decoded:
         results = list(batches)
@@ -110,10 +107,9 @@ class Decoder:
     def _threads(self) -> int:
         return max(1, min(self._jobs, SYMBOLS_IN_FLIGHT // (self._batch * self.code.width)))
 
-    def _decode_batch(self, pieces: list[Floats], abandoned: threading.Event) -> Decoded:
-        levelled = [self._levels.steps(piece) for piece in pieces]
-        steps = self._widened(levelled[0] if len(pieces) == 1 else np.concatenate(levelled))
-        words, success, iterations = self._first_pass(pieces, steps)
+    def _decode_batch(self, frames: Floats, abandoned: threading.Event) -> Decoded:
+        steps = self._widened(self._quantiser.steps(frames))
+        words, success, iterations = self._first_pass(frames, steps)
         if self._nearest and len(doubtful := np.flatnonzero(~success | self._may_be_wrong)):
             nearest = self._nearest()
             size = nearest.frames_at_once
@@ -124,8 +120,8 @@ class Decoder:
                 retried = words[rows]
                 success[rows], counts = nearest.improve(steps[rows], retried, success[rows])
                 words[rows], iterations[rows] = retried, iterations[rows] + counts
-        if len(self._twins):
-            keep_sure_twins(steps, words, success, self._twins)
+        if len(self._equal_columns):
+            restore_sure_symbols(steps, words, success, self._equal_columns)
         return Decoded(_columns(words, self._emitted), success, iterations, _overruled(steps, words))
 
     @property
@@ -133,17 +129,17 @@ class Decoder:
         """A binary code's spheres fill much of its space, so a wrong word is often within one."""
         return bool(self.code.algebraic and self.code.algebraic.kind == "bch")
 
-    def _first_pass(self, pieces: list[Floats], steps: Steps) -> tuple[Bits, Flags, NDArray[np.int32]]:
-        width, unit, none = self.code.width, self._levels.steps_an_llr, np.zeros(len(steps), np.int32)
+    def _first_pass(self, frames: Floats, steps: Steps) -> tuple[Bits, Flags, NDArray[np.int32]]:
+        width, unit, none = self.code.width, self._quantiser.steps_an_llr, np.zeros(len(steps), np.int32)
         if self.methods[0] == "min-sum":
             return min_sum(self._graph, self._tests, steps, width, unit, self._iterations)
         if self.methods[0] == "sum-product":
             llrs = np.zeros((len(steps), width), np.float32)
-            llrs[:, self._sent] = to_llrs(np.concatenate(pieces))
+            llrs[:, self._sent] = to_llrs(frames)
             beliefs, success, iterations = propagate(self._graph, llrs, self._iterations)
             return (beliefs > 0).view(np.uint8), success, iterations
         if self.methods[0] == "algebraic":
-            from blindfec.decoding.algebraic import decode_algebraic
+            from blindfec.decoding.chase import decode_algebraic
 
             return (*decode_algebraic(self.code, steps[:, :width], unit), none)
         return (steps[:, :width] > 0).view(np.uint8), none > 0, none

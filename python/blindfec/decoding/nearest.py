@@ -27,7 +27,7 @@ LOG_PATTERNS = np.log1p(np.exp(-np.arange(129)[:, None] * SLOPES)).astype(np.flo
 
 
 class Nearest:
-    """`frames_at_once` take a fraction of a second at worst."""
+    """A search for nearest codewords. `frames_at_once` take a fraction of a second at worst."""
 
     def __init__(self, code: Code, iterations: int | None = None) -> None:
         self._parts = [(part, iterations or _iterations(part)) for part in split(code)]

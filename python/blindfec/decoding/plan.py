@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from blindfec.codes.code import Code
+from blindfec.codes.components import widest_component
 from blindfec.codes.encoder import any_codeword
 from blindfec.codes.entries import with_rows
 from blindfec.decoding.light_rows import lightened, with_redundant_rows
-from blindfec.decoding.parts import widest_part
 from blindfec.errors import InputError
 from blindfec.gf2.bits import pack, weights
 
@@ -22,7 +22,10 @@ LARGEST_SEARCHED = 1 << 24  # entries of H; beyond it, a search for light rows w
 
 @dataclass(frozen=True)
 class Plan:
-    """`methods` run in turn, each on what the last left in doubt. Messages pass on the rows of `light`."""
+    """The decoders chosen for a code.
+
+    `methods` run in turn, each on what the last left in doubt. Messages pass on the rows of `light`.
+    """
 
     methods: tuple[str, ...]
     code: Code
@@ -53,7 +56,7 @@ def is_sparse(code: Code) -> bool:
     if not len(code.columns):
         return True
     least = max(SHORTEST_SPARSE, float(np.median(code.row_weights)) ** 2 / SPARSE_OVERLAP)
-    return code.width >= least and widest_part(code) >= least
+    return code.width >= least and widest_component(code) >= least
 
 
 def _light_form(code: Code) -> Code:

@@ -1,6 +1,6 @@
 """How much work each part of the search for a link is worth, given what has been found."""
 
-from blindfec.codes.entries import component_count
+from blindfec.codes.components import component_count
 from blindfec.layers.base.layer import Proposal, frame_sizes
 from blindfec.layers.base.signal import Frames, Signal, Stream
 from blindfec.layers.marker.extents import is_steady

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from blindfec.budget import Budget
-from blindfec.codes.entries import component_count
+from blindfec.codes.components import component_count
 from blindfec.codes.identity import Identity
 from blindfec.layers.base.layer import Layer, Proposal, since_last_check
 from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count

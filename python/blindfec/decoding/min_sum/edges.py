@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Integers, Steps
 from blindfec.decoding.graph import Graph
-from blindfec.decoding.levels import LARGEST_STEP
 from blindfec.decoding.min_sum.lanes import LANES
+from blindfec.decoding.quantiser import LARGEST_STEP
 from blindfec.decoding.vectors import (
     add_saturating,
     bit_and,

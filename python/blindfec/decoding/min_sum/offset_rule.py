@@ -1,8 +1,7 @@
 """The quick check update: each edge gets the least magnitude of the others, less a fixed offset.
 
 The least of those before an edge is kept on the way along the row, and the least of those after it on the
-way back, so no lane has to compare for its minimum. Within a run of checks that have one weight and share
-no column with their neighbours, the next check is read while this one is written.
+way back, so no lane has to compare for its minimum.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""Keep the lanes busy: iterate, read out the frames that have finished, and put new ones in their place."""
+"""The min-sum decoder's loop: iterate, read out the frames that have finished, and refill their lanes."""
 
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from blindfec.decoding.min_sum.edges import Layers, layers_of
 from blindfec.decoding.min_sum.fine_rule import fine_pass, knee_in_steps
 from blindfec.decoding.min_sum.lanes import LANES, fill_lanes, read_group, read_lane
 from blindfec.decoding.min_sum.offset_rule import offset_in_steps, offset_pass
-from blindfec.decoding.min_sum.syndromes import decide, plainly_broken
+from blindfec.decoding.min_sum.syndromes import decide, failing_first_checks
 from blindfec.decoding.vectors import aligned_vectors, bytes_of, pointer_to, store
 from blindfec.gf2.bits import lowest_one, popcount
 from blindfec.jit import kernel
@@ -71,42 +71,44 @@ def _decode(
     fine, correction = rule
     words, success, iterations = results
     beliefs, _, scratch, running = vectors
-    frames, sources, entries = lanes  # each lane's frame, where that starts in `steps`, and when it came in
+    # Each lane's frame, where that starts in `steps`, and the iteration at which it came in.
+    frames, sources, entered_at = lanes
     ones, group_ones = decisions
-    taken = clock = filled_at = oldest = busy = 0
-    idleness = REFILL_COST
+    # `busy`, `expired`, `solved` and `done` are sets of lanes, one a bit. `running` is 0 in refilled lanes.
+    taken = iteration = filled_at = oldest = busy = 0
+    idle_iterations = REFILL_COST
     padded, width = len(beliefs) // LANES, len(ones)
     # While the lanes iterate, the frames that come next and their rows of `words` are drawn into the cache.
     fetched, stride = 0, len(layers.signs) * LANES // padded
     while busy or taken < len(words):
-        if (idleness >= REFILL_COST or not busy) and taken < len(words):
+        if (idle_iterations >= REFILL_COST or not busy) and taken < len(words):
             for lane in range(LANES):
                 if not busy >> lane & 1 and taken < len(words):
-                    frames[lane], sources[lane], entries[lane] = taken, taken * padded, clock
+                    frames[lane], sources[lane], entered_at[lane] = taken, taken * padded, iteration
                     running[lane] = 0
                     busy |= 1 << lane
                     taken += 1
             fill_lanes(steps, sources, running, beliefs, scratch)
-            idleness, filled_at = 0, clock
+            idle_iterations, filled_at = 0, iteration
         if fine:
             fine_pass(layers, correction, vectors)
         else:
             ahead = pointer_to(steps, fetched * padded), pointer_to(words, fetched * width)
-            offset_pass(layers, correction, vectors, filled_at == clock, ahead)
+            offset_pass(layers, correction, vectors, filled_at == iteration, ahead)
             fetched = min(fetched + stride, taken + LANES)
         store(running, 0, bytes_of(-1))
-        clock += 1
-        spent = 0
-        if clock - oldest >= limit:
-            oldest = clock
+        iteration += 1
+        expired = 0
+        if iteration - oldest >= limit:
+            oldest = iteration
             for lane in range(LANES):
-                if clock - entries[lane] >= limit:
-                    spent |= busy & 1 << lane
+                if iteration - entered_at[lane] >= limit:
+                    expired |= busy & 1 << lane
                 else:
-                    oldest = min(oldest, entries[lane])
-        if spent or busy & ~plainly_broken(tests, beliefs):
+                    oldest = min(oldest, entered_at[lane])
+        if expired or busy & ~failing_first_checks(tests, beliefs):
             solved, group = busy & ~decide(tests, beliefs, ones), -1
-            done = solved | spent
+            done = solved | expired
             busy &= ~done
             while done:
                 lane = lowest_one(np.uint64(done))
@@ -116,5 +118,5 @@ def _decode(
                     read_group(ones, group, group_ones)
                 frame = frames[lane]
                 read_lane(group_ones, lane, words[frame])
-                success[frame], iterations[frame] = solved >> lane & 1, clock - entries[lane]
-        idleness += popcount(np.uint64(~busy))
+                success[frame], iterations[frame] = solved >> lane & 1, iteration - entered_at[lane]
+        idle_iterations += popcount(np.uint64(~busy))

@@ -10,15 +10,15 @@ from blindfec.decoding.min_sum.lanes import LANES
 from blindfec.decoding.vectors import bytes_of, lanes_equal, lanes_less, load, smaller
 from blindfec.jit import kernel
 
-GLANCED_CHECKS = 16
+FIRST_CHECKS = 16
 
 
 @kernel
-def plainly_broken(graph: Graph, beliefs: Steps) -> Any:
+def failing_first_checks(graph: Graph, beliefs: Steps) -> Any:
     """The lanes that fail one of the first few checks: all of them, in noise or in a first iteration."""
     starts, columns, constants, _ = graph
     broken = np.int64(0)
-    for check in range(min(len(constants), GLANCED_CHECKS)):
+    for check in range(min(len(constants), FIRST_CHECKS)):
         parity = -np.int64(constants[check])
         for edge in range(starts[check], starts[check + 1]):
             parity ^= lanes_less(bytes_of(0), load(beliefs, columns[edge] * LANES))

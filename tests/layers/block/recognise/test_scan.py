@@ -104,11 +104,15 @@ def test_the_hard_screen_matches_plain_sums():
 def test_the_soft_syndromes_match_plain_products():
     code, beliefs = random_ldpc(40, 17), np.random.default_rng(0).uniform(-1, 1, (40, 50)).astype(np.float32)
     found, means = soft_syndromes(beliefs, code), beliefs.mean(axis=1)
-    for row, seen, due, biased in zip(code.rows, found.seen, found.due, found.biased, strict=True):
-        products, liveliest = beliefs[row].prod(axis=0), row[np.argmin(np.abs(means[row]))]
+    for row, observed, predicted, biased in zip(
+        code.rows, found.observed, found.predicted, found.biased, strict=True
+    ):
+        products, least_biased = beliefs[row].prod(axis=0), row[np.argmin(np.abs(means[row]))]
         plain = (
             products.sum(),
             np.linalg.norm(products),
-            (products / beliefs[liveliest]).sum() * means[liveliest],
+            (products / beliefs[least_biased]).sum() * means[least_biased],
         )
-        assert (seen * due, due, biased * due) == pytest.approx(plain, rel=1e-3, abs=1e-6)
+        assert (observed * predicted, predicted, biased * predicted) == pytest.approx(
+            plain, rel=1e-3, abs=1e-6
+        )

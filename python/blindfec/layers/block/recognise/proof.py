@@ -11,7 +11,7 @@ from blindfec.arrays import Bits, Doubles, Floats
 from blindfec.channel.noise import estimate_noise, to_llrs
 from blindfec.channel.symbols import levelled, signs
 from blindfec.codes import catalogue
-from blindfec.codes.catalogue import Entry
+from blindfec.codes.catalogue_entry import Entry
 from blindfec.codes.code import Code
 from blindfec.codes.entries import with_rows
 from blindfec.codes.lifting import Lifting
@@ -51,20 +51,28 @@ def prove_code(frames: Floats, entry: Entry) -> tuple[float, Finding] | None:
     found = soft_syndromes(beliefs, checks)
 
     def proves(evidence: float, constants: Bits, agreement: Doubles) -> bool:
-        unbiased = -signs(constants) * found.biased @ found.due <= MOST_BIASED * agreement @ found.due
+        unbiased = (
+            -signs(constants) * found.biased @ found.predicted <= MOST_BIASED * agreement @ found.predicted
+        )
         enough = evidence >= math.log(hypotheses / FALSE_ALARM)
         return bool(enough and unbiased and _fits(agreement, found, checks, entry, ber))
 
-    constants = max(_known_patterns(checks), key=lambda constants: -signs(constants) * found.seen @ found.due)
-    agreement, notes = -signs(constants) * found.seen, []
-    evidence = max(0.0, float(agreement @ found.due)) ** 2 / float(2 * found.due @ found.due)  # Hoeffding
+    constants = max(
+        _known_patterns(checks), key=lambda constants: -signs(constants) * found.observed @ found.predicted
+    )
+    agreement, notes = -signs(constants) * found.observed, []
+    energy = float(found.predicted @ found.predicted)
+    evidence = max(0.0, float(agreement @ found.predicted)) ** 2 / (2 * energy)  # Hoeffding
     if not proves(evidence, constants, agreement):
-        constants, agreement = (found.seen < 0).view(np.uint8), np.sqrt(np.maximum(found.seen**2 - 1, 0))
-        evidence = float(np.sum(found.seen**2 / 4 - math.log(2) / 2))  # Chernoff, for sub-Gaussians
+        constants, agreement = (
+            (found.observed < 0).view(np.uint8),
+            np.sqrt(np.maximum(found.observed**2 - 1, 0)),
+        )
+        evidence = float(np.sum(found.observed**2 / 4 - math.log(2) / 2))  # Chernoff, for sub-Gaussians
         if not proves(evidence, constants, agreement):
             return None
-        expected = found.due * _weakening(agreement, found.due, checks) ** checks.row_weights
-        doubt = np.exp(-np.logaddexp(0, 2 * expected * np.abs(found.seen))).sum()
+        expected = found.predicted * _attenuation(agreement, found.predicted, checks) ** checks.row_weights
+        doubt = np.exp(-np.logaddexp(0, 2 * expected * np.abs(found.observed))).sum()
         if doubt > 0.05:
             notes.append(f"The scrambler's constants are unsure: {doubt:.1f} are expected to be wrong.")
     code = with_dense_constants(_with_constants(entry, constants), frames)
@@ -89,33 +97,35 @@ def _known_patterns(checks: Code) -> Iterator[Bits]:
         yield check_sums(checks, pattern(checks.n, name, inverted))
 
 
-def _weakening(agreement: Doubles, due: Doubles, checks: Code) -> float:
+def _attenuation(agreement: Doubles, predicted: Doubles, checks: Code) -> float:
     """The factor on every belief that explains the checks: hard decisions and junk frames lower it."""
     factors = np.linspace(0, 1, 201)
     weights, owners = np.unique(checks.row_weights, return_inverse=True)
     return float(
-        np.interp(agreement @ due, factors[:, None] ** weights @ np.bincount(owners, due**2), factors)
+        np.interp(
+            agreement @ predicted, factors[:, None] ** weights @ np.bincount(owners, predicted**2), factors
+        )
     )
 
 
 def _fits(agreement: Doubles, found: Syndromes, checks: Code, entry: Entry, ber: float) -> bool:
     """Whether one channel explains every check. A code that shares only some must not get the name."""
-    factor = _weakening(agreement, found.due, checks)
-    expected = found.due * factor**checks.row_weights
+    factor = _attenuation(agreement, found.predicted, checks)
+    expected = found.predicted * factor**checks.row_weights
     # Where the symbols' own claims fail, as those of hard bits do, the errors that this implies must leave
     # the code usable, and the average check must still stand a deviation above chance.
     implied = (1 - factor * (1 - 2 * ber)) / 2
     usable = implied < hard_limit(entry) and expected @ expected > len(expected)
-    if expected @ found.due < found.due @ found.due / 2 and not usable:
+    if expected @ found.predicted < found.predicted @ found.predicted / 2 and not usable:
         return False
     misfit = np.sum((agreement - expected) ** 2 - 1)
     if misfit > MOST_MISFIT * expected @ expected + 5 * math.sqrt(2 * len(expected)):
         return False
     for size in (1, entry.circulant_size):
         groups = np.arange(len(expected)) // size
-        promised = np.sqrt(np.bincount(groups, expected**2))
-        seen = np.bincount(groups, expected * agreement) / np.maximum(promised, 1e-30)
-        if np.any((seen < promised / 3) & (seen < promised - REFUTING_SHORTFALL)):
+        claimed = np.sqrt(np.bincount(groups, expected**2))
+        observed = np.bincount(groups, expected * agreement) / np.maximum(claimed, 1e-30)
+        if np.any((observed < claimed / 3) & (observed < claimed - REFUTING_SHORTFALL)):
             return False
     return True
 

@@ -1,6 +1,5 @@
 """Try each listed code at each offset: a screen on hard bits first, then the proof on soft symbols."""
 
-import math
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import replace
 
@@ -10,22 +9,21 @@ from numpy.lib.stride_tricks import sliding_window_view
 from blindfec.arrays import Floats
 from blindfec.budget import Budget
 from blindfec.codes import catalogue
-from blindfec.codes.catalogue import Entry
+from blindfec.codes.catalogue_entry import Entry
 from blindfec.layers.block.excerpts import MOST_SYMBOLS, Cleanliness, best_first, far_apart
 from blindfec.layers.block.finding import Finding
-from blindfec.layers.block.recognise.proof import FEWEST_FRAMES, prove_code
-from blindfec.layers.block.recognise.screen import CLEAR_LEAD, SCREENED_FRAMES, Screen
+from blindfec.layers.block.recognise.peaks import best_offset, least_peak, prove_peak
+from blindfec.layers.block.recognise.proof import FEWEST_FRAMES
+from blindfec.layers.block.recognise.screen import SCREENED_FRAMES, Screen
 from blindfec.layers.block.recognise.shortening import best_shortening, leads_other_mothers
 
 LONGEST = 1 << 15  # the verdict on a longer code needs an elimination of minutes
 PROVING_FRAMES = 1024
 # Rows that differ in less than one part in this many are the same idle frame.
 IDLE_SHARE = 25
-# The share of the wrong codes that may pass the screen is below this.
-SCREEN_LEAK = 0.02
 # So many deviations are worth a proof before the other codes have had their turn.
-PLAIN_PEAK = 10.0
-FAINT_PEAKS = 8  # lower peaks that get a proof afterwards
+STRONG_PEAK = 10.0
+WEAK_PEAKS = 8  # lower peaks that get a proof afterwards
 ENTRY_WORK = 1e-3  # to make the light checks of one code
 SHORTENED_PEAKS = 3  # the highest peaks among the shortened codes, which are followed up
 
@@ -79,15 +77,15 @@ def recognise_frames(frames: Floats, budget: Budget | None = None, n: int | None
         return None
     entry, words = catalogue.entry_named(found.code.name or ""), 1
     assert entry
-    while earlier := _best_of(rows, entry, [found.offset - entry.n]):
+    while earlier := best_offset(rows, entry, [found.offset - entry.n]):
         found, words = earlier, words + 1
-    while _best_of(rows, entry, [found.offset + words * entry.n]):
+    while best_offset(rows, entry, [found.offset + words * entry.n]):
         words += 1
     return replace(found, words=words)
 
 
 def _scan(entries: Iterable[Entry], rows_for: Rows, budget: Budget) -> Steps:
-    faint, length = [], 0
+    weak, length = [], 0
     for entry in sorted(entries, key=lambda entry: entry.n):
         if budget.exhausted:
             break
@@ -97,17 +95,17 @@ def _scan(entries: Iterable[Entry], rows_for: Rows, budget: Budget) -> Steps:
         budget.spend(ENTRY_WORK)
         scores = screen.by_light_checks(entry, budget)
         peak = int(np.argmax(scores))
-        if scores[peak] >= PLAIN_PEAK:
-            if found := _prove_peak(rows, screen, entry, peak, budget):
+        if scores[peak] >= STRONG_PEAK:
+            if found := prove_peak(rows, screen, entry, peak, budget):
                 return found
-        elif scores[peak] >= _least_peak(len(scores)):
-            faint.append((float(scores[peak]), peak, entry))
-    for _, peak, entry in sorted(faint, key=lambda candidate: -candidate[0])[:FAINT_PEAKS]:
+        elif scores[peak] >= least_peak(len(scores)):
+            weak.append((float(scores[peak]), peak, entry))
+    for _, peak, entry in sorted(weak, key=lambda candidate: -candidate[0])[:WEAK_PEAKS]:
         if budget.stop.is_set():
             break
         yield None
         rows, screen = rows_for(entry.n)
-        if found := _prove_peak(rows, screen, entry, peak, budget):
+        if found := prove_peak(rows, screen, entry, peak, budget):
             return found
     return None
 
@@ -123,7 +121,7 @@ def _scan_shortened(entries: Iterable[Entry], rows: Floats, screen: Screen, budg
             peaks.append((float(scores.max()), int(np.argmax(scores)), entry))
     candidates = []
     for score, peak, entry in sorted(peaks, key=lambda candidate: -candidate[0])[:SHORTENED_PEAKS]:
-        if budget.stop.is_set() or score < _least_peak(len(peaks) * (rows.shape[1] - entry.n + 1)):
+        if budget.stop.is_set() or score < least_peak(len(peaks) * (rows.shape[1] - entry.n + 1)):
             break
         yield None
         if candidate := best_shortening(screen, entry, screen.best_near(entry, peak, budget)[0], budget):
@@ -133,34 +131,5 @@ def _scan_shortened(entries: Iterable[Entry], rows: Floats, screen: Screen, budg
         return None
     if not leads_other_mothers(screen, best, budget):
         return None
-    found = _best_of(rows, best.entry, screen.best_near(best.entry, best.offset, budget))
+    found = best_offset(rows, best.entry, screen.best_near(best.entry, best.offset, budget))
     return found and replace(found, notes=found.notes + best.notes)
-
-
-def _least_peak(tries: int) -> float:
-    """In deviations: chance reaches it in that many tries less often than `SCREEN_LEAK`."""
-    return math.sqrt(2 * math.log(tries / SCREEN_LEAK))
-
-
-def _prove_peak(rows: Floats, screen: Screen, entry: Entry, peak: int, budget: Budget) -> Finding | None:
-    offsets = screen.best_near(entry, peak, budget)
-    if entry.mother:  # a word of the mother, or one shortened otherwise, meets most of its checks
-        best = best_shortening(screen, entry, offsets[0], budget)
-        if not best or best.entry is not entry:
-            return None
-    found = _best_of(rows, entry, offsets)
-    return None if found and screen.is_better_outside(entry, found.offset, budget) else found
-
-
-def _best_of(rows: Floats, entry: Entry, offsets: list[int]) -> Finding | None:
-    """Of offsets that the screen could not tell apart, the one with the most evidence."""
-    proven = []
-    for offset in offsets:
-        if 0 <= offset <= rows.shape[1] - entry.n and (
-            proof := prove_code(rows[:, offset:][:, : entry.n], entry)
-        ):
-            proven.append((proof[0], replace(proof[1], offset=offset)))
-        elif not proven:
-            return None
-    (most, best), *others = sorted(proven, key=lambda proof: -proof[0])
-    return None if others and most - others[0][0] < CLEAR_LEAD else best

@@ -1,4 +1,4 @@
-"""How far a code's checks stray from chance at every offset, on hard bits with one frame a bit."""
+"""A quick test on hard bits: how far a code's checks stray from chance at every offset of the frames."""
 
 from functools import cache, cached_property
 
@@ -8,27 +8,28 @@ from numpy.typing import NDArray
 from blindfec.arrays import Doubles, Flags, Integers, Words
 from blindfec.budget import Budget
 from blindfec.codes import catalogue
-from blindfec.codes.catalogue import Entry
+from blindfec.codes.catalogue_entry import Entry
 from blindfec.codes.code import Code
 from blindfec.codes.constructions import shorten
 from blindfec.codes.lifting import Lifting
 from blindfec.gf2.bits import pack, popcount, transpose, weights
 from blindfec.jit import kernel
+from blindfec.layers.base.evidence import binary_entropy
 
 SCREENED_FRAMES = 256
 # Checks times words of 64 frames: fewer frames get more checks.
 LIGHT_CHECK_WORDS = 256
-MOST_CHECKS = 384
-WANTED_ENERGY = 100  # squared deviations
+# A code with heavy checks gets more of them, up to so many, to reach this many squared deviations.
+MOST_CHECKS, WANTED_ENERGY = 384, 100
 SOFT_GAIN = 1.4  # how far past the limit for hard bits a soft decoder works
-MOST_RIVALS = 10
-RIVAL_LAG = 15.0  # in log-likelihood
+# So many offsets get a proof, if their log-likelihood is within this of the best.
+MOST_RIVALS, RIVAL_LAG = 10, 15.0
 # The log-likelihood by which the best offset must lead, since a wrong one makes some checks false.
 CLEAR_LEAD = 7.0
 # A column is fixed if one value leads by so many deviations, or by this share of the frames.
 FIXED_DEVIATIONS, FIXED_SHARE = 3.5, 0.7
-LONGEST_HEADER = 4096
-TILE = 512
+LONGEST_HEADER = 4096  # bits before the first word of a row
+TILE = 512  # offsets whose sums stay in the first cache
 
 
 class Screen:
@@ -94,7 +95,7 @@ class Screen:
         budget.spend(2e-4 + 2e-10 * len(checks.columns) * len(self._columns) * count)
         even, odd, energy = _excesses(columns, self._frames, checks.starts, checks.columns, first, count)
         trials = checks.check_count * self._frames
-        # Inverting the stream turns the checks of odd weight. A scrambler turns any, which leaves energy:
+        # Inverting the stream shifts the checks of odd weight. A scrambler shifts any, which leaves energy:
         # a chi-square, made normal by Wilson and Hilferty's cube root.
         variance = 2 / (9 * checks.check_count)
         scrambled = (np.cbrt(energy / trials) - 1 + variance) / np.sqrt(variance)
@@ -123,18 +124,14 @@ def _light_checks(entry: Entry, count: int) -> Code:
         count,
         min(MOST_CHECKS, sent.z * sum(len(row) == len(rows[0]) for row in rows), int(WANTED_ENERGY / energy)),
     )
-    turns = np.unique(np.linspace(0, sent.z, count, endpoint=False).astype(int))
-    return Lifting(rows[: -(-count // sent.z)], sent.z, sent.width).code(turns)
+    shifts = np.unique(np.linspace(0, sent.z, count, endpoint=False).astype(int))
+    return Lifting(rows[: -(-count // sent.z)], sent.z, sent.width).code(shifts)
 
 
 def hard_limit(entry: Entry) -> float:
     """The bit error rate beyond which no code of this rate decodes hard bits: Shannon's limit."""
     bers = np.linspace(1e-6, 0.5, 500)
-    return float(
-        np.interp(
-            entry.k / entry.n - 1, (bers * np.log2(bers) + (1 - bers) * np.log2(1 - bers))[::-1], bers[::-1]
-        )
-    )
+    return float(np.interp(1 - entry.k / entry.n, binary_entropy(bers), bers))
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Find where a listed code was shortened, from a guess that the screen liked.
+"""Find where a listed code was shortened, from a guess that passed the screen.
 
 A quasi-cyclic code keeps most of its checks when the omitted run is a few columns too long or too far
 along, so a peak of the screen does not settle the run. Its neighbours have to be compared with it.
@@ -12,7 +12,7 @@ import numpy as np
 
 from blindfec.budget import Budget
 from blindfec.codes import catalogue
-from blindfec.codes.catalogue import Entry
+from blindfec.codes.catalogue_entry import Entry
 from blindfec.codes.constructions import shorten
 from blindfec.layers.block.recognise.screen import CLEAR_LEAD, Screen
 
@@ -20,10 +20,10 @@ MOST_MOVES = 12  # each can halve the distance to the true run
 
 
 class Placement(NamedTuple):
-    """`count` columns of the mother are omitted from `first` on, and the word starts at `offset`."""
+    """`length` columns of the mother are omitted from `first` on, and the word starts at `offset`."""
 
     first: int
-    count: int
+    length: int
     offset: int
 
 
@@ -53,12 +53,12 @@ def best_shortening(screen: Screen, guess: Entry, offset: int, budget: Budget) -
     def likelihood(placement: Placement) -> float:
         first = placement.first - mother.leading_punctured
         return screen.likelihood(
-            shorten(checks, range(first, first + placement.count)), placement.offset, budget
+            shorten(checks, range(first, first + placement.length)), placement.offset, budget
         )
 
     def rival_of(placement: Placement) -> Placement:
         def is_rival(other: Placement) -> bool:
-            if other.count and not mother.can_omit(_omitted(other)):
+            if other.length and not mother.can_omit(_omitted(other)):
                 return False
             # Fixed bits before a word fit as well as omitted ones, so only a gain speaks for them.
             takes_in = not placement.first and other.offset < placement.offset
@@ -76,7 +76,7 @@ def best_shortening(screen: Screen, guess: Entry, offset: int, budget: Budget) -
             break
         best = rival
     if likelihood(best) >= likelihood(rival) + CLEAR_LEAD:
-        if not best.count:
+        if not best.length:
             return None
         entry = guess if best == start else catalogue.shortened(mother, _omitted(best))
         return Shortening(entry, best.offset, likelihood(best), None)
@@ -99,14 +99,14 @@ def leads_other_mothers(screen: Screen, best: Shortening, budget: Budget) -> boo
 
 
 def _omitted(placement: Placement) -> range:
-    return range(placement.first, placement.first + placement.count)
+    return range(placement.first, placement.first + placement.length)
 
 
 def _neighbours(placement: Placement, reach: int) -> Iterator[Placement]:
     """By powers of two, the run moves, or either of its ends does while either end of the word stays."""
-    first, count, offset = placement
+    first, length, offset = placement
     for step in (sign << power for power in range(reach.bit_length()) for sign in (1, -1)):
-        yield Placement(first + step, count, offset)
+        yield Placement(first + step, length, offset)
         for moved in (offset, offset + step):
-            yield Placement(first, count + step, moved)
-            yield Placement(first - step, count + step, moved)
+            yield Placement(first, length + step, moved)
+            yield Placement(first - step, length + step, moved)

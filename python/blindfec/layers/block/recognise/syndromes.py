@@ -1,4 +1,4 @@
-"""The soft syndrome of each check over many frames, beside what a true check is due."""
+"""The soft syndrome of each check over many frames, beside what a true check would show."""
 
 from dataclasses import dataclass
 
@@ -12,14 +12,14 @@ from blindfec.jit import kernel
 
 @dataclass(frozen=True)
 class Syndromes:
-    """In standard deviations of chance, and positive where a check is 0.
+    """The soft syndrome of each check, in standard deviations of chance, and positive where a check is 0.
 
-    `due` is what a true check shows if the beliefs are right. `biased` is the part of `seen` that is
-    only the bias of the check's liveliest column, times that of its others.
+    `predicted` is what a true check shows if the beliefs are right. `biased` is the part of `observed` that
+    is only the bias of the check's least biased column, times that of its others.
     """
 
-    seen: Doubles
-    due: Doubles
+    observed: Doubles
+    predicted: Doubles
     biased: Doubles
 
 
@@ -27,8 +27,8 @@ def soft_syndromes(beliefs: Floats, checks: Code) -> Syndromes:
     """`beliefs` are P(0) - P(1), by column and frame."""
     means = beliefs.mean(axis=1, dtype=np.float64)
     sums, squares, biased = _sums(beliefs, means, checks.starts, checks.columns)
-    due = np.sqrt(np.maximum(squares, 1e-30))
-    return Syndromes(sums / due, due, biased / due)
+    predicted = np.sqrt(np.maximum(squares, 1e-30))
+    return Syndromes(sums / predicted, predicted, biased / predicted)
 
 
 @kernel
@@ -37,22 +37,22 @@ def _sums(beliefs: Floats, means: Doubles, starts: NDArray[np.int32], columns: N
     totals = np.zeros((3, len(starts) - 1))
     others = np.empty(beliefs.shape[1], np.float32)
     for check in range(len(starts) - 1):
-        liveliest = columns[starts[check]]
+        least_biased = columns[starts[check]]
         for edge in range(starts[check], starts[check + 1]):
-            if abs(means[columns[edge]]) < abs(means[liveliest]):
-                liveliest = columns[edge]
+            if abs(means[columns[edge]]) < abs(means[least_biased]):
+                least_biased = columns[edge]
         for f in range(len(others)):
             others[f] = 1
         for edge in range(starts[check], starts[check + 1]):
-            if columns[edge] != liveliest:
+            if columns[edge] != least_biased:
                 column = beliefs[columns[edge]]
                 for f in range(len(others)):
                     others[f] *= column[f]
         total = square = rest = 0.0
         for f in range(len(others)):
-            product = others[f] * beliefs[liveliest, f]
+            product = others[f] * beliefs[least_biased, f]
             total += product
             square += product * product
             rest += others[f]
-        totals[0, check], totals[1, check], totals[2, check] = total, square, rest * means[liveliest]
+        totals[0, check], totals[1, check], totals[2, check] = total, square, rest * means[least_biased]
     return totals

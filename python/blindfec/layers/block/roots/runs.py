@@ -9,7 +9,7 @@ from blindfec.arrays import Bits, Doubles
 from blindfec.budget import Budget
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.constructions import algebraic_code
-from blindfec.codes.spectra import usual_spelling
+from blindfec.codes.spectra import conventional_form
 from blindfec.decoding.algebraic import Corrector
 from blindfec.layers.block.roots.evidence import PROOF_BITS, evidence_bits, extra_checks_hold
 from blindfec.layers.block.roots.proof import Proof
@@ -38,7 +38,7 @@ def prove_run(frames: Bits, suggested: Algebraic, budget: Budget) -> Proof | Non
     fits = [_best_fit(lane, facts) for lane in lanes]
     if min(fit.bits for fit in fits) < PROOF_BITS:
         return None
-    facts = usual_spelling(replace(facts, depth=suggested.depth))
+    facts = conventional_form(replace(facts, depth=suggested.depth))
     origin = facts.combine(np.array([fit.origin for fit in fits]))[0]
     first_lane = np.zeros((len(fits[0].codewords), facts.depth, lanes.shape[2]), np.uint8)
     first_lane[:, 0] = fits[0].codewords

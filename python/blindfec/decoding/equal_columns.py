@@ -1,6 +1,6 @@
-"""Columns that H cannot tell apart, of which a partial H has many.
+"""Equal columns of H, of which a partial H has many: the checks cannot tell them apart.
 
-A failed check does not say which twin is wrong. The weaker one is a fair guess, but a sure one is not.
+A failed check does not say which of them is wrong. The weaker one is a fair guess, but a sure one is not.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ SURE_LLR = 12.0
 SURE_SHARE = 0.8
 
 
-def twin_columns(code: Code) -> Integers:
+def equal_columns(code: Code) -> Integers:
     """The columns that lie in the same checks as another column."""
     keys = np.random.default_rng(0).integers(1, 1 << 40, code.check_count).astype(np.float64)
     sums = np.bincount(code.columns, keys[rows_of_ones(code)], code.width)
@@ -23,16 +23,16 @@ def twin_columns(code: Code) -> Integers:
     return np.flatnonzero((sizes[group] > 1) & (sums > 0))
 
 
-def keep_sure_twins(steps: Steps, words: Bits, success: Flags, twins: Integers) -> None:
-    """Give back, in place, the sure symbols that were overruled in `twins`. Their frames have failed."""
-    received = steps[:, twins]
-    overruled = (received != 0) & ((received > 0) != words[:, twins])
+def restore_sure_symbols(steps: Steps, words: Bits, success: Flags, columns: Integers) -> None:
+    """Give back, in place, the sure symbols that were overruled in `columns`. Their frames have failed."""
+    received = steps[:, columns]
+    overruled = (received != 0) & ((received > 0) != words[:, columns])
     frames = np.flatnonzero(overruled.any(axis=1))
     sizes = np.abs(steps[frames], dtype=np.float32)
     seen = np.count_nonzero(sizes, axis=1, keepdims=True)
     means = sizes.sum(axis=1, keepdims=True) / seen
     variances = np.square(sizes).sum(axis=1, keepdims=True) / seen - means**2
-    is_sure = sizes[:, twins] >= np.maximum(SURE_SHARE * means, SURE_LLR * variances / (2 * means))
+    is_sure = sizes[:, columns] >= np.maximum(SURE_SHARE * means, SURE_LLR * variances / (2 * means))
     rows, places = np.nonzero(overruled[frames] & is_sure)
-    words[frames[rows], twins[places]] ^= 1
+    words[frames[rows], columns[places]] ^= 1
     success[frames[rows]] = False

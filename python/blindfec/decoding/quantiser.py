@@ -1,4 +1,4 @@
-"""From symbols at any scale to LLRs, with no estimate of the noise.
+"""Quantise symbols at any scale to int8 LLRs, with no estimate of the noise.
 
 A decoder's scale matters only near the noise at which its code fails, and the rate tells where that is.
 So each frame is scaled to the mean LLR of that channel. Fading then does no harm, and a frame decodes
@@ -16,14 +16,14 @@ from blindfec.jit import kernel
 
 # Codes fail between capacity and the cutoff rate. This is the share of the latter's Es/N0 that is assumed.
 CUTOFF_SHARE = 0.75
-WILD = 4.0  # times the mean magnitude: no symbol counts for more in that mean
+OUTLIER_RATIO = 4.0  # times the mean magnitude: no symbol counts for more in that mean
 LARGEST_SYMBOL = 1e30
 STEPS_AN_LLR = 5.0
 LARGEST_MEAN = 24.0  # in steps; a high rate's large LLRs take coarser steps to stay below it
 LARGEST_STEP = 60
 
 
-class Levels:
+class Quantiser:
     """Turns frames into int8 steps, `steps_an_llr` to the unit, for a code of this rate."""
 
     def __init__(self, rate: float) -> None:
@@ -51,7 +51,7 @@ def design_llr(rate: float) -> float:
 
 @kernel
 def _mean_magnitudes(frames: Floats) -> Floats:
-    """Of each frame, leaving out erasures and taming wild values. A frame of erasures gets 1."""
+    """Of each frame, leaving out erasures and clipping outliers. A frame of erasures gets 1."""
     means = np.ones(len(frames), np.float32)
     for index in range(len(frames)):
         frame, limit = frames[index], np.float32(LARGEST_SYMBOL)
@@ -65,9 +65,9 @@ def _mean_magnitudes(frames: Floats) -> Floats:
             if not total > 1e-35 * count:
                 break
             means[index] = total / np.float32(count)
-            if WILD * means[index] > 0.75 * limit:
+            if OUTLIER_RATIO * means[index] > 0.75 * limit:
                 break
-            limit = np.float32(WILD) * means[index]
+            limit = np.float32(OUTLIER_RATIO) * means[index]
     return means
 
 
