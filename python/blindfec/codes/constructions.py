@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
+from blindfec.codes.counting import cyclotomic_coset
 from blindfec.codes.field import Elements, field_of, usual_polynomial
 from blindfec.codes.lifting import Lifting
 from blindfec.codes.polynomials import degree, power_remainders, product
@@ -37,11 +38,10 @@ def bch(n: int, k: int, field_polynomial: int | None = None) -> Code:
 
 def bch_redundancies(m: int) -> dict[int, int]:
     """For each n - k that a narrow-sense BCH code over GF(2 ** m) can have, its run of roots."""
-    order = (1 << m) - 1
     roots: set[int] = set()
     runs = {}
-    for last in range(1, order):
-        roots.update((last << i) % order for i in range(m))
+    for last in range(1, (1 << m) - 1):
+        roots |= cyclotomic_coset(last, m)
         runs[len(roots)] = last
     return runs
 
@@ -91,6 +91,18 @@ def root_terms(facts: Algebraic) -> Elements:
 def extend(code: Code) -> Code:
     """`code` followed by a bit of overall parity."""
     return Code.from_rows([*code.rows, range(code.width + 1)], code.width + 1, [*code.constants, 0])
+
+
+def shorten(code: Code, omitted: range) -> Code:
+    """The words of `code` that are 0 in a run of columns, without those columns. Every row is kept."""
+    kept = (code.columns < omitted.start) | (code.columns >= omitted.stop)
+    columns = code.columns[kept]
+    columns[columns >= omitted.stop] -= len(omitted)
+    starts = np.append(0, np.cumsum(kept))[code.starts].astype(np.int32)
+    punctured = tuple(
+        c if c < omitted.start else c - len(omitted) for c in code.punctured if c not in omitted
+    )
+    return Code(code.width - len(omitted), starts, columns, code.constants, punctured=punctured)
 
 
 def interleave(code: Code, depth: int, symbol_bits: int = 1) -> Code:

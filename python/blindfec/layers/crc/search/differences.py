@@ -18,7 +18,7 @@ from blindfec.layers.crc.search.layouts import FramePolynomial, Layout, layouts
 from blindfec.layers.crc.search.lookalikes import is_lookalike
 from blindfec.layers.crc.search.sample import Sample
 
-MOST_LAYOUTS = 2400
+MOST_LAYOUTS, LIKELIEST_LAYOUTS = 2400, 16
 MOST_WORK = 0.4
 MOST_GENERATORS = 16
 LEAST_GAIN = 2.0
@@ -45,6 +45,7 @@ def find_divisors(sample: Sample) -> Iterator[Divisor | None]:
         groups, across = choose_groups(chosen, ends)
         if not groups:
             continue
+        more_groups = choose_groups(chosen, ends, likeliest=True)[0]
         tested = chosen[:TESTED_FRAMES]
         reach = int(shifts.max())
         frames = {index: FramePolynomial(sample.bits[index][: ends[index] + reach]) for index in tested}
@@ -55,7 +56,7 @@ def find_divisors(sample: Sample) -> Iterator[Divisor | None]:
         nominal = {index: int(ends[index]) for index in tested}
         for number, layout in enumerate(layouts(shifts, shift_bits, end, sample.varies_from(tested), count)):
             sample.context.budget.spend(work)
-            for group in groups:
+            for group in more_groups if number < LIKELIEST_LAYOUTS else groups:
                 factor = _factor(_multiples(frames, nominal, group, layout, across), layout)
                 if not factor:
                     continue

@@ -43,8 +43,11 @@ def alike_first(best: list[int], ends: Integers) -> list[int]:
     return [index for run in runs for index in run]
 
 
-def choose_groups(chosen: list[int], ends: Integers) -> tuple[list[list[int]], bool]:
-    """Sets of frames to take the common factor of, and whether they must be compared across lengths."""
+def choose_groups(chosen: list[int], ends: Integers, likeliest: bool = False) -> tuple[list[list[int]], bool]:
+    """Sets of frames to take the common factor of, and whether they must be compared across lengths.
+
+    The `likeliest` layouts get more sets, in case each of the first has an error.
+    """
     chosen = chosen[:TESTED_FRAMES]
     counts = Counter(ends[chosen].tolist())
     paired = [index for index in chosen if counts[int(ends[index])] > 1]
@@ -56,6 +59,8 @@ def choose_groups(chosen: list[int], ends: Integers) -> tuple[list[list[int]], b
     if len(groups) == 1 and len(paired) < 8:
         # Too few for a second group: leave out one frame at a time, in case it has an error.
         groups += [[index for index in paired if index != left][:4] for left in paired[3::-1]]
+    if len(paired) == TESTED_FRAMES and likeliest:
+        return groups, False
     if groups:
         return groups[: MOST_GROUPS if len(paired) >= 8 else 5], False
     if len(counts) == 1 or len(chosen) < 4:

@@ -87,7 +87,10 @@ class ShapeFitter:
         """
         ordered = self._columns[fit.start + fit.shape.order()]
         firsts = range(fit.phase - fit.period, -taps[-1] - 1, -fit.period)
-        holds = [abs(ordered[[first + tap for tap in taps if first + tap >= 0]].prod(axis=0).mean()) for first in firsts]
+        holds = [
+            abs(ordered[[first + tap for tap in taps if first + tap >= 0]].prod(axis=0).mean())
+            for first in firsts
+        ]
         return float(np.mean(holds)) if holds else 0.0
 
     def _holds_evenly(self, fit: Fit) -> bool:
