@@ -48,7 +48,7 @@ def trials_a_second(frames, jobs):
     search = Search(frames, Options(), Budget(work=4))
     planner = Planner(search, guess=False)
     tasks = list(iter(planner.next_task, None))
-    pools = [search.supply.pool(planner.knowledge, task.shape) for task in tasks]
+    pools = [search.pool_cache.pool(planner.known_checks, task.shape) for task in tasks]
     with open_workers(jobs, None) as workers:
         started = time.perf_counter()
         futures = [

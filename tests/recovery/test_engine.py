@@ -7,10 +7,10 @@ from blindfec import Code, InputError
 from blindfec.budget import Budget
 from blindfec.codes import constructions as make
 from blindfec.recovery.engine import judge_code, search_frames
-from blindfec.recovery.folding import find_by_folding, folds
 from blindfec.recovery.options import Options
 from blindfec.recovery.probe import probe
 from blindfec.recovery.search import Search
+from blindfec.recovery.size_by_folding import find_by_folding, folds
 from blindfec.recovery.verdict import OUTER_CODE_NOTE
 from links import assert_recovered, compare, search, send
 

@@ -10,16 +10,16 @@ from blindfec.codes.constructions import random_ldpc
 from blindfec.gf2.bits import pack, supports, transpose, unpack
 from blindfec.gf2.elimination import rank
 from blindfec.recovery.degrees import Strata
-from blindfec.recovery.proof.evidence import EXCESSES, Witness
+from blindfec.recovery.evidence import EXCESSES, SoftFrames
+from blindfec.recovery.proof.elimination import relations
 from blindfec.recovery.sources import collision, selection, triples
 from blindfec.recovery.sources.buckets import near_buckets, near_pairs
-from blindfec.recovery.sources.elimination import relations
 from blindfec.recovery.sources.pool import make_pool
 from blindfec.recovery.symmetry import Symmetry
 from links import send
 
 CODE = random_ldpc(120, 60)
-BLUR = selection.Blur(0.5, 0.0)
+DITHER = selection.Dither(0.5, 0.0)
 
 
 @pytest.fixture
@@ -39,11 +39,11 @@ def test_evidence(rng):
     soft = np.hstack([np.tanh(-llrs.astype(float) / 2), -np.ones((2500, 1))])
     agreements = np.array([soft[:, word].prod(axis=1) for word in words])
     bits = np.log2(1 + (1 - 2 * EXCESSES)[:, None, None] * agreements).sum(axis=2).T
-    witness = Witness(llrs)
-    np.testing.assert_allclose(witness.agreements(pack(words)), agreements, atol=1e-5)
-    np.testing.assert_allclose(witness.curves(pack(words)), bits, rtol=1e-3, atol=0.05)
+    soft_frames = SoftFrames(llrs)
+    np.testing.assert_allclose(soft_frames.agreements(pack(words)), agreements, atol=1e-5)
+    np.testing.assert_allclose(soft_frames.curves(pack(words)), bits, rtol=1e-3, atol=0.05)
     scores = agreements[:, :999].sum(axis=1) / np.linalg.norm(agreements[:, :999], axis=1)
-    np.testing.assert_allclose(witness.correlations(*supports(pack(words)), 999), scores, atol=1e-3)
+    np.testing.assert_allclose(soft_frames.correlations(*supports(pack(words)), 999), scores, atol=1e-3)
 
 
 def test_pool_holds_every_image(rng):
@@ -99,7 +99,7 @@ def test_selection_finds_a_planted_clean_submatrix(rng):
     rows, columns = rng.permutation(400)[:30], rng.permutation(90)[:50]
     llrs[np.ix_(rows, columns)] = 20
     chosen_rows, chosen_columns = selection.select(
-        pool_of(llrs, rng), 30, 10, 50, selection.Blur(0.01, 0.0), rng
+        pool_of(llrs, rng), 30, 10, 50, selection.Dither(0.01, 0.0), rng
     )
     assert (set(chosen_rows[:30]), set(chosen_columns), len(chosen_rows)) == (set(rows), set(columns), 40)
 
@@ -156,7 +156,7 @@ def test_buckets_are_filled_and_compared(rng):
 
 
 @pytest.mark.parametrize(
-    "trial", [collision.CollisionTrial(30, 100, 3, BLUR), triples.TriplesTrial(117, 12, 0, 1, BLUR)]
+    "trial", [collision.CollisionTrial(30, 100, 3, DITHER), triples.TriplesTrial(117, 12, 0, 1, DITHER)]
 )
 def test_sources_propose_true_checks(rng, trial):
     frames, words = send(CODE, 1000, 5e-3)

@@ -12,12 +12,12 @@ from blindfec.gf2.bits import pack, unpack
 from blindfec.recovery.base_rows import find_base_rows
 from blindfec.recovery.options import Options
 from blindfec.recovery.planning.planner import Planner
+from blindfec.recovery.pool_cache import PoolShape
 from blindfec.recovery.search import Search
 from blindfec.recovery.sources.buckets import read_columns
 from blindfec.recovery.sources.fold import fold, fold_pool
-from blindfec.recovery.sources.quarters import Quarters
+from blindfec.recovery.sources.meet_in_middle import MeetInMiddle
 from blindfec.recovery.sources.unfolding import UnfoldingTrial
-from blindfec.recovery.supply import Shape
 from blindfec.recovery.symmetry import Symmetry
 from links import assert_recovered, search, send
 
@@ -38,7 +38,7 @@ def pool_of(frames, size, known=None):
     state, n = Search(frames, Options(), Budget()), frames.shape[1]
     if known:
         state.offer(known.words)
-    return state.supply.pool(state.knowledge(), Shape(len(frames), Symmetry(n, size, n)))
+    return state.pool_cache.pool(state.known_checks(), PoolShape(len(frames), Symmetry(n, size, n)))
 
 
 def test_folded_llrs_are_those_of_the_sums():
@@ -65,14 +65,12 @@ def test_a_folded_pool_obeys_the_folded_checks_and_knows_the_known_ones():
 @pytest.mark.parametrize(("blocks", "piece", "gaps"), [(12, 2, 1), (13, 3, 1), (14, 2, 2)])
 def test_meeting_finds_what_trying_every_word_does(blocks, piece, gaps):
     code, rng, width = heavy_code(blocks, piece), np.random.default_rng(0), blocks * piece
-    bits, quarters = pack(send(code, 200, 0)[1]), Quarters(blocks, piece, gaps)
-    signatures, table, met = rng.integers(1, 1 << 63, width + 1, np.uint64), quarters.table(rng), set()
+    bits, matcher = pack(send(code, 200, 0)[1]), MeetInMiddle(blocks, piece, gaps)
+    signatures, table, met = rng.integers(1, 1 << 63, width + 1, np.uint64), matcher.table(rng), set()
     for _ in range(40):  # the blocks are dealt afresh each time, and full buckets lose some words
-        frames = rng.permutation(200)[: quarters.clean_frames + 128]
-        rows = read_columns(bits, frames, quarters.clean_frames, 128, np.arange(width), signatures)
-        met |= {
-            frozenset(word[word < width].tolist()) for word in quarters.meet(rows, 1 << 20, 0, table, rng)
-        }
+        frames = rng.permutation(200)[: matcher.clean_frames + 128]
+        rows = read_columns(bits, frames, matcher.clean_frames, 128, np.arange(width), signatures)
+        met |= {frozenset(word[word < width].tolist()) for word in matcher.meet(rows, 1 << 20, 0, table, rng)}
     span = np.array(list(product((0, 1), repeat=code.check_count))) @ code.matrix % 2
     held = span.reshape(len(span), blocks, piece).sum(axis=2)
     listed = (held <= 1).all(axis=1) & ((held == 0).sum(axis=1) <= 2 * gaps)

@@ -19,7 +19,7 @@ def soft_reliability(frames: Floats) -> Floats:
 
 
 def weakest_symbol(frames: Floats) -> Floats:
-    """What EDCSDAR's threshold t1 selects by."""
+    """The smallest magnitude in each frame, which EDCSDAR's threshold t1 selects by."""
     return np.abs(frames).min(axis=1)
 
 

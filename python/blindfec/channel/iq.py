@@ -27,7 +27,7 @@ class Projection:
 
     def __init__(self, head: NDArray[Any], qpsk: bool, notes: list[str], strict: bool = True) -> None:
         self._order, self._strict = 4 if qpsk else 2, strict
-        samples = _tamed(head)
+        samples = _normalised(head)
         raised = _raised(samples, self._order)
         if strict:
             _check_demodulated(samples, raised, qpsk)
@@ -52,7 +52,7 @@ class Projection:
         return turned.view(np.float64) if self._order == 4 else turned.real
 
     def _has_drifted(self, samples: NDArray[Any]) -> bool:
-        raised = _raised(_tamed(samples[-SAMPLE // 16 :]), self._order)
+        raised = _raised(_normalised(samples[-SAMPLE // 16 :]), self._order)
         direction = raised.sum()
         clear = abs(direction) > max(0.5 * abs(self._direction), 2 * _floor(raised))
         return bool(clear and abs(np.angle(direction * np.conj(self._direction))) > LARGEST_DRIFT)
@@ -60,12 +60,12 @@ class Projection:
 
 def is_constellation(head: NDArray[Any]) -> bool:
     """Whether these are symbols at rest on more points than BPSK's two, as in QPSK, 8PSK and 16QAM."""
-    samples = _tamed(head)
+    samples = _normalised(head)
     on_a_line = abs(_raised(samples, 2).sum())
     if oversampled(samples) or on_a_line > 0.7:
         return False
     # Data that favour one point have a mean that is no offset.
-    readings = (_raised(points, order) for points in (samples, _tamed(head, False)) for order in (4, 8))
+    readings = (_raised(points, order) for points in (samples, _normalised(head, False)) for order in (4, 8))
     return any(abs(raised.sum()) > max(on_a_line, _floor(raised)) and _steady(raised) for raised in readings)
 
 
@@ -79,7 +79,7 @@ def finite_points(samples: NDArray[Any]) -> NDArray[np.complex64]:
 def looks_complex(values: NDArray[Any]) -> bool:
     """Whether real numbers are I and Q by turns: in real symbols, the size does not depend on the place."""
     with np.errstate(all="ignore"):
-        samples = _tamed(values[: len(values) // 2 * 2].astype(np.float64).view(np.complex128))
+        samples = _normalised(values[: len(values) // 2 * 2].astype(np.float64).view(np.complex128))
     if len(samples) < 32 or not samples.any():
         return False
     squares = _raised(samples, 2)
@@ -125,7 +125,7 @@ def _noisy_pairs(samples: Complex) -> bool:
     return len(np.unique(samples[:256])) > 4
 
 
-def _tamed(samples: NDArray[Any], centred: bool = True) -> Complex:
+def _normalised(samples: NDArray[Any], centred: bool = True) -> Complex:
     """A sample at unit scale, with no offset and no wild value."""
     with np.errstate(all="ignore"):
         samples = samples[:SAMPLE].astype(np.complex128)

@@ -17,7 +17,7 @@ HEADROOM = 16  # a symbol is clipped at this many times the size of the strong o
 
 
 class Levels:
-    """Learns the levels from the first values, and converts any chunk.
+    """Centres and scales chunks of values, by the levels of the first ones in `head`.
 
     It takes the place of `earlier` levels, in the notes too. If `strict`, hard bits must stay hard bits.
     """

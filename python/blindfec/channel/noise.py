@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from blindfec.arrays import Floats
+from blindfec.arrays import Doubles, Floats, Integers
 
 SAMPLE_SIZE = 1 << 17
 # Hard bits and noiseless symbols say nothing of their errors, so a rate is assumed until checks measure one.
@@ -74,3 +74,9 @@ def limit(llrs: Floats, largest: float) -> Floats:
     """Clip in place, and turn NaN into an erasure. `np.clip` is several times slower on NumPy 1."""
     llrs[np.isnan(llrs)] = 0
     return np.minimum(np.maximum(llrs, -largest, out=llrs), largest, out=llrs)
+
+
+def histogram(frames: Floats, noise: Noise) -> tuple[Integers, Doubles]:
+    """Counts and edges for a sample of the symbols, over the range that the noise spans."""
+    reach = 1.5 * noise.amplitude + 3 * min(noise.sigma, 3 * noise.amplitude)
+    return np.histogram(frames[:: max(1, frames.size // SAMPLE_SIZE)], 80, (-reach, reach))

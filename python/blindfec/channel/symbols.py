@@ -1,4 +1,4 @@
-"""Small operations on soft symbols that every part of the framing needs."""
+"""Small operations on soft symbols that the layers share."""
 
 from typing import Any, TypeVar
 

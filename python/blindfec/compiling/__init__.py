@@ -1,1 +1,1 @@
-"""Compiling the kernels: their cache, the word to the user, and the jobs that compile them all."""
+"""Compiling the kernels: their cache, the notice to the user, and the jobs that compile them all."""

@@ -19,7 +19,10 @@ except ImportError:  # Windows
 
 
 class KernelCache(FunctionCache):
-    """An entry that cannot be read is compiled again, and one that cannot be written stays in memory."""
+    """A kernel's cache on disk that never raises.
+
+    An entry that cannot be read is compiled again, and one that cannot be written stays in memory.
+    """
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

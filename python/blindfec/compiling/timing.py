@@ -1,10 +1,10 @@
-"""The time that this process has spent compiling, which no limit counts, and the word of it to the user."""
+"""The time that this process has spent compiling, which no limit counts, and the notice to the user."""
 
 import logging
 import threading
 import time
 
-QUIET_SECONDS = 1.0  # less compiling than this is not worth a word
+QUIET_SECONDS = 1.0  # less compiling than this is not worth a notice
 REPORT_SECONDS = 10.0
 ANNOUNCEMENT = (
     "note: compiling kernels for this machine, which is done once and does not count against the time limit"
@@ -13,7 +13,10 @@ ANNOUNCEMENT = (
 
 
 class CompileTimer:
-    """Numba compiles on one thread at a time, and a kernel's callees within its own turn."""
+    """Adds up the seconds of compiling, and logs a note while it lasts.
+
+    Numba compiles on one thread at a time, and a kernel's callees within its own turn.
+    """
 
     def __init__(self) -> None:
         self.announces = True

@@ -11,7 +11,7 @@ from blindfec.codes.identity import Identity
 from blindfec.layers.base.layer import Layer, Proposal, since_last_check
 from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.link.proof import Proof, Step
-from blindfec.recovery.result import CodeResult
+from blindfec.recovery.result import CodeResult, may_have_outer_code
 
 MOST_SYMBOLS = 1 << 23  # that are taken through a proposed layer
 VERIFIED_SYMBOLS = 1 << 19  # where the engine has proven the code, and only what lies inside it is open
@@ -146,7 +146,7 @@ class Candidate:
     def leaves_no_check(self) -> bool:
         """Whether the engine has shown that the decoded words obey no further code or CRC."""
         result = self.code_result
-        return bool(result and not self.is_partial and not result.may_have_outer_code)
+        return bool(result and not self.is_partial and not may_have_outer_code(result))
 
     def without_last(self, count: int) -> "Candidate":
         """The ancestor that has so many layers fewer."""

@@ -17,7 +17,7 @@ from blindfec.link.overview import Overview, overview_of
 from blindfec.link.result import LinkResult
 from blindfec.link.search import LinkSearch
 from blindfec.link.words import outer_framing, words_of_link
-from blindfec.recovery.result import Measurements, Status
+from blindfec.recovery.result import CodeResult, Measurements, Status
 
 MOST_NEAR_MISSES = 3
 HISTOGRAM_BINS = 60
@@ -31,7 +31,7 @@ def conclude(search: LinkSearch, budget: Budget, final: bool = True) -> LinkResu
     if final and search.uses_catalog and best.proof.accepted and not (link.name or best.code_result):
         link = replace(link, name=known_name(link))
     engine = best.code_result or (None if best.proof.accepted else failure)
-    result = LinkResult(**{f.name: getattr(engine, f.name) for f in fields(engine)}) if engine else None
+    result = LinkResult(**{f.name: getattr(engine, f.name) for f in fields(CodeResult)}) if engine else None
     result = replace(result or LinkResult("none", ""), link=link or None, layer_evidence=evidence)
     seen = replace(result.measurements, seconds=budget.elapsed)
     notes = (*result.notes, *best.notes, *(note for layer in link for note in layer.notes()))

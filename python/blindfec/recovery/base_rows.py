@@ -29,7 +29,10 @@ Support = tuple[int, ...]  # the blocks of one check
 
 @dataclass(frozen=True, eq=False)
 class BaseRows:
-    """The `checks` found, with all their sums, and `likely` ones. `bits` is the checks' net evidence."""
+    """Rows of the base matrix and their sums, with one bit for each block.
+
+    The `checks` found, with all their sums, and `likely` ones. `bits` is the checks' net evidence.
+    """
 
     checks: Bits
     likely: Bits
@@ -42,7 +45,7 @@ class BaseRows:
 
 
 def find_base_rows(llrs: Floats, seen: Bits) -> BaseRows:
-    """From frames of block parities. Words that hold or lack few blocks are tried, and those `seen`."""
+    """Search the LLRs of block parities. Words that hold or lack few blocks are tried, and those `seen`."""
     means = np.tanh(llrs.astype(np.float64) / -2) * _TRUST
     span = _Span(means[np.argsort(-np.abs(means).prod(axis=1), kind="stable")[:_FRAMES]])
     blocks, bits, work = means.shape[1], 0.0, 0.0
@@ -108,6 +111,7 @@ class _Span:
 
 
 def _naming_bits(blocks: int, sizes: Integers) -> Doubles:
+    """The bits that it takes to name a word of each size, which its evidence must exceed."""
     return log_choose(blocks, sizes) / math.log(2) + math.log2(blocks)
 
 

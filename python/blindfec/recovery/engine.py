@@ -1,4 +1,4 @@
-"""The way in: from aligned frames to a CodeResult, by any method."""
+"""The engine's entry points: from aligned frames to a CodeResult, by any method."""
 
 from collections.abc import Callable, Generator
 from dataclasses import replace
@@ -9,14 +9,15 @@ from blindfec.codes.circulants import circulant_size
 from blindfec.codes.code import Code
 from blindfec.errors import InputError
 from blindfec.recovery.auto import run_auto
-from blindfec.recovery.judgement import judge_code
+from blindfec.recovery.doubtful_rows import without_doubts
+from blindfec.recovery.known_code import judge_code
 from blindfec.recovery.options import Options
-from blindfec.recovery.planning.planner import Outlook
+from blindfec.recovery.planning.reach import Reach
 from blindfec.recovery.result import CodeResult
 from blindfec.recovery.search import FEW_FRAMES, Search
 from blindfec.recovery.stepping import SteppedBudget
 from blindfec.recovery.symmetry import Symmetry
-from blindfec.recovery.verdict import conclude, without_doubts
+from blindfec.recovery.verdict import conclude
 from blindfec.recovery.words import from_code
 
 __all__ = ["LONGEST", "CodeSearch", "judge_code", "search_frames"]
@@ -39,7 +40,7 @@ class CodeSearch:
             raise InputError(f"a search takes frames of up to {LONGEST} symbols, not {n}")
         if options.k and options.k >= n:
             raise InputError(f"k must be below n, but k is {options.k} and n is {n}")
-        self._outlook: Outlook | None = None
+        self._reach: Reach | None = None
         self._advice: tuple[str, ...] = ()
         budget = budget if options.method == "auto" else SteppedBudget(budget)
         self._search = Search(frames, options, budget) if min(count, n) >= 2 else None
@@ -53,7 +54,7 @@ class CodeSearch:
         if search is None:
             return
         if isinstance(search.budget, SteppedBudget):
-            from blindfec.recovery.paper import METHODS
+            from blindfec.recovery.paper.methods import METHODS  # `auto` need not wait for these
 
             method = METHODS[search.options.method]
             self._advice = yield from search.budget.steps(lambda on_improve: method(search, on_improve))
@@ -61,7 +62,7 @@ class CodeSearch:
             if search.rank and not search.budget.stop.is_set():
                 search.is_complete(self._count if self._count <= MOST_EXAMINED else 0)
         else:
-            self._outlook = yield from run_auto(search)
+            self._reach = yield from run_auto(search)
         if search.completion.proven:
             search.lighten(FINAL_LIGHTENING)
 
@@ -70,7 +71,7 @@ class CodeSearch:
             reason = f"{self._count} frames of {self._n} symbols are too few to hold any evidence."
             advice = f"Capture a few thousand frames, or at least {2 * self._n + 64}."
             return CodeResult("none", reason, advice=(advice,))
-        found = conclude(self._search, self._outlook)
+        found = conclude(self._search, self._reach)
         return found if found.status == "complete" else replace(found, advice=(*self._advice, *found.advice))
 
 

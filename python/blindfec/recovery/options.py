@@ -9,7 +9,7 @@ METHODS = ("auto", "gev", "dar", "edcsdar", "bfs", "canteaut-chabaud", "revised-
 
 @dataclass(frozen=True)
 class Options:
-    """None leaves a choice to the method. The last six are the paper's, for its schemes."""
+    """The settings of a search. None leaves one to the method, and the last six are the paper's."""
 
     method: str = "auto"
     k: int | None = None

@@ -18,10 +18,10 @@ def probe(
     search, code = Search(frames, Options(seed=seed), Budget(), calibrated), None
     planner, trials_work = Planner(search, guess=False), 0.0
     while trials_work < work and (task := planner.next_task()):
-        words = task.run(search.supply, planner.knowledge)
+        words = task.run(search.pool_cache, planner.known_checks)
         trials_work += task.work + 2e-4 * len(words)
         if search.offer(words) and (code := checks_found(search)) and code.check_count >= enough:
             break
-        if search.version != planner.knowledge.version:
+        if search.version != planner.known_checks.version:
             planner = Planner(search, guess=False)
     return code

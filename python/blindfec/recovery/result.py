@@ -1,5 +1,6 @@
 """What a search for one block code gives: the verdict, the code, and the evidence for both."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -14,7 +15,7 @@ Status = Literal["complete", "partial", "none"]
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """For each row of H, measured on received symbols.
+    """How well each row of H fits the received symbols.
 
     `bits` is log2 of its likelihood ratio against chance. `failure_rates` is the share of the frames
     that break it, and `predicted_rates` the share that the noise should make break a true check.
@@ -52,10 +53,11 @@ class Measurements:
 
 @dataclass(frozen=True, eq=False)
 class CodeResult:
-    """`reason` is the verdict in a sentence, `advice` what to try next, and `notes` what was assumed.
+    """The outcome of a search for one block code.
+
+    `reason` is the verdict in a sentence, `advice` what to try next, and `notes` what was assumed.
 
     `payload_relations` hold in the frames too, but the payload explains them. They are no part of `code`.
-    `doubtful_rows` of an unfinished `code` may guide a search, but `without_doubts` drops them for a user.
     """
 
     status: Status
@@ -69,8 +71,6 @@ class CodeResult:
     notes: tuple[str, ...] = ()
     measurements: Measurements = field(default_factory=Measurements)
     payload_relations: Code | None = None
-    may_have_outer_code: bool = False
-    doubtful_rows: Flags | None = None
 
     @property
     def n(self) -> int | None:
@@ -80,3 +80,19 @@ class CodeResult:
     def k(self) -> int | None:
         """The dimension; an upper bound while the status is partial."""
         return self.code.k if self.code else None
+
+
+@dataclass(frozen=True, eq=False)
+class EngineResult(CodeResult):
+    """A result with what only the search for a link needs. A user's `Recovery` has none of it.
+
+    `find_doubtful_rows` names the rows of an unfinished `code` that `without_doubts` drops.
+    """
+
+    is_open_to_outer_code: bool = False
+    find_doubtful_rows: Callable[[], Flags] | None = None
+
+
+def may_have_outer_code(result: CodeResult) -> bool:
+    """Whether a complete code was proven in a way that leaves room for an outer code or CRC."""
+    return isinstance(result, EngineResult) and result.is_open_to_outer_code

@@ -1,4 +1,4 @@
-"""What a search knows so far. Every method hands its candidates to `Search.offer`."""
+"""The state of a search on aligned frames. Every method hands its candidates to `Search.offer`."""
 
 import numpy as np
 
@@ -6,14 +6,15 @@ from blindfec.arrays import Floats, Words
 from blindfec.budget import Budget
 from blindfec.gf2.bits import weights
 from blindfec.recovery.base_rows import Support
-from blindfec.recovery.images import Multiplier
+from blindfec.recovery.known_checks import KnownChecks
 from blindfec.recovery.observing.observations import Observations, observe
-from blindfec.recovery.observing.revision import Reviser
 from blindfec.recovery.options import Options
+from blindfec.recovery.orbits import OrbitExpander
+from blindfec.recovery.pool_cache import PoolCache
 from blindfec.recovery.proof.completion import Completion, examine
 from blindfec.recovery.proof.purge import purge
 from blindfec.recovery.proof.verifier import Verifier
-from blindfec.recovery.supply import Knowledge, Supply
+from blindfec.recovery.revision import ChannelReviser
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.table import Table
 from blindfec.recovery.words import add_constants
@@ -25,7 +26,10 @@ FIRST_FRAMES = 2048
 
 
 class Search:
-    """Only the method `auto` adds checks of its own making: the paper's methods stay the paper's."""
+    """The frames, the model of their channel, and the checks verified so far.
+
+    Only the method `auto` adds checks of its own making: the paper's methods stay the paper's.
+    """
 
     def __init__(self, frames: Floats, options: Options, budget: Budget, calibrated: bool = False) -> None:
         self.frames, self.options, self.budget = frames, options, budget
@@ -36,11 +40,10 @@ class Search:
         self.version = 0  # counts the changes to the table and to the channel model
         self.likely_symmetries: frozenset[Symmetry] = frozenset()
         self.supports: dict[Symmetry, tuple[Support, ...]] = {}  # the blocks that its checks may hold
-        self.reviser = Reviser(self.n, budget)
-        self._knowledge: Knowledge | None = None
+        self.reviser = ChannelReviser(self.n, budget)
+        self._known_checks: KnownChecks | None = None
         self._audited = -1  # the version
         self._adopt(observe(frames, calibrated))
-        self.noise, self.received = self.observations.noise, self.observations  # before any revision
         budget.spend(1e-3 + 1e-8 * frames.size)
 
     @property
@@ -53,7 +56,7 @@ class Search:
 
     @property
     def symmetry(self) -> Symmetry | None:
-        return self._multiplier.symmetry
+        return self._orbits.symmetry
 
     def offer(self, words: Words, guess: Symmetry | None = None) -> int:
         """Verify candidates of n or n + 1 columns, and return the rank gained.
@@ -72,7 +75,7 @@ class Search:
     def lighten(self, patience: float) -> None:
         """Make the basis lighter, until `patience` units of work bring nothing."""
         while len(gained := self.table.lighten(self.budget, self.rng, patience, self.symmetry is not None)):
-            self._multiply(gained)
+            self._add_images(gained)
             self._note_change()
             if not self.symmetry:
                 break
@@ -84,28 +87,28 @@ class Search:
                 self._note_change()
             self._audited = self.version
 
-    def knowledge(self) -> Knowledge:
-        if self._knowledge is None or self._knowledge.version != self.version:
+    def known_checks(self) -> KnownChecks:
+        if self._known_checks is None or self._known_checks.version != self.version:
             columns, alike = self.observations.columns, self.symmetry.size if self.symmetry else 1
-            self._knowledge = Knowledge.of(self.version, self.table, columns, alike, self.rng)
-        return self._knowledge
+            self._known_checks = KnownChecks.of(self.version, self.table, columns, alike, self.rng)
+        return self._known_checks
 
     def examine(self, frames: int = 0) -> Completion:
         """Decode at least `frames` frames, and see whether they leave room for another check."""
         if (measured := self.reviser.measure_flips(self.observations, self.table)) is not None:
             self._revise(measured)
         self.audit()
-        knowledge, self._examined_rank = self.knowledge(), self.rank
+        known_checks, self._examined_rank = self.known_checks(), self.rank
         if self.options.k and self.rank == self.n - self.options.k:
             self.completion = Completion(proven=True, by_dimension=True)
         elif (exact := self.observations.exact) is not None:
             missing = exact.relations[~self.table.holds(exact.relations)]
-            self.completion = Completion(proven=not len(missing), vouched=missing)
+            self.completion = Completion(proven=not len(missing), verified=missing)
         else:
             frames = max(frames, FIRST_FRAMES, (2 if len(self.observations) > 2 * self.n else 4) * self.n)
-            beliefs = self.supply.beliefs(knowledge, frames, self.budget)
+            beliefs = self.pool_cache.beliefs(known_checks, frames, self.budget)
             self.completion = examine(
-                beliefs, self.table, knowledge.signatures, self.symmetry, self.verifier.audit, self.budget
+                beliefs, self.table, known_checks.signatures, self.symmetry, self.verifier.audit, self.budget
             )
         return self.completion
 
@@ -113,17 +116,17 @@ class Search:
         """Whether no check is missing. `auto` also takes the checks that this test brings to light."""
         found = self.examine(frames)
         if self.options.method == "auto":
-            vouched = add_constants(found.vouched, self.n)
-            if self.table.add(vouched[~self.verifier.contradicts(vouched)]):
+            verified = add_constants(found.verified, self.n)
+            if self.table.add(verified[~self.verifier.contradicts(verified)]):
                 self._note_change()
             self.offer(found.candidates)
         return self.completion.proven
 
     def _adopt(self, observations: Observations) -> None:
-        self.observations, self.supply = observations, Supply(observations)
+        self.observations, self.pool_cache = observations, PoolCache(observations)
         self.verifier = Verifier.of(observations)
         self.table = Table(observations.columns)
-        self._multiplier = Multiplier(self.table, self.verifier, self.budget)
+        self._orbits = OrbitExpander(self.table, self.verifier, self.budget)
         self._examined_rank = -1
         self._note_change()
 
@@ -136,22 +139,22 @@ class Search:
 
     def _admit(self, words: Words) -> None:
         if len(words) and self.table.add(words):
-            self._multiply(words)
+            self._add_images(words)
             self._note_change()
 
-    def _multiply(self, words: Words) -> None:
+    def _add_images(self, words: Words) -> None:
         if self.options.method == "auto":
-            self._multiplier.multiply(words)
+            self._orbits.expand(words)
 
     def _judge(self, words: Words, symmetry: Symmetry | None) -> None:
-        ruling = self.verifier.rule(words)
+        outcome = self.verifier.verify(words)
         self.budget.spend(self.verifier.work(words))
-        self._admit(ruling.words[ruling.accepted])
-        if symmetry and self.verifier.witness.count <= FEW_FRAMES:
-            for word in ruling.words[ruling.unproven][:8]:
-                if not self.table.holds(word[None])[0] and self._multiplier.prove_together(word, symmetry):
+        self._admit(outcome.words[outcome.accepted])
+        if symmetry and self.verifier.soft_frames.count <= FEW_FRAMES:
+            for word in outcome.words[outcome.unproven][:8]:
+                if not self.table.holds(word[None])[0] and self._orbits.prove_together(word, symmetry):
                     self._note_change()
-        if len(suspects := ruling.words[ruling.suspect]):
+        if len(suspects := outcome.words[outcome.suspect]):
             better = self.reviser.explain(suspects, self.observations, self.verifier, self.table)
             if better is not None:
                 self._revise(better)
@@ -160,7 +163,7 @@ class Search:
         """Go on with a better channel model. What was accepted must still fit, and suspects get a retrial."""
         known, suspects, columns = self.table.words, self.reviser.start_afresh(), self.observations.columns
         self._adopt(observations)
-        self.budget.spend(1e-3 + 5e-9 * self.n * self.verifier.witness.count)
+        self.budget.spend(1e-3 + 5e-9 * self.n * self.verifier.soft_frames.count)
         if np.array_equal(columns.fixed, observations.columns.fixed):
             self._admit(known[~self.verifier.contradicts(known)])
         self.offer(np.concatenate([known, suspects]))

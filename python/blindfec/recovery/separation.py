@@ -14,7 +14,7 @@ from blindfec.recovery.proof.rivals import DECISIVE_BITS, Rivals
 from blindfec.recovery.proof.structure import LONGEST_STRUCTURED, polynomial_checks, symmetric_checks
 from blindfec.recovery.search import Search
 from blindfec.recovery.symmetry import Symmetry
-from blindfec.recovery.words import units
+from blindfec.recovery.words import covered_columns, units
 
 _SMALLEST_CIRCULANT = 8
 _HEAVY = 3  # times the weight of a light check
@@ -22,7 +22,9 @@ _HEAVY = 3  # times the weight of a light check
 
 @dataclass(frozen=True)
 class Separation:
-    """`checks` are the rows of H, and `relations` the payload's.
+    """The table's rows, split into the code's and the payload's.
+
+    `checks` are the rows of H, and `relations` the payload's.
 
     `by_structure` says that a polynomial or the `symmetry` told them apart, and not their patterns alone.
     """
@@ -32,8 +34,17 @@ class Separation:
     symmetry: Symmetry | None = None
     by_structure: bool = False
 
+    def unchecked(self, columns: Flags) -> Flags:
+        """Those of `columns` that lie in no check."""
+        return columns & ~covered_columns(self.checks, len(columns))
+
+    def is_mostly_fixed(self, fixed: Flags) -> bool:
+        """Whether more columns are `fixed` and in no check than the frames have dimensions left."""
+        return 2 * int(self.unchecked(fixed).sum()) > len(fixed) - len(self.checks) - len(self.relations)
+
 
 def separate(search: Search) -> Separation:
+    """Split the rows by a CRC's polynomial or by circulants if possible, and else by their patterns."""
     search.audit()
     table, observations = search.table, search.observations
     columns, rows = observations.columns, table.rows
@@ -41,7 +52,7 @@ def separate(search: Search) -> Separation:
         return Separation(rows, rows)
     is_check = belong_to_code(observations, rows, table.dimension)
     restored = search.symmetry.restore_fixed(table) if search.symmetry else None
-    is_plain = columns.lively.all() or (is_check.all() and restored is not None)
+    is_plain = columns.unpredictable.all() or (is_check.all() and restored is not None)
     if not is_plain and search.n <= LONGEST_STRUCTURED and search.options.method == "auto":
         polynomial = polynomial_checks(table, pack(obeying(observations, rows)))
         if polynomial is not None and search.verifier.fit(polynomial).all():
@@ -75,7 +86,10 @@ def _circulants(search: Search) -> list[Symmetry]:
 
 
 def _stand_for(symmetric: Words, checks: Words) -> bool:
-    """Where the table lacks some images, its symmetric part is small, or made of heavy sums."""
+    """Whether the `symmetric` rows can replace `checks`.
+
+    Where the table lacks some images, its symmetric part is small, or made of heavy sums.
+    """
     return 2 * len(symmetric) > len(checks) and weights(symmetric).mean() < 2 * weights(checks).mean()
 
 
@@ -87,15 +101,15 @@ def _sound(search: Search, checks: Words | None) -> Words | None:
 def _beside(search: Search, checks: Words, symmetry: Symmetry | None) -> Separation:
     """With those of the table's rows that are neither these checks nor the payload's: an outer code."""
     table, observations = search.table, search.observations
-    telling = judge_rows(observations, table.rows, table.dimension).telling
+    shows_code = judge_rows(observations, table.rows, table.dimension).shows_code
     if symmetry:  # an outer code's checks are heavy, so light rows are sums of a check and a relation
-        telling &= table.row_weights > 2 * weights(checks).max()
+        shows_code &= table.row_weights > 2 * weights(checks).max()
     # A check plus a relation looks like a check, so the relations must be taken out first.
-    rows = np.concatenate([table.rows[~telling], table.rows[telling]])
+    rows = np.concatenate([table.rows[~shows_code], table.rows[shows_code]])
     span = Basis(search.n + 1)
     span.add(checks & table.varying)
     is_new = span.add(rows & table.varying)
-    is_outer = is_new & (np.arange(len(rows)) >= np.sum(~telling))
+    is_outer = is_new & (np.arange(len(rows)) >= np.sum(~shows_code))
     relations = rows[is_new & ~is_outer]
     is_outer &= search.completion.proven
     outer, span = _mended(search, rows[is_outer], relations), Basis(search.n + 1)
@@ -105,12 +119,15 @@ def _beside(search: Search, checks: Words, symmetry: Symmetry | None) -> Separat
 
 
 def _mended(search: Search, checks: Words, relations: Words) -> Words:
-    """A lightest basis may hold a check plus a relation that a few frames break, or lack a rare column."""
+    """The checks, each replaced by a rival that fits better, less those that the frames break.
+
+    A lightest basis may hold a check plus a relation that a few frames break, or lack a rare column.
+    """
     verifier, columns = search.verifier, search.observations.columns
     if not verifier.rivals or not len(checks):
         return checks
     near = [verifier.rivals.relations, relations, units(np.flatnonzero(columns.fixed), search.n)]
-    checks = Rivals(verifier.whole, np.concatenate(near)).mend(checks, DECISIVE_BITS)[0]
+    checks = Rivals(verifier.all_frames, np.concatenate(near)).mend(checks, DECISIVE_BITS)[0]
     checks = checks[~verifier.contradicts(checks)]
     return checks[lightest_basis(checks, search.table.varying)]
 

@@ -13,7 +13,7 @@ SLICE_WORK = 0.05
 
 
 class SteppedBudget(Budget):
-    """All that is left of `parent`. Inside `steps`, spending from it ends a slice.
+    """A budget that pauses a method after each slice of work. It holds all that is left of `parent`.
 
     The method has a thread of its own, but never runs while its caller does, so the outcome is repeatable.
     """

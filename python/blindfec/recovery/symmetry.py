@@ -11,7 +11,7 @@ from blindfec.codes.counting import divisors
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import from_supports, multiply, supports
 from blindfec.gf2.elimination import identity
-from blindfec.recovery.proof.evidence import Witness
+from blindfec.recovery.evidence import SoftFrames
 from blindfec.recovery.table import Table
 from blindfec.recovery.words import column_mask, units
 
@@ -21,7 +21,9 @@ _MOST_BLOCKS = 256
 
 @dataclass(frozen=True)
 class Symmetry:
-    """Columns below `split` turn within blocks of `size`. The others form one ring, turned in `size` steps.
+    """A cyclic group of permutations of the n columns, of order `size`.
+
+    Columns below `split` turn within blocks of `size`. The others form one ring, turned in `size` steps.
 
     With `split` n this is a quasi-cyclic or cyclic code, and with 0 the same code interleaved or several
     words back to back. Between them lie the codes that end in an accumulator, as DVB-S2's do.
@@ -89,17 +91,17 @@ class Symmetry:
         return rows[order + strays]
 
 
-def find_symmetry(word: Words, witness: Witness) -> Symmetry | None:
+def find_symmetry(word: Words, soft_frames: SoftFrames) -> Symmetry | None:
     """The largest symmetry under which the images of a check look like other checks."""
-    n = witness.n
+    n = soft_frames.n
     columns = supports(word[None])[1]
     columns = columns[columns < n]
-    own = abs(_scores(witness, columns[None])[0])
+    own = abs(_scores(soft_frames, columns[None])[0])
     sizes, splits = _candidates(n)
     for share in (0.0, 0.5, 0.31, 0.83):
         turns = np.maximum(1, (sizes * share).astype(np.int64))
         moved = _move(columns[None], turns[:, None], n, sizes[:, None], splits[:, None])
-        holds = np.abs(_scores(witness, moved)) > max(0.5 * own, 3)
+        holds = np.abs(_scores(soft_frames, moved)) > max(0.5 * own, 3)
         if not share:
             holds &= (np.sort(moved, axis=1) != columns).any(axis=1)
         sizes, splits = sizes[holds], splits[holds]
@@ -117,9 +119,9 @@ def _candidates(n: int) -> tuple[Integers, Integers]:
     return sizes, splits
 
 
-def _scores(witness: Witness, rows: NDArray[np.integer]) -> Doubles:
+def _scores(soft_frames: SoftFrames, rows: NDArray[np.integer]) -> Doubles:
     starts = np.arange(len(rows) + 1, dtype=np.int32) * np.int32(rows.shape[1])
-    return witness.correlations(starts, rows.astype(np.int32).ravel(), _SCREEN_FRAMES)
+    return soft_frames.correlations(starts, rows.astype(np.int32).ravel(), _SCREEN_FRAMES)
 
 
 def _move(

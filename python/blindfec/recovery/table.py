@@ -13,7 +13,10 @@ from blindfec.recovery.words import add_constants, column_mask, no_words
 
 
 class Table:
-    """Its words hold only the columns in the mask `varying`: fixed columns go into their constants."""
+    """The verified words of a search.
+
+    They hold only the columns in the mask `varying`: fixed columns go into their constants.
+    """
 
     def __init__(self, columns: Columns) -> None:
         self.columns, n = columns, len(columns.minority)

@@ -1,31 +1,28 @@
-"""From the state of a search to a CodeResult: the checks, their evidence and the verdict."""
+"""From the state of a search to its result: the checks, their evidence and the verdict."""
 
 from dataclasses import replace
 
-import numpy as np
-
-from blindfec.arrays import Flags, Words
+from blindfec.arrays import Words
 from blindfec.codes.code import Code
-from blindfec.codes.entries import with_rows
-from blindfec.gf2.bits import unpack
+from blindfec.codes.identity import Identity
 from blindfec.recovery.advice import MORE_VARIED, advise, why_none, why_partial
-from blindfec.recovery.planning.planner import Outlook
-from blindfec.recovery.proof.doubts import rows_in_doubt
-from blindfec.recovery.proof.evidence import SAFETY_BITS, Witness
-from blindfec.recovery.result import CodeResult, Evidence, Identity, Measurements
+from blindfec.recovery.doubtful_rows import defer_doubts
+from blindfec.recovery.evidence import SAFETY_BITS, SoftFrames
+from blindfec.recovery.planning.reach import Reach
+from blindfec.recovery.result import EngineResult, Evidence, Measurements
 from blindfec.recovery.search import Search
 from blindfec.recovery.separation import Separation, separate
-from blindfec.recovery.words import from_code, to_code
+from blindfec.recovery.words import to_code
 
-_RATE_FRAMES, _TRIED_ROWS = 2048, 32
-_FRAMES_A_DIMENSION, _MANY_FRAMES = 3, 1000
+_RATE_FRAMES = 2048
 OUTER_CODE_NOTE = "The structure of the code supplied the proof, so an outer code or CRC is not ruled out."
 
 
-def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
+def conclude(search: Search, reach: Reach | None = None) -> EngineResult:
+    """The result as the search stands. It must pass through `without_doubts` before a user sees it."""
     found, completion, n = separate(search), search.completion, search.n
     rows, relations, symmetry = found.checks, found.relations, found.symmetry
-    result = CodeResult(
+    result = EngineResult(
         "none",
         "",
         fields=search.observations.columns.fields(),
@@ -40,7 +37,7 @@ def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
         if completion.proven:
             reason = f"The frames obey no parity check: at length {n} and this alignment there is no code."
             return replace(result, reason=reason, advice=("Try another length or offset.",))
-        return replace(result, reason=why_none(search), advice=advise(search, outlook))
+        return replace(result, reason=why_none(search), advice=advise(search, reach))
     result = replace(
         result,
         status="partial",
@@ -52,8 +49,8 @@ def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
         return replace(
             result,
             reason=f"{len(rows)} checks are verified, but {lack}.",
-            advice=(MORE_VARIED,) if completion.proven else advise(search, outlook),
-            doubtful_rows=_doubtful(search, found),
+            advice=(MORE_VARIED,) if completion.proven else advise(search, reach),
+            find_doubtful_rows=defer_doubts(search, found),
         )
     if completion.by_dimension:
         proof = "as many as the given k calls for"
@@ -69,44 +66,26 @@ def conclude(search: Search, outlook: Outlook | None = None) -> CodeResult:
         status="complete",
         reason=f"All {len(rows)} checks are verified, {proof}.",
         notes=result.notes + (OUTER_CODE_NOTE,) * is_open,
-        may_have_outer_code=is_open,
-    )
-
-
-def without_doubts(found: CodeResult) -> CodeResult:
-    """The result as it may be stated: rows that a rare message may break are no part of H."""
-    code, doubtful, proof = found.code, found.doubtful_rows, found.evidence
-    if not code or not proof or doubtful is None or not doubtful.any():
-        return found
-    others = [found.payload_relations] if found.payload_relations else []
-    relations = np.concatenate([from_code(part) for part in (*others, with_rows(code, doubtful))])
-    why = "these frames cannot tell them from relations of the payload, or from their sums with one"
-    found = replace(found, payload_relations=to_code(relations, code.n), doubtful_rows=None)
-    if doubtful.all():
-        reason = f"{len(doubtful)} sums hold on most frames, but none is stated as a check: {why}."
-        return replace(found, status="none", reason=reason, code=None, evidence=None, identity=Identity())
-    kept = ~doubtful
-    return replace(
-        found,
-        reason=f"{kept.sum()} checks are verified. {doubtful.sum()} more sums are left out of H: {why}.",
-        code=with_rows(code, kept),
-        evidence=Evidence(
-            proof.bits[kept], proof.failure_rates[kept], proof.predicted_rates[kept], proof.false_check_bound
-        ),
+        is_open_to_outer_code=is_open,
     )
 
 
 def checks_found(search: Search) -> Code | None:
+    """The rows of H alone, without the work of a verdict."""
     rows = separate(search).checks
     return to_code(rows, search.n) if len(rows) else None
 
 
 def weigh(search: Search, rows: Words) -> Evidence:
-    failures, predicted = Witness(search.observations.best(_RATE_FRAMES)).failure_rates(rows)
-    return Evidence(search.verifier.witness.curves(rows).max(axis=1), failures, predicted, 2.0**-SAFETY_BITS)
+    """The evidence for each row, and how often it fails."""
+    failures, predicted = SoftFrames(search.observations.best(_RATE_FRAMES)).failure_rates(rows)
+    return Evidence(
+        search.verifier.soft_frames.curves(rows).max(axis=1), failures, predicted, 2.0**-SAFETY_BITS
+    )
 
 
 def measure(search: Search) -> Measurements:
+    """What is known of the capture and of the run."""
     observations = search.observations
     ber = observations.ber if observations.measured or not observations.noise.hard else None
     return replace(
@@ -123,50 +102,11 @@ def _hidden_by_payload(search: Search, found: Separation) -> str | None:
         return f"{exact.lone} frames are unlike all others, and would hide as many checks if they are errors"
     if len(found.checks) + len(found.relations) < search.rank:
         return "others that held on most frames were broken by the rest"
+    fixed = search.observations.columns.fixed
     # A fixed column is a parity bit if the message bits that it sums are fixed too.
-    if _mostly_fixed(search, found) and not search.completion.by_dimension:
-        return (
-            f"{_bare_fixed(search, found).sum()} columns never changed, and some of them may be parity bits"
-        )
+    if found.is_mostly_fixed(fixed) and not search.completion.by_dimension:
+        return f"{found.unchecked(fixed).sum()} columns never changed, and some of them may be parity bits"
     return None
-
-
-def _doubtful(search: Search, found: Separation) -> Flags | None:
-    """Which rows of an unfinished H may be broken by a word that was sent."""
-    observations, rivals, checks = search.observations, search.verifier.rivals, found.checks
-    if (found.by_structure and not found.symmetry) or not _is_traffic(search, found):
-        return None
-    unlocated = np.zeros(search.n, np.bool_)
-    if not search.completion.proven:
-        # Few frames obey many sums with one or two exceptions, and a search picks those that noise hides.
-        is_short = len(search.frames) < _MANY_FRAMES and not observations.error_free
-        is_few = is_short and len(observations) < _FRAMES_A_DIMENSION * (search.n - search.rank)
-        if (is_few or len(found.relations) > len(checks)) and not found.symmetry:
-            return np.ones(len(checks), np.bool_)
-        # While checks are missing, a rare message may differ from a usual one in one predictable column.
-        near = np.bitwise_or.reduce(rivals.relations) if rivals else np.zeros_like(checks[0])
-        unlocated = ~observations.columns.lively | unpack(near, search.n).view(np.bool_)
-    return rows_in_doubt(search.received, checks, found.relations, unlocated, observations.columns.fixed)
-
-
-def _is_traffic(search: Search, found: Separation) -> bool:
-    """A code can hide the fields of a payload. Then sums of accepted words still fail too often."""
-    if search.observations.columns.show_traffic or _mostly_fixed(search, found):
-        return True
-    some = found.checks[:: 1 + len(found.checks) // _TRIED_ROWS]
-    return int(search.verifier.contradicts(some).sum()) > 1 + len(some) // 8
-
-
-def _mostly_fixed(search: Search, found: Separation) -> bool:
-    """Whether more columns are fixed and in no check than the frames have dimensions left."""
-    bare = int(_bare_fixed(search, found).sum())
-    return 2 * bare > search.n - len(found.checks) - len(found.relations)
-
-
-def _bare_fixed(search: Search, found: Separation) -> Flags:
-    """The fixed columns that lie in no check."""
-    covered = unpack(np.bitwise_or.reduce(found.checks), search.n).astype(np.bool_)
-    return search.observations.columns.fixed & ~covered
 
 
 def _notes(search: Search, found: Separation) -> tuple[str, ...]:
@@ -185,6 +125,6 @@ def _notes(search: Search, found: Separation) -> tuple[str, ...]:
         notes.append(f"{repeats} frames are much like others, and count for little as evidence.")
     if junk := search.observations.junk:
         notes.append(f"{junk} frames fail the checks at random, and were set aside as no words of this code.")
-    if len(found.checks) and _bare_fixed(search, found).any():
+    if len(found.checks) and found.unchecked(search.observations.columns.fixed).any():
         notes.append("The data cannot tell which checks hold a fixed column, so H may lack entries there.")
     return tuple(notes)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Bits, Flags, Words
 from blindfec.codes.code import Code
-from blindfec.gf2.bits import from_supports, pack, word_count
+from blindfec.gf2.bits import from_supports, pack, unpack, word_count
 
 
 def no_words(n: int) -> Words:
@@ -15,6 +15,11 @@ def no_words(n: int) -> Words:
 def column_mask(chosen: Flags) -> Words:
     """One word that holds the chosen columns and not the constant."""
     return pack(np.append(chosen, False))
+
+
+def covered_columns(words: Words, n: int) -> Flags:
+    """The columns that lie in any of the words."""
+    return unpack(np.bitwise_or.reduce(words), n).view(np.bool_)
 
 
 def units(columns: NDArray[np.integer], n: int) -> Words:

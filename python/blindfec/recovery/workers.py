@@ -19,7 +19,10 @@ _LOST = "the scheduler's workers are lost"
 
 
 class Workers:
-    """`count` threads. What `submit` returns has `result` and `cancel`, as any future does."""
+    """Runs tasks on `count` threads.
+
+    What `submit` returns has `result` and `cancel`, as any future does.
+    """
 
     def __init__(self, executor: Any, count: int) -> None:
         self._executor, self.count = executor, count
@@ -36,7 +39,7 @@ class Workers:
         return future.result()
 
 
-class _Alone(Workers):
+class _CallerThread(Workers):
     """One job means one core, so a task runs on the caller's thread when its result is asked for."""
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -44,7 +47,10 @@ class _Alone(Workers):
 
 
 class _Cluster(Workers):
-    """When every worker is lost, tasks run on the caller's thread if they `may_run_here`."""
+    """Runs tasks on the workers of a Dask client.
+
+    When every worker is lost, tasks run on the caller's thread if they `may_run_here`.
+    """
 
     def __init__(self, client: Any, count: int, may_run_here: bool) -> None:
         super().__init__(client, count)
@@ -54,7 +60,7 @@ class _Cluster(Workers):
 
     def share(self, value: Any) -> Any:
         # As a task and not as scattered data, the scheduler can hand it out again when a worker dies.
-        future = self._executor.submit(_unwrap, _Parcel(value), pure=False)
+        future = self._executor.submit(_unwrap, _Opaque(value), pure=False)
         self._shared[future] = value
         return future
 
@@ -99,7 +105,7 @@ class _Cluster(Workers):
         self._told = True
 
 
-class _Parcel:
+class _Opaque:
     """Keeps Dask from looking inside a value for tasks."""
 
     def __init__(self, value: Any) -> None:
@@ -112,17 +118,18 @@ def _timeouts() -> tuple[type[Exception], ...]:
     return TimeoutError, asyncio.TimeoutError  # one class from Python 3.11 on
 
 
-def _unwrap(parcel: _Parcel) -> Any:
+def _unwrap(parcel: _Opaque) -> Any:
     return parcel.value
 
 
 @contextmanager
 def open_workers(jobs: int | None, scheduler: str | None, may_run_here: bool = True) -> Iterator[Workers]:
+    """Workers for `jobs` threads, or for the Dask scheduler at an address."""
     if not scheduler:
         count = jobs or usable_cores()
         executor = ThreadPoolExecutor(count, "blindfec")
         try:
-            yield (Workers if count > 1 else _Alone)(executor, count)
+            yield (Workers if count > 1 else _CallerThread)(executor, count)
         finally:
             executor.shutdown(cancel_futures=True)
         return

@@ -23,7 +23,7 @@ _COLOURS, _MARKERS = 10, "osD^v<>PX"
 
 
 def draw_sweep(tallies: Mapping[Point, Tally], against: str, measure: str, file_type: str) -> bytes:
-    """`against` is ber, frames or a knob; `measure` is failures or checks."""
+    """The plot as a file's bytes. `against` is ber, frames or a knob; `measure` is failures or checks."""
     tallies = {point: tally for point, tally in tallies.items() if tally.trials}
     facts = {point: _describe(point, against) for point in tallies}
     shared = [fact for fact in next(iter(facts.values())) if all(fact in other for other in facts.values())]

@@ -25,13 +25,15 @@ class Setting:
 
 @dataclass(frozen=True)
 class Point:
+    """One method at one setting."""
+
     setting: Setting
     variant: Variant
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`share` is the rank of the true checks found, over n - k."""
+    """How one search did. `share` is the rank of the true checks found, over n - k."""
 
     share: float
     false_check: bool
@@ -45,7 +47,7 @@ class Outcome:
 
 @dataclass
 class Tally:
-    """Trials 0 to `trials` - 1 of a point."""
+    """The statistics of a point's trials 0 to `trials` - 1."""
 
     trials: int = 0
     failures: int = 0

@@ -53,7 +53,7 @@ class Truth:
 def run_trial(
     truth: Truth, setting: Setting, variants: Sequence[Variant], number: int, stop: threading.Event | None
 ) -> list[Outcome]:
-    """The same `setting` and `number` give the same capture and the same searches on any worker."""
+    """Search one capture with each variant. `setting` and `number` fix the outcome on any worker."""
     rng = np.random.default_rng([setting.seed, number])
     seed = int(rng.integers(1 << 31))
     stop, outcomes = stop or threading.Event(), []

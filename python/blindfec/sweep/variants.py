@@ -15,7 +15,7 @@ _NUMBERS_TAKEN = {"auto": (), "bfs": (), "dar": ("eliminations", "rounds"), "edc
 
 @dataclass(frozen=True)
 class Variant:
-    """`knobs` is sorted and holds no default, so that one variant has one spelling."""
+    """A method and its `knobs`. Those are sorted and hold no default, so a variant has one spelling."""
 
     method: str
     knobs: tuple[tuple[str, Any], ...] = ()

@@ -15,7 +15,7 @@ from blindfec.errors import InputError
 from blindfec.recovery.engine import search_frames
 from blindfec.recovery.options import METHODS as NAMES
 from blindfec.recovery.options import Options
-from blindfec.recovery.paper import METHODS
+from blindfec.recovery.paper.methods import METHODS
 
 DENSE, SHORT = random_code(60, 30), lookup("bch-15-7")
 LDPC = random_ldpc(256, 128)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from blindfec.arrays import Floats
-from blindfec.channel.noise import estimate_noise
+from blindfec.channel.noise import estimate_noise, histogram
 from blindfec.channel.symbols import signs
 from blindfec.codes.code import Code
 from blindfec.codes.entries import covered
@@ -19,9 +19,8 @@ from blindfec.layers.block.words.alignment import UNKNOWN_POLARITY, tells_polari
 from blindfec.layers.block.words.framer import frame
 from blindfec.layers.block.words.framing import Framing, spell_marker
 from blindfec.layers.marker.periodic import KNOWN_MARKERS
-from blindfec.recovery.observing.observations import histogram
+from blindfec.recovery.doubtful_rows import without_doubts
 from blindfec.recovery.result import CodeResult, Measurements
-from blindfec.recovery.verdict import without_doubts
 
 VOTING_SYMBOLS = 1 << 20  # enough to settle the value of a fixed column
 FEWEST_TELLING_CHECKS = 12  # with fewer, any sequence may be a codeword by chance

@@ -7,8 +7,8 @@ import numpy as np
 from blindfec.arrays import Doubles, Flags, Words
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import pack, weights
+from blindfec.recovery.evidence import SoftFrames
 from blindfec.recovery.observing.observations import Observations
-from blindfec.recovery.proof.evidence import Witness
 from blindfec.recovery.words import column_mask, units
 
 # Above these rates of unannounced errors, a bias in the payload is the likelier story.
@@ -21,10 +21,10 @@ _STEADY_COLUMNS, _SIGMAS = 64, 4.0
 
 def flip_rates(observations: Observations, words: Words, varying: Words) -> tuple[Doubles, Doubles]:
     """For each word, the rate of unannounced errors that explains its failures, and the most it allows."""
-    witness = Witness(observations.channel[: min(_RATE_FRAMES, len(observations))])
-    failures, predicted = witness.failure_rates(words)
-    failures = np.minimum(failures, 1 - failures) + 0.25 / witness.count
-    most = failures + _SIGMAS * np.sqrt(failures / witness.count) + _SIGMAS / witness.count
+    soft_frames = SoftFrames(observations.channel[: min(_RATE_FRAMES, len(observations))])
+    failures, predicted = soft_frames.failure_rates(words)
+    failures = np.minimum(failures, 1 - failures) + 0.25 / soft_frames.count
+    most = failures + _SIGMAS * np.sqrt(failures / soft_frames.count) + _SIGMAS / soft_frames.count
     left = np.clip((1 - 2 * np.stack([failures, most])) / np.maximum(1 - 2 * predicted, 1e-9), 1e-9, 1)
     likeliest, highest = (1 - left ** (1 / np.maximum(weights(words & varying), 1))) / 2
     return likeliest, highest
@@ -68,16 +68,16 @@ def explain_by_flips(observations: Observations, suspects: Words, checks: Words)
     return rate if 1.5 * observations.flip_rate < rate <= highest else None
 
 
-def explain_by_junk(witness: Witness, words: Words, checks: Words) -> Flags | None:
+def explain_by_junk(soft_frames: SoftFrames, words: Words, checks: Words) -> Flags | None:
     """The frames that are no codewords, if there are such.
 
     Half of the words pick the frames, and the other half must bear them out: fail at random there, and
     far less elsewhere. A frame that obeys the known `checks` is no junk, but carries another payload.
     """
-    words = words[Basis(witness.n + 1).add(words)][:32]
+    words = words[Basis(soft_frames.n + 1).add(words)][:32]
     if len(words) < 8:
         return None
-    agreements = witness.agreements(words)
+    agreements = soft_frames.agreements(words)
     bits = np.log2(1 + 0.98 * agreements)
     picked = bits[0::2].sum(axis=0) < -3
     held_out = agreements[1::2]
@@ -91,5 +91,5 @@ def explain_by_junk(witness: Witness, words: Words, checks: Words) -> Flags | No
     junk = bits.sum(axis=0) < -3
     if not (0.7 < inside < 1.3 and outside < 0.4 * overall):
         return None
-    obeyed = witness.agreements(checks)[:, junk]
+    obeyed = soft_frames.agreements(checks)[:, junk]
     return None if obeyed.sum() > 0.7 * np.square(obeyed).sum() else junk

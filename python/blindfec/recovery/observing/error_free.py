@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blindfec.arrays import Flags, Integers, Words
+from blindfec.arrays import Integers, Words
 from blindfec.gf2.bits import transpose, unpack, weights
 from blindfec.gf2.elimination import echelon, null_space
 from blindfec.recovery.observing.fields import keep_header
-from blindfec.recovery.words import add_constants
+from blindfec.recovery.words import add_constants, covered_columns
 
 # The test is an elimination, which must stay a small part of any search: frames times n squared.
 _MOST_STEPS = 1 << 37
@@ -19,7 +19,7 @@ _SPARED_SHARE = 0.1
 
 
 @dataclass(frozen=True)
-class Exact:
+class ExactRelations:
     """A basis of the `relations` that every frame obeys.
 
     `lone` frames each add a dimension to the span of the others: rare messages, or else bursts of errors.
@@ -29,30 +29,30 @@ class Exact:
     lone: int
 
 
-def exact_relations(bits: Words, n: int) -> Exact | None:
-    """None if the frames seem to hold errors."""
+def exact_relations(bits: Words, n: int) -> ExactRelations | None:
+    """The relations that all frames obey, or None if the frames seem to hold errors."""
     if len(bits) * n * n > _MOST_STEPS or len(bits) <= _SURPLUS_FRAMES:
         return None
     frames = add_constants(bits, n, 1)
     relations = null_space(frames, n + 1)
     dimension = n - len(relations)
-    if _covered(relations, n).mean() <= _SPARED_SHARE:
+    if covered_columns(relations, n).mean() <= _SPARED_SHARE:
         return None
     if len(np.unique(bits, axis=0)) < min(dimension + 1 + _SURPLUS_FRAMES, 2.0 ** min(dimension, 64)):
         return None
     reduced, pivots = echelon(transpose(frames, n + 1), len(bits))
     lone = pivots[weights(reduced) == 1]
-    return Exact(relations, len(lone)) if not len(lone) or _are_messages(frames, lone, relations, n) else None
+    return (
+        ExactRelations(relations, len(lone))
+        if not len(lone) or _are_messages(frames, lone, relations, n)
+        else None
+    )
 
 
 def _are_messages(frames: Words, lone: Integers, relations: Words, n: int) -> bool:
     """Whether lone frames look like rare messages. One error would free its column from every relation."""
     others = np.delete(frames, lone, axis=0)
-    if (_covered(null_space(others, n + 1), n) & ~_covered(relations, n)).any():
+    if (covered_columns(null_space(others, n + 1), n) & ~covered_columns(relations, n)).any():
         return False
-    fixed = ~_covered(others ^ others[0], n)
+    fixed = ~covered_columns(others ^ others[0], n)
     return bool(keep_header(unpack(frames[lone] ^ others[0], n)[:, fixed] == 0).all())
-
-
-def _covered(words: Words, n: int) -> Flags:
-    return unpack(np.bitwise_or.reduce(words), n).view(np.bool_)

@@ -23,7 +23,9 @@ _COUNTER_LAG, _FEWEST_LAGGED_PAIRS = 8, 32
 
 @dataclass(frozen=True)
 class Columns:
-    """`minority` is how often each column is sent with its rarer value: 0 if fixed, 0.5 if not skewed.
+    """What each column does from frame to frame. `usual` is its commoner value.
+
+    `minority` is how often each column is sent with its rarer value: 0 if fixed, 0.5 if not skewed.
 
     A `slow` column seldom changes from frame to frame, and a `periodic` one follows a short cycle.
     """
@@ -42,14 +44,14 @@ class Columns:
         return (self.minority > 0) & (self.minority < SKEWED_BELOW)
 
     @property
-    def lively(self) -> Flags:
+    def unpredictable(self) -> Flags:
         """The columns that no field of a payload predicts. Parity bits are nearly always among them."""
         return (self.minority >= SKEWED_BELOW) & ~self.slow & ~self.periodic
 
     @property
     def show_traffic(self) -> bool:
         """Whether the payload, a fixed header aside, is plainly not random bits."""
-        return not (self.lively | self.fixed).all()
+        return not (self.unpredictable | self.fixed).all()
 
     @property
     def nearly_constant(self) -> Flags:
@@ -80,7 +82,9 @@ def keep_header(agree: Flags) -> Flags:
 
 
 def classify_columns(llrs: Floats, arrivals: Integers, distinct: int, error_free: bool) -> Columns:
-    """From cautious LLRs of `distinct` frames and then of near copies, and their places in the capture.
+    """Find the fixed, skewed, slow and periodic columns.
+
+    From cautious LLRs of `distinct` frames and then of near copies, and their places in the capture.
 
     Copies would make every column look skewed, so they only show that a column changes.
     """

@@ -5,11 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from blindfec.arrays import Doubles, Flags, Floats, Integers
-from blindfec.channel.noise import ASSUMED_BER, LARGEST_LLR, SAMPLE_SIZE, Noise, estimate_noise, limit
+from blindfec.arrays import Flags, Floats, Integers
+from blindfec.channel.noise import (
+    ASSUMED_BER,
+    LARGEST_LLR,
+    Noise,
+    estimate_noise,
+    histogram,
+    limit,
+)
 from blindfec.channel.reliability import error_chances, frame_noise
 from blindfec.gf2.bits import pack
-from blindfec.recovery.observing.error_free import Exact, exact_relations
+from blindfec.recovery.observing.error_free import ExactRelations, exact_relations
 from blindfec.recovery.observing.fields import Columns, classify_columns
 from blindfec.recovery.observing.repeats import distinct_frames
 from blindfec.recovery.result import Measurements
@@ -21,13 +28,16 @@ _MOST_FRAMES = 1 << 16
 _CHUNK_SYMBOLS = 1 << 18
 _FIELD_FRAMES = 8192
 _MOST_COPIES = 4096
+_SYMBOLS_WITH_JUNK = 1 << 20
 # Soft symbols that promise fewer errors than this in all may have none.
 _FEW_ERRORS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """`channel` holds LLRs that go by the magnitudes alone: of `distinct` frames, then of some near copies.
+    """The frames and the model of their channel.
+
+    `channel` holds LLRs that go by the magnitudes alone: of `distinct` frames, then of some near copies.
 
     The copies add little evidence for a check, but a check must hold on them too.
 
@@ -44,8 +54,9 @@ class Observations:
     flip_rate: float
     measured: bool
     summary: Measurements
-    exact: Exact | None = None
+    exact: ExactRelations | None = None
     junk: int = 0  # frames that were set aside
+    before_junk: Floats | None = None  # what `cleanest_with_junk` gave before any were
 
     @property
     def n(self) -> int:
@@ -82,22 +93,30 @@ class Observations:
             return _limit(self.channel[frames], min(_RATE_CAUTION * self.flip_rate, 0.4), 1.0)
         return _limit(self.channel[frames], self.flip_rate, CAUTION)
 
+    def cleanest_with_junk(self) -> Floats:
+        """The start of `channel` as it was before any frame was set aside: junk may be a rare message."""
+        if self.before_junk is not None:
+            return self.before_junk
+        return self.channel[: max(256, _SYMBOLS_WITH_JUNK // self.n)]
+
     def revised(self, flip_rate: float | None = None, junk: Flags | None = None) -> "Observations":
-        """With a measured flip rate, or without the `junk` among the frames that are judged.
+        """A copy with its columns classified again.
+
+        With a measured flip rate, or without the `junk` among the frames that are judged.
 
         Frames past those may be junk too, and they are the noisiest anyway.
         """
         new = self if flip_rate is None else replace(self, flip_rate=flip_rate, measured=True)
         if junk is not None:
             kept = self.sample(frames_to_judge(self.n))[~junk]
-            new = replace(new, junk=self.junk + int(junk.sum()))
+            new = replace(new, junk=self.junk + int(junk.sum()), before_junk=self.cleanest_with_junk().copy())
             distinct = int(np.sum(kept < self.distinct))
             new = replace(new, channel=self.channel[kept], distinct=distinct, arrivals=self.arrivals[kept])
         return replace(new, columns=_classify(new))
 
 
 def observe(frames: Floats, calibrated: bool = False) -> Observations:
-    """From soft symbols at any scale, or from LLRs that are `calibrated` already."""
+    """Measure the noise and rank the frames. They are at any scale, or LLRs that are `calibrated` already."""
     count, n = frames.shape
     noise = estimate_noise(frames)
     scales, frame_bers = frame_noise(frames, noise)
@@ -159,8 +178,3 @@ def _classify(observations: Observations) -> Columns:
     frames = observations.sample(count)
     llrs, distinct = observations.received(frames), min(count, observations.distinct)
     return classify_columns(llrs, observations.arrivals[frames], distinct, observations.error_free)
-
-
-def histogram(frames: Floats, noise: Noise) -> tuple[Integers, Doubles]:
-    reach = 1.5 * noise.amplitude + 3 * min(noise.sigma, 3 * noise.amplitude)
-    return np.histogram(frames[:: max(1, frames.size // SAMPLE_SIZE)], 80, (-reach, reach))

@@ -1,10 +1,10 @@
 """Brute force search (BFS), the paper's Appendix A-A."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from blindfec.errors import InputError
 from blindfec.gf2.bits import transpose, weights
+from blindfec.gf2.walsh import walsh
 from blindfec.recovery.paper.reliability import bias, threshold
 from blindfec.recovery.paper.table import DualWordTable
 
@@ -19,13 +19,8 @@ def brute_force(table: DualWordTable) -> None:
         raise InputError(f"bfs tries all 2^n words, so n can be {LONGEST} at most, not {n}; try method auto")
     frames = transpose(table.test_columns, table.test_count)[:, 0].astype(np.int64)
     # One Walsh-Hadamard transform of the frames' histogram gives M - 2 d_h for every word h.
-    balances = np.zeros(1 << n, np.int32)
-    np.add.at(balances, frames, 1)
-    for column in range(n):
-        if search.budget.exhausted:
-            return
-        _butterflies(balances, column)
-        search.budget.spend(2e-9 * len(balances))
+    balances = walsh(np.bincount(frames, minlength=1 << n).astype(np.float32))
+    search.budget.spend(2e-9 * n * len(balances))
     limits = threshold(bias(np.arange(n + 1), table.ber), table.test_count)
     for start in range(0, 1 << n, _CHUNK_WORDS):
         if table.is_finished():
@@ -33,11 +28,3 @@ def brute_force(table: DualWordTable) -> None:
         failures = (table.test_count - np.abs(balances[start : start + _CHUNK_WORDS])) // 2
         words = np.arange(start, start + len(failures), dtype=np.uint64)[:, None]
         table.verify(words[failures <= limits[weights(words)]])
-
-
-def _butterflies(values: NDArray[np.int32], column: int) -> None:
-    halves = values.reshape(-1, 2, 1 << column)
-    low, high = halves[:, 0], halves[:, 1]
-    low += high
-    high *= -2
-    high += low

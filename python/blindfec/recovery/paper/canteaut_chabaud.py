@@ -12,7 +12,7 @@ from blindfec.recovery.paper.table import DualWordTable
 
 
 def canteaut_chabaud(table: DualWordTable) -> None:
-    """Needs n independent frames, and so finds nothing where any check holds on every frame."""
+    """The plain method. It needs n independent frames, so it fails where a check holds on every frame."""
     tableau = _eliminate_frames(table)
     if len(tableau.pivots) == len(tableau.reduced):
         _find_light_syndromes(table, tableau)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,38 +11,38 @@ from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import multiply, pack, transpose, unpack, weights
 from blindfec.recovery.observing.repeats import distinct_frames
 from blindfec.recovery.paper.reliability import bias, log_reliability, threshold
+from blindfec.recovery.search import Search
 from blindfec.recovery.words import add_constants
-
-if TYPE_CHECKING:
-    from blindfec.recovery.search import Search
 
 # T_h gains nothing from more frames than this, and the verifier has its own.
 _TEST_FRAMES = 16_384
 # With no count of eliminations or rounds to end it, a method gives up after this much work with no new check.
 _PATIENCE = 30.0
 _BATCH_WORK = 0.03
-_WORK_BETWEEN_NEWS = 0.5
+_WORK_BETWEEN_REPORTS = 0.5
 _MOST_REMEMBERED = 100_000
 
 
 class DualWordTable:
     """The frames as the paper sees them, the words that a search has accepted, and the tests for more."""
 
-    def __init__(self, search: "Search", on_improve: Callable[[], None]) -> None:
+    def __init__(self, search: Search, on_improve: Callable[[], None]) -> None:
         self.search, self.n, self.frames = search, search.n, search.frames
         self.received = pack(self.frames > 0)
         if search.observations.summary.distinct_frames < 0.95 * len(self.frames):
             distinct = distinct_frames(self.received, self.n)
             self.frames, self.received = self.frames[distinct], self.received[distinct]
-        amplitude, variance = search.noise.amplitude, search.options.noise_variance
-        self.noise = Noise(amplitude, amplitude * math.sqrt(variance)) if variance else search.noise
+        amplitude, variance = search.observations.noise.amplitude, search.options.noise_variance
+        self.noise = (
+            Noise(amplitude, amplitude * math.sqrt(variance)) if variance else search.observations.noise
+        )
         tests = self.received[:: -(-len(self.received) // max(_TEST_FRAMES, 2 * self.n))]
         self.test_count = len(tests)
         self.test_columns = transpose(np.ascontiguousarray(tests), self.n)
         self.obstacle: str | None = None  # what kept the method from starting, in a sentence
         self._on_improve = on_improve
         self._offered: set[bytes] = set()
-        self._spent_at_gain, self._spent_at_news = search.budget.spent, -math.inf
+        self._spent_at_gain, self._spent_at_report = search.budget.spent, -math.inf
         self._rank_judged = self._rank_told = 0
         self._complete = False
 
@@ -114,6 +113,9 @@ class DualWordTable:
     def _tell(self) -> None:
         search = self.search
         search.budget.report(search.options.method, search.rank)
-        if search.rank > self._rank_told and search.budget.spent > self._spent_at_news + _WORK_BETWEEN_NEWS:
+        if (
+            search.rank > self._rank_told
+            and search.budget.spent > self._spent_at_report + _WORK_BETWEEN_REPORTS
+        ):
             self._on_improve()
-            self._rank_told, self._spent_at_news = search.rank, search.budget.spent
+            self._rank_told, self._spent_at_report = search.rank, search.budget.spent

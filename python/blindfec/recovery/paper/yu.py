@@ -12,7 +12,7 @@ INNER_ITERATIONS = 10  # N_c1
 
 
 def yu(table: DualWordTable) -> None:
-    """`options.eliminations` is N_c2. M_c is k, or else drawn below n - rank each time."""
+    """Yu's method. `options.eliminations` is N_c2. M_c is k, or else drawn below n - rank each time."""
     search, rng = table.search, table.search.rng
     n, frames = table.n, table.received
     rows = n - (search.options.k or n // 2)

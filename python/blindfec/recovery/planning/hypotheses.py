@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from blindfec.arrays import Doubles, Integers
-from blindfec.recovery.planning.menus import Menu
+from blindfec.recovery.planning.models import TrialModel
 from blindfec.recovery.planning.submatrices import Scenario
 
 _WEIGHTS = np.array([2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 17, 20, 24, 28, 33, 40, 50, 64, 80, 110])
@@ -34,13 +34,13 @@ class Hypotheses:
     scenarios: tuple[Scenario, ...]
     priors: Doubles
 
-    def yields(self, menu: Menu, heaviest: int, scale: float = 1.0) -> tuple[Doubles, Doubles]:
-        """For each trial and hypothesis, the chance of a check light enough to prove, and the crowding."""
+    def yields(self, model: TrialModel, heaviest: int, scale: float = 1.0) -> tuple[Doubles, Doubles]:
+        """For each trial and hypothesis, the chance of a check light enough to prove, and the saturation."""
         parts = []
-        for factor, spoilt in self.scenarios:
-            noise = Scenario(factor * scale, spoilt)
-            parts.append(menu.sparse_yields(self.n, self.weights, noise))
-            parts.append(menu.dense_yields(self.dimensions, noise))
+        for factor, junk_share in self.scenarios:
+            noise = Scenario(factor * scale, junk_share)
+            parts.append(model.sparse_yields(self.n, self.weights, noise))
+            parts.append(model.dense_yields(self.dimensions, noise))
         provable = np.tile(np.append(self.weights, 0.4 * self.dimensions) <= heaviest, len(self.scenarios))
         return np.hstack([chance for chance, _ in parts]) * provable, np.hstack([crowd for _, crowd in parts])
 
@@ -52,7 +52,7 @@ class Hypotheses:
 
 
 def hypothesise(n: int, k: int | None, found_weights: Integers, noise_is_hidden: bool) -> Hypotheses:
-    """Checks that are missing are most likely to weigh what those found do."""
+    """The hypotheses and their priors. Missing checks most likely weigh what those found do."""
     weights = _WEIGHTS[max(2, n // 2) >= _WEIGHTS]
     logs = np.log(weights)
     sparse = _normalised(np.exp(-((logs - math.log(10)) ** 2) / 2) * np.diff(logs, append=logs[-1] + 0.25))

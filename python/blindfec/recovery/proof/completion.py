@@ -15,18 +15,18 @@ from blindfec.channel.reliability import error_chances
 from blindfec.codes.light_words import light_words, round_work
 from blindfec.gf2.bits import multiply, pack, transpose, weights
 from blindfec.gf2.elimination import echelon
+from blindfec.recovery.evidence import SAFETY_BITS, SoftFrames
 from blindfec.recovery.observing.observations import CAUTION, frames_to_judge
 from blindfec.recovery.observing.repeats import SHORTEST
+from blindfec.recovery.pool_cache import Beliefs
 from blindfec.recovery.proof.audit import Audit
-from blindfec.recovery.proof.evidence import SAFETY_BITS, Witness
-from blindfec.recovery.proof.verifier import Verifier
-from blindfec.recovery.sources.elimination import (
+from blindfec.recovery.proof.elimination import (
     SPARE_FRAMES,
     elimination_work,
     relations,
     turned_differences,
 )
-from blindfec.recovery.supply import Beliefs
+from blindfec.recovery.proof.verifier import Verifier
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.table import Table
 from blindfec.recovery.words import add_constants
@@ -38,9 +38,11 @@ _MOST_SETS = 6
 
 @dataclass(frozen=True, eq=False)
 class Completion:
-    """Of the `examined` frames, `decoded` surely satisfy the table, which leaves `dimension`.
+    """The outcome of the test for missing checks: none is missing if it is `proven`.
 
-    `vouched` words are proven on those frames, and `candidates` are for the received frames to judge.
+    Of the `examined` frames, `decoded` surely satisfy the table, which leaves `dimension`.
+
+    `verified` words are proven on those frames, and `candidates` are for the received frames to judge.
     """
 
     proven: bool = False
@@ -49,7 +51,7 @@ class Completion:
     examined: int = 0
     decoded: int = 0
     dimension: int = 0
-    vouched: Words = field(default_factory=lambda: np.zeros((0, 0), np.uint64))
+    verified: Words = field(default_factory=lambda: np.zeros((0, 0), np.uint64))
     candidates: Words = field(default_factory=lambda: np.zeros((0, 0), np.uint64))
 
 
@@ -61,9 +63,10 @@ def examine(
     audit: Audit | None,
     budget: Budget,
 ) -> Completion:
+    """Test for missing checks on the decoded frames, and on their images where those are too few."""
     examination = _Examination(beliefs, table, signatures, audit, budget)
     result = examination.plainly()
-    if result.proven or len(result.vouched) or not (symmetry and _is_built_on(table, symmetry)):
+    if result.proven or len(result.verified) or not (symmetry and _is_built_on(table, symmetry)):
         return result
     return examination.with_images(symmetry) if result.decoded < 2 * result.dimension + 64 else result
 
@@ -126,7 +129,7 @@ class _Examination:
                 settled = found.lone_frames <= 3 * self.doubts[start : start + size].sum() + 2 + size / 200
                 surplus = min(len(frames), self.distinct - start) - len(found.pivots)
                 result, explained = self._try(exact, nearly, max(0, surplus) * settled)
-                if len(exact) and not len(result.vouched) and start + size < len(self.frames):
+                if len(exact) and not len(result.verified) and start + size < len(self.frames):
                     self.nothing, size = result, 3 * size
                     continue
                 if len(exact) or not explained:
@@ -168,25 +171,25 @@ class _Examination:
         """Judge relations on all the decoded frames. They are explained if none of them can be a check."""
         words = np.concatenate([exact, nearly])
         verifier = Verifier(self.llrs[: self.distinct] * np.float32(CAUTION), self.table.columns)
-        ruling = verifier.rule(words, len(self.free) + verifier.margin if surplus else 0.0)
+        outcome = verifier.verify(words, len(self.free) + verifier.margin if surplus else 0.0)
         self.budget.spend(3e-9 * self.llrs.size + verifier.work(words))
-        vouched = ruling.words[ruling.accepted & (surplus > 0)]
-        if not len(vouched) and surplus > SAFETY_BITS + 4 and len(exact):
+        verified = outcome.words[outcome.accepted & (surplus > 0)]
+        if not len(verified) and surplus > SAFETY_BITS + 4 and len(exact):
             # Frames of rank r fall short of their code's span with a chance below 2^-(frames - r).
-            lenient = verifier.rule(exact, 0.0)
-            flawless = (verifier.witness.agreements(lenient.words) >= 0).all(axis=1)
-            vouched = lenient.words[lenient.accepted & flawless]
-        if len(vouched) and self.distinct < len(self.llrs):
-            failures = Witness(self.llrs[self.distinct :]).failure_rates(vouched)[0]
-            vouched = vouched[failures <= 2 * self.doubts[self.distinct :].mean() + 2e-3]
+            lenient = verifier.verify(exact, 0.0)
+            flawless = (verifier.soft_frames.agreements(lenient.words) >= 0).all(axis=1)
+            verified = lenient.words[lenient.accepted & flawless]
+        if len(verified) and self.distinct < len(self.llrs):
+            failures = SoftFrames(self.llrs[self.distinct :]).failure_rates(verified)[0]
+            verified = verified[failures <= 2 * self.doubts[self.distinct :].mean() + 2e-3]
         if self.audit:
-            vouched = vouched[~self.audit.refutes(vouched)]
-        if len(vouched):
-            return replace(self.nothing, vouched=vouched), False
+            verified = verified[~self.audit.refutes(verified)]
+        if len(verified):
+            return replace(self.nothing, verified=verified), False
         # A word that fails on a tenth of the surest frames is no check, and one that fails less may be.
-        sure = verifier.witness.agreements(ruling.words, max(64, self.distinct // 2))
-        doubtful = ruling.words[
-            (ruling.accepted | ruling.unproven | ruling.suspect) & ((sure < 0).mean(axis=1) < 0.1)
+        sure = verifier.soft_frames.agreements(outcome.words, max(64, self.distinct // 2))
+        doubtful = outcome.words[
+            (outcome.accepted | outcome.unproven | outcome.suspect) & ((sure < 0).mean(axis=1) < 0.1)
         ]
         candidates = np.concatenate([self._lightened(doubtful), doubtful[:16]])
         return replace(self.nothing, candidates=candidates), not len(doubtful)

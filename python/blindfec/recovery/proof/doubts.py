@@ -16,7 +16,6 @@ from blindfec.decoding.sum_product import posteriors
 from blindfec.recovery.observing.observations import CAUTION, Observations
 from blindfec.recovery.words import add_constants, to_code, units
 
-_MOST_SYMBOLS = 1 << 20
 _JUNK_SHARE = 0.25
 # Soft symbols are sure from the magnitude beyond which a row expects this many errors in all its frames.
 _SURE_ERRORS = 0.05
@@ -26,21 +25,21 @@ _FEW_ERRORS, _ROWS_A_BIT = 2, 4  # more errors than these are told only by a tab
 
 
 def rows_in_doubt(
-    received: Observations, checks: Words, others: Words, unlocated: Flags, fixed: Flags
+    observations: Observations, checks: Words, others: Words, unlocated: Flags, fixed: Flags
 ) -> Flags:
-    """Which `checks` are. `received` holds junk frames too, and `others` are the payload's relations.
+    """Which `checks` surely fail in a frame that errors do not explain. `others` are the payload's relations.
 
     No error is believed in an `unlocated` column.
     """
     from scipy.sparse import csr_array
 
-    n, llrs = received.n, received.channel[: max(256, _MOST_SYMBOLS // received.n)]
+    n, llrs = observations.n, observations.cleanest_with_junk()
     constants = add_constants(units(np.flatnonzero(fixed), n), n, (llrs[:, fixed] > 0).mean(axis=0) > 0.5)
     table = to_code(np.concatenate([checks, others, constants]), n)
     ones = np.ones(len(table.columns), np.float32)
     matrix = csr_array((ones, table.columns, table.starts), (table.check_count, n))
     weak = np.zeros(llrs.shape, np.bool_)
-    if not received.noise.hard:
+    if not observations.noise.hard:
         llrs = llrs * np.float32(CAUTION)
         sure = _sure_size(llrs, float(table.row_weights[: len(checks)].mean()))
         llrs = np.where(np.abs(llrs) < sure, posteriors(table, llrs, 1, 1)[0], llrs)
@@ -64,7 +63,7 @@ def _sure_size(llrs: Floats, weight: float) -> float:
 
 
 def _explained(matrix: Any, states: Floats, locating: Integers) -> Flags:
-    """Which frames come right when the few columns that most rows accuse are flipped."""
+    """Which frames come right when the few columns that lie in most failed rows are flipped."""
     rows, place_bits = len(states), math.log2(matrix.shape[1])
     most = min((rows - _CONFIRMING_ROWS) / place_bits, max(_FEW_ERRORS, rows / (_ROWS_A_BIT * place_bits)))
     states, by_column = states.copy(), matrix.T.tocsr()
@@ -72,7 +71,7 @@ def _explained(matrix: Any, states: Floats, locating: Integers) -> Flags:
     for _ in range(int(most)):
         votes = by_column @ states[:, open_frames]
         votes[by_column @ np.abs(states[:, open_frames]) < locating[:, None]] = 0
-        is_accused = votes.max(axis=0) > 0
-        open_frames, accused = open_frames[is_accused], votes.argmax(axis=0)[is_accused]
-        states[:, open_frames] *= 1 - 2 * by_column[accused].toarray().T
+        has_error = votes.max(axis=0) > 0
+        open_frames, located = open_frames[has_error], votes.argmax(axis=0)[has_error]
+        states[:, open_frames] *= 1 - 2 * by_column[located].toarray().T
     return ~(states > 0).any(axis=0)

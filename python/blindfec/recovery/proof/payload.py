@@ -13,10 +13,10 @@ import numpy as np
 from blindfec.arrays import Bits, Doubles, Flags, Words
 from blindfec.codes.counting import log_choose
 from blindfec.gf2.bits import multiply, pack, transpose, unpack, weights
+from blindfec.recovery.evidence import SAFETY_BITS
 from blindfec.recovery.observing.observations import Observations
 from blindfec.recovery.observing.repeats import SHORTEST, fill_their_span, messages_among
-from blindfec.recovery.proof.evidence import SAFETY_BITS
-from blindfec.recovery.words import add_constants, column_mask
+from blindfec.recovery.words import add_constants, column_mask, covered_columns
 
 # Pairs of these frames measure up to some thousands of patterns, which is more than any row needs.
 _PATTERN_FRAMES = 256
@@ -24,21 +24,21 @@ _MESSAGE_FRAMES = 4096
 # A row is weighed with the columns beside its own, which tell a field of few values. A light row needs more.
 _LIGHT, _LIGHT_REACH = 4, 3
 # Two counters obey relations that are rich in patterns, but nearly all their bits can be foretold.
-_FEWEST_LIVELY = 3
+_FEWEST_UNPREDICTABLE = 3
 # The share of a frame's columns that light rows must cover to be a code, as a repetition code's are.
 _COVERED, _COVERED_IN_TRAFFIC = 0.5, 0.75
 
 
 @dataclass(frozen=True)
 class Patterns:
-    """For each row: a `varied` one holds on too many patterns for luck, and a `telling` one shows a code."""
+    """Flags for each row: `varied` if it holds on too many patterns for luck, and whether it `shows_code`."""
 
     varied: Flags
-    telling: Flags
+    shows_code: Flags
 
 
 def judge_rows(observations: Observations, rows: Words, dimension: int) -> Patterns:
-    """`dimension` is what the known relations leave the frames."""
+    """Count the patterns on which each row holds. The known relations leave the frames `dimension`."""
     n, columns, count = observations.n, observations.columns, len(observations)
     varying = column_mask(~columns.fixed)
     own, sizes = rows & varying, weights(rows & varying)
@@ -46,8 +46,7 @@ def judge_rows(observations: Observations, rows: Words, dimension: int) -> Patte
     light = sizes <= _LIGHT
     for _ in range(_LIGHT_REACH - 1):
         context[light] = _widened(context[light], n) & varying
-    bits = (observations.channel[: min(count, _PATTERN_FRAMES)] > 0).view(np.uint8)
-    bits[:, columns.fixed] = columns.usual[columns.fixed]
+    bits = _hard_bits(observations, min(count, _PATTERN_FRAMES))
     holds = ~_failures(rows, bits)
     own_repeats, context_repeats = (_repeat_chances(words, bits, holds) for words in (own, context))
     patterns = count / (1 + (count - 1) * context_repeats)
@@ -56,7 +55,7 @@ def judge_rows(observations: Observations, rows: Words, dimension: int) -> Patte
     varied = patterns >= (needed if observations.error_free else np.minimum(needed, 0.8 * count))
     # Any w - 1 patterns of w columns obey some relation, and a payload's relations rest on few more.
     rich = own_repeats * (2 * sizes + 1) < 1
-    rich &= weights(rows & column_mask(columns.lively)) >= _FEWEST_LIVELY
+    rich &= weights(rows & column_mask(columns.unpredictable)) >= _FEWEST_UNPREDICTABLE
     return Patterns(varied, varied & (rich if columns.show_traffic else sizes > 2))
 
 
@@ -66,29 +65,31 @@ def belong_to_code(observations: Observations, rows: Words, dimension: int) -> F
     if not len(rows):
         return np.zeros(0, np.bool_)
     patterns = judge_rows(observations, rows, dimension)
-    if not (patterns.telling.any() and patterns.varied.all() and observations.n >= SHORTEST):
+    if not (patterns.shows_code.any() and patterns.varied.all() and observations.n >= SHORTEST):
         is_whole = _make_a_whole_code(observations, rows)
-        if is_whole and (observations.n < SHORTEST or not columns.show_traffic or not patterns.telling.any()):
+        if is_whole and (
+            observations.n < SHORTEST or not columns.show_traffic or not patterns.shows_code.any()
+        ):
             return np.ones(len(rows), np.bool_)
-    if not patterns.telling.any():
+    if not patterns.shows_code.any():
         return np.zeros(len(rows), np.bool_)
     if not columns.show_traffic:
         return patterns.varied
-    is_lively = (rows & column_mask(columns.lively)).any(axis=1)
+    is_unpredictable = (rows & column_mask(columns.unpredictable)).any(axis=1)
     is_copy = weights(rows & column_mask(~columns.fixed)) <= 2
-    return patterns.telling | (patterns.varied & is_lively & ~is_copy)
+    return patterns.shows_code | (patterns.varied & is_unpredictable & ~is_copy)
 
 
 def _make_a_whole_code(observations: Observations, rows: Words) -> bool:
     """Whether rows too light to tell alone cover the frame, on more words than a few messages."""
     n, columns = observations.n, observations.columns
-    covered = unpack(np.bitwise_or.reduce(rows), n).astype(np.bool_) & ~columns.fixed
+    covered = covered_columns(rows, n) & ~columns.fixed
     if columns.show_traffic and (weights(rows & column_mask(~columns.fixed)) <= 2).any():
         return False  # copied bits, as the bytes of a counter have
     if not columns.show_traffic and n >= SHORTEST:
         is_wide = covered.sum() >= _COVERED * (~columns.fixed).sum()
     else:
-        is_wide = (covered & (columns.lively | (n < SHORTEST))).mean() >= _COVERED_IN_TRAFFIC
+        is_wide = (covered & (columns.unpredictable | (n < SHORTEST))).mean() >= _COVERED_IN_TRAFFIC
     if not is_wide:
         return False
     words = obeying(observations, rows)[:, covered]
@@ -98,10 +99,14 @@ def _make_a_whole_code(observations: Observations, rows: Words) -> bool:
 
 def obeying(observations: Observations, rows: Words) -> Bits:
     """The hard bits of frames that obey all the rows, with their fixed columns set right."""
-    columns = observations.columns
-    bits = (observations.channel[: min(_MESSAGE_FRAMES, (1 << 23) // observations.n)] > 0).view(np.uint8)
-    bits[:, columns.fixed] = columns.usual[columns.fixed]
+    bits = _hard_bits(observations, min(_MESSAGE_FRAMES, (1 << 23) // observations.n))
     return bits[~_failures(rows, bits).any(axis=0)]
+
+
+def _hard_bits(observations: Observations, frames: int) -> Bits:
+    columns, bits = observations.columns, (observations.channel[:frames] > 0).view(np.uint8)
+    bits[:, columns.fixed] = columns.usual[columns.fixed]
+    return bits
 
 
 def _failures(rows: Words, bits: Bits) -> Flags:

@@ -27,8 +27,8 @@ def purge(table: Table, verifier: Verifier, observations: Observations, budget: 
     )
     # Trials leave out the columns that seldom change, and so miss the copies among them.
     if len(copies := verifier.rivals.unbroken[~table.holds(verifier.rivals.unbroken)]):
-        ruling = verifier.rule(copies)
-        changed = table.add(ruling.words[ruling.accepted])
+        outcome = verifier.verify(copies)
+        changed = table.add(outcome.words[outcome.accepted])
     for _ in range(_MOST_AUDITS):
         rows = verifier.rivals.mend(table.rows, DECISIVE_BITS / 2)[0]
         budget.spend(verifier.work(rows))
@@ -45,7 +45,7 @@ def purge(table: Table, verifier: Verifier, observations: Observations, budget: 
         if not (broken := audit.broken).any():
             break
         near = np.concatenate([verifier.rivals.relations, rows[broken & ~is_check]])
-        verifier.rivals = Rivals(verifier.whole, np.unique(near, axis=0))
+        verifier.rivals = Rivals(verifier.all_frames, np.unique(near, axis=0))
         table.reset(rows[~broken])
         changed = True
     return changed

@@ -8,8 +8,8 @@ import numpy as np
 
 from blindfec.arrays import Doubles, Flags, Floats, Words
 from blindfec.gf2.bits import supports
+from blindfec.recovery.evidence import EXCESSES, SoftFrames
 from blindfec.recovery.observing.fields import Columns
-from blindfec.recovery.proof.evidence import EXCESSES, Witness
 from blindfec.recovery.words import add_constants, no_words, units
 
 DECISIVE_BITS = 6.0
@@ -45,17 +45,20 @@ def near_relations(llrs: Floats, columns: Columns) -> Words:
 
 
 class Rivals:
-    """Judges on a `witness` whose LLRs hold no priors, since each near relation brings its own."""
+    """Compares words with their sums with the near `relations`.
 
-    def __init__(self, witness: Witness, relations: Words) -> None:
-        self.witness = witness
+    The LLRs of `soft_frames` must hold no priors, since each near relation brings its own.
+    """
+
+    def __init__(self, soft_frames: SoftFrames, relations: Words) -> None:
+        self.soft_frames = soft_frames
         self._close_looks = 0
-        scores = witness.correlations(*supports(relations), witness.count)
-        relations = add_constants(relations, witness.n, scores < 0)
-        rates = EXCESSES[witness.curves(relations).argmax(axis=1)]
+        scores = soft_frames.correlations(*supports(relations), soft_frames.count)
+        relations = add_constants(relations, soft_frames.n, scores < 0)
+        rates = EXCESSES[soft_frames.curves(relations).argmax(axis=1)]
         rarest = np.argsort(rates, kind="stable")[:_MOST_RELATIONS]
         relations, rates = relations[rarest], rates[rarest, None].astype(np.float32)
-        agreements = witness.agreements(relations)
+        agreements = soft_frames.agreements(relations)
         broken = rates * (1 - agreements) / (1 + (1 - 2 * rates) * agreements)
         seen = broken.max(axis=1, initial=0) > 0.5
         self.unbroken = relations[~seen]
@@ -75,7 +78,7 @@ class Rivals:
         for _ in range(_MOST_STEPS):
             if not len(open_rows):
                 break
-            agreements = self.witness.agreements(words[open_rows]) * _TRUST
+            agreements = self.soft_frames.agreements(words[open_rows]) * _TRUST
             # Most words plainly hold on the frames that break a relation, and need no closer look.
             support = (agreements - np.abs(agreements) / 2) @ self._broken.T / spreads
             changed = []
@@ -96,11 +99,11 @@ class Rivals:
     def take_work(self) -> float:
         """That of the close looks since the last call."""
         looks, self._close_looks = self._close_looks, 0
-        return looks * (1e-4 + 2e-8 * self.witness.count)
+        return looks * (1e-4 + 2e-8 * self.soft_frames.count)
 
     def _gains(self, word: Words, own: Floats, tried: np.ndarray) -> Doubles:
         """The log-likelihood ratio in bits of each rival against the word, given the near relation."""
-        rival = self.witness.agreements(word ^ self.relations[tried]) * _TRUST
+        rival = self.soft_frames.agreements(word ^ self.relations[tried]) * _TRUST
         near, bias = self._agreements[tried], self._biases[tried]
         if_rival, if_own = 1 + rival + bias * (near + own), 1 + own + bias * (near + rival)
         return np.log2(np.maximum(if_rival, 1e-7) / np.maximum(if_own, 1e-7)).sum(axis=1, dtype=np.float64)

@@ -11,11 +11,11 @@ import numpy as np
 from blindfec.arrays import Bits, Words
 from blindfec.codes.polynomials import degree, from_bits, gcd, power_remainders
 from blindfec.decoding.light_rows import lightened
-from blindfec.gf2.bits import pack, unpack, weights
+from blindfec.gf2.bits import pack, unpack, weights, word_count
 from blindfec.gf2.elimination import echelon, null_space
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.table import Table
-from blindfec.recovery.words import add_constants, column_mask, units
+from blindfec.recovery.words import add_constants, column_mask, covered_columns, units
 
 # Beyond this length the eliminations would take longer than the search.
 LONGEST_STRUCTURED = 8192
@@ -70,9 +70,9 @@ def symmetric_checks(table: Table, symmetry: Symmetry) -> Words | None:
         if len(span) == n:
             return None
     # A block of columns that is fixed as a whole stays out of every check.
-    unused = np.flatnonzero(~unpack(np.bitwise_or.reduce(span), n).astype(np.bool_))
+    unused = np.flatnonzero(~covered_columns(span, n))
     spanned = np.concatenate([span, units(unused, n)])
-    checks = add_constants(null_space(np.ascontiguousarray(spanned[:, : (n + 63) >> 6]), n), n)
+    checks = add_constants(null_space(np.ascontiguousarray(spanned[:, : word_count(n)]), n), n)
     if not len(checks) or (table.varying & ~np.bitwise_or.reduce(checks)).any():
         return None
     # Two blocks that are copies of each other are payload, however well they turn together.
@@ -84,7 +84,7 @@ def _differences(table: Table) -> Words:
     """A basis of the differences that the table allows between frames."""
     n = table.n
     known = np.concatenate([table.rows & table.varying, units(np.flatnonzero(table.columns.fixed), n)])
-    return null_space(np.ascontiguousarray(known[:, : (n + 63) >> 6]), n)
+    return null_space(np.ascontiguousarray(known[:, : word_count(n)]), n)
 
 
 def _with_constants(checks: Words, table: Table) -> Words:

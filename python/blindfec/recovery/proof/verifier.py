@@ -13,10 +13,10 @@ import numpy as np
 from blindfec.arrays import Doubles, Flags, Floats, Integers, Words
 from blindfec.codes.counting import log_choose
 from blindfec.gf2.bits import supports, weights
+from blindfec.recovery.evidence import EXCESSES, SAFETY_BITS, TOLERATED, SoftFrames
 from blindfec.recovery.observing.fields import Columns
 from blindfec.recovery.observing.observations import CAUTION, Observations, frames_to_judge
 from blindfec.recovery.proof.audit import Audit
-from blindfec.recovery.proof.evidence import EXCESSES, SAFETY_BITS, TOLERATED, Witness
 from blindfec.recovery.proof.rivals import DECISIVE_BITS, Rivals, near_relations
 from blindfec.recovery.words import add_constants, column_mask, units
 
@@ -24,7 +24,7 @@ _MISFIT_BITS = 8.0
 
 
 @dataclass(frozen=True)
-class Ruling:
+class Verification:
     """The words with their constants and skewed columns set right, and what each turned out to be.
 
     A `suspect` is biased beyond chance but fails too often. An `unproven` word fits and lacks evidence.
@@ -37,22 +37,22 @@ class Ruling:
 
 
 class Verifier:
-    """Judges on cautious `llrs`, cleanest frame first.
+    """Tests candidates on cautious `llrs`, cleanest frame first.
 
-    `whole` holds the frames as received, near copies included. A word must fit those too, and without
+    `all_llrs` are the frames as received, near copies included. A word must fit those too, and without
     one failure if they are `error_free`.
     """
 
     def __init__(
-        self, llrs: Floats, columns: Columns, whole: Floats | None = None, error_free: bool = False
+        self, llrs: Floats, columns: Columns, all_llrs: Floats | None = None, error_free: bool = False
     ) -> None:
         self.n, self.columns, self._error_free = llrs.shape[1], columns, error_free
-        self.witness = Witness(llrs)
-        self.whole = self.witness if whole is None else Witness(whole)
+        self.soft_frames = SoftFrames(llrs)
+        self.all_frames = self.soft_frames if all_llrs is None else SoftFrames(all_llrs)
         self.rivals: Rivals | None = None
         self.audit: Audit | None = None  # the latest, which new words must pass too
-        if whole is not None and columns.show_traffic:
-            self.rivals = Rivals(self.whole, near_relations(whole, columns))
+        if all_llrs is not None and columns.show_traffic:
+            self.rivals = Rivals(self.all_frames, near_relations(all_llrs, columns))
         self.varying = column_mask(~columns.fixed)
         self._plain = column_mask(~columns.fixed & ~columns.skewed)
         # Beside the choice of columns: its weight, its constant, its excess, and the routes to proof.
@@ -61,37 +61,40 @@ class Verifier:
     @classmethod
     def of(cls, observations: Observations) -> "Verifier":
         count, columns = frames_to_judge(observations.n), observations.columns
-        is_plain = len(observations.channel) == len(observations) and columns.lively.all()
-        whole = None if is_plain else observations.received(observations.sample(count))
-        return cls(observations.best(count, CAUTION), columns, whole, observations.error_free)
+        is_plain = len(observations.channel) == len(observations) and columns.unpredictable.all()
+        all_llrs = None if is_plain else observations.received(observations.sample(count))
+        return cls(observations.best(count, CAUTION), columns, all_llrs, observations.error_free)
 
     def needed_bits(self, word_weights: Integers) -> Doubles:
+        """The evidence that a word of each weight needs."""
         return log_choose(self.n, word_weights) / math.log(2) + self.margin
 
     def heaviest(self, copies: int = 1) -> int:
         """The heaviest check that these frames could prove, alone or among `copies` images."""
         sizes = np.unique(np.geomspace(1, self.n, 64).astype(np.int64))
-        hoped = copies * (self.witness.powers[::4] ** sizes[:, None]).sum(axis=1) * 4
+        hoped = copies * (self.soft_frames.powers[::4] ** sizes[:, None]).sum(axis=1) * 4
         provable = hoped >= np.maximum.accumulate(self.needed_bits(sizes))
         return int(sizes[provable].max(initial=0))
 
     def work(self, words: Words) -> float:
         steps = 16 + (32 + len(self.rivals.relations) / 4 if self.rivals else 0)
         mending = self.rivals.take_work() if self.rivals else 0.0
-        return 3e-4 + mending + 3e-10 * (int(weights(words).sum()) + steps * len(words)) * self.whole.count
+        return (
+            3e-4 + mending + 3e-10 * (int(weights(words).sum()) + steps * len(words)) * self.all_frames.count
+        )
 
-    def rule(self, words: Words, enough_bits: float = math.inf) -> Ruling:
+    def verify(self, words: Words, enough_bits: float = math.inf) -> Verification:
         """Judge each word alone. `enough_bits` serves where the words come from a smaller family."""
-        scores = self.witness.correlations(*supports(words), self.witness.count)
+        scores = self.soft_frames.correlations(*supports(words), self.soft_frames.count)
         words = add_constants(words, self.n, scores < 0)
         curves = np.zeros((len(words), len(EXCESSES)))
-        hopeful = np.abs(scores) > min(3, math.sqrt(self.witness.count) / 2)
-        curves[hopeful] = self.witness.curves(words[hopeful])
+        hopeful = np.abs(scores) > min(3, math.sqrt(self.soft_frames.count) / 2)
+        curves[hopeful] = self.soft_frames.curves(words[hopeful])
         settled = np.ones(len(words), np.bool_)
         if self.rivals:
             biased = curves.max(axis=1) > SAFETY_BITS
             words[biased], settled[biased] = self.rivals.mend(words[biased])
-            curves[biased] = self.witness.curves(words[biased])
+            curves[biased] = self.soft_frames.curves(words[biased])
         needed = np.minimum(self.needed_bits(weights(words & self.varying)), enough_bits)
         proven, fits = curves.max(axis=1) >= needed, _fits(curves)
         real = hopeful & self._beats_its_columns(words, curves)
@@ -99,14 +102,14 @@ class Verifier:
         fits &= real
         fits[fits] = ~self._fail_elsewhere(words[fits])
         accepted = fits & settled & proven
-        return Ruling(words, accepted, suspect, unproven=fits & ~accepted)
+        return Verification(words, accepted, suspect, unproven=fits & ~accepted)
 
-    def rule_together(self, words: Words, independent: Flags) -> Flags:
+    def verify_together(self, words: Words, independent: Flags) -> Flags:
         """Judge one word's images under a symmetry as a single claim, which few frames can prove.
 
         They share their constant. Only the `independent` images count as evidence.
         """
-        curves = self.witness.curves(words)
+        curves = self.soft_frames.curves(words)
         total = curves[independent].sum(axis=0, keepdims=True)
         needed = self.needed_bits(weights(words[:1] & self.varying))[0] + math.log2(self.n)
         holds = curves[:, :TOLERATED].max(axis=1) > -DECISIVE_BITS
@@ -119,24 +122,24 @@ class Verifier:
         Few frames cannot show that one column is a flag or a copy, and a run of such columns is symmetric.
         """
         columns = supports((np.bitwise_or.reduce(words) & self.varying)[None])[1]
-        scores = self.witness.correlations(*supports(units(columns, self.n)), self.witness.count)
+        scores = self.soft_frames.correlations(*supports(units(columns, self.n)), self.soft_frames.count)
         skewed = (
             np.mean(scores**2) > 1.1 + 5 * math.sqrt(2 / len(columns)) or self.columns.skewed[columns].any()
         )
-        return self.witness.count >= 8 and weights(words[:1] & self.varying)[0] > 2 and not skewed
+        return self.soft_frames.count >= 8 and weights(words[:1] & self.varying)[0] > 2 and not skewed
 
     def contradicts(self, words: Words) -> Flags:
         """Which words, proven elsewhere, fail too often here."""
-        return ~_fits(self.witness.curves(words)) | self._fail_elsewhere(words)
+        return ~_fits(self.soft_frames.curves(words)) | self._fail_elsewhere(words)
 
     def fit(self, words: Words) -> Flags:
         """Which words fail on no more frames than the noise and a little junk explain."""
-        return _fits(self.whole.curves(words))
+        return _fits(self.all_frames.curves(words))
 
     def _fail_elsewhere(self, words: Words) -> Flags:
         if self._error_free:
-            return self.whole.failure_rates(words)[0] > 0
-        if self.whole is self.witness:
+            return self.all_frames.failure_rates(words)[0] > 0
+        if self.all_frames is self.soft_frames:
             return np.zeros(len(words), np.bool_)
         return ~self.fit(words) | (self.audit.refutes(words) if self.audit else False)
 

@@ -4,7 +4,7 @@ An entry is a sum's bits on 64 further frames, where a check may fail now and th
 whole, in a few vector operations.
 """
 
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from numba.core import cgutils
 from numpy.typing import NDArray
 
 from blindfec.arrays import Bits, Integers, Words
+from blindfec.decoding.vectors import address, shuffle
 from blindfec.gf2.bits import transpose
 from blindfec.jit import inline, intrinsic, kernel
 
@@ -61,21 +62,21 @@ def _distances(context: Any, builder: Any, signature: Any, arguments: Any) -> li
     """For each entry of one bucket, a vector of the ones in its sum with an offset and those of another."""
     word = ir.IntType(64)
     vector = ir.VectorType(word, BUCKET)
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    right = builder.load(builder.bitcast(builder.gep(data, [arguments[2]]), vector.as_pointer()), align=8)
-    right = builder.xor(right, _spread(builder, arguments[3]))
-    lefts = (
-        builder.load(builder.gep(data, [builder.add(arguments[1], word(slot))])) for slot in range(BUCKET)
-    )
-    return [_call(builder, "ctpop", vector, builder.xor(right, _spread(builder, left))) for left in lefts]
+    at = partial(address, context, builder, signature.args[0], arguments[0])
+    right = builder.load(at(arguments[2], vector), align=8)
+    right = builder.xor(right, _broadcast(builder, arguments[3]))
+    lefts = (builder.load(at(builder.add(arguments[1], word(slot)), word)) for slot in range(BUCKET))
+    return [
+        _call_llvm(builder, "ctpop", vector, builder.xor(right, _broadcast(builder, left))) for left in lefts
+    ]
 
 
-def _spread(builder: Any, value: Any) -> Any:
-    single = builder.insert_element(ir.VectorType(value.type, BUCKET)(None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), BUCKET)(None))
+def _broadcast(builder: Any, word: Any) -> Any:
+    single = builder.bitcast(word, ir.VectorType(word.type, 1))
+    return shuffle(builder, single, single, [0] * BUCKET)
 
 
-def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+def _call_llvm(builder: Any, name: str, result: Any, *values: Any) -> Any:
     kind = ir.FunctionType(result, [value.type for value in values])
     return builder.call(
         cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{BUCKET}i64"), values
@@ -88,8 +89,8 @@ def _nearest(context: Any, table: Any, first: Any, second: Any, offset: Any) -> 
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         distances = _distances(context, builder, signature, arguments)
-        least = reduce(lambda left, right: _call(builder, "umin", left.type, left, right), distances)
-        return _call(builder, "vector.reduce.umin", ir.IntType(64), least)
+        least = reduce(lambda left, right: _call_llvm(builder, "umin", left.type, left, right), distances)
+        return _call_llvm(builder, "vector.reduce.umin", ir.IntType(64), least)
 
     return types.int64(table, types.int64, types.int64, types.uint64), generate
 
@@ -99,7 +100,7 @@ def near_pairs(context: Any, table: Any, first: Any, second: Any, offset: Any, m
     """Bit BUCKET * a + b says that entries a and b of two buckets are within `most`. For kernels only."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word, limit = ir.IntType(64), _spread(builder, arguments[4])
+        word, limit = ir.IntType(64), _broadcast(builder, arguments[4])
         mask = word(0)
         for slot, ones in enumerate(_distances(context, builder, signature, arguments)):
             near = builder.bitcast(builder.icmp_signed("<=", ones, limit), ir.IntType(BUCKET))

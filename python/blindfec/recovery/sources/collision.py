@@ -16,7 +16,7 @@ from blindfec.gf2.bits import flip_bit, get_bit, lowest_one, popcount, transpose
 from blindfec.gf2.elimination import reduce_in_place
 from blindfec.jit import inline, kernel
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import Blur, select
+from blindfec.recovery.sources.selection import Dither, select
 
 # A row is its syndromes on this many further frames, then its signature, then the word itself.
 _SCREEN_WORDS = 4
@@ -36,7 +36,7 @@ class CollisionTrial:
     frames: int
     columns: int
     passes: int
-    blur: Blur
+    dither: Dither
 
     def run(self, pool: Pool, count: int, heaviest: int, seed: int) -> Words:
         """The candidates of weight up to `heaviest` that `count` such trials find."""
@@ -54,7 +54,7 @@ class CollisionTrial:
         slots = np.zeros(1 << min(window - classes - 1, 16), np.uint64)
         candidates: list[Words] = []
         for _ in range(count):
-            frames, columns = select(pool, clean, screened, self.columns, self.blur, rng)
+            frames, columns = select(pool, clean, screened, self.columns, self.dither, rng)
             rows = _null_rows(pool.bits, frames, self.frames, columns, pool.signatures)
             state = rng.integers(1, 1 << 63, 1, np.uint64)
             found = _search(
@@ -69,7 +69,7 @@ class CollisionTrial:
                 slots,
                 state,
             )
-            candidates.append(_spread(found, columns, len(pool.signatures)))
+            candidates.append(_on_all_columns(found, columns, len(pool.signatures)))
             if sum(map(len, candidates)) >= 4 * _MOST_FOUND:
                 break
         return np.concatenate(candidates)
@@ -245,7 +245,7 @@ def _search(
 
 
 @kernel
-def _spread(found: Words, columns: Integers, width: int) -> Words:
+def _on_all_columns(found: Words, columns: Integers, width: int) -> Words:
     """The kept words on their real columns, with the constant last."""
     words = np.zeros((len(found), (width + 63) >> 6), np.uint64)
     for i in range(len(found)):

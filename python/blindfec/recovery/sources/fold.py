@@ -16,6 +16,7 @@ _SUREST = np.float32(1 - 1e-7)
 
 
 def fold(llrs: Floats, size: int, piece: int) -> Floats:
+    """The LLRs of frames whose blocks of `size` columns are each folded to `piece` columns."""
     return _llrs_of_sums(np.tanh(llrs * np.float32(-0.5)), size, piece)
 
 

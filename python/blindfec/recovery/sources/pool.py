@@ -18,7 +18,9 @@ SHUT_OUT = np.float32(-1e4)
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """A cost of 1 is a chance `unit` of an error, and `floor` is the mean chance lost to rounding.
+    """Hard `bits`, one frame a row, with each symbol's chance of an error as a byte in `costs`.
+
+    A cost of 1 is a chance `unit` of an error, and `floor` is the mean chance lost to rounding.
 
     Each frame gives `group` rows: itself and its images under `symmetry`. `bonuses` are what each column
     is worth beyond its cost, in expected errors: SHUT_OUT keeps it out. `column_means` are
@@ -62,6 +64,7 @@ class Pool:
 def make_pool(
     llrs: Floats, symmetry: Symmetry | None, bonuses: Floats, signatures: Words, strata: Strata | None = None
 ) -> Pool:
+    """A pool of these frames, and of their images if there is a `symmetry`."""
     chances = error_chances(llrs)
     unit, mean = max(float(chances.max()), 1e-12) / 255, float(chances.mean())
     chances *= np.float32(1 / unit)

@@ -19,8 +19,10 @@ _NO_STRATA = np.zeros(0, np.int64), np.zeros(0, np.float32)
 _SCORE_LEVELS = 256
 
 
-class Blur(NamedTuple):
-    """Each row's cost is multiplied by up to 1 + `rows`, and all images of a frame by up to 1 + `frames`.
+class Dither(NamedTuple):
+    """The random factors that make each trial choose another submatrix.
+
+    Each row's cost is multiplied by up to 1 + `rows`, and all images of a frame by up to 1 + `frames`.
 
     The best submatrix may hide an error, and must not be the only one ever tried. Uniform factors give
     the least cost for a given overlap of two trials.
@@ -31,7 +33,7 @@ class Blur(NamedTuple):
 
 
 def select(
-    pool: Pool, frames: int, spare: int, columns: int, blur: Blur, rng: np.random.Generator
+    pool: Pool, frames: int, spare: int, columns: int, dither: Dither, rng: np.random.Generator
 ) -> tuple[Integers, Integers]:
     """The cleanest `frames` rows and `spare` more, and the cleanest `columns`, each cleanest first."""
     # Decoding cleans the columns of the known checks, but the missing checks lie elsewhere too. So a
@@ -48,8 +50,8 @@ def select(
         min(frames + spare, len(pool.costs)),
         columns,
         1 + columns * pool.floor / pool.unit,
-        *blur,
-        0.3 * blur.rows**0.5 / pool.unit,
+        *dither,
+        0.3 * dither.rows**0.5 / pool.unit,
         _NOISE,
         rng.integers(0, _NOISE_SIZE // 2, 3),
     )
@@ -167,9 +169,9 @@ def _select(
     returned: int,
     columns: int,
     row_floor: float,
-    row_blur: float,
-    frame_blur: float,
-    column_blur: float,
+    row_dither: float,
+    frame_dither: float,
+    column_dither: float,
     noise: Floats,
     places: Integers,
 ) -> tuple[Integers, Integers]:
@@ -179,16 +181,16 @@ def _select(
     column_scores, offsets = np.empty(n, np.float32), np.empty(n, np.float32)
     row_noise, start_noise, column_noise = noise[places[0] :], noise[places[1] :], noise[places[2] :]
     for i in range(height):
-        factors[i] = np.float32(1) + np.float32(row_blur) * row_noise[i]
+        factors[i] = np.float32(1) + np.float32(row_dither) * row_noise[i]
     # An unseen error is in every image of its frame, so the images also rise and fall together.
     for frame in range(height // group if group > 1 else 0):
         images = factors[frame * group : (frame + 1) * group]
         for i in range(len(images)):
-            images[i] *= np.float32(1 + frame_blur * column_noise[n + frame])
+            images[i] *= np.float32(1 + frame_dither * column_noise[n + frame])
     lift = bonuses.max() + np.float32(1)  # keeps the scores positive
     for j in range(n):
         column_scores[j] = start_noise[j] + np.float32(bonuses[j] < 0)
-        offsets[j] = lift - bonuses[j] + np.float32(column_blur) * column_noise[j]
+        offsets[j] = lift - bonuses[j] + np.float32(column_dither) * column_noise[j]
     _stratify(column_scores, strata, shares)
     chosen = _lowest(column_scores, columns, False)
     for alternation in range(_ALTERNATIONS + 1 if columns < n else 1):

@@ -13,12 +13,15 @@ from blindfec.recovery.sources.unfolding import UnfoldingTrial
 
 @dataclass(frozen=True)
 class SupportTrial:
-    """Each choice is a support, the trial that suits its weight, and how many of those make one of these."""
+    """A trial on the blocks of one support, drawn from `choices`.
+
+    Each choice is a support, the trial that suits its weight, and how many of those make one of these.
+    """
 
     choices: tuple[tuple[Support, CollisionTrial | UnfoldingTrial, int], ...]
 
     def run(self, pool: Pool, count: int, heaviest: int, seed: int) -> Words:
-        """A sum of rows looks like a row, so the supports take turns."""
+        """The candidates of `count` such trials. A sum of rows looks like a row, so supports take turns."""
         rng, found = np.random.default_rng(seed), []
         for place in rng.integers(len(self.choices), size=count).tolist():
             support, trial, repeats = self.choices[place]

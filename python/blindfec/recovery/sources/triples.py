@@ -24,7 +24,7 @@ from blindfec.recovery.sources.buckets import (
     read_columns,
 )
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import Blur, select
+from blindfec.recovery.sources.selection import Dither, select
 
 # A check splits into two triples in ten ways, so one class of triples in eight is enough to meet it.
 CLASS_BITS = 3
@@ -44,7 +44,7 @@ class TriplesTrial:
     bucket_bits: int
     anchor_weight: int
     anchors: int
-    blur: Blur
+    dither: Dither
     most_failures: int = MOST_FAILURES
 
     def run(self, pool: Pool, count: int, heaviest: int, seed: int) -> Words:
@@ -56,7 +56,7 @@ class TriplesTrial:
         spare = min(most, (len(pool.bits) - clean) // 64 * 64)
         limits = failure_limits(self.most_failures, spare // 64, _SCREEN_SIGMAS)
         for _ in range(count):
-            frames, columns = select(pool, clean, spare, self.columns, self.blur, rng)
+            frames, columns = select(pool, clean, spare, self.columns, self.dither, rng)
             rows = read_columns(pool.bits, frames, clean, spare, columns, pool.signatures)
             order = np.argsort(rows[:, 0] & np.uint64(_CLASSES - 1), kind="stable")
             rows, columns = rows[order], columns[order]

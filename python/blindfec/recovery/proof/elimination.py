@@ -1,4 +1,4 @@
-"""Plain elimination on decoded frames: it gives the last checks, a CRC or an outer code, however heavy."""
+"""Plain elimination on decoded frames. It gives the last checks, a CRC or an outer code, however heavy."""
 
 import math
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ def relations(by_column: Words, frames: int, columns: Integers, spare: int) -> R
     failures = weights(np.ascontiguousarray(matrix[: len(pivots), :lead]))
     rows = np.flatnonzero(failures <= 1 + spare / 2 - 2.8 * math.sqrt(spare)) if spare > 31 else pivots[:0]
     exact, nearly = (
-        _spread(part[:, lead:], columns, width) for part in (matrix[len(pivots) :], matrix[rows])
+        _on_all_columns(part[:, lead:], columns, width) for part in (matrix[len(pivots) :], matrix[rows])
     )
     return Relations(exact, nearly, pivots, int(np.sum(failures == 1)))
 
@@ -62,7 +62,7 @@ def turned_differences(frames: Words, symmetry: Symmetry, checks: Words) -> tupl
     return images & ~broken, 1 - int(weights(broken[None])[0]) / (symmetry.size * (len(frames) - 1))
 
 
-def _spread(rows: Words, columns: Integers, width: int) -> Words:
+def _on_all_columns(rows: Words, columns: Integers, width: int) -> Words:
     by_column = np.zeros((width, word_count(len(rows))), np.uint64)
     by_column[columns] = transpose(np.ascontiguousarray(rows), len(columns))
     return transpose(by_column, len(rows))

@@ -1,4 +1,4 @@
-"""The trials that each source can run on a pool: what they cost, and how likely they are to find a check."""
+"""A model of each source's trials on a pool: what they cost, and how likely they are to find a check."""
 
 from typing import NamedTuple, Protocol
 
@@ -6,26 +6,31 @@ import numpy as np
 
 from blindfec.arrays import Doubles, Integers, Words
 from blindfec.recovery.base_rows import Support
-from blindfec.recovery.planning.collision_menu import CollisionMenu, column_counts
+from blindfec.recovery.planning.collision_model import CollisionModel, column_counts
 from blindfec.recovery.planning.submatrices import Scenario
-from blindfec.recovery.planning.supports_menu import SupportsMenu
-from blindfec.recovery.planning.triples_menu import TriplesMenu, triples_columns
-from blindfec.recovery.planning.unfolding_menu import UnfoldingMenu, ways_to_unfold
+from blindfec.recovery.planning.supports_model import SupportsModel
+from blindfec.recovery.planning.triples_model import TriplesModel, triples_columns
+from blindfec.recovery.planning.unfolding_model import UnfoldingModel, ways_to_unfold
+from blindfec.recovery.pool_cache import PoolShape
 from blindfec.recovery.sources import triples
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import Blur, selection_work
-from blindfec.recovery.supply import Shape
+from blindfec.recovery.sources.selection import Dither, selection_work
 
 # Below this chance of an error, elimination can afford its many frames and always wins.
 _TRIPLES_FROM = 4e-3
 
 
 class Trial(Protocol):
+    """One way to look for checks. `run` repeats it `count` times, and returns the candidates."""
+
     def run(self, pool: Pool, count: int, heaviest: int, seed: int) -> Words: ...
 
 
-class Menu(Protocol):
-    """Trials, one a row. Each yield is the chance of a check and the crowding, one hypothesis a column."""
+class TrialModel(Protocol):
+    """The work and the yields of a source's trials, one trial a row.
+
+    A yield is the chance of a check and the saturation (see `submatrices`), one hypothesis a column.
+    """
 
     work: Doubles
 
@@ -36,30 +41,31 @@ class Menu(Protocol):
     def dense_yields(self, dimensions: Integers, noise: Scenario) -> tuple[Doubles, Doubles]: ...
 
 
-class Survey(NamedTuple):
+class PoolSetting(NamedTuple):
     """A pool to measure for the sources that need no symmetry, for `unfolding`, or for known `supports`."""
 
-    shape: Shape
-    blur: Blur
+    shape: PoolShape
+    dither: Dither
     unfolding: bool = False
     supports: tuple[Support, ...] = ()
 
-    def menus(
+    def models(
         self, pool: Pool, usable_columns: int, noise_is_hidden: bool, rng: np.random.Generator
-    ) -> list[Menu]:
+    ) -> list[TrialModel]:
         if self.supports:
-            return [SupportsMenu(pool, self.supports, self.blur, rng)]
+            return [SupportsModel(pool, self.supports, self.dither, rng)]
         if self.unfolding:
             ways = ways_to_unfold(pool.costs.shape[1] // pool.group, pool.group, self.shape.frames)
-            return [UnfoldingMenu(pool, ways, rng)]
-        menus: list[Menu] = [CollisionMenu(pool, usable_columns, self.blur, rng)]
+            return [UnfoldingModel(pool, ways, rng)]
+        models: list[TrialModel] = [CollisionModel(pool, usable_columns, self.dither, rng)]
         has_room = usable_columns >= triples_columns(8) and len(pool.bits) > triples.FEWEST_SPARE_FRAMES + 32
         if has_room and (noise_is_hidden or pool.error_rate > _TRIPLES_FROM):
-            menus.append(TriplesMenu(pool, usable_columns, self.blur, rng))
-        return menus
+            models.append(TriplesModel(pool, usable_columns, self.dither, rng))
+        return models
 
 
-def survey_work(rows: int, n: int) -> float:
+def modelling_work(rows: int, n: int) -> float:
+    """The work of measuring a pool's submatrices for its models."""
     columns = np.array(column_counts(n))
     frames = np.minimum(columns // 2, rows)
     return 8e-3 + 7 * float(selection_work(rows, n, frames, columns).sum())

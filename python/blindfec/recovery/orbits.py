@@ -1,4 +1,4 @@
-"""Multiply checks by the code's symmetry: one check reveals the symmetry, and gives all its images."""
+"""Find the code's symmetry from one check, and add each check's orbit: all its images under it."""
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from blindfec.recovery.table import Table
 from blindfec.recovery.words import units
 
 
-class Multiplier:
-    """Adds to `table` only images that `verifier` has passed, so a wrong symmetry costs nothing but time."""
+class OrbitExpander:
+    """Adds the images of checks to `table`.
+
+    Each must pass `verifier`, so a wrong symmetry costs nothing but time.
+    """
 
     def __init__(self, table: Table, verifier: Verifier, budget: Budget) -> None:
         self.table, self.verifier, self.budget = table, verifier, budget
@@ -22,7 +25,7 @@ class Multiplier:
         self._tries = 0
         self._done = np.zeros(0, np.uint64)
 
-    def multiply(self, words: Words) -> bool:
+    def expand(self, words: Words) -> bool:
         """Add the images of verified words, lightest first. Returns whether the table changed."""
         table, changed = self.table, False
         sizes = weights(words & table.varying)
@@ -41,14 +44,14 @@ class Multiplier:
                 if self._tries >= 4 + 2 * table.rank.bit_length():
                     break
                 self._tries += 1
-                self.symmetry = find_symmetry(words[0], self.verifier.witness) or self.symmetry
+                self.symmetry = find_symmetry(words[0], self.verifier.soft_frames) or self.symmetry
                 self.budget.spend(1e-3 + 2e-6 * table.n)
             self._done = np.append(self._done, hashes[0])
             if self.symmetry:
                 confirmed = self._confirmed
                 changed |= self._add_images(words[0], self.symmetry)
                 if self._confirmed and not confirmed:
-                    changed |= self.multiply(table.rows)
+                    changed |= self.expand(table.rows)
         return changed
 
     def prove_together(self, word: Words, symmetry: Symmetry) -> bool:
@@ -58,7 +61,7 @@ class Multiplier:
         images = symmetry.orbit(word)
         independent = Basis(self.table.n + 1).add(self.table.span.reduce(images & self.table.varying))
         self.budget.spend(self.verifier.work(images))
-        if not self.table.add(images[self.verifier.rule_together(images, independent)]):
+        if not self.table.add(images[self.verifier.verify_together(images, independent)]):
             return False
         self.symmetry = self.symmetry or symmetry
         self._confirmed |= self.symmetry == symmetry
@@ -70,17 +73,17 @@ class Multiplier:
         if self.verifier.rivals and self.table.holds(images).all():
             self.budget.spend(3e-4)
             return False
-        ruling = self.verifier.rule(images)
+        outcome = self.verifier.verify(images)
         self.budget.spend(self.verifier.work(images))
-        changed = bool(ruling.unproven.any()) and self.prove_together(word, symmetry)
+        changed = bool(outcome.unproven.any()) and self.prove_together(word, symmetry)
         # A word that lacks an entry in a fixed column has false images, though the symmetry is right.
-        whole = bool((ruling.accepted | ruling.unproven).mean() > 0.95)
-        self._confirmed |= whole
-        self._done = np.append(self._done, self.table.hashes(images if whole else images[:0]))
-        changed |= self.table.add(ruling.words[ruling.accepted])
+        all_hold = bool((outcome.accepted | outcome.unproven).mean() > 0.95)
+        self._confirmed |= all_hold
+        self._done = np.append(self._done, self.table.hashes(images if all_hold else images[:0]))
+        changed |= self.table.add(outcome.words[outcome.accepted])
         # An accumulator's first check is its image less the column that wrapped round.
-        for image in images[~ruling.accepted & ~ruling.unproven & whole][:2]:
+        for image in images[~outcome.accepted & ~outcome.unproven & all_hold][:2]:
             columns = supports(image[None] & self.table.varying)[1]
-            shortened = self.verifier.rule(image ^ units(columns, self.table.n))
+            shortened = self.verifier.verify(image ^ units(columns, self.table.n))
             changed |= self.table.add(shortened.words[shortened.accepted])
         return changed

@@ -1,4 +1,4 @@
-"""The trials of `sources.triples` on a pool."""
+"""The work and the yields of `sources.triples` on a pool."""
 
 import numpy as np
 
@@ -8,18 +8,18 @@ from blindfec.recovery.planning.submatrices import Scenario, Submatrices, measur
 from blindfec.recovery.sources import triples
 from blindfec.recovery.sources.buckets import BUCKET
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.selection import Blur, selection_work
+from blindfec.recovery.sources.selection import Dither, selection_work
 from blindfec.recovery.sources.triples import TriplesTrial
 
 _HEAVY_NOISE = 0.4  # errors that a frame expects on a check
 
 
-class TriplesMenu:
-    def __init__(self, pool: Pool, usable_columns: int, blur: Blur, rng: np.random.Generator) -> None:
+class TriplesModel:
+    def __init__(self, pool: Pool, usable_columns: int, dither: Dither, rng: np.random.Generator) -> None:
         self.trials, rates = [], []
         for bits in range(8, 17):
             if (columns := triples_columns(bits)) <= usable_columns:
-                measured = measure(pool, triples.clean_frames(bits), columns, blur, rng)
+                measured = measure(pool, triples.clean_frames(bits), columns, dither, rng)
                 for weight, anchors in (
                     (0, 1),
                     (1, columns >> triples.CLASS_BITS),
@@ -29,9 +29,11 @@ class TriplesMenu:
                 ):
                     is_heavy = (6 + weight) * pool.error_rate > _HEAVY_NOISE
                     most = triples.MOST_FAILURES_IN_HEAVY_NOISE if is_heavy else triples.MOST_FAILURES
-                    self.trials.append(TriplesTrial(columns, bits, weight, anchors, blur, most))
+                    self.trials.append(TriplesTrial(columns, bits, weight, anchors, dither, most))
                     rates.append(measured)
-        s, bits, a, anchors = np.array([list(vars(trial).values())[:4] for trial in self.trials]).T
+        s, bits, a, anchors = np.array(
+            [(trial.columns, trial.bucket_bits, trial.anchor_weight, trial.anchors) for trial in self.trials]
+        ).T
         frames = triples.clean_frames(bits)
         self.submatrices = Submatrices.of(frames[:, None], s[:, None], np.array(rates))
         in_class = 2.0**-triples.CLASS_BITS

@@ -31,8 +31,8 @@ def list_length(blocks: int, piece: int, gaps: int) -> int:
     return sum(math.comb(blocks, gap) * piece ** (blocks - gap) for gap in range(min(gaps, blocks) + 1))
 
 
-class Quarters:
-    """For `blocks` blocks of `piece` columns, of which a word may leave out `gaps` in each quarter."""
+class MeetInMiddle:
+    """The search on `blocks` blocks of `piece` columns. A word may leave out `gaps` in each quarter."""
 
     def __init__(self, blocks: int, piece: int, gaps: int) -> None:
         self.blocks, self.piece, self.gaps = blocks, piece, gaps

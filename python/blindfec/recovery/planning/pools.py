@@ -7,23 +7,24 @@ import numpy as np
 from blindfec.codes.counting import divisors
 from blindfec.gf2.bits import supports
 from blindfec.recovery.base_rows import Support
-from blindfec.recovery.planning.menus import Survey
-from blindfec.recovery.planning.unfolding_menu import ways_to_unfold
+from blindfec.recovery.planning.models import PoolSetting
+from blindfec.recovery.planning.unfolding_model import ways_to_unfold
+from blindfec.recovery.pool_cache import PoolShape
 from blindfec.recovery.search import FIRST_FRAMES, Search
 from blindfec.recovery.sources import unfolding
 from blindfec.recovery.sources.fold import FOLDED_FRAMES
-from blindfec.recovery.sources.selection import MOST_ROWS, Blur
-from blindfec.recovery.supply import Shape
+from blindfec.recovery.sources.selection import MOST_ROWS, Dither
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.words import to_code
 
 _MOST_ROWS, _MOST_POOL_SYMBOLS = 1 << 16, 1 << 26
-# The blurs of the selection, and how soon each is worth a survey.
-_BLURS = {Blur(0.8, 0.4): 1.0, Blur(4.0, 2.0): 0.3, Blur(0.1, 0.05): 0.5}
+# The dithers of the selection, and how soon each is worth measuring.
+_DITHERS = {Dither(0.8, 0.4): 1.0, Dither(4.0, 2.0): 0.3, Dither(0.1, 0.05): 0.5}
+# The same for the two sources that need circulants, against 1 for a plain pool.
 _UNFOLDING_SHARE, _SUPPORTS_SHARE = 0.25, 8.0
-_BLUR_ON_SUPPORTS = Blur(0.8, 1.0)
+_DITHER_ON_SUPPORTS = Dither(0.8, 1.0)
 _LIGHTEST_SUPPORT = 10  # lighter checks are found without one
-_BLURS_OF_IMAGES = _BLURS | {Blur(0.3, 4.0): 0.8}
+_DITHERS_OF_IMAGES = _DITHERS | {Dither(0.3, 4.0): 0.8}
 
 
 def plausible_guesses(search: Search) -> dict[Symmetry, float]:
@@ -44,8 +45,8 @@ def plausible_guesses(search: Search) -> dict[Symmetry, float]:
     return {guess: 0.7 * chance / max(sum(guesses.values()), 0.5) for guess, chance in guesses.items()}
 
 
-def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[Survey]:
-    """Pools with a blur for each, the most promising for its cost first."""
+def ranked_settings(search: Search, guesses: dict[Symmetry, float]) -> list[PoolSetting]:
+    """Pools with a dither for each, the most promising for its cost first."""
     frames = len(search.observations)
     symmetries: dict[Symmetry | None, float] = {None: 2.0}
     symmetries.update(guesses.items())
@@ -53,28 +54,30 @@ def ranked_pools(search: Search, guesses: dict[Symmetry, float]) -> list[Survey]
         symmetries[search.symmetry] = 4.0 if frames < FIRST_FRAMES else 1.0
     first = max(FIRST_FRAMES, 2 * search.n)
     most = max(first, min(_MOST_ROWS, _MOST_POOL_SYMBOLS // search.n))
-    worth: dict[Survey, float] = {}
+    worth: dict[PoolSetting, float] = {}
     for symmetry, chance in symmetries.items():
         size = symmetry.size if symmetry else 1
         is_mere_guess = symmetry in guesses and chance < 0.5 and symmetry not in search.likely_symmetries
         for rows in (first, 4 * first, 16 * first, most):
             count = frames if frames * size <= min(2 * rows, most) else math.ceil(min(rows, most) / size)
-            shape = Shape(min(count, frames), symmetry)
+            shape = PoolShape(min(count, frames), symmetry)
             fits = shape.rows * search.n <= 4 * _MOST_POOL_SYMBOLS and shape.rows <= MOST_ROWS
             # Among many frames, a mere guess at the size promises little that the plain pools lack.
             plenty = is_mere_guess and shape.rows < 3 * frames
             if not symmetry or (fits and not plenty):
                 cost = max(shape.rows, FIRST_FRAMES) ** 0.7
-                blurs = _BLURS_OF_IMAGES if symmetry and shape.frames < 200 else _BLURS
-                worth |= {Survey(shape, blur): share * chance / cost for blur, share in blurs.items()}
-        shape = Shape(min(frames, FOLDED_FRAMES), symmetry)
+                dithers = _DITHERS_OF_IMAGES if symmetry and shape.frames < 200 else _DITHERS
+                worth |= {
+                    PoolSetting(shape, dither): share * chance / cost for dither, share in dithers.items()
+                }
+        shape = PoolShape(min(frames, FOLDED_FRAMES), symmetry)
         if symmetry and symmetry.split == search.n and shape.rows <= most:
             share = chance / max(shape.rows, FIRST_FRAMES) ** 0.7
             if supports := _open_supports(search, symmetry):
-                worth[Survey(shape, _BLUR_ON_SUPPORTS, supports=supports)] = _SUPPORTS_SHARE * share
+                worth[PoolSetting(shape, _DITHER_ON_SUPPORTS, supports=supports)] = _SUPPORTS_SHARE * share
             if ways_to_unfold(search.n // size, size, shape.frames):
-                worth[Survey(shape, unfolding.BLUR, unfolding=True)] = _UNFOLDING_SHARE * share
-    return sorted(worth, key=lambda pool: -worth[pool])
+                worth[PoolSetting(shape, unfolding.DITHER, unfolding=True)] = _UNFOLDING_SHARE * share
+    return sorted(worth, key=lambda setting: -worth[setting])
 
 
 def _open_supports(search: Search, symmetry: Symmetry) -> tuple[Support, ...]:
@@ -87,9 +90,9 @@ def _open_supports(search: Search, symmetry: Symmetry) -> tuple[Support, ...]:
 
 def _maps_frames(search: Search, symmetry: Symmetry) -> bool:
     """Whether the images of a frame obey the known checks. Behind a scrambler they do not."""
-    rows, witness = search.table.rows[:16], search.verifier.witness
+    rows, soft_frames = search.table.rows[:16], search.verifier.soft_frames
     own, *turned = (
-        witness.correlations(*supports(symmetry.images(rows, np.array([turns]))), 1024)
+        soft_frames.correlations(*supports(symmetry.images(rows, np.array([turns]))), 1024)
         for turns in (0, 1, symmetry.size // 2)
     )
     return bool((np.array(turned) > own / 2).mean() > 0.8)

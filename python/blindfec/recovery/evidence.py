@@ -25,8 +25,8 @@ _LANES = 32
 _CHUNK = 512
 
 
-class Witness:
-    """Frames of LLRs, kept by column so that a word costs only its weight."""
+class SoftFrames:
+    """Frames of LLRs on which words are scored. They are kept by column, so a word costs only its weight."""
 
     def __init__(self, llrs: Floats) -> None:
         self.count, self.n = llrs.shape

@@ -22,8 +22,11 @@ _MOST_SUSPECTS = 64
 _MOST_REVISIONS = 8
 
 
-class Reviser:
-    """`suspects` are the lightest words that were biased beyond doubt, but failed too often."""
+class ChannelReviser:
+    """Proposes a better model of the channel, from the words that do not fit the present one.
+
+    `suspects` are the lightest words that were biased beyond doubt, but failed too often.
+    """
 
     def __init__(self, n: int, budget: Budget) -> None:
         self.suspects, self._budget, self._revisions = no_words(n), budget, 0
@@ -34,17 +37,17 @@ class Reviser:
         """Junk frames or unannounced errors, if these suspects and the earlier ones agree on them."""
         if observations.error_free:
             return None
-        suspects = _telling(observations, suspects)
+        suspects = _beyond_payload(observations, suspects)
         count = len(self.suspects)
         merged = np.unique(np.concatenate([self.suspects, suspects]), axis=0)
         self.suspects = merged[np.argsort(weights(merged & table.varying), kind="stable")[:_MOST_SUSPECTS]]
         if len(self.suspects) == count or self._revisions >= _MOST_REVISIONS:
             return None
-        checks = _telling(observations, table.rows)[:16]
+        checks = _beyond_payload(observations, table.rows)[:16]
         words = np.concatenate([checks, self.suspects])
         self._budget.spend(1e-3 + 1e-8 * table.n * min(len(observations), 2048))
-        if (junk := explain_by_junk(verifier.whole, words, checks)) is not None:
-            return None if junk[: verifier.witness.count].all() else observations.revised(junk=junk)
+        if (junk := explain_by_junk(verifier.all_frames, words, checks)) is not None:
+            return None if junk[: verifier.soft_frames.count].all() else observations.revised(junk=junk)
         rate = explain_by_flips(observations, words, table.rows[:64])
         return observations.revised(rate) if rate else None
 
@@ -66,8 +69,8 @@ class Reviser:
         return suspects
 
 
-def _telling(observations: Observations, words: Words) -> Words:
+def _beyond_payload(observations: Observations, words: Words) -> Words:
     """What the payload explains says nothing of the channel."""
     if not observations.columns.show_traffic or observations.n < SHORTEST:
         return words
-    return words[judge_rows(observations, words, observations.n).telling]
+    return words[judge_rows(observations, words, observations.n).shows_code]

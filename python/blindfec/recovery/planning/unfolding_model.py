@@ -1,4 +1,4 @@
-"""The trials of `sources.unfolding` on a pool of rotated frames."""
+"""The work and the yields of `sources.unfolding` on a pool of rotated frames."""
 
 import math
 from functools import lru_cache
@@ -7,12 +7,12 @@ import numpy as np
 
 from blindfec.arrays import Doubles, Integers
 from blindfec.codes.counting import divisors, log_choose
-from blindfec.recovery.planning.collision_menu import collision_work
+from blindfec.recovery.planning.collision_model import collision_work
 from blindfec.recovery.planning.submatrices import Scenario, expected_checks, measure
 from blindfec.recovery.sources import unfolding
 from blindfec.recovery.sources.fold import fold_pool
+from blindfec.recovery.sources.meet_in_middle import MeetInMiddle, list_length, quarter_sizes
 from blindfec.recovery.sources.pool import Pool
-from blindfec.recovery.sources.quarters import Quarters, list_length, quarter_sizes
 from blindfec.recovery.sources.selection import error_rates
 from blindfec.recovery.sources.unfolding import UnfoldingTrial
 
@@ -23,31 +23,31 @@ _SUMS_A_TRIAL = 1 << 20
 # Full buckets and the screens lose half of the checks, and the best frames may be worse than they look.
 _MET = 0.2
 # Not every code has only single circulants, so these trials can never rule out more than a few checks.
-_CROWDING = 0.25
+_SATURATION = 0.25
 # The folded code must give about as much evidence as it takes to name one of its words.
 _EVIDENCE_SHARE = 0.5
 
 
 @lru_cache(maxsize=256)
-def ways_to_unfold(blocks: int, size: int, frames: int, most_gaps: int = 2) -> list[Quarters]:
+def ways_to_unfold(blocks: int, size: int, frames: int, most_gaps: int = 2) -> list[MeetInMiddle]:
     """For each number of gaps, the longest pieces that can be listed, which are the cleanest."""
     ways = []
     for gaps in range(most_gaps + 1 if blocks >= _FEWEST_BLOCKS else 0):
         lengths = {p: list_length(max(quarter_sizes(blocks)), p, gaps) for p in divisors(size)[1:-1]}
         pieces = [piece for piece, length in lengths.items() if length <= _LONGEST_LIST]
-        ways += [Quarters(blocks, piece, gaps) for piece in pieces[-2:]]
+        ways += [MeetInMiddle(blocks, piece, gaps) for piece in pieces[-2:]]
     return [way for way in ways if frames * way.piece >= way.clean_frames + 64]
 
 
-class UnfoldingMenu:
-    def __init__(self, pool: Pool, ways: list[Quarters], rng: np.random.Generator) -> None:
+class UnfoldingModel:
+    def __init__(self, pool: Pool, ways: list[MeetInMiddle], rng: np.random.Generator) -> None:
         self._ways, self._trials = ways, [_trial(way) for way in ways]
         self.work = np.array([_work(pool, way, trial) for way, trial in zip(ways, self._trials, strict=True)])
         pieces = {way.piece for way in ways}
         folded = {piece: fold_pool(pool, piece)[0] for piece in pieces}
         # The chance of an error in a folded symbol: on the frames of a trial, and on each frame.
         self._rates = [
-            measure(folded[way.piece], way.clean_frames, way.blocks * way.piece, unfolding.BLUR, rng)[0]
+            measure(folded[way.piece], way.clean_frames, way.blocks * way.piece, unfolding.DITHER, rng)[0]
             for way in ways
         ]
         self._frame_rates = {
@@ -59,14 +59,14 @@ class UnfoldingMenu:
 
     def sparse_yields(self, n: int, weights: Integers, noise: Scenario) -> tuple[Doubles, Doubles]:
         rows = [expected_checks(way.blocks, weights) * _listed(way, weights) for way in self._ways]
-        return self.chances_of_one(weights, noise) * rows, np.full((len(rows), len(weights)), _CROWDING)
+        return self.chances_of_one(weights, noise) * rows, np.full((len(rows), len(weights)), _SATURATION)
 
     def chances_of_one(self, weights: Integers, noise: Scenario) -> Doubles:
         """For each trial and weight, that of meeting a row of circulants that is in the lists."""
         chances = []
         for way, trial, rate in zip(self._ways, self._trials, self._rates, strict=True):
             errors = noise.factor * weights
-            holds = (1 - noise.spoilt) * (1 + np.exp(-2 * errors * rate)) / 2
+            holds = (1 - noise.junk_share) * (1 + np.exp(-2 * errors * rate)) / 2
             # Fitted: a frame with x errors expected on a word gives about exp(-2.6 x) bits of evidence.
             bits = np.exp(-2.6 * np.outer(errors, self._frame_rates[way.piece])).sum(axis=1)
             visible = bits > _EVIDENCE_SHARE * math.log2(math.prod(way.halves))
@@ -79,12 +79,12 @@ class UnfoldingMenu:
         return nothing, nothing
 
 
-def _trial(way: Quarters) -> UnfoldingTrial:
+def _trial(way: MeetInMiddle) -> UnfoldingTrial:
     classes = (_SUMS_A_TRIAL << way.class_bits) // sum(way.halves)
     return UnfoldingTrial(way.piece, way.gaps, min(max(classes, 1), 1 << way.class_bits))
 
 
-def _work(pool: Pool, way: Quarters, trial: UnfoldingTrial) -> float:
+def _work(pool: Pool, way: MeetInMiddle, trial: UnfoldingTrial) -> float:
     rows, n = pool.costs.shape
     columns = np.array(n // way.piece)
     frames = (unfolding.COLLISION_FRAME_SHARE * columns).astype(np.int64)
@@ -96,7 +96,7 @@ def _work(pool: Pool, way: Quarters, trial: UnfoldingTrial) -> float:
     return 1e-3 + 1e-7 * way.listed + trial.classes * a_class + collisions / unfolding.TRIALS_A_WORD
 
 
-def _listed(way: Quarters, weights: Integers) -> Doubles:
+def _listed(way: MeetInMiddle, weights: Integers) -> Doubles:
     """The share of the rows near each weight whose gaps lie so that they are in the lists."""
     ways = np.ones(1)
     for size in quarter_sizes(way.blocks):
