@@ -108,7 +108,7 @@ def test_null_rows_span_the_words_that_hold_and_exchanges_keep_that(rng):
     bits = rng.integers(0, 2, (400, 150), np.uint8)
     frames, columns = rng.permutation(400)[:326], rng.permutation(150)[:100]
     signatures = rng.integers(0, 1 << 63, 151, np.uint64)
-    rows = collision._null_rows(pack(bits), frames, 70, columns, signatures)
+    rows = collision.null_rows(pack(bits), frames, 70, columns, signatures, len(columns))
     submatrix = np.hstack([bits[np.ix_(frames, columns)], np.ones((326, 1), int)])
     for _ in range(2):
         words = unpack(rows[:, 5:], 101)
@@ -130,7 +130,7 @@ def test_collision_finds_the_sums_that_a_plain_search_does(rng):
     sums = (np.bitwise_xor.reduce(rows[list(c)]) for p in range(1, 5) for c in combinations(range(24), p))
     plain = {int(total[5]) for total in sums if not total[:4].any()}
     state, slots = np.ones(1, np.uint64), np.zeros(1 << 12, np.uint64)
-    found = {int(word) for word in collision._search(rows, 24, 16, 2, 3, 1, 60, 24, slots, state)[:, 5]}
+    found = {int(word) for word in collision.find_sums(rows, 24, 16, 2, 3, 1, 60, 24, slots, state)[:, 5]}
     assert {0b1, 0b110, 0b111000, 0b1111000000} <= found <= plain
 
 

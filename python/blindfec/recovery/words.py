@@ -46,3 +46,17 @@ def to_code(words: Words, n: int) -> Code:
 
 def from_code(code: Code) -> Words:
     return add_constants(code.words, code.width, code.constants)
+
+
+def moved_up(words: Words) -> Words:
+    """With each one in the next column."""
+    moved = words << np.uint64(1)
+    moved[:, 1:] |= words[:, :-1] >> np.uint64(63)
+    return moved
+
+
+def moved_down(words: Words) -> Words:
+    """With each one in the column before."""
+    moved = words >> np.uint64(1)
+    moved[:, :-1] |= words[:, 1:] << np.uint64(63)
+    return moved

@@ -1,6 +1,7 @@
 """The work and the yields of `sources.collision` on a pool."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -44,19 +45,19 @@ class CollisionModel:
         self.submatrices = Submatrices.of(clean, self.columns, table[kept, 3:])
         classes = class_bits(self.columns + 1 - self.frames)
         share = 0.85 * (1 - (1 - differences(classes) / 2.0**classes) ** 3)
-        self._coverage = {1: 1.0, 2: 1.0, 3: share, 4: share}  # of the sums of so many rows, in one pass
+        self._coverage: dict[int, Doubles | float] = {
+            1: 1.0,
+            2: 1.0,
+            3: share,
+            4: share,
+        }  # of the sums of so many rows, in one pass
 
     def trial(self, index: int) -> CollisionTrial:
         frames, columns, passes = (int(size[index, 0]) for size in (self.frames, self.columns, self.passes))
         return CollisionTrial(frames, columns, passes, self.dither)
 
     def sparse_yields(self, n: int, weights: Integers, noise: Scenario) -> tuple[Doubles, Doubles]:
-        m, s = self.frames, self.columns
-        ways = np.maximum(log_choose(s, weights), 0)
-        met = sum(
-            share * np.exp(log_choose(s - m, p) + log_choose(m, weights - p) - ways)
-            for p, share in self._coverage.items()
-        )
+        met = chance_of_meeting(self.frames, self.columns, weights, self._coverage)
         met = 1 - (1 - np.minimum(met, 1)) ** (1 + _FRESHNESS * (self.passes - 1))
         return self.submatrices.sparse_yields(n, weights, met, noise)
 
@@ -74,6 +75,18 @@ class CollisionModel:
         )
         chance = np.exp2(np.minimum(met - errors, 0)) * screened(errors / (2 * m + 30)) * (s > k)
         return chance, bounded_exp(math.log(2) * (shared - (s - k))) + bounded_exp(of_images / 2) - 1
+
+
+def chance_of_meeting(
+    pivots: Integers, columns: Integers, weights: Integers, coverage: Mapping[int, Doubles | float]
+) -> Doubles:
+    """That a word is among the sums tried. `coverage` is their share, by the ones outside the pivots."""
+    ways = np.maximum(log_choose(columns, weights), 0)
+    chances = (
+        share * np.exp(log_choose(columns - pivots, p) + log_choose(pivots, weights - p) - ways)
+        for p, share in coverage.items()
+    )
+    return np.asarray(sum(chances))
 
 
 def collision_work(rows: int, n: int, frames: Integers, columns: Integers, passes: Integers) -> Doubles:

@@ -5,14 +5,17 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from blindfec.arrays import Doubles, Integers, Words
+from blindfec.codes.code import Code
 from blindfec.recovery.base_rows import Support
 from blindfec.recovery.planning.collision_model import CollisionModel, column_counts
+from blindfec.recovery.planning.long_collision_model import FEWEST_FRAMES, LONG_COLUMNS, LongCollisionModel
 from blindfec.recovery.planning.submatrices import Scenario
 from blindfec.recovery.planning.supports_model import SupportsModel
 from blindfec.recovery.planning.triples_model import TriplesModel, triples_columns
 from blindfec.recovery.planning.unfolding_model import UnfoldingModel, ways_to_unfold
 from blindfec.recovery.pool_cache import PoolShape
 from blindfec.recovery.sources import triples
+from blindfec.recovery.sources.long_collision import staircase_start
 from blindfec.recovery.sources.pool import Pool
 from blindfec.recovery.sources.selection import Dither, selection_work
 
@@ -50,7 +53,12 @@ class PoolSetting(NamedTuple):
     supports: tuple[Support, ...] = ()
 
     def models(
-        self, pool: Pool, usable_columns: int, noise_is_hidden: bool, rng: np.random.Generator
+        self,
+        pool: Pool,
+        usable_columns: int,
+        noise_is_hidden: bool,
+        known: Code | None,
+        rng: np.random.Generator,
     ) -> list[TrialModel]:
         if self.supports:
             return [SupportsModel(pool, self.supports, self.dither, rng)]
@@ -61,6 +69,9 @@ class PoolSetting(NamedTuple):
         has_room = usable_columns >= triples_columns(8) and len(pool.bits) > triples.FEWEST_SPARE_FRAMES + 32
         if has_room and (noise_is_hidden or pool.error_rate > _TRIPLES_FROM):
             models.append(TriplesModel(pool, usable_columns, self.dither, rng))
+        if usable_columns > LONG_COLUMNS and len(pool.bits) > FEWEST_FRAMES:
+            staircase = staircase_start(known) if known else None
+            models.append(LongCollisionModel(pool, usable_columns, self.dither, staircase, rng))
         return models
 
 

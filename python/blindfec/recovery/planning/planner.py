@@ -192,7 +192,11 @@ class Planner:
             return
         self.decoded_frames = max(self.decoded_frames, shape.frames)
         models = setting.models(
-            search.pool_cache.pool(self.known_checks, shape), self._usable, self._hidden, search.rng
+            search.pool_cache.pool(self.known_checks, shape),
+            self._usable,
+            self._hidden,
+            self.known_checks.code,
+            search.rng,
         )
         search.budget.spend(self._making_work(shape))
         self._efforts.setdefault(shape, np.zeros_like(self._hypotheses.priors))

@@ -14,7 +14,7 @@ from blindfec.budget import Budget
 from blindfec.channel.reliability import error_chances
 from blindfec.codes.light_words import light_words, round_work
 from blindfec.gf2.bits import multiply, pack, transpose, weights
-from blindfec.gf2.elimination import echelon
+from blindfec.gf2.elimination import echelon, rank
 from blindfec.recovery.evidence import SAFETY_BITS, SoftFrames
 from blindfec.recovery.observing.observations import CAUTION, frames_to_judge
 from blindfec.recovery.observing.repeats import SHORTEST
@@ -154,13 +154,17 @@ class _Examination:
             if (len(frames) - 1) * symmetry.size * share < len(self.free) + 8 * symmetry.size * (share < 0.9):
                 size *= 2
                 continue
-            exact = self._unknown(relations(images, 64 * images.shape[1], self.free, 0).exact)
-            self.budget.spend(elimination_work(len(self.free), 64 * images.shape[1]))
-            if len(exact):
+            count = 64 * images.shape[1]
+            self.budget.spend(elimination_work(len(self.free), count))
+            # The rank alone takes half as long as the relations, and there are seldom any.
+            is_short = rank(images[self.free], count) < len(self.free)
+            if is_short and len(exact := self._unknown(relations(images, count, self.free, 0).exact)):
                 return replace(self.nothing, candidates=self._lightened(exact))
             miss *= min(1.0, float(self.doubts[start : start + size].sum()))
             if miss <= MISS_CHANCE:
                 return replace(self.nothing, proven=True, by_symmetry=True)
+            if self.budget.stop.is_set() or self.budget.seconds_left <= 0:  # a set may take many seconds
+                break
             start += size
         return self.nothing
 

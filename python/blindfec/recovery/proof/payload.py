@@ -16,7 +16,7 @@ from blindfec.gf2.bits import multiply, pack, transpose, unpack, weights
 from blindfec.recovery.evidence import SAFETY_BITS
 from blindfec.recovery.observing.observations import Observations
 from blindfec.recovery.observing.repeats import SHORTEST, fill_their_span, messages_among
-from blindfec.recovery.words import add_constants, column_mask, covered_columns
+from blindfec.recovery.words import add_constants, column_mask, covered_columns, moved_down, moved_up
 
 # Pairs of these frames measure up to some thousands of patterns, which is more than any row needs.
 _PATTERN_FRAMES = 256
@@ -42,10 +42,10 @@ def judge_rows(observations: Observations, rows: Words, dimension: int) -> Patte
     n, columns, count = observations.n, observations.columns, len(observations)
     varying = column_mask(~columns.fixed)
     own, sizes = rows & varying, weights(rows & varying)
-    context = _widened(own, n) & varying
+    context = _widened(own) & varying
     light = sizes <= _LIGHT
     for _ in range(_LIGHT_REACH - 1):
-        context[light] = _widened(context[light], n) & varying
+        context[light] = _widened(context[light]) & varying
     bits = _hard_bits(observations, min(count, _PATTERN_FRAMES))
     holds = ~_failures(rows, bits)
     own_repeats, context_repeats = (_repeat_chances(words, bits, holds) for words in (own, context))
@@ -115,13 +115,9 @@ def _failures(rows: Words, bits: Bits) -> Flags:
     return unpack(multiply(rows, by_column), len(bits)).view(np.bool_)
 
 
-def _widened(words: Words, n: int) -> Words:
+def _widened(words: Words) -> Words:
     """With the columns next to each one."""
-    one, last = np.uint64(1), np.uint64(63)
-    wide = words | words << one | words >> one
-    wide[:, 1:] |= words[:, :-1] >> last
-    wide[:, :-1] |= words[:, 1:] << last
-    return wide
+    return words | moved_up(words) | moved_down(words)
 
 
 def _repeat_chances(words: Words, bits: Bits, counted: Flags) -> Doubles:

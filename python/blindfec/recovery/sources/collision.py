@@ -50,14 +50,14 @@ class CollisionTrial:
             # So few frames allow a check no failure, and yet they are the noisiest of all.
             errors = math.ceil(2 * pool.error_rate * pool.costs.size / pool.group)
             screened -= int(rng.integers(1 + min(errors, int(0.8 * screened))))
-        most_failures = max(0, int(screened / 2 - _SCREEN_SIGMAS * math.sqrt(screened) / 2))
+        most_failures = failure_limit(screened)
         slots = np.zeros(1 << min(window - classes - 1, 16), np.uint64)
         candidates: list[Words] = []
         for _ in range(count):
             frames, columns = select(pool, clean, screened, self.columns, self.dither, rng)
-            rows = _null_rows(pool.bits, frames, self.frames, columns, pool.signatures)
+            rows = null_rows(pool.bits, frames, self.frames, columns, pool.signatures, len(columns))
             state = rng.integers(1, 1 << 63, 1, np.uint64)
-            found = _search(
+            found = find_sums(
                 rows,
                 len(columns),
                 window,
@@ -69,10 +69,15 @@ class CollisionTrial:
                 slots,
                 state,
             )
-            candidates.append(_on_all_columns(found, columns, len(pool.signatures)))
+            candidates.append(on_all_columns(found, columns, len(pool.signatures)))
             if sum(map(len, candidates)) >= 4 * _MOST_FOUND:
                 break
         return np.concatenate(candidates)
+
+
+def failure_limit(screened: int) -> int:
+    """The most of so many frames that a candidate may fail."""
+    return max(0, int(screened / 2 - _SCREEN_SIGMAS * math.sqrt(screened) / 2))
 
 
 def class_bits(free: Integers) -> Integers:
@@ -90,23 +95,29 @@ def differences(classes: Integers) -> Integers:
 
 
 @kernel
-def _null_rows(bits: Words, frames: Integers, eliminated: int, columns: Integers, signatures: Words) -> Words:
-    """A basis of the words on `columns` that are constant on the `eliminated` frames, and a zero row."""
+def null_rows(
+    bits: Words, frames: Integers, eliminated: int, columns: Integers, signatures: Words, tracked: int
+) -> Words:
+    """A basis of the words on `columns` that are constant on the `eliminated` frames, and a zero row.
+
+    A word is written out only on the first `tracked` columns, which its constant follows.
+    """
     lead = (eliminated + 63) >> 6
     gathered = np.zeros((64 * (lead + _SCREEN_WORDS), bits.shape[1]), np.uint64)
-    matrix = np.zeros((len(columns) + 1, lead + _WORD + ((len(columns) + 64) >> 6)), np.uint64)
+    matrix = np.zeros((len(columns) + 1, lead + _WORD + ((tracked + 64) >> 6)), np.uint64)
     for i in range(len(frames)):
         place = i if i < eliminated else 64 * lead + i - eliminated
         for w in range(bits.shape[1]):
             gathered[place, w] = bits[frames[i], w]
         flip_bit(matrix[0], place)  # the column of ones, for checks that equal 1
-    flip_bit(matrix[0, lead + _WORD :], len(columns))
+    flip_bit(matrix[0, lead + _WORD :], tracked)
     by_column = transpose(gathered, len(signatures) - 1)
     for j in range(len(columns)):
         for w in range(lead + _SCREEN_WORDS):
             matrix[j + 1, w] = by_column[columns[j], w]
         matrix[j + 1, lead + _SIGNATURE] = signatures[columns[j]]
-        flip_bit(matrix[j + 1, lead + _WORD :], j)
+        if j < tracked:
+            flip_bit(matrix[j + 1, lead + _WORD :], j)
     rank = len(reduce_in_place(matrix, eliminated))
     rows = np.zeros((len(matrix) - rank + 1, matrix.shape[1] - lead), np.uint64)
     for i in range(len(rows) - 1):
@@ -145,7 +156,10 @@ def _exchange(rows: Words, columns: int, count: int, state: Words) -> None:
 
 @kernel
 def _keep(rows: Words, a: Row, b: Row, c: Row, d: Row, heaviest: int, found: Words, count: int) -> int:
-    """Keep a sum of four rows if it is the lightest of its coset. Word 0 of a kept row is its weight."""
+    """Keep a sum of four rows if it is the lightest of its coset.
+
+    Word 0 of a kept row is its weight, and word 1 holds the four row numbers in 16 bits each.
+    """
     weight = np.uint64(0)
     for w in range(_WORD, rows.shape[1]):
         weight += np.uint64(popcount(rows[a, w] ^ rows[b, w] ^ rows[c, w] ^ rows[d, w]))
@@ -160,6 +174,7 @@ def _keep(rows: Words, a: Row, b: Row, c: Row, d: Row, heaviest: int, found: Wor
     for w in range(_SIGNATURE, rows.shape[1]):
         found[slot, w] = rows[a, w] ^ rows[b, w] ^ rows[c, w] ^ rows[d, w]
     found[slot, 0] = weight
+    found[slot, 1] = np.int64(a) | np.int64(b) << 16 | np.int64(c) << 32 | np.int64(d) << 48
     return max(count, slot + 1)
 
 
@@ -173,7 +188,7 @@ def _passes_screen(rows: Words, a: Row, b: Row, c: Row, d: Row, most_failures: i
 
 
 @kernel
-def _search(
+def find_sums(
     rows: Words,
     columns: int,
     window: int,
@@ -185,7 +200,10 @@ def _search(
     slots: Words,
     state: Words,
 ) -> Words:
-    """An entry holds the window above two 16-bit row numbers, so one XOR makes a pair's whole entry."""
+    """The sums of up to four rows that pass the screen, as `_keep` writes them.
+
+    An entry holds the window above two 16-bit row numbers, so one XOR makes a pair's whole entry.
+    """
     size, zero, class_count = len(rows), len(rows) - 1, 1 << classes
     found, count, hits = np.empty((_MOST_FOUND, rows.shape[1]), np.uint64), 0, 0
     starts, entries = np.empty(class_count + 2, np.int64), np.empty(size, np.uint64)
@@ -245,7 +263,7 @@ def _search(
 
 
 @kernel
-def _on_all_columns(found: Words, columns: Integers, width: int) -> Words:
+def on_all_columns(found: Words, columns: Integers, width: int) -> Words:
     """The kept words on their real columns, with the constant last."""
     words = np.zeros((len(found), (width + 63) >> 6), np.uint64)
     for i in range(len(found)):
