@@ -10,16 +10,16 @@ from blindfec.codes.constructions import random_ldpc
 from blindfec.gf2.bits import pack, supports, transpose, unpack
 from blindfec.gf2.elimination import rank
 from blindfec.recovery.degrees import Strata
-from blindfec.recovery.proof.evidence import EXCESSES, Witness
+from blindfec.recovery.evidence import EXCESSES, SoftFrames
+from blindfec.recovery.proof.elimination import relations
 from blindfec.recovery.sources import collision, selection, triples
 from blindfec.recovery.sources.buckets import near_buckets, near_pairs
-from blindfec.recovery.sources.elimination import relations
 from blindfec.recovery.sources.pool import make_pool
 from blindfec.recovery.symmetry import Symmetry
 from links import send
 
 CODE = random_ldpc(120, 60)
-BLUR = selection.Blur(0.5, 0.0)
+DITHER = selection.Dither(0.5, 0.0)
 
 
 @pytest.fixture
@@ -39,11 +39,11 @@ def test_evidence(rng):
     soft = np.hstack([np.tanh(-llrs.astype(float) / 2), -np.ones((2500, 1))])
     agreements = np.array([soft[:, word].prod(axis=1) for word in words])
     bits = np.log2(1 + (1 - 2 * EXCESSES)[:, None, None] * agreements).sum(axis=2).T
-    witness = Witness(llrs)
-    np.testing.assert_allclose(witness.agreements(pack(words)), agreements, atol=1e-5)
-    np.testing.assert_allclose(witness.curves(pack(words)), bits, rtol=1e-3, atol=0.05)
+    soft_frames = SoftFrames(llrs)
+    np.testing.assert_allclose(soft_frames.agreements(pack(words)), agreements, atol=1e-5)
+    np.testing.assert_allclose(soft_frames.curves(pack(words)), bits, rtol=1e-3, atol=0.05)
     scores = agreements[:, :999].sum(axis=1) / np.linalg.norm(agreements[:, :999], axis=1)
-    np.testing.assert_allclose(witness.correlations(*supports(pack(words)), 999), scores, atol=1e-3)
+    np.testing.assert_allclose(soft_frames.correlations(*supports(pack(words)), 999), scores, atol=1e-3)
 
 
 def test_pool_holds_every_image(rng):
@@ -99,7 +99,7 @@ def test_selection_finds_a_planted_clean_submatrix(rng):
     rows, columns = rng.permutation(400)[:30], rng.permutation(90)[:50]
     llrs[np.ix_(rows, columns)] = 20
     chosen_rows, chosen_columns = selection.select(
-        pool_of(llrs, rng), 30, 10, 50, selection.Blur(0.01, 0.0), rng
+        pool_of(llrs, rng), 30, 10, 50, selection.Dither(0.01, 0.0), rng
     )
     assert (set(chosen_rows[:30]), set(chosen_columns), len(chosen_rows)) == (set(rows), set(columns), 40)
 
@@ -108,7 +108,7 @@ def test_null_rows_span_the_words_that_hold_and_exchanges_keep_that(rng):
     bits = rng.integers(0, 2, (400, 150), np.uint8)
     frames, columns = rng.permutation(400)[:326], rng.permutation(150)[:100]
     signatures = rng.integers(0, 1 << 63, 151, np.uint64)
-    rows = collision._null_rows(pack(bits), frames, 70, columns, signatures)
+    rows = collision.null_rows(pack(bits), frames, 70, columns, signatures, len(columns))
     submatrix = np.hstack([bits[np.ix_(frames, columns)], np.ones((326, 1), int)])
     for _ in range(2):
         words = unpack(rows[:, 5:], 101)
@@ -130,7 +130,7 @@ def test_collision_finds_the_sums_that_a_plain_search_does(rng):
     sums = (np.bitwise_xor.reduce(rows[list(c)]) for p in range(1, 5) for c in combinations(range(24), p))
     plain = {int(total[5]) for total in sums if not total[:4].any()}
     state, slots = np.ones(1, np.uint64), np.zeros(1 << 12, np.uint64)
-    found = {int(word) for word in collision._search(rows, 24, 16, 2, 3, 1, 60, 24, slots, state)[:, 5]}
+    found = {int(word) for word in collision.find_sums(rows, 24, 16, 2, 3, 1, 60, 24, slots, state)[:, 5]}
     assert {0b1, 0b110, 0b111000, 0b1111000000} <= found <= plain
 
 
@@ -156,7 +156,7 @@ def test_buckets_are_filled_and_compared(rng):
 
 
 @pytest.mark.parametrize(
-    "trial", [collision.CollisionTrial(30, 100, 3, BLUR), triples.TriplesTrial(117, 12, 0, 1, BLUR)]
+    "trial", [collision.CollisionTrial(30, 100, 3, DITHER), triples.TriplesTrial(117, 12, 0, 1, DITHER)]
 )
 def test_sources_propose_true_checks(rng, trial):
     frames, words = send(CODE, 1000, 5e-3)
