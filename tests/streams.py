@@ -11,7 +11,7 @@ from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.layer import Context
 from blindfec.layers.base.signal import Stream
 from blindfec.layers.block.layer import Block
-from blindfec.layers.block.words.framing import parse_marker
+from blindfec.layers.marker.patterns import parse_marker
 from blindfec.layers.scrambler.sequences import scrambler_bits
 from blindfec.recovery.options import Options
 

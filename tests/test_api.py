@@ -8,7 +8,8 @@ import blindfec
 from blindfec import InputError, Recovery, decode, load_code, save_code
 from blindfec.channel.simulator import sigma_for_ber, transmit
 from blindfec.codes.encoder import encode
-from blindfec.layers.block.words.framing import Framing, parse_marker
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.marker.patterns import parse_marker
 from blindfec.layers.scrambler.sequences import resolve_scrambler, scrambler_bits
 
 NAME, MARKER = "802.16e-576-288", "0x1ACFFC1D"

@@ -26,7 +26,7 @@ def weakest_symbol(frames: Floats) -> Floats:
 class BestFrames:
     """The best `capacity` frames of `n` symbols among all that were pushed. Of equals, the earliest stay.
 
-    `seen` counts the frames pushed and `admitted` those that were ever kept. Not thread-safe.
+    `seen` counts the frames pushed. Not thread-safe.
     """
 
     def __init__(self, n: int, capacity: int, method: str = "auto") -> None:
@@ -34,7 +34,7 @@ class BestFrames:
         self._frames = np.empty((capacity, n), np.float32)  # pages are taken only as they fill
         self._scores = np.empty(capacity, np.float32)
         self._arrivals = np.empty(capacity, np.int64)
-        self.seen = self.admitted = 0
+        self.seen = 0
 
     def __len__(self) -> int:
         return min(self.seen, len(self._frames))
@@ -62,4 +62,3 @@ class BestFrames:
         self._frames[slots] = frames[rows]
         self._scores[slots] = scores[rows]
         self._arrivals[slots] = self.seen + rows
-        self.admitted += len(rows)

@@ -12,9 +12,10 @@ from blindfec.codes.encoder import message_positions
 from blindfec.errors import InputError
 from blindfec.layers.block.words.alignment import UNKNOWN_POLARITY, tells_polarity
 from blindfec.layers.block.words.decoded_words import DecodedWords
-from blindfec.layers.block.words.framing import Framing, spell_marker
+from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.block.words.placement import Placement
 from blindfec.layers.block.words.slots import make_slots
+from blindfec.layers.marker.patterns import spell_marker
 
 MOST_RANGES = 6
 

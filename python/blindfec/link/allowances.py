@@ -4,7 +4,7 @@ from blindfec.codes.components import component_count
 from blindfec.layers.base.layer import Proposal, frame_sizes
 from blindfec.layers.base.signal import Frames, Signal, Stream
 from blindfec.layers.marker.extents import is_steady
-from blindfec.link.candidate import Candidate
+from blindfec.link.partial_link import PartialLink
 
 PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
 RIVAL_GAIN, CLOSE_SHARE = 2.0, 0.9  # behind one that explains less than this share of what the best does
@@ -30,7 +30,7 @@ def head_start(signal: Signal) -> float:
     return min(LONGEST_HEAD_START, HEAD_START_A_SYMBOL * (len(signal) - LONG_CAPTURE))
 
 
-def gain(candidate: Candidate, proposal: Proposal, best: Candidate) -> float:
+def gain(candidate: PartialLink, proposal: Proposal, best: PartialLink) -> float:
     """The weight of a partial link, beside that of the one that it extends."""
     assert candidate.parent
     if candidate is best or proposal.screened:
@@ -43,7 +43,7 @@ def gain(candidate: Candidate, proposal: Proposal, best: Candidate) -> float:
     return min(RIVAL_GAIN, 2.0**net) if net > 0 else max(LARGEST_LOSS, min(GUESS_LOSS, 2.0**net))
 
 
-def rival_work(best: Candidate, framing: Candidate) -> float:
+def rival_work(best: PartialLink, framing: PartialLink) -> float:
     """A link that lacks a proven framing may be that chain's code, misread, so rivals then get more."""
     if best.is_partial or best.is_open_ended or best.is_loose or lacks_layers_of(best, framing):
         return LOOSE_RIVAL_WORK
@@ -56,27 +56,27 @@ def rival_work(best: Candidate, framing: Candidate) -> float:
     return RIVAL_WORK
 
 
-def may_be_found_sooner(before: Candidate, found: Candidate) -> bool:
+def may_be_found_sooner(before: PartialLink, found: PartialLink) -> bool:
     """A filter turns a code into another, and fixed bits in a trellis code look like a marker before it."""
     is_periodic = not (before.is_open_ended or before.proof.accepted)
     return not before.proof.is_proven or (is_periodic and found.layers[-1].wraps_codes)
 
 
-def inner_work(best: Candidate) -> float:
+def inner_work(best: PartialLink) -> float:
     return UNFRAMED_INNER_WORK if best.may_hold_codes else INNER_WORK
 
 
-def invites_rivals(best: Candidate) -> bool:
+def invites_rivals(best: PartialLink) -> bool:
     """Whether another layer may well name its last code better, or find the whole of it."""
     return _may_be_structured(best) or _ends_in_weak_check(best)
 
 
-def is_close_twin(link: Candidate, other: Candidate) -> bool:
+def is_close_twin(link: PartialLink, other: PartialLink) -> bool:
     """Whether `other` gives like frames, with a marker that is about as well proven."""
     return _has_frames_of(link, other) and other.proof.total > CLOSE_SHARE * link.proof.total
 
 
-def lacks_layers_of(link: Candidate, framing: Candidate) -> bool:
+def lacks_layers_of(link: PartialLink, framing: PartialLink) -> bool:
     """Whether flags, a common marker or a line code are well proven there, and are no part of this."""
     if link.is_unframed_matrix and framing.proof.guesses and frame_sizes(framing.layers)[-1]:
         return True  # a filter has brought out a marker, which the matrix has among its checks
@@ -86,7 +86,7 @@ def lacks_layers_of(link: Candidate, framing: Candidate) -> bool:
     return framing.screened and not proven <= {layer.kind for layer in link.layers} and not link.name
 
 
-def _may_be_structured(link: Candidate) -> bool:
+def _may_be_structured(link: PartialLink) -> bool:
     """Whether its bare matrix lies in frames and is unlike an LDPC code's: dense, or in several parts."""
     code = link.code_result.code if link.code_result else None
     if not (code and link.is_unstructured and isinstance(link.received, Frames)):
@@ -95,7 +95,7 @@ def _may_be_structured(link: Candidate) -> bool:
     return bool(is_dense or component_count(code) > 1 or link.received.lengths.min() >= 2 * code.n)
 
 
-def _is_plain_ldpc(link: Candidate) -> bool:
+def _is_plain_ldpc(link: PartialLink) -> bool:
     """Whether its matrix is light, in one piece and without fixed bits, as no other layer's would be."""
     result = link.code_result
     if not (result and (code := result.code)) or result.fields or code.constants.any():
@@ -106,19 +106,19 @@ def _is_plain_ldpc(link: Candidate) -> bool:
     return bool(is_light and code.n > SHORT_WORD and component_count(code) == 1)
 
 
-def _ends_in_weak_check(link: Candidate) -> bool:
+def _ends_in_weak_check(link: PartialLink) -> bool:
     """Whether its last check, in frames at a period, is short enough to be a part of a larger code."""
     return link.layers[-1].is_weak_check and not link.name and bool(frame_sizes(link.layers)[-2])
 
 
-def _has_frames_of(link: Candidate, other: Candidate) -> bool:
+def _has_frames_of(link: PartialLink, other: PartialLink) -> bool:
     """Whether both give frames of about one length, behind the same codes."""
     ours, theirs = frame_sizes(link.layers)[-1], frame_sizes(other.layers)[-1]
     alike = ours and theirs and abs(ours - theirs) <= COPY_SLACK
     return bool(alike and link.proof.check_bits == other.proof.check_bits)
 
 
-def _is_filtered_copy(link: Candidate, other: Candidate) -> bool:
+def _is_filtered_copy(link: PartialLink, other: PartialLink) -> bool:
     """Whether it has the same frames behind one more filter, which has only worn the marker away."""
     ours, theirs = link.proof, other.proof
     is_worn = ours.total - ours.check_bits < COPY_SHARE * (theirs.total - theirs.check_bits)

@@ -12,7 +12,7 @@ from blindfec.channel.symbols import cut, spread
 from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
 from blindfec.layers.marker.extents import SIGNAL_SPREAD
 from blindfec.layers.marker.periods import find_periods
-from blindfec.link.candidate import MOST_SYMBOLS, Candidate, opening
+from blindfec.link.partial_link import MOST_SYMBOLS, PartialLink, opening
 
 Appearance = Literal["noise", "samples", "data", "hard bits", "constant", "points"]
 
@@ -55,7 +55,7 @@ class Overview:
         return " ".join(parts)
 
 
-def overview_of(capture: Signal, best: Candidate) -> Overview:
+def overview_of(capture: Signal, best: PartialLink) -> Overview:
     """Nothing is decoded again: the frames are those that the search has seen."""
     head = opening(capture, MOST_SYMBOLS)
     values = (head.joined() if isinstance(head, Frames) else head).values
@@ -76,7 +76,7 @@ def overview_of(capture: Signal, best: Candidate) -> Overview:
     return Overview(len(values), appearance, sample, bursts if appearance == "data" else (), periods, *frames)
 
 
-def _signals(candidate: Candidate) -> list[Signal | None]:
+def _signals(candidate: PartialLink) -> list[Signal | None]:
     earlier = _signals(candidate.parent) if candidate.parent else []
     return [*earlier, candidate.received, candidate.output]
 

@@ -2,7 +2,7 @@
 
 from blindfec.layers.base.evidence import MOST_FIELDS
 from blindfec.layers.base.signal import Frames
-from blindfec.link.candidate import Candidate
+from blindfec.link.partial_link import PartialLink
 
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
@@ -13,7 +13,7 @@ FILTER_MARGIN = 1.07  # for each further guess in front of a bare matrix
 SCREENED_MARGIN = 8.0  # flags or a common marker count for more than fixed bits, which may be any header
 
 
-def beats(one: Candidate, other: Candidate) -> bool:
+def beats(one: PartialLink, other: PartialLink) -> bool:
     """Whether `one` is the better answer: a link before a mere framing, and then by evidence."""
     ours, theirs = one.proof, other.proof
     if not ours.is_proven or (not ours.accepted and (theirs.accepted or ours.check_bits)):
@@ -48,18 +48,18 @@ def beats(one: Candidate, other: Candidate) -> bool:
     return bits > RIVAL_MARGIN * rival_bits + RIVAL_MARGIN_BITS
 
 
-def fits_as_well_as(one: Candidate, other: Candidate) -> bool:
+def fits_as_well_as(one: PartialLink, other: PartialLink) -> bool:
     """As another encoder of the same convolutional code does, or another labelling of the points."""
     ours, theirs = one.proof.check_bits, other.proof.check_bits
     return one.proof.accepted and theirs / RIVAL_MARGIN < ours < theirs * RIVAL_MARGIN
 
 
-def may_overtake(one: Candidate, other: Candidate) -> bool:
+def may_overtake(one: PartialLink, other: PartialLink) -> bool:
     """Whether the unfinished code of `one` already has more checks than `other` has evidence in a frame."""
     frames = min(len(other.output), MOST_FIELDS) if isinstance(other.output, Frames) else 1
     code = one.code_result.code if one.code_result else None
     return bool(code and code.check_count * frames > other.proof.check_bits / PARTIAL_MARGIN)
 
 
-def _framing_merit(one: Candidate) -> float:
+def _framing_merit(one: PartialLink) -> float:
     return one.proof.total * SCREENED_MARGIN**one.screened / GUESS_MARGIN**one.proof.guesses

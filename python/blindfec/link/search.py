@@ -22,9 +22,9 @@ from blindfec.layers.registry import layer_classes
 from blindfec.limits import MOST_LAYERS
 from blindfec.link import allowances
 from blindfec.link.allowances import LONG_CAPTURE, LONGEST_HEAD_START, LOOSE_RIVAL_WORK, PROVEN_GAIN
-from blindfec.link.candidate import Candidate
 from blindfec.link.chain import Link
 from blindfec.link.known import known_continuations, known_proposals
+from blindfec.link.partial_link import PartialLink
 from blindfec.link.ranking import beats, fits_as_well_as, may_overtake
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
@@ -45,7 +45,7 @@ class FinderFault(Notice):
 
 @dataclass(eq=False)
 class _Task:
-    candidate: Candidate
+    candidate: PartialLink
     proposals: Iterator[Proposal | None]
     weight: float  # of the candidate
     share: float = 1.0
@@ -68,7 +68,7 @@ class LinkSearch:
     """`best` is always a sound answer. `failure` is the engine's account of why it found no block code."""
 
     def __init__(self, signal: Signal, hints: Hints, options: Options, budget: Budget) -> None:
-        self.best = self._root = Candidate(signal)
+        self.best = self._root = PartialLink(signal)
         self.failure: CodeResult | None = None
         self.uses_catalog = hints.catalog
         self.near_misses: list[str] = []  # what a finder saw but could not prove
@@ -126,14 +126,14 @@ class LinkSearch:
         self._branch(root, 1.0, hinted=True)
         if self._one_code and rows is None:
             return
-        start = root if rows is None else Candidate(rows, (Span(0, self._hints.n),), (0.0,))
+        start = root if rows is None else PartialLink(rows, (Span(0, self._hints.n),), (0.0,))
         if self._hints.invert:
             start = start.extended(Proposal((Inversion(),)), self._budget) or start
         if self._hints.catalog and not (self._hints.marker or self._hints.scrambler):
             self._waiting.append(_Task(start, known_proposals(), 1.0, KNOWN_LINK_WEIGHT))
         self._branch(start, 1.0 if rows is None else PROVEN_GAIN, hinted=False)
 
-    def _branch(self, candidate: Candidate, weight: float, hinted: bool | None = None) -> None:
+    def _branch(self, candidate: PartialLink, weight: float, hinted: bool | None = None) -> None:
         """A task for each class that takes the signal, or for those that do or do not follow the hints."""
         context = Context(self._hints, self._options, self._budget, candidate.layers, candidate.received)
         if hinted is not False and (known := known_continuations(candidate.signal, context)):
@@ -249,7 +249,7 @@ class LinkSearch:
         alike = (other for other in self._queue if other.kind is task.kind and other is not task)
         return [other for other in alike if allowances.is_close_twin(task.candidate, other.candidate)]
 
-    def _consider(self, candidate: Candidate, on_improve: Callable[[], None]) -> None:
+    def _consider(self, candidate: PartialLink, on_improve: Callable[[], None]) -> None:
         if not candidate.proof.check_bits and beats(candidate, self._framing):
             self._framing = candidate
             if self.best.proof.accepted and allowances.lacks_layers_of(self.best, candidate):

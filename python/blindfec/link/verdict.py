@@ -10,10 +10,10 @@ from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frames, Signal
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.marker.layer import Marker
-from blindfec.link.candidate import MOST_SYMBOLS, Candidate, opening
 from blindfec.link.chain import Link
 from blindfec.link.known import known_name
 from blindfec.link.overview import Overview, overview_of
+from blindfec.link.partial_link import MOST_SYMBOLS, PartialLink, opening
 from blindfec.link.result import LinkResult
 from blindfec.link.search import LinkSearch
 from blindfec.link.words import outer_framing, words_of_link
@@ -72,7 +72,7 @@ def _with_histogram(seen: Measurements, overview: Overview) -> Measurements:
     return replace(seen, histogram=np.histogram(overview.values, HISTOGRAM_BINS, (-reach, reach)))
 
 
-def _root(candidate: Candidate) -> Candidate:
+def _root(candidate: PartialLink) -> PartialLink:
     return _root(candidate.parent) if candidate.parent else candidate
 
 
@@ -80,7 +80,7 @@ def _frame_count(signal: Signal) -> int:
     return len(signal) if isinstance(signal, Frames) else 0
 
 
-def _tidied(best: Candidate) -> tuple[Link, tuple[float, ...]]:
+def _tidied(best: PartialLink) -> tuple[Link, tuple[float, ...]]:
     """The link with its neighbours merged, unless that gives fewer frames; and each layer's evidence."""
     found = Link(best.layers, best.name)
     plainer = found.simplified()
@@ -97,7 +97,7 @@ def _tidied(best: Candidate) -> tuple[Link, tuple[float, ...]]:
     return plainer, tuple(evidence)
 
 
-def _status(best: Candidate, link: Link, final: bool, budget: Budget) -> tuple[Status, str]:
+def _status(best: PartialLink, link: Link, final: bool, budget: Budget) -> tuple[Status, str]:
     if best.code_result and best.code_result.status != "complete":
         return "partial", best.code_result.reason
     signal, named = best.signal, f" ({link.name})" if link.name else ""
@@ -114,7 +114,7 @@ def _status(best: Candidate, link: Link, final: bool, budget: Budget) -> tuple[S
     return "complete", f"Every layer is proven{named}{outcome}."
 
 
-def _nothing(result: LinkResult, best: Candidate) -> LinkResult:
+def _nothing(result: LinkResult, best: PartialLink) -> LinkResult:
     """No code, though a marker or flags may be proven."""
     result, link = replace(result, status="none", code=None), result.link
     if not link:

@@ -10,7 +10,8 @@ from blindfec.codes.algebraic import Algebraic
 from blindfec.codes.code import Code
 from blindfec.codes.entries import column_weights
 from blindfec.codes.identity import Identity
-from blindfec.layers.block.words.framing import Framing, spell_marker
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.marker.patterns import spell_marker
 from blindfec.link.chain import Link
 from blindfec.link.result import LinkResult
 

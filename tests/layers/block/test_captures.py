@@ -5,7 +5,7 @@ import pytest
 
 from blindfec import load_code
 from blindfec.layers.base.signal import Stream
-from blindfec.layers.block.words.framing import parse_marker
+from blindfec.layers.marker.patterns import parse_marker
 from streams import blindly, same_checks
 
 

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from blindfec.errors import InputError
 from blindfec.layers.block.words.framer import Framer, frame
-from blindfec.layers.block.words.framing import Framing, parse_marker, spell_marker
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.marker.patterns import parse_marker, spell_marker
 from streams import CCSDS_MARKER, differential, framed, in_bursts, received
 
 WORDS = np.random.default_rng(0).integers(0, 2, (60, 40), np.uint8)

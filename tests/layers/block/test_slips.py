@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from blindfec import Code, load_code
 from blindfec.codes.constructions import random_ldpc
 from blindfec.decoding.decoder import Decoder
-from blindfec.layers.block.words import seams
+from blindfec.layers.block.words import wrap_columns
 from blindfec.layers.block.words.decoded_words import joined
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.block.words.receiver import WordReceiver
@@ -123,11 +123,11 @@ def test_a_trickle_with_pauses_aligns_and_gives_each_word_once_and_soon(name, st
     assert losses(joined(parts).decoded, words[1:]) <= (6 if name == CYCLIC else 1)
 
 
-def test_the_checks_of_a_long_code_show_the_same_seams_as_trials(monkeypatch):
+def test_the_checks_of_a_long_code_show_the_same_wrap_columns_as_trials(monkeypatch):
     decoder = decoder_of(QUASI_CYCLIC).whole_words()
-    by_trial = seams.find_seams(decoder, Framing(648, 648))
-    monkeypatch.setattr(seams, "LARGEST_SEARCHED", 0)
-    by_checks = seams.find_seams(decoder, Framing(648, 648))
+    by_trial = wrap_columns.find_wrap_columns(decoder, Framing(648, 648))
+    monkeypatch.setattr(wrap_columns, "LARGEST_SEARCHED", 0)
+    by_checks = wrap_columns.find_wrap_columns(decoder, Framing(648, 648))
     assert [set(columns % 27) for columns in by_trial] == [{0}, {26}]
     for tried, derived in zip(by_trial, by_checks, strict=True):
         assert len(np.intersect1d(tried, derived)) >= 0.75 * len(derived) > 6

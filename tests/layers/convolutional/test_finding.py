@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from blindfec.channel.symbols import signs
-from blindfec.layers.base.signal import Frame, Frames, Stream
+from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.convolutional.polynomials import fed_back
-from blindfec.layers.convolutional.screen import coded_bits
 from blindfec.link.chain import Link
 from trellis_links import coded_stream, first_proposal, noisy
 
@@ -126,11 +125,3 @@ def test_other_structure_is_no_convolutional_code(name):
     for signal in (clean, received):
         for layer in (Convolutional(K7), Convolutional(("7", "5"), "01"), Convolutional(("11", "15"))):
             assert layer.weigh(signal, None) < 12
-
-
-def test_the_screen_tells_the_right_order_of_symbols():
-    rng = np.random.default_rng(4)
-    rows = coded_stream(Convolutional(K7), 3000, 0.04, rng)[1].values.reshape(10, 600)
-    assert coded_bits(rows) > 100
-    assert coded_bits(rows.reshape(10, 12, 50).swapaxes(1, 2).reshape(10, 600)) < 10
-    assert coded_bits(Frame(rows[0]).values[:10]) < 0

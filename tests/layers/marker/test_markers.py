@@ -10,7 +10,8 @@ from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.marker.bursts import find_burst_marker
 from blindfec.layers.marker.finding import find_marker
-from blindfec.layers.marker.periodic import FoundMarker, find_periodic_marker, inverse
+from blindfec.layers.marker.patterns import inverse
+from blindfec.layers.marker.periodic import FoundMarker, find_periodic_marker
 from blindfec.layers.marker.periods import find_periods, marker_period
 from blindfec.layers.marker.tracker import TRUST, evidence, find_markers
 from blindfec.recovery.options import Options

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from blindfec.arrays import Bits, Doubles
+from blindfec.arrays import Bits, Doubles, Floats
+from blindfec.channel.symbols import signs
 from blindfec.codes.counting import log_choose
 from blindfec.layers.base.shift_registers import linear_complexity
 
@@ -73,6 +74,17 @@ def bits_by_context(rows: Bits) -> float:
     # Each context that occurs also pays for its own rate.
     costs = seen * binary_entropy(counts[:, 1] / seen) + np.log2(seen) / 2 + counts.any(axis=1)
     return min(float(costs.sum()), rows.size)
+
+
+def error_bits(words: Floats, sent: Bits, scales: Doubles) -> Doubles:
+    """The bits that it takes to tell each word's errors, given the sizes of its symbols.
+
+    The LLR of a symbol of mean size is the best of `scales` for that word.
+    """
+    agreements = words * signs(sent) / (np.abs(words).mean(axis=1, keepdims=True, dtype=np.float64) + 1e-300)
+    return np.min([np.logaddexp(0, -scale * agreements).sum(axis=1) for scale in scales], axis=0) / math.log(
+        2
+    )
 
 
 def log2_choose(count: int, chosen: int) -> float:

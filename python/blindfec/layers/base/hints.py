@@ -8,7 +8,7 @@ from blindfec.arrays import Floats
 from blindfec.channel.symbols import as_soft
 from blindfec.codes.code import Code
 from blindfec.errors import InputError, whole
-from blindfec.layers.block.words.framing import parse_marker
+from blindfec.layers.marker.patterns import parse_marker
 from blindfec.layers.scrambler.sequences import resolve_scrambler
 from blindfec.limits import LONGEST_CODE
 

@@ -8,12 +8,12 @@ from blindfec.codes.identity import Identity
 from blindfec.errors import InputError
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.block.layer import Block, WordLayout
-from blindfec.layers.block.words.framing import SHORTEST_MARKER, Framing
+from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.block.words.slots import LONGEST_BURST
 from blindfec.layers.length.span import Span
 from blindfec.layers.line_code import Differential
 from blindfec.layers.marker.layer import Marker
-from blindfec.layers.marker.periodic import inverse
+from blindfec.layers.marker.patterns import SHORTEST_MARKER, inverse
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 

@@ -17,8 +17,8 @@ from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.whitening import hidden_scramblers, unwhiten
 from blindfec.layers.block.words.alignment import UNKNOWN_POLARITY, tells_polarity
 from blindfec.layers.block.words.framer import frame
-from blindfec.layers.block.words.framing import Framing, spell_marker
-from blindfec.layers.marker.periodic import KNOWN_MARKERS
+from blindfec.layers.block.words.framing import Framing
+from blindfec.layers.marker.patterns import KNOWN_MARKERS, spell_marker
 from blindfec.recovery.doubtful_rows import without_doubts
 from blindfec.recovery.result import CodeResult, Measurements
 

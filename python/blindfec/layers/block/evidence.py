@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from blindfec.arrays import Bits, Doubles, Floats
-from blindfec.channel.symbols import signs, spread
+from blindfec.channel.symbols import spread
 from blindfec.codes.catalogue import sent_checks
 from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode, parity_positions
@@ -17,7 +17,14 @@ from blindfec.codes.entries import sent_columns, with_rows
 from blindfec.codes.samples import check_sums
 from blindfec.gf2.basis import Basis
 from blindfec.gf2.bits import pack, unpack
-from blindfec.layers.base.evidence import LONGEST_FIELD, MOST_FIELDS, binary_entropy, log2_choose, surprise
+from blindfec.layers.base.evidence import (
+    LONGEST_FIELD,
+    MOST_FIELDS,
+    binary_entropy,
+    error_bits,
+    log2_choose,
+    surprise,
+)
 from blindfec.layers.block.codec import Codec
 
 COUNTED_SYMBOLS, DECODED_SYMBOLS = 1 << 21, 1 << 17  # bounds on the work, to some tens of milliseconds
@@ -69,14 +76,8 @@ def _by_errors(codec: Codec, words: Floats) -> float:
     if not passed:
         return 0.0
     whole = encode(code, decoded.words[decoded.success])
-    received = words[decoded.success].astype(np.float64)
-    agreement = (
-        received * signs(whole[:, sent_columns(code)]) / (np.abs(received).mean(axis=1)[:, None] + 1e-100)
-    )
-    costs = np.min([np.logaddexp(0, -scale * agreement).sum(axis=1) for scale in LLR_SCALES], axis=0)
-    gains = np.resize(_novelty(whole[:, parity_positions(code)]), passed) * (
-        code.n - code.k
-    ) - costs / math.log(2)
+    costs = error_bits(words[decoded.success], whole[:, sent_columns(code)], LLR_SCALES)
+    gains = np.resize(_novelty(whole[:, parity_positions(code)]), passed) * (code.n - code.k) - costs
     gains -= math.log2(len(LLR_SCALES))
     return float(gains.clip(0).sum()) - log2_choose(len(words), int((gains > 0).sum()))
 

@@ -22,9 +22,9 @@ from blindfec.layers.block.refining.unbroken import without_marker
 from blindfec.layers.block.refining.word_runs import LONGEST_JOINED, across_words
 from blindfec.layers.block.runner import EngineRunner, Steps
 from blindfec.layers.block.task import is_covered, is_raw, task_for
-from blindfec.layers.block.words.framing import spell_marker
 from blindfec.layers.crc.search.lookalikes import is_from_descrambler
 from blindfec.layers.manchester import pair_evidence
+from blindfec.layers.marker.patterns import spell_marker
 from blindfec.recovery.result import CodeResult
 
 PAIRED_SYMBOLS = 1 << 16  # that are tested for Manchester pairs

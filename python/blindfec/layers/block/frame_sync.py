@@ -8,8 +8,9 @@ import numpy as np
 from blindfec.arrays import Floats, Integers
 from blindfec.channel.symbols import signs, undo_differential
 from blindfec.layers.block.lengths.segments import LARGEST_SAMPLE, Segments
-from blindfec.layers.block.words.framing import Framing, parse_marker
+from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.marker.extents import burst_lengths
+from blindfec.layers.marker.patterns import parse_marker
 from blindfec.layers.marker.periodic import SHORTEST_FOUND
 from blindfec.layers.marker.tracker import find_markers
 from blindfec.layers.scrambler.sequences import scrambler_bits

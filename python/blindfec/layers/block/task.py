@@ -13,10 +13,11 @@ from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.layers.block.candidates.syncs import given_sync, plain_sync
 from blindfec.layers.block.frame_sync import BURST_MARGIN, MOST_MARKERS, SEPARATOR, FrameSync
 from blindfec.layers.block.lengths.segments import LARGEST_SAMPLE
-from blindfec.layers.block.words.framing import LONGEST_MARKER, Framing
+from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.line_code import Differential
 from blindfec.layers.marker.extents import burst_lengths
 from blindfec.layers.marker.layer import Marker
+from blindfec.layers.marker.patterns import LONGEST_MARKER
 from blindfec.layers.marker.periodic import fixed_columns
 from blindfec.layers.polarity import Inversion
 

@@ -11,7 +11,7 @@ from blindfec.codes.counting import log_choose
 from blindfec.codes.entries import sent_columns
 from blindfec.codes.samples import check_sums
 from blindfec.layers.block.words.framing import Framing
-from blindfec.layers.marker.periodic import inverse
+from blindfec.layers.marker.patterns import inverse
 from blindfec.layers.scrambler.sequences import NAMED, scrambler_bits
 
 # Bits of evidence. Checks that lack a fixed header's ones need not fit, so a good majority will do.

@@ -13,9 +13,9 @@ from blindfec.channel.symbols import signs
 from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.signal import Frame, Frames, Signal, Stream
-from blindfec.layers.block.words.framing import parse_marker, spell_marker
 from blindfec.layers.interleaver.blocks import LONGEST_BLOCK, WIDEST_SYMBOL
 from blindfec.layers.interleaver.periods import PeriodCutter
+from blindfec.layers.marker.patterns import parse_marker, spell_marker
 
 LONGEST_DELAY = 1 << 25  # bits, all of which a receiver holds
 ERASED_SHARE = 1 / 3  # of the branches at a stream's two ends; a code of rate 1/2 mends little more

@@ -10,8 +10,8 @@ from blindfec.channel.symbols import signs
 from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.signal import Frame, Frames, Signal, Stream
-from blindfec.layers.block.words.framing import parse_marker, spell_marker
 from blindfec.layers.interleaver.blocks import LONGEST_BLOCK
+from blindfec.layers.marker.patterns import parse_marker, spell_marker
 
 SHORTEST = 32  # bits; a shorter marker would often be met by chance
 # Agreements less disagreements, in standard deviations of random data. A false frame only costs a decoding.

@@ -10,7 +10,6 @@ from blindfec.channel.symbols import cut
 from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.signal import ComplexStream, Frames, Signal, Stream
-from blindfec.layers.block.words.framing import parse_marker, spell_marker
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.mapping.demapping import Synchroniser, rail_readings, soft_bits
 from blindfec.layers.mapping.following import (
@@ -22,6 +21,7 @@ from blindfec.layers.mapping.following import (
 )
 from blindfec.layers.mapping.points import GEOMETRIES, Geometry
 from blindfec.layers.marker.layer import Marker
+from blindfec.layers.marker.patterns import parse_marker, spell_marker
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from blindfec.arrays import Integers
 from blindfec.channel.symbols import cut
 from blindfec.layers.mapping.following import LONGEST_MARKER
 from blindfec.layers.mapping.points import Geometry, Points
-from blindfec.layers.marker.periodic import KNOWN_MARKERS
+from blindfec.layers.marker.patterns import KNOWN_MARKERS
 from blindfec.layers.marker.periods import find_periods
 
 MARKER_BITS = 30  # that are compared: whole symbols, at any alignment

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from blindfec.arrays import Flags, Floats, Integers
 from blindfec.channel.symbols import cut, spell, spread
-from blindfec.layers.block.words.framing import LONGEST_MARKER
-from blindfec.layers.marker.periodic import FoundMarker, fixed_columns, inverse, known_or_whole
+from blindfec.layers.marker.patterns import LONGEST_MARKER, inverse
+from blindfec.layers.marker.periodic import FoundMarker, fixed_columns, known_or_whole
 from blindfec.layers.marker.periods import SAMPLE
 from blindfec.layers.marker.tracker import find_markers
 

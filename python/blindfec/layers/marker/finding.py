@@ -12,30 +12,16 @@ from blindfec.channel.symbols import signs, spell, spread
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.shift_registers import linear_complexity
 from blindfec.layers.base.signal import Frames, Stream
-from blindfec.layers.block.words.framing import parse_marker
 from blindfec.layers.marker.bursts import SHORTEST_PREAMBLE, recurring_bits
 from blindfec.layers.marker.extents import SIGNAL_SPREAD, is_steady
 from blindfec.layers.marker.layer import LONGEST_BURST, Marker
-from blindfec.layers.marker.periodic import KNOWN_MARKERS, find_periodic_marker, inverse
+from blindfec.layers.marker.patterns import COMMON_MARKERS, inverse
+from blindfec.layers.marker.periodic import find_periodic_marker
 from blindfec.layers.marker.periods import SAMPLE, common_divisor, find_periods, marker_period
 from blindfec.layers.marker.receiver import PREAMBLE_KEPT, is_sure
 from blindfec.layers.marker.tracker import find_markers
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 
-# Markers that many transmitters share, mostly as the default of a radio or a protocol.
-COMMON_MARKERS = {
-    **KNOWN_MARKERS,
-    parse_marker("0x5072F64B2D90B1F5"): "USP",
-    parse_marker("0x930B51DE"): "GomSpace AX100, CC1125",
-    parse_marker("0xC3AA6655"): "GomSpace U482C",
-    parse_marker("0xD391D391"): "CC11xx",
-    parse_marker("0x5DE62A7E"): "NGHam",
-    parse_marker("0xF15E48"): "IL2P",
-    parse_marker("0x2DD4"): "Si446x, RFM69",
-    parse_marker("0x0EF0"): "Mobitex-NX",
-    parse_marker("0x5765"): "Mobitex",
-    parse_marker("0xD391"): "CC11xx, sent once",
-}
 FOLLOWED_BITS = 32  # of an unknown marker: more would only take in header fields that may change
 SHORTEST_SYNC = 8
 LONE_PREAMBLE = 32  # bits, which noise gives once in two thousand million

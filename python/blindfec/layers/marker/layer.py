@@ -9,10 +9,9 @@ from blindfec.channel.symbols import signs
 from blindfec.errors import InputError, whole
 from blindfec.layers.base.layer import Layer, Receiver
 from blindfec.layers.base.signal import Frame, Frames, Signal, Stream
-from blindfec.layers.block.words.framing import parse_marker, spell_marker
 from blindfec.layers.length.layer import BurstEnd, LengthField, Span
 from blindfec.layers.marker.evidence import marker_evidence
-from blindfec.layers.marker.periodic import inverse
+from blindfec.layers.marker.patterns import inverse, parse_marker, spell_marker
 from blindfec.layers.marker.receiver import MarkerReceiver
 from blindfec.layers.polarity import Inversion
 from blindfec.limits import LONGEST_FRAME

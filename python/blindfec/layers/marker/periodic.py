@@ -8,17 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from blindfec.arrays import Flags, Floats, Integers
 from blindfec.channel.symbols import cut, levelled, spell
 from blindfec.codes.counting import divisors
-from blindfec.layers.block.words.framing import LONGEST_MARKER, parse_marker
+from blindfec.layers.marker.patterns import KNOWN_MARKERS, LONGEST_MARKER, inverse
 from blindfec.layers.marker.periods import SAMPLE
 from blindfec.layers.marker.tracker import find_markers
 
-# Only a marker whose true polarity is published can tell a stream's. Longer ones come first.
-KNOWN_MARKERS = {
-    parse_marker("0x034776C7272895B0"): "CCSDS 64-bit",
-    parse_marker("0x1ACFFC1D"): "CCSDS",
-    parse_marker("0x352EF853"): "CCSDS embedded-stream",
-    parse_marker("0x7CD215D8"): "POCSAG",
-}
 SHORTEST_FOUND = 8
 SHORTEST_PAYLOAD = 7
 SEED_FRAMES = 24  # few enough that some run of them holds no slip or flip
@@ -34,10 +27,6 @@ class FoundMarker:
     bits: str
     period: int | None
     exact: bool = False
-
-
-def inverse(bits: str) -> str:
-    return bits.translate(str.maketrans("01", "10"))
 
 
 def known_or_whole(fixed: str, period: int | None) -> FoundMarker:

@@ -14,7 +14,7 @@ from blindfec.codes.identify import identify
 from blindfec.errors import InputError, whole
 from blindfec.gf2.bits import pack
 from blindfec.gf2.elimination import rank
-from blindfec.layers.base.evidence import MOST_FIELDS, check_evidence
+from blindfec.layers.base.evidence import MOST_FIELDS, check_evidence, error_bits
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.records import from_object
 from blindfec.layers.base.signal import Frame, Frames, Signal
@@ -22,7 +22,7 @@ from blindfec.layers.block.codec import Codec
 from blindfec.layers.block.evidence import block_evidence
 from blindfec.layers.block.storage import code_object, parse_code
 from blindfec.layers.block.words.framing import Framing
-from blindfec.layers.parts.likelihoods import error_bits
+from blindfec.layers.parts.likelihoods import LLR_SCALES
 from blindfec.layers.parts.product import Product
 from blindfec.limits import LONGEST_CODE
 
@@ -149,7 +149,7 @@ class Parts(Layer):
         sent, passed = self._decoded(rows)
         if _are_counted(sent[passed][:, self._coded], len(self._coded) // 4):
             return 0.0
-        costs = error_bits(rows[:, self._coded], sent[:, self._coded])[passed]
+        costs = error_bits(rows[:, self._coded], sent[:, self._coded], LLR_SCALES)[passed]
         parity = list(np.delete(sent[passed], self.kept, axis=1))
         return max(sum(bits), check_evidence(parity, len(rows), costs.tolist())) * len(frames) / len(rows)
 

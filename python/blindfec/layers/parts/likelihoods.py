@@ -1,17 +1,15 @@
-"""LLRs for the words of short and structured codes, and the bits that describe their errors."""
+"""LLRs for the words of short and structured codes."""
 
-import math
 from statistics import NormalDist
 
 import numpy as np
 
-from blindfec.arrays import Bits, Doubles, Floats
+from blindfec.arrays import Doubles, Floats
 from blindfec.channel.noise import estimate_noise, to_llrs
-from blindfec.channel.symbols import signs
 
 USUAL_LLR = 5.0  # of a symbol of mean size, at the noise where these codes are used
-LLR_SCALES = (0.3, 0.45, 0.7, 1.0, 1.6, 3.0)  # of that, among which each word's is fitted
 WEAK = 0.4  # of the median size
+LLR_SCALES = USUAL_LLR * np.array([0.3, 0.45, 0.7, 1.0, 1.6, 3.0])  # among which each word's is fitted
 
 
 def llrs_of(words: Floats) -> Doubles:
@@ -30,11 +28,3 @@ def calibrated(words: Floats) -> Floats:
     shares = [NormalDist(1, sigma).cdf(WEAK) - NormalDist(1, sigma).cdf(-WEAK) for sigma in sigmas]
     sigma = np.interp(np.mean(sizes < WEAK * np.median(sizes)), np.maximum.accumulate(shares), sigmas)
     return to_llrs(words, noise) * np.float32(max(1, 2 / sigma**2 / np.median(sizes) / noise.llr_scale))
-
-
-def error_bits(words: Floats, sent: Bits) -> Doubles:
-    """The bits that it takes to tell each word's errors, given the sizes of its symbols."""
-    agreements = llrs_of(words) * signs(sent)
-    return np.min(
-        [np.logaddexp(0, -scale * agreements).sum(axis=1) for scale in LLR_SCALES], axis=0
-    ) / math.log(2)

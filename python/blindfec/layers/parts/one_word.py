@@ -13,10 +13,10 @@ from blindfec.channel.symbols import signs
 from blindfec.codes.code import Code
 from blindfec.codes.identity import Identity
 from blindfec.errors import InputError
-from blindfec.layers.base.evidence import MOST_FIELDS, bits_by_context, check_evidence, surprise
+from blindfec.layers.base.evidence import MOST_FIELDS, bits_by_context, check_evidence, error_bits, surprise
 from blindfec.layers.base.layer import Layer
 from blindfec.layers.base.signal import Frame, Frames, Signal
-from blindfec.layers.parts.likelihoods import LLR_SCALES, error_bits
+from blindfec.layers.parts.likelihoods import LLR_SCALES
 
 SPARE_BITS = 4.0  # by which a word's errors must cost less than its checks
 
@@ -68,7 +68,7 @@ class OneWord(Layer):
         messages = self.decode(words)
         sent, output = self.encode(messages), list[Frame]()
         corrected = np.count_nonzero(words * signs(sent) < 0, axis=1)
-        for index in np.flatnonzero(self.passes(error_bits(words, sent))).tolist():
+        for index in np.flatnonzero(self.passes(error_bits(words, sent, LLR_SCALES))).tolist():
             output.append(frames.frames[index].decoded(signs(messages[index]), int(corrected[index])))
         return Frames(tuple(output))
 
@@ -79,7 +79,7 @@ class OneWord(Layer):
         words = Frames(received.frames[:MOST_FIELDS]).rows(self.n)
         messages = self.decode(words)
         sent = self.encode(messages)
-        costs, parity = error_bits(words, sent), np.delete(sent, self.free, axis=1)
+        costs, parity = error_bits(words, sent, LLR_SCALES), np.delete(sent, self.free, axis=1)
         passed = self.passes(costs) & ~is_repetitive(sent > 0)
         if not _is_varied(sent[passed][:, self.free]):
             return 0.0

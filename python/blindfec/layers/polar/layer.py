@@ -7,7 +7,8 @@ import numpy as np
 
 from blindfec.arrays import Bits, Doubles, Flags, Floats, Integers
 from blindfec.errors import InputError, whole
-from blindfec.layers.parts.likelihoods import error_bits, llrs_of
+from blindfec.layers.base.evidence import error_bits
+from blindfec.layers.parts.likelihoods import LLR_SCALES, llrs_of
 from blindfec.layers.parts.one_word import OneWord
 from blindfec.layers.polar.cancellation import bit_reversal, cancel, transform
 
@@ -65,12 +66,12 @@ class Polar(OneWord):
     def decode(self, words: Floats) -> Bits:
         """By successive cancellation, and again with a doubtful decision flipped."""
         sent, margins = self._cancelled(words, np.full(len(words), -1))
-        failed = np.flatnonzero(~self.passes(error_bits(words, sent)))
+        failed = np.flatnonzero(~self.passes(error_bits(words, sent, LLR_SCALES)))
         if len(failed):
             flips = np.argsort(margins[failed], axis=1)[:, :FLIPS]
             again = np.repeat(words[failed], flips.shape[1], axis=0)
             retried = self._cancelled(again, flips.ravel())[0]
-            best = error_bits(again, retried).reshape(flips.shape).argmin(axis=1)
+            best = error_bits(again, retried, LLR_SCALES).reshape(flips.shape).argmin(axis=1)
             sent[failed] = retried.reshape(*flips.shape, -1)[np.arange(len(failed)), best]
         return sent[:, self.free] if self.systematic else transform(sent[:, self._order])[:, ~self._is_frozen]
 

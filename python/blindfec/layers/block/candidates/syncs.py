@@ -13,7 +13,8 @@ from blindfec.layers.block.frame_sync import FrameSync
 from blindfec.layers.block.words.alignment import align
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.marker.bursts import find_burst_marker
-from blindfec.layers.marker.periodic import FoundMarker, find_periodic_marker, inverse, known_or_whole
+from blindfec.layers.marker.patterns import inverse
+from blindfec.layers.marker.periodic import FoundMarker, find_periodic_marker, known_or_whole
 from blindfec.layers.marker.periods import SAMPLE, find_periods, marker_period
 from blindfec.layers.marker.tracker import find_markers
 

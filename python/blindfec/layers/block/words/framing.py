@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from blindfec.errors import InputError, whole
+from blindfec.layers.marker.patterns import parse_marker
 
-SHORTEST_MARKER = 4
-LONGEST_MARKER = 512
 LARGEST_SPAN = 1 << 26
 
 
@@ -49,24 +48,3 @@ class Framing:
             object.__setattr__(self, "marker", parse_marker(self.marker))
         if self.period and self.period < self.n:
             raise InputError(f"a period of {self.period} symbols cannot hold a word of {self.n}")
-
-
-def parse_marker(text: object) -> str:
-    """A marker written as bits or as 0xHEX, first-sent bit leftmost, as a string of 0 and 1."""
-    if not isinstance(text, str):
-        raise InputError("give the marker as text, such as '0x1ACFFC1D', so that its length is clear")
-    digits = "".join(text.split()).replace("_", "").lower()
-    if digits.startswith("0x") and digits[2:] and not set(digits[2:]) - set("0123456789abcdef"):
-        bits = "".join(f"{int(digit, 16):04b}" for digit in digits[2:])
-    else:
-        bits = digits.removeprefix("0b")
-    if set(bits) - {"0", "1"}:
-        raise InputError(f"a marker is written as bits (0110...) or as hex (0x1ACFFC1D), not {text[:40]!r}")
-    if not SHORTEST_MARKER <= len(bits) <= LONGEST_MARKER:
-        raise InputError(f"a marker has {SHORTEST_MARKER} to {LONGEST_MARKER} bits, not {len(bits)}")
-    return bits
-
-
-def spell_marker(bits: str) -> str:
-    """The shortest spelling that `parse_marker` reads back."""
-    return bits if len(bits) % 4 else f"0x{int(bits, 2):0{len(bits) // 4}X}"

@@ -13,11 +13,11 @@ from blindfec.errors import InputError
 from blindfec.layers.block.words.alignment import MOST_WORDS
 from blindfec.layers.block.words.decoded_words import DecodedWords, joined
 from blindfec.layers.block.words.framer import frame
-from blindfec.layers.block.words.framing import Framing, parse_marker
+from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.block.words.offsets import find_offset
 from blindfec.layers.block.words.pauses import LONG_PAUSE_SECONDS, PAUSE_SECONDS
 from blindfec.layers.block.words.receiver import WordReceiver
-from blindfec.layers.marker.periodic import inverse
+from blindfec.layers.marker.patterns import inverse, parse_marker
 from blindfec.layers.marker.periods import marker_period
 from blindfec.layers.marker.tracker import find_markers
 from blindfec.layers.scrambler.sequences import resolve_scrambler

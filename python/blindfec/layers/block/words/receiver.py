@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from blindfec.decoding.decoder import Decoder
+from blindfec.layers.block.words.aligner import Aligner
 from blindfec.layers.block.words.buffer import SymbolBuffer
 from blindfec.layers.block.words.decoded_words import DecodedWords
-from blindfec.layers.block.words.follower import Follower
 from blindfec.layers.block.words.framing import Framing
 from blindfec.layers.block.words.slip_path import START_BITS, SURE_BITS
 
@@ -28,7 +28,7 @@ class WordReceiver:
     def __init__(self, decoder: Decoder, framing: Framing, pinned: bool = False, rows: bool = False) -> None:
         self.decoder, self.framing, self._rows = decoder, framing, rows
         self._buffer = SymbolBuffer(framing)
-        self._follower = Follower(decoder, self._buffer, rows, pinned)
+        self._aligner = Aligner(decoder, self._buffer, rows, pinned)
         self._given = -1  # no word that starts at or before this place is still to be given
         self.may_hold_words = False
 
@@ -46,8 +46,8 @@ class WordReceiver:
         """The words that these symbols settle. A `final` chunk, which may be empty, ends the stream."""
         end = self._buffer.end
         self._buffer.append(symbols)
-        words = self._new(self._follower.run(final))
-        self._follower.forget()
+        words = self._new(self._aligner.run(final))
+        self._aligner.forget()
         self.may_hold_words = not final and (self.may_hold_words or self._buffer.end > end)
         return words
 
@@ -57,7 +57,7 @@ class WordReceiver:
         Unless `everything` is asked for, they stop at the first failure, which a later word may yet mend.
         """
         everything |= self._rows
-        ending = copy.copy(self._follower)
+        ending = copy.copy(self._aligner)
         ending.source = copy.deepcopy(ending.source)
         words = self._new(ending.run(True, SURE_BITS if everything else SURE_AT_PAUSE_BITS))
         failures = np.flatnonzero(~words.decoded.success)
@@ -70,9 +70,9 @@ class WordReceiver:
 
     def change_decoder(self, decoder: Decoder) -> None:
         """Go on with a better code of the same length. The words that are held are decoded again."""
-        follower = Follower(decoder, self._buffer, self._rows, pinned=False)
-        follower.take_over(self._follower)
-        self.decoder, self._follower = decoder, follower
+        aligner = Aligner(decoder, self._buffer, self._rows, pinned=False)
+        aligner.take_over(self._aligner)
+        self.decoder, self._aligner = decoder, aligner
 
     def _new(self, words: DecodedWords) -> DecodedWords:
         return words[words.places > self._given] if len(words) and words.places[0] <= self._given else words

@@ -1,6 +1,6 @@
 """A cheap watch on decoded words for signs that their alignment is lost: Page's cumulative sum (CUSUM) test.
 
-Each word gets a score for every way of being misaligned: one for any shift, and one for each set of seams.
+Each word gets a score for every way of being misaligned: one for any shift, one for each set of wrap columns.
 Scores are above 0 where the word looks misaligned, in units of the sum that raises the first alarm.
 """
 
@@ -20,10 +20,10 @@ from blindfec.layers.base.evidence import binary_entropy
 STRONG_CHECKS = 48  # with this many, a word that was cut anywhere else does not decode by chance
 FAILURES_AN_ALARM = 4
 BITS_AN_ALARM = 12.0  # of evidence that a weak code's words are random
-SEAM_ERRORS_AN_ALARM, SEAM_SHARE_AN_ALARM = 2.3, 0.12
-SEAM_ALLOWANCE = 0.08  # errors in a seam's column that are forgiven, beyond the word's own rate
-SEAMS_TO_BE_SURE = 24  # a shifted word gets this many right once in 2 ** 24
-MANY_SEAMS = 16
+WRAP_ERRORS_AN_ALARM, WRAP_SHARE_AN_ALARM = 2.3, 0.12
+WRAP_ALLOWANCE = 0.08  # errors in a wrap column that are forgiven, beyond the word's own rate
+WRAP_COLUMNS_TO_BE_SURE = 24  # a shifted word gets this many right once in 2 ** 24
+MANY_WRAP_COLUMNS = 16
 HIGHEST_THRESHOLD = 12.0  # false alarms double the threshold up to here, which bounds their cost in noise
 
 
@@ -33,14 +33,14 @@ def redundancy(code: Code) -> int:
     return code.n - (code.k if small else code.width - code.check_count)
 
 
-class Scorer:
+class SlipScorer:
     """`delay` is how many words can follow a slip before any of them looks misaligned."""
 
-    def __init__(self, code: Code, seams: list[Integers]) -> None:
-        self.checks, self.count = redundancy(code), 1 + len(seams)
+    def __init__(self, code: Code, wrapped: list[Integers]) -> None:
+        self.checks, self.count = redundancy(code), 1 + len(wrapped)
         self.strong = self.checks >= STRONG_CHECKS
-        self._n, self._seams, self._sent = code.n, seams, sent_columns(code)
-        delays = [-(-SEAMS_TO_BE_SURE // len(columns)) for columns in seams]
+        self._n, self._wrapped, self._sent = code.n, wrapped, sent_columns(code)
+        delays = [-(-WRAP_COLUMNS_TO_BE_SURE // len(columns)) for columns in wrapped]
         self.delay = max([0 if self.strong else STRONG_CHECKS // max(2, self.checks), *delays])
         # The error rate that a weak code is taken to meet: its entropy is half of the code's redundancy.
         rates = np.geomspace(1e-7, 0.5, 64)
@@ -56,12 +56,12 @@ class Scorer:
             scores[:, 0] = np.where(proven, -HIGHEST_THRESHOLD, failure / 8)
         else:
             scores[:, 0] = np.minimum(-self._bits(errors) / BITS_AN_ALARM, failure)
-        for way, columns in enumerate(self._seams, 1):
+        for way, columns in enumerate(self._wrapped, 1):
             symbols = rows[:, columns]
             wrong = (symbols != 0) & ((symbols > 0) != whole.words[:, self._sent[columns]])
-            excess = wrong.sum(axis=1) - len(columns) * (SEAM_ALLOWANCE + errors / self._n)
-            scores[:, way] = excess / (SEAM_ERRORS_AN_ALARM + SEAM_SHARE_AN_ALARM * len(columns))
-        scores[~whole.success] = [failure] + [0] * len(self._seams)
+            excess = wrong.sum(axis=1) - len(columns) * (WRAP_ALLOWANCE + errors / self._n)
+            scores[:, way] = excess / (WRAP_ERRORS_AN_ALARM + WRAP_SHARE_AN_ALARM * len(columns))
+        scores[~whole.success] = [failure] + [0] * len(self._wrapped)
         # Multiples of a power of two add up exactly, so that the chunking cannot move an alarm.
         return np.round(scores * 1024) / 1024
 
@@ -72,8 +72,8 @@ class Scorer:
         )
 
     def plainly_shifted(self, scores: Doubles) -> Flags:
-        """Which words raise an alarm alone, on more seams than one burst of errors could cover."""
-        ways = [way for way, columns in enumerate(self._seams, 1) if len(columns) >= MANY_SEAMS]
+        """Which words raise an alarm alone, on more wrap columns than one burst of errors could cover."""
+        ways = [way for way, columns in enumerate(self._wrapped, 1) if len(columns) >= MANY_WRAP_COLUMNS]
         return np.asarray((scores[:, ways] >= 1).any(axis=1))
 
     def _bits(self, errors: NDArray[np.int32]) -> Doubles:

@@ -9,10 +9,10 @@ from blindfec.decoding.decoder import Decoder
 from blindfec.layers.block.words.alignment import SlidingChecks, tells_polarity
 from blindfec.layers.block.words.buffer import SymbolBuffer
 from blindfec.layers.block.words.framing import Framing
-from blindfec.layers.block.words.seams import symbol_bits
 from blindfec.layers.block.words.slip_alarm import STRONG_CHECKS, redundancy
 from blindfec.layers.block.words.slip_path import FAILURE_BITS, Readings
 from blindfec.layers.block.words.slots import Slots, moved
+from blindfec.layers.block.words.wrap_columns import symbol_bits
 
 Move = tuple[int, int]  # a shift in symbols, and -1 for a flip of the polarity
 

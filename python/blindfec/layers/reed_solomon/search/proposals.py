@@ -12,8 +12,8 @@ from blindfec.layers.bit_order import LowestBitFirst, turn_bytes
 from blindfec.layers.length.burst import BurstEnd
 from blindfec.layers.length.ends import AGREEING_SHARE, explain_ends
 from blindfec.layers.length.span import Span
-from blindfec.layers.marker.finding import COMMON_MARKERS
 from blindfec.layers.marker.layer import Marker
+from blindfec.layers.marker.patterns import COMMON_MARKERS
 from blindfec.layers.polarity import Inversion
 from blindfec.layers.reed_solomon.decoding import decode
 from blindfec.layers.reed_solomon.evidence import weigh_blocks

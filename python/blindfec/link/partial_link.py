@@ -22,7 +22,7 @@ LOOSE_SHARE = 0.7  # of the frames; a link that passes fewer may be a part of an
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class PartialLink:
     """`received` went into the last layer. `kept` is the least share of its frames that a check passed."""
 
     received: Signal
@@ -35,7 +35,7 @@ class Candidate:
     provisional: bool = False
     screened: bool = False
     kept: float = 1.0
-    parent: "Candidate | None" = None
+    parent: "PartialLink | None" = None
     output: Signal | None = None
     is_excerpt: bool = False  # whether only the opening of the capture went through its layers
     _last_path: list[tuple[Layer, Signal, float]] = field(default_factory=list)
@@ -47,7 +47,7 @@ class Candidate:
             return self.output
         return self.layers[-1].receive(self.received) if self.layers else self.received
 
-    def extended(self, proposal: Proposal, budget: Budget, alone: bool = False) -> "Candidate | None":
+    def extended(self, proposal: Proposal, budget: Budget, alone: bool = False) -> "PartialLink | None":
         """Receive through the proposed layers and weigh them. None if they do not fit.
 
         A verified code that stands `alone`, with no rival and nothing sought inside it, is not decoded.
@@ -78,7 +78,7 @@ class Candidate:
         proof = self.proof.after(Step(proposal.layers, tuple(evidence), proposal.naming_bits, verified))
         if proof is None:
             return None
-        return Candidate(
+        return PartialLink(
             received,
             (*self.layers, *proposal.layers),
             (*self.evidence, *evidence),
@@ -148,13 +148,13 @@ class Candidate:
         result = self.code_result
         return bool(result and not self.is_partial and not may_have_outer_code(result))
 
-    def without_last(self, count: int) -> "Candidate":
+    def without_last(self, count: int) -> "PartialLink":
         """The ancestor that has so many layers fewer."""
         if count <= 0 or self.parent is None:
             return self
         return self.parent.without_last(count - len(self.layers) + len(self.parent.layers))
 
-    def descends_from(self, other: "Candidate") -> bool:
+    def descends_from(self, other: "PartialLink") -> bool:
         return self is other or (self.parent is not None and self.parent.descends_from(other))
 
     @property

@@ -9,11 +9,11 @@ from blindfec.decoding.decoder import Decoded, Decoder
 from blindfec.layers.block.words.alignment import tells_polarity
 from blindfec.layers.block.words.buffer import SymbolBuffer
 from blindfec.layers.block.words.decoded_words import DecodedWords, joined
-from blindfec.layers.block.words.seams import find_seams
-from blindfec.layers.block.words.slip_alarm import FAILURES_AN_ALARM, Alarm, Scorer
+from blindfec.layers.block.words.slip_alarm import FAILURES_AN_ALARM, Alarm, SlipScorer
 from blindfec.layers.block.words.slip_path import SLIP_BITS, START_BITS, SURE_BITS, best_path
 from blindfec.layers.block.words.slip_search import SlipSearch
 from blindfec.layers.block.words.slots import MarkedSlots, Slots, make_slots, moved, moved_behind, slots_for
+from blindfec.layers.block.words.wrap_columns import find_wrap_columns
 
 MOST_HELD = 128  # words: more than pass between two alarms at the highest threshold
 # What is decoded beyond a slip is wasted, so a batch starts short and doubles.
@@ -22,7 +22,7 @@ SCAN_WORDS = 1 << 12
 MOST_RESTARTS = 3
 
 
-class Follower:
+class Aligner:
     """The state of a WordReceiver. Every choice depends on places in the stream, and none on its chunks.
 
     Words wait in `_queue`, are decoded into `held`, and move to `_released` once no search can change
@@ -33,7 +33,9 @@ class Follower:
         framing = self._framing = buffer.framing
         self._decoder, self._whole, self._buffer = decoder, decoder.whole_words(), buffer
         self._search = SlipSearch(self._whole, framing)
-        self._scorer = Scorer(decoder.code, [] if rows else find_seams(self._search.quick, framing))
+        self._scorer = SlipScorer(
+            decoder.code, [] if rows else find_wrap_columns(self._search.quick, framing)
+        )
         self._rows, self._pinned = rows, pinned
         self._reach = 0 if rows else self._search.reach
         self._watching = not rows or tells_polarity(decoder.code)
@@ -57,7 +59,7 @@ class Follower:
         released, self._released = joined([self._nothing, *self._released]), ()
         return released
 
-    def take_over(self, former: "Follower") -> None:
+    def take_over(self, former: "Aligner") -> None:
         self.source, self._at_start = former.source, former._at_start
         self._queue = np.concatenate([former.held.slots, former._queue])
 
