@@ -23,7 +23,7 @@ from blindfec.layers.turbo.layer import Turbo
 from blindfec.link.chain import Link
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
-from finders import polar_code
+from finders import noisy, polar_code, proposals, random_frames, share_received
 
 ORDER = tuple(np.random.default_rng(0).permutation(200).tolist())
 # Each with its message and its word, in bits, and the noise.
@@ -54,6 +54,14 @@ def test_the_frames_come_out(name, outer, between):
     assert share_read(found.link.receive(signal), data) >= 0.95 * share_read(link.receive(signal), data) > 0.8
 
 
+@pytest.mark.parametrize("generators", [("25", "35"), ("177", "117", "171")])
+def test_a_scrambler_over_a_convolutional_code_is_solved(generators):
+    code, data = Convolutional(generators, termination="terminated"), random_frames(60, 160)
+    frames = noisy(SCRAMBLER.send(code.send(data, None), None), 0.02)
+    (whitening,) = proposals(Convolutional, frames)
+    assert share_received((*whitening, code), frames, data) > 0.95
+
+
 def test_a_message_that_recurs_among_unbroken_words_is_no_marker():
     code, rng = bch(63, 45), np.random.default_rng(0)
     messages = rng.integers(0, 2, (240, 45), np.uint8)
@@ -62,9 +70,9 @@ def test_a_message_that_recurs_among_unbroken_words_is_no_marker():
     context = Context(
         Hints(), Options(jobs=1), Budget(work=5), (Marker("0x6D2A97C4", overlap=24),), Stream(stream[5:])
     )
-    proposals = without_marker(CodeResult("complete", "", with_algebraic(code)), context)
+    steps = without_marker(CodeResult("complete", "", with_algebraic(code)), context)
     with pytest.raises(StopIteration) as end:
         while True:
-            next(proposals)
+            next(steps)
     assert end.value.value.replaces == 1
     assert [layer.layout.offset for layer in end.value.value.layers] == [58]

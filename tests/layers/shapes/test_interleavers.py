@@ -56,6 +56,12 @@ def test_the_shape_around_a_convolutional_code_is_found(layers, code, bits):
     assert layers in proposals(BlockInterleaver, sent_through((*layers, code), random_frames(20, bits), 0.02))
 
 
+@pytest.mark.parametrize("step", [131, 361])
+def test_a_step_is_proposed_first_in_its_own_direction(step):
+    layers = StepInterleaver(492, step), Convolutional(("21", "37", "31"), termination="terminated")
+    assert proposals(BlockInterleaver, sent_through(layers, random_frames(40, 160), 0.03))[0] == layers[:1]
+
+
 def test_no_shape_is_proposed_for_telemetry_or_for_a_code_in_order():
     bits = np.random.default_rng(0).integers(0, 2, (60, 320), np.uint8)
     telemetry(bits, np.random.default_rng(1))

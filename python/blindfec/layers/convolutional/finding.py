@@ -79,16 +79,9 @@ SWEEPS = (
 
 
 def find(signal: Signal, context: Context) -> Iterator[Proposal | None]:
-    if symbol_count(signal) < FEWEST_SYMBOLS or context.within("convolutional", "turbo", "block", "crc"):
-        return
-    # A scrambler comes off first, since some long sum of the code's checks holds under it too.
-    is_descrambled = any(isinstance(layer, AdditiveScrambler) for layer in context.outer)
-    if isinstance(signal, Frames) and not is_descrambled and (heads := FrameHeads(signal)).are_enough:
-        checks, stride = yield from _Finder(heads.differences(), context).first_checks()
-        if checks and (descrambler := (yield from heads.descrambler(checks, stride, context.budget))):
-            yield descrambler
-            return
-    yield from _Finder(signal, context).run()
+    is_inside_a_code = context.within("convolutional", "turbo", "block", "crc")
+    if symbol_count(signal) >= FEWEST_SYMBOLS and not is_inside_a_code:
+        yield from _Finder(signal, context).run()
 
 
 class _Finder:
@@ -97,6 +90,7 @@ class _Finder:
         self._rng = np.random.default_rng(context.options.seed)
         self._samples, self._excerpts = dict[int, np.ndarray](), dict[tuple[int, int, int], Excerpt]()
         self._tried, self._failures = set[tuple[int, ...]](), 0
+        self._may_be_scrambled = not any(isinstance(layer, AdditiveScrambler) for layer in context.outer)
 
     def run(self) -> Iterator[Proposal | None]:
         if self._context.hints.catalog:
@@ -119,10 +113,24 @@ class _Finder:
                     return
                 if self._failures >= MOST_FAILURES:
                     return
+            if (yield from self._descrambler()):
+                return
         if len(self._sample(2)) >= FEWEST_FOR_POSTERIOR:
             yield from self._completed([], 2)
 
-    def first_checks(self) -> Generator[None, None, tuple[list[Check], int]]:
+    def _descrambler(self) -> Generator[Proposal | None, None, bool]:
+        """Look once for a code in the differences of frames. Returns whether that gave a scrambler."""
+        is_due, self._may_be_scrambled = self._may_be_scrambled, False
+        if not (
+            is_due and isinstance(self._signal, Frames) and (heads := FrameHeads(self._signal)).are_enough
+        ):
+            return False
+        checks, stride = yield from _Finder(heads.differences(), self._context)._first_checks()
+        proposal = (yield from heads.descrambler(checks, stride, self._context.budget)) if checks else None
+        yield proposal
+        return bool(proposal)
+
+    def _first_checks(self) -> Generator[None, None, tuple[list[Check], int]]:
         """Those of the shortest common stride that has any, and that stride."""
         for stride in COMMON_STRIDES:
             checks = yield from self._checks(SWEEPS[1], stride)
@@ -216,7 +224,8 @@ class _Finder:
                 if result.evidence > self._naming_bits(code):
                     if runs_through_marker(checks[0], stride, self._context):
                         yield Proposal((), covered=True)
-                    else:
+                    # Under a scrambler, some long sum of a code's checks holds too.
+                    elif not (yield from self._descrambler()):
                         yield from self._variants(encoders, result)
                     return True
             self._failures += 1

@@ -159,14 +159,12 @@ def _is_differential(sample: Floats, marker: Marker) -> bool:
     """
     if not marker.period:
         return False
-    polarities = find_markers(sample, marker.bits, marker.period)[:, 1]
-    if not marker.period % 2:  # one that turns every time resembles itself only at twice its period
-        twice_as_often = find_markers(sample, marker.bits, marker.period // 2)[:, 1]
-        polarities = twice_as_often if len(twice_as_often) > WEAK_MARKERS * len(polarities) else polarities
-    turns = polarities[1:] != polarities[:-1]
-    if len(turns) < FEWEST_TURNS or not is_steady(sample):
-        return False
-    return bool(turns.mean() > 0.5 - 1.5 / math.sqrt(len(turns)))
+    # One that turns every time resembles itself only at twice its period.
+    for period in {marker.period, marker.period // (2 - marker.period % 2)}:
+        turns = np.diff(find_markers(sample, marker.bits, period)[:, 1]) != 0
+        if len(turns) >= FEWEST_TURNS and turns.mean() > 0.5 - 1.5 / math.sqrt(len(turns)):
+            return is_steady(sample)
+    return False
 
 
 def _end_of_tone(fixed: str) -> int:
