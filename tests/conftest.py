@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -17,5 +18,11 @@ def shared():
     return folder
 
 
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
 def pytest_configure(config):
+    # The search turns a finder's exception into this warning, which would hide it from a test.
     config.addinivalue_line("filterwarnings", "error:a part of the search failed")

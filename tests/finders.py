@@ -25,6 +25,7 @@ def polar_code(n, k, **options):
 
 
 def noisy(signal, ber, seed=1):
+    """With Gaussian noise for this bit error rate. `seed` may be a generator."""
     rng = np.random.default_rng(seed)
     return signal.mapped(lambda x: (x + rng.normal(0, sigma_for_ber(ber), len(x))).astype(np.float32))
 
@@ -33,12 +34,21 @@ def sent_through(layers, data, ber):
     return noisy(Link(tuple(layers)).send(data, np.random.default_rng(2)), ber)
 
 
+def each_proposal(kind, signal, catalog=False, outer=()):
+    """What the finder of a layer class proposes, without the None that ends each slice of its work."""
+    return filter(None, kind.find(signal, Context(Hints(catalog=catalog), Options(), Budget(), outer)))
+
+
+def first_proposal(kind, signal, catalog=False):
+    return next(each_proposal(kind, signal, catalog), None)
+
+
 def proposals(kind, signal):
-    """The layers of each proposal."""
-    context = Context(Hints(catalog=False), Options(), Budget())
-    return [proposal.layers for proposal in kind.find(signal, context) if proposal]
+    """The layers of each proposal, without the catalogue."""
+    return [proposal.layers for proposal in each_proposal(kind, signal)]
 
 
 def share_received(layers, signal, data):
+    """The share of the frames in `data` that these layers get back from the signal."""
     received = {frame.data for frame in Link(tuple(layers)).receive(signal)}
     return np.mean([frame.data in received for frame in data])

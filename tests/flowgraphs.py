@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pmt
+from gnuradio.pdu import tagged_stream_to_pdu
 
 from blindfec import simulate
 from blindfec.codes.constructions import random_ldpc
@@ -19,7 +20,8 @@ from gnuradio.blindfec.code_message import CodeMessage
 HANG_SECONDS = 600
 CODE = random_ldpc(96, 48, seed=1)
 GR_FEC_MATRIX = Path(gr.prefix()) / "share/gnuradio/fec/ldpc/n_0300_k_0152_gap_03.alist"
-MARKER = "00011010110011111111110000011101"
+MARKER = "00011010110011111111110000011101"  # 0x1ACFFC1D, of CCSDS
+CODE_PORT, PDU_PORT = pmt.intern("code"), pmt.intern("pdus")
 
 
 def capture(frames, code=CODE, ber=1e-3, seed=0):
@@ -44,6 +46,13 @@ def source(symbols, repeat=False):
 
 def pdu(symbols, **metadata):
     return pmt.cons(pmt.to_pmt(metadata), pmt.init_f32vector(len(symbols), symbols))
+
+
+def as_pdus(graph, *chain):
+    """Cuts the stream of `chain` into one PDU a frame, and returns the block that sends them."""
+    cutter = tagged_stream_to_pdu(gr.types.float_t, "packet_len")
+    graph.connect(*chain, blocks.stream_to_tagged_stream(gr.sizeof_float, 1, CODE.n, "packet_len"), cutter)
+    return cutter
 
 
 def wait_for(condition):
@@ -116,6 +125,15 @@ class Flowgraph(gr.top_block):
             self.wait_for_end()
 
 
+def output_of(origin, block):
+    """The bytes that one block makes of a source that ends."""
+    graph = Flowgraph()
+    graph.connect(origin, block)
+    output = graph.collect(block)
+    graph.finish()
+    return np.array(output.data(), np.uint8)
+
+
 class Replay(Flowgraph):
     """A source, the framer unless n is 0, and the sink and decoder side by side."""
 
@@ -148,7 +166,7 @@ class LiveDecoder(Flowgraph):
         self.announce("none")
 
     def announce(self, status, code=None):
-        self.decoder._post(pmt.intern("code"), CodeMessage(status, code, sink="sink").to_pmt())
+        self.decoder._post(CODE_PORT, CodeMessage(status, code, sink="sink").to_pmt())
 
     def send(self, symbols):
         """Returns once the decoder has taken every frame."""

@@ -1,26 +1,26 @@
-"""Drive one layer's `find` on frames, without the rest of the search."""
+"""Packets of whole bytes, for the finders that work on frames: CRCs, checksums and scramblers."""
 
 import numpy as np
 
-from blindfec.budget import Budget
-from blindfec.layers.base.hints import Hints
-from blindfec.layers.base.layer import Context
 from blindfec.layers.base.signal import Frame, Frames
 from blindfec.link.chain import Link
-from blindfec.recovery.options import Options
-
-
-def proposals(kind, frames, outer=()):
-    return [found for found in kind.find(frames, Context(Hints(), Options(), Budget(), outer)) if found]
+from finders import each_proposal
 
 
 def found_link(kind, frames, outer=()):
-    """The last proposal's layers, or None."""
-    links = [Link(found.layers) for found in proposals(kind, frames, outer) if found.layers]
+    """The layers of the last proposal that has any, with the catalogue, or None."""
+    proposed = each_proposal(kind, frames, catalog=True, outer=outer)
+    links = [Link(found.layers) for found in proposed if found.layers]
     return links[-1] if links else None
 
 
-def sent_through(layers, packets, rng):
+def as_frames(payloads):
+    """Each string of bytes as a frame, highest bit first."""
+    return Frames.of_bits(np.unpackbits(np.frombuffer(payload, np.uint8)) for payload in payloads)
+
+
+def encoded(layers, packets, rng):
+    """Through each layer's `send`, with no noise. The first layer is the nearest to the air."""
     for layer in reversed(layers):
         packets = layer.send(packets, rng)
     return packets

@@ -42,6 +42,11 @@ def received(bits, ber, seed=0):
     return transmit(bits, sigma_for_ber(ber), np.random.default_rng(seed + 1000))
 
 
+def received_rows(bits, ber, seed=0):
+    """As `received`, but each frame keeps its row."""
+    return received(bits, ber, seed).reshape(bits.shape)
+
+
 def differential(bits):
     return np.bitwise_xor.accumulate(bits.reshape(-1))
 
@@ -50,7 +55,7 @@ def in_bursts(frames, ber, seed=0, gaps=(100, 700)):
     """Each frame after a stretch of noise, in a polarity of its own."""
     rng = np.random.default_rng(seed)
     pieces = []
-    for symbols in received(frames, ber, seed).reshape(frames.shape):
+    for symbols in received_rows(frames, ber, seed):
         pieces += [rng.standard_normal(rng.integers(*gaps), np.float32), rng.choice([-1, 1]) * symbols]
     return np.concatenate(pieces).astype(np.float32)
 

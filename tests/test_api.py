@@ -9,8 +9,8 @@ from blindfec import InputError, Recovery, decode, load_code, save_code
 from blindfec.channel.simulator import sigma_for_ber, transmit
 from blindfec.codes.encoder import encode
 from blindfec.layers.block.words.framing import Framing
-from blindfec.layers.marker.patterns import parse_marker
 from blindfec.layers.scrambler.sequences import resolve_scrambler, scrambler_bits
+from streams import CCSDS_MARKER, framed
 
 NAME, MARKER = "802.16e-576-288", "0x1ACFFC1D"
 CODE = load_code(NAME)
@@ -20,11 +20,6 @@ WORDS = encode(CODE, MESSAGES)
 
 def received(bits, ber=0.04):
     return transmit(np.ascontiguousarray(bits), sigma_for_ber(ber), np.random.default_rng(1))
-
-
-def marked(payloads):
-    marker = np.array(list(parse_marker(MARKER)), np.uint8)
-    return np.hstack([np.tile(marker, (len(payloads), 1)), payloads])
 
 
 def test_rows_streams_and_hard_bits_give_the_message():
@@ -59,7 +54,7 @@ def test_a_given_offset_is_obeyed():
 def test_a_marker_is_enough_to_frame_the_words(gap, words, sign):
     payloads = np.pad(WORDS.reshape(-1, words * CODE.n), ((0, 0), (gap, 0)))
     payloads ^= scrambler_bits(resolve_scrambler("ccsds"), payloads.shape[1])
-    stream = sign * received(marked(payloads)).ravel()
+    stream = sign * received(framed(payloads, CCSDS_MARKER)).ravel()
     assert np.array_equal(decode(stream, CODE, sync=MARKER, descramble="ccsds").words, MESSAGES)
 
 
@@ -67,7 +62,7 @@ def test_bursts_give_their_words():
     rng = np.random.default_rng(2)
     bursts = [
         np.append(burst, rng.normal(0, 0.5, rng.integers(50, 500)))
-        for burst in received(marked(WORDS), 0.005)
+        for burst in received(framed(WORDS, CCSDS_MARKER), 0.005)
     ]
     decoded = decode(np.concatenate(bursts), CODE, sync=MARKER)
     assert np.array_equal(decoded.words[decoded.success], MESSAGES)
@@ -77,7 +72,7 @@ def test_a_recovery_and_its_file_bring_their_framing(tmp_path):
     found = Recovery("complete", "", CODE, Framing(CODE.n, CODE.n + 32, 32, MARKER))
     save_code(found, tmp_path / "found.json")
     for source in (found, tmp_path / "found.json"):
-        assert np.array_equal(decode(received(marked(WORDS)).ravel(), source).words, MESSAGES)
+        assert np.array_equal(decode(received(framed(WORDS, CCSDS_MARKER)).ravel(), source).words, MESSAGES)
         assert np.array_equal(decode(received(WORDS), source).words, MESSAGES)
 
 

@@ -14,19 +14,12 @@ from flowgraphs import (
     Flowgraph,
     capture,
     noise,
+    output_of,
     source,
     wait_for,
     with_marker,
 )
 from gnuradio import blindfec
-
-
-def decoded(symbols, block):
-    graph = Flowgraph()
-    graph.connect(source(symbols), block)
-    output = graph.collect(block)
-    graph.finish()
-    return np.array(output.data(), np.uint8)
 
 
 def test_bytes_are_tagged_and_pdus_say_how_each_frame_went():
@@ -57,21 +50,27 @@ def test_bytes_are_tagged_and_pdus_say_how_each_frame_went():
 def test_a_catalogue_name_gives_codewords_or_chosen_positions():
     name = "802.11n-648-324"
     symbols, sent = simulate(load_code(name), 50, ber=0.03)
-    assert np.array_equal(decoded(symbols, blindfec.decoder(648, name, emit="codewords")), sent.ravel())
-    parity = decoded(symbols, blindfec.decoder(648, name, info_positions="first"))
-    assert np.array_equal(parity, sent[:, :324].ravel())
+    assert np.array_equal(
+        output_of(source(symbols), blindfec.decoder(648, name, emit="codewords")), sent.ravel()
+    )
+    chosen = output_of(source(symbols), blindfec.decoder(648, name, info_positions="first"))
+    assert np.array_equal(chosen, sent[:, :324].ravel())
 
 
 def test_a_code_file_frames_a_plain_stream(tmp_path):
     symbols, messages = capture(100)
     save_code(Recovery("complete", "", CODE, Framing(96, 128, marker=MARKER)), tmp_path / "code.json")
     stream = -with_marker(symbols)[100:]
-    assert np.array_equal(decoded(stream, blindfec.decoder(0, tmp_path / "code.json")), messages[1:].ravel())
+    assert np.array_equal(
+        output_of(source(stream), blindfec.decoder(0, tmp_path / "code.json")), messages[1:].ravel()
+    )
 
 
 def test_a_bare_matrix_finds_its_place_in_a_plain_stream():
     symbols, messages = capture(200)
-    assert np.array_equal(decoded(symbols.ravel()[40:], blindfec.decoder(0, CODE)), messages[1:].ravel())
+    assert np.array_equal(
+        output_of(source(symbols.ravel()[40:]), blindfec.decoder(0, CODE)), messages[1:].ravel()
+    )
 
 
 def test_a_live_stream_is_found_again_after_noise_and_a_slip():
@@ -89,7 +88,7 @@ def test_a_live_stream_is_found_again_after_noise_and_a_slip():
 
 def test_with_no_sink_and_no_code_it_still_ends_and_gives_hard_decisions():
     symbols, block = noise(10), blindfec.decoder(CODE.n)
-    assert np.array_equal(decoded(symbols, block), symbols.ravel() > 0)
+    assert np.array_equal(output_of(source(symbols), block), symbols.ravel() > 0)
     assert block.counts["undecoded"] == 10
 
 

@@ -5,12 +5,20 @@ import pmt
 import pytest
 
 from blindfec.codes.constructions import random_ldpc
-from flowgraphs import CODE, Flowgraph, LiveDecoder, capture, pdu, source, wait_for
-from gnuradio import blindfec, blocks, gr
-from gnuradio import pdu as pdus
+from flowgraphs import (
+    CODE,
+    CODE_PORT,
+    PDU_PORT,
+    Flowgraph,
+    LiveDecoder,
+    as_pdus,
+    capture,
+    pdu,
+    source,
+    wait_for,
+)
+from gnuradio import blindfec
 from gnuradio.blindfec.code_message import CodeMessage
-
-CODE_PORT, PDU_PORT = pmt.intern("code"), pmt.intern("pdus")
 
 
 @pytest.mark.parametrize("n", [CODE.n, 0])
@@ -42,8 +50,7 @@ def test_a_lone_pdu_is_answered_at_once():
 def test_a_file_of_pdus_ends_by_itself(stream_out):
     symbols, messages = capture(200)
     graph, block = Flowgraph(), blindfec.decoder(CODE.n, CODE)
-    cutter = pdus.tagged_stream_to_pdu(gr.types.float_t, "packet_len")
-    graph.connect(source(symbols.ravel()), blocks.stream_to_tagged_stream(4, 1, 96, "packet_len"), cutter)
+    cutter = as_pdus(graph, source(symbols.ravel()))
     graph.msg_connect(cutter, "pdus", block, "pdus")
     output = graph.collect(block) if stream_out else graph.listen(block, "pdus")
     graph.finish()

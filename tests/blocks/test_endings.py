@@ -8,9 +8,8 @@ import pytest
 
 from blindfec import Recovery
 from blindfec.codes.constructions import random_ldpc
-from flowgraphs import CODE, Feed, Flowgraph, LiveDecoder, Replay, capture, noise, source, wait_for
+from flowgraphs import CODE, Feed, Flowgraph, LiveDecoder, Replay, as_pdus, capture, noise, source, wait_for
 from gnuradio import blindfec, blocks, gr
-from gnuradio import pdu as pdus
 from gnuradio.blindfec import hold_policy, live_search
 
 OTHER_CODE = random_ldpc(96, 64, seed=2)
@@ -49,8 +48,7 @@ def test_a_sender_that_ends_early_ends_neither_block(inside_hierarchy, quick_sea
     holder = gr.hier_block2("holder", gr.io_signature(0, 0, 0), gr.io_signature(0, 0, 0))
     wiring = holder if inside_hierarchy else graph
     for chain in ([source(symbols[:5].ravel())], [feed, blocks.head(4, 60 * 96)]):
-        cutter = pdus.tagged_stream_to_pdu(gr.types.float_t, "packet_len")
-        wiring.connect(*chain, blocks.stream_to_tagged_stream(4, 1, 96, "packet_len"), cutter)
+        cutter = as_pdus(wiring, *chain)
         wiring.msg_connect(cutter, "pdus", block, "pdus")
         wiring.msg_connect(cutter, "pdus", sink, "pdus")
     if inside_hierarchy:

@@ -13,9 +13,9 @@ from scipy.io import wavfile
 import blindfec
 from blindfec import load_code
 from blindfec.io.link_file import load_link
-from blindfec.layers.base.signal import Frames
 from flowgraphs import CODE, GR_FEC_MATRIX, HANG_SECONDS, capture, with_marker
 from gnuradio import analog, blocks, gr
+from packets import as_frames
 from streams import same_checks
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -142,7 +142,7 @@ def test_the_blocks_run_from_a_read_only_install_with_no_writable_home(tmp_path)
 def write_wav(path, modulation, payloads):
     """AX.25 at 9,600 baud: as an FM receiver's audio, or as IQ with the carrier 300 Hz off."""
     rng = np.random.default_rng(0)
-    frames = Frames.of_bits(np.unpackbits(np.frombuffer(payload, np.uint8)) for payload in payloads)
+    frames = as_frames(payloads)
     idle = rng.choice([-1, 1], 3000)
     symbols = np.concatenate([idle, load_link("ax25-g3ruh").send(frames, rng).values, idle])
     samples = np.convolve(np.repeat(symbols, 5), np.ones(3) / 3) + 0.1

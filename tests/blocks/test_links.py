@@ -10,19 +10,28 @@ import pytest
 
 import blindfec as library
 from blindfec.io.link_file import load_link
-from blindfec.layers.base.signal import Frames
 from blindfec.link.words import words_of_link
-from flowgraphs import CODE, MARKER, Feed, Flowgraph, capture, source, wait_for, with_marker
+from flowgraphs import (
+    CODE,
+    CODE_PORT,
+    MARKER,
+    PDU_PORT,
+    Feed,
+    Flowgraph,
+    capture,
+    source,
+    wait_for,
+    with_marker,
+)
 from gnuradio import blindfec
 from gnuradio.blindfec.code_message import CodeMessage
-
-CODE_PORT, PDUS = pmt.intern("code"), pmt.intern("pdus")
+from packets import as_frames
 
 
 def burst(name, payloads, seed=0):
     """The payloads as a known link sends them, with a little noise."""
     rng = np.random.default_rng(seed)
-    frames = Frames.of_bits(np.unpackbits(np.frombuffer(payload, np.uint8)) for payload in payloads)
+    frames = as_frames(payloads)
     sent = load_link(name).send(frames, rng).values
     return (sent + rng.normal(0, 0.2, len(sent))).astype(np.float32)
 
@@ -76,7 +85,7 @@ def test_pdus_of_any_length_are_packets_to_the_sink_and_the_decoder():
     for index, payload in enumerate(payloads):
         data = np.frombuffer(payload + binascii.crc_hqx(payload, 0xFFFF).to_bytes(2, "big"), np.uint8)
         for receiver in (sink, block):
-            receiver._post(PDUS, pmt.cons(pmt.to_pmt({"index": index}), pmt.to_pmt(data)))
+            receiver._post(PDU_PORT, pmt.cons(pmt.to_pmt({"index": index}), pmt.to_pmt(data)))
     with graph.running():
         wait_for(lambda: len(packets()) >= 12)
     assert frames_of(packets) == payloads

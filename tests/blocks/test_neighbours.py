@@ -8,11 +8,10 @@ import pytest
 
 from blindfec import InputError, load_code
 from blindfec.codes.encoder import encode
-from flowgraphs import CODE, MARKER, Flowgraph, capture, noise, pdu, source, wait_for, with_marker
+from flowgraphs import CODE, MARKER, PDU_PORT, Flowgraph, capture, noise, pdu, source, wait_for, with_marker
 from gnuradio import blindfec, blocks, digital, gr
 from streams import received
 
-PDUS = pmt.intern("pdus")
 QUASI_CYCLIC = "802.11n-648-324"
 
 
@@ -68,7 +67,7 @@ def test_any_pdu_is_decoded(form):
         for word in symbols:
             values = VECTORS[form](word)
             vector = pmt.init_s8vector(96, values.tolist()) if form == "signed" else pmt.to_pmt(values)
-            block._post(PDUS, pmt.cons(pmt.PMT_NIL, vector))
+            block._post(PDU_PORT, pmt.cons(pmt.PMT_NIL, vector))
         wait_for(lambda: len(packets()) == 8)
     assert np.array_equal([bits for _, bits in packets()], messages)
 
@@ -125,7 +124,7 @@ def test_short_pdus_of_a_stream_are_aligned_and_each_frame_has_the_metadata_of_i
     packets = graph.listen(block, "pdus")
     with graph.running():
         for index, start in enumerate(range(0, len(stream), 360)):
-            block._post(PDUS, pdu(stream[start : start + 360], piece=index))
+            block._post(PDU_PORT, pdu(stream[start : start + 360], piece=index))
             wait_for(lambda index=index: block._queue._position >= min(len(stream), 360 * (index + 1)))
         wait_for(lambda: len(packets()) == 29)
     assert np.array_equal([bits for _, bits in packets()], messages[1:])

@@ -5,9 +5,8 @@ import pmt
 import pytest
 
 from blindfec import InputError, load_code
-from flowgraphs import CODE, Feed, Flowgraph, capture, noise, pdu, source, wait_for
-from gnuradio import blindfec, blocks, gr
-from gnuradio import pdu as pdus
+from flowgraphs import CODE, PDU_PORT, Feed, Flowgraph, as_pdus, capture, noise, pdu, source, wait_for
+from gnuradio import blindfec
 from gnuradio.blindfec import live_search
 from gnuradio.blindfec.code_message import CodeMessage
 from streams import same_checks
@@ -110,13 +109,10 @@ def test_frames_survive_lock_and_unlock():
 
 def test_pdus_are_searched_past_a_malformed_one_and_the_flowgraph_ends():
     graph, sink = Flowgraph(), blindfec.recovery_sink(CODE.n, time_limit=600)
-    cutter = pdus.tagged_stream_to_pdu(gr.types.float_t, "packet_len")
-    graph.connect(
-        source(capture(500)[0].ravel()), blocks.stream_to_tagged_stream(4, 1, 96, "packet_len"), cutter
-    )
+    cutter = as_pdus(graph, source(capture(500)[0].ravel()))
     graph.msg_connect(cutter, "pdus", sink, "pdus")
     errors = graph.errors(sink)
-    sink._post(pmt.intern("pdus"), pdu(np.ones(5)))
+    sink._post(PDU_PORT, pdu(np.ones(5)))
     graph.finish()
     assert same_checks(sink.recovery.code, CODE)
     assert errors() == ["a PDU of 5 symbols was dropped: frames have 96"]

@@ -6,6 +6,7 @@ from blindfec.codes.code import Code
 from blindfec.codes.encoder import encode
 from blindfec.errors import InputError
 from blindfec.gf2.elimination import rank
+from stock_blocks import through
 
 REFERENCE_NAMES = {
     "wifi": "802.11n",
@@ -69,18 +70,16 @@ def test_minimum_distances(name, distance):
 
 
 def test_dvb_s2_accepts_the_frames_of_gnu_radios_encoder():
-    gr, blocks, dtv = (pytest.importorskip(f"gnuradio.{module}") for module in ("gr", "blocks", "dtv"))
+    dtv = pytest.importorskip("gnuradio.dtv")
     rates = ("1_4", "1_3", "2_5", "1_2", "3_5", "2_3", "3_4", "4_5", "5_6", "8_9")
     entries = [entry for entry in catalogue.entries() if entry.family == "DVB-S2"]
     for rate, entry in zip((*rates, *rates, "9_10"), entries, strict=True):
         size = dtv.FECFRAME_SHORT if entry.n == 16200 else dtv.FECFRAME_NORMAL
-        source = blocks.vector_source_b(np.random.default_rng(0).integers(0, 2, entry.k).tolist())
+        message = np.random.default_rng(0).integers(0, 2, entry.k)
         encoder = dtv.dvb_ldpc_bb(dtv.STANDARD_DVBS2, size, getattr(dtv, f"C{rate}"), dtv.MOD_OTHER)
-        flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
-        flowgraph.connect(source, encoder, sink)
-        flowgraph.run()
+        word = through(message, encoder)
         code = catalogue.lookup(entry.name)
-        assert not (np.add.reduceat(np.array(sink.data())[code.columns], code.starts[:-1]) % 2).any()
+        assert not (np.add.reduceat(word[code.columns], code.starts[:-1]) % 2).any()
 
 
 def test_shortened_c2_has_the_standards_generator_matrix():

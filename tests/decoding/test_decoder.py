@@ -10,6 +10,7 @@ from blindfec.codes.encoder import encode
 from blindfec.decoding.decoder import Decoder
 from blindfec.decoding.plan import plan_for
 from blindfec.gf2.elimination import echelon
+from stock_blocks import through
 
 
 def bare(name):
@@ -144,16 +145,12 @@ def test_a_code_of_64800_columns_with_no_structure_decodes():
 
 @pytest.mark.parametrize("rate", ["C1_2", "C2_3"])
 def test_frames_from_gr_dtv_decode_given_their_h(rate):
-    gr = pytest.importorskip("gnuradio.gr")
-    from gnuradio import blocks, dtv
-
+    dtv = pytest.importorskip("gnuradio.dtv")
     code = bare({"C1_2": "dvb-s2-16200-7200", "C2_3": "dvb-s2-16200-10800"}[rate])
-    rng, graph, sink = np.random.default_rng(0), gr.top_block(), blocks.vector_sink_b()
+    rng = np.random.default_rng(0)
     messages = rng.integers(0, 2, (4, code.k), np.uint8)
     encoder = dtv.dvb_ldpc_bb(dtv.STANDARD_DVBS2, dtv.FECFRAME_SHORT, getattr(dtv, rate), dtv.MOD_OTHER)
-    graph.connect(blocks.vector_source_b(messages.ravel()), encoder, sink)
-    graph.run()
-    symbols = transmit(np.array(sink.data(), np.uint8).reshape(4, 16200), sigma_for_ber(0.06), rng)
+    symbols = transmit(through(messages, encoder).reshape(4, 16200), sigma_for_ber(0.06), rng)
     assert np.array_equal(Decoder(code, emit="message").decode(symbols).words, messages)
 
 

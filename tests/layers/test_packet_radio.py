@@ -9,10 +9,11 @@ import pytest
 from scipy.ndimage import uniform_filter1d
 
 import blindfec
-from blindfec.layers.base.signal import Frames, Stream
+from blindfec.layers.base.signal import Stream
 from blindfec.layers.il2p.header import parse_header
 from blindfec.layers.il2p.layer import Il2p
 from blindfec.link.known import known_links
+from packets import as_frames
 
 RATE = 48_000
 TEXTS = [
@@ -96,5 +97,5 @@ def test_il2p_headers_of_the_specification(header, ax25):
 def test_il2p_packet_of_the_specification_with_a_wrong_byte():
     packet = bytearray.fromhex("26136d028cfefbe8aa942d6a3443353c699f0c755a38a17ff3fc")
     packet[3] ^= 0x41
-    (frame,) = Il2p().receive(Frames.of_bits([np.unpackbits(np.frombuffer(packet, np.uint8))]))
+    (frame,) = Il2p().receive(as_frames([packet]))
     assert frame.data.hex() == "968264888aaee4969668908a9465b8cf303132333435363738"

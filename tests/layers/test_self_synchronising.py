@@ -2,18 +2,15 @@ from collections import Counter
 
 import numpy as np
 
-from blindfec.budget import Budget
-from blindfec.layers.base.hints import Hints
-from blindfec.layers.base.layer import Context
 from blindfec.layers.base.signal import Stream
 from blindfec.layers.self_synchronising.layer import SelfSynchronisingScrambler
 from blindfec.layers.self_synchronising.repeats import repeat_counts
-from blindfec.recovery.options import Options
+from finders import each_proposal
 
 
 def proposed(values):
-    proposals = SelfSynchronisingScrambler.find(Stream(values), Context(Hints(), Options(), Budget()))
-    return [proposal.layers[0].delays for proposal in proposals if proposal]
+    proposals = each_proposal(SelfSynchronisingScrambler, Stream(values), catalog=True)
+    return [proposal.layers[0].delays for proposal in proposals]
 
 
 def test_the_kernel_counts_as_a_plain_version_does():

@@ -24,6 +24,7 @@ from blindfec.link.chain import Link
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
 from finders import noisy, polar_code, proposals, random_frames, share_received
+from streams import finished
 
 ORDER = tuple(np.random.default_rng(0).permutation(200).tolist())
 # Each with its message and its word, in bits, and the noise.
@@ -70,9 +71,6 @@ def test_a_message_that_recurs_among_unbroken_words_is_no_marker():
     context = Context(
         Hints(), Options(jobs=1), Budget(work=5), (Marker("0x6D2A97C4", overlap=24),), Stream(stream[5:])
     )
-    steps = without_marker(CodeResult("complete", "", with_algebraic(code)), context)
-    with pytest.raises(StopIteration) as end:
-        while True:
-            next(steps)
-    assert end.value.value.replaces == 1
-    assert [layer.layout.offset for layer in end.value.value.layers] == [58]
+    proposal = finished(without_marker(CodeResult("complete", "", with_algebraic(code)), context))
+    assert proposal.replaces == 1
+    assert [layer.layout.offset for layer in proposal.layers] == [58]

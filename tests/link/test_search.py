@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from blindfec import Link
-from blindfec.layers.base.signal import Frames
 from blindfec.layers.crc.layer import Crc
 from blindfec.layers.hdlc import Hdlc
 from blindfec.layers.length.layer import GolayLength, LengthField, Span
@@ -12,6 +11,7 @@ from blindfec.layers.marker.layer import Marker
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.layers.self_synchronising.layer import SelfSynchronisingScrambler
+from packets import as_frames
 from transmitters import find, frames, kinds, packets, transmit
 
 X25, CRC32 = Crc.named("CRC-16/X-25"), Crc.named("CRC-32")
@@ -76,7 +76,7 @@ def test_a_golay_length_is_found():
 
 def test_a_list_of_packets_is_searched():
     rng, sent = np.random.default_rng(0), packets(8, 10, 30)
-    checked = CRC32.send(Frames.of_bits(np.unpackbits(np.frombuffer(p, np.uint8)) for p in sent), rng)
+    checked = CRC32.send(as_frames(sent), rng)
     lines = [frame.data for frame in checked]
     assert frames(lines, find(lines)) == sent
 

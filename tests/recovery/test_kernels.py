@@ -22,11 +22,6 @@ CODE = random_ldpc(120, 60)
 DITHER = selection.Dither(0.5, 0.0)
 
 
-@pytest.fixture
-def rng():
-    return np.random.default_rng(0)
-
-
 def pool_of(llrs, rng, symmetry=None):
     n = llrs.shape[1]
     signatures = np.append(rng.integers(1, 1 << 63, n, np.uint64), np.uint64(0))

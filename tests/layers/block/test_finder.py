@@ -18,6 +18,8 @@ from blindfec.layers.polarity import Inversion
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.link.chain import Link
 from blindfec.recovery.options import Options
+from finders import share_received
+from packets import encoded
 from streams import CCSDS_MARKER, block_proposals, codewords, framed, received, same_checks
 
 CODE = random_ldpc(96, 48)
@@ -27,15 +29,8 @@ NEW_READING = (Differential(), Differential(), Marker(CCSDS_MARKER))  # not trie
 def sent_through(layers, bits, count=400, ber=2e-3):
     rng = np.random.default_rng(0)
     data = Frames.of_bits(rng.integers(0, 2, (count, bits)))
-    sent = data
-    for layer in reversed(layers):
-        sent = layer.send(sent, rng)
+    sent = encoded(layers, data, rng)
     return data, sent.mapped(lambda values: received(values > 0, ber, int(rng.integers(1 << 30))))
-
-
-def share_read(layers, signal, data):
-    read = {frame.data for frame in Link(layers).receive(signal)}
-    return np.mean([frame.data in read for frame in data])
 
 
 @pytest.mark.parametrize(
@@ -48,7 +43,7 @@ def share_read(layers, signal, data):
 )
 def test_words_are_found_in_frames(layers, bits):
     data, frames = sent_through(layers, bits, 300, 1e-3)
-    assert share_read(block_proposals(frames, NEW_READING)[-1].layers, frames, data) > 0.95
+    assert share_received(block_proposals(frames, NEW_READING)[-1].layers, frames, data) > 0.95
 
 
 def test_words_are_found_in_bursts_that_run_on_into_noise():
@@ -56,7 +51,7 @@ def test_words_are_found_in_bursts_that_run_on_into_noise():
     rng = np.random.default_rng(1)
     noisy = (Frame(np.append(frame.values, rng.standard_normal(300, np.float32))) for frame in frames)
     bursts = Frames(tuple(noisy), open_ended=True)
-    assert share_read(block_proposals(bursts, NEW_READING)[-1].layers, bursts, data) > 0.95
+    assert share_received(block_proposals(bursts, NEW_READING)[-1].layers, bursts, data) > 0.95
 
 
 def test_what_the_search_of_the_capture_covers_is_not_searched_again():

@@ -8,7 +8,7 @@ from blindfec.layers.bit_order import LowestBitFirst
 from blindfec.layers.checksum.layer import Checksum, Digest
 from blindfec.layers.crc.layer import Crc
 from blindfec.layers.polarity import Inversion
-from packets import as_bursts, data, found_link, random_packets, sensor_packets, sent_through
+from packets import as_bursts, data, encoded, found_link, random_packets, sensor_packets
 
 TEXT = np.unpackbits(np.frombuffer(b"abcde", np.uint8))
 
@@ -42,7 +42,7 @@ def test_a_digest_is_a_key_that_rolls_right():
 def test_the_check_is_found(layers, sizes, in_bursts):
     rng = np.random.default_rng(0)
     packets = random_packets(sizes, rng)
-    sent = sent_through(layers, packets, rng)
+    sent = encoded(layers, packets, rng)
     sent = as_bursts(sent, rng, 0.1) if in_bursts else sent
     assert data(found_link(Checksum, sent).receive(sent)) == data(packets)
 

@@ -8,7 +8,8 @@ from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.convolutional.polynomials import fed_back
 from blindfec.link.chain import Link
-from trellis_links import coded_stream, first_proposal, noisy
+from convolutional_streams import coded_stream
+from finders import first_proposal, noisy
 
 K7 = ("171", "133")
 

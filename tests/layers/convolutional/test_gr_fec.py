@@ -7,18 +7,13 @@ from blindfec.channel.symbols import signs
 from blindfec.layers.base.signal import Frame, Frames, Stream
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.link.chain import Link
-from trellis_links import first_proposal, noisy, share_found
+from convolutional_streams import share_found
+from finders import first_proposal, noisy
+from stock_blocks import through
 
-gr, blocks, fec = (pytest.importorskip(f"gnuradio.{name}") for name in ("gr", "blocks", "fec"))
+fec = pytest.importorskip("gnuradio.fec")
 BITS, FRAMES = 240, 30
 MESSAGE = np.random.default_rng(0).integers(0, 2, BITS * FRAMES).astype(np.uint8)
-
-
-def through(items, *stages):
-    graph, sink = gr.top_block(), blocks.vector_sink_b()
-    graph.connect(blocks.vector_source_b(items.tolist()), *stages, sink)
-    graph.run()
-    return np.array(sink.data(), np.uint8)
 
 
 def encoded(polys, mode, *after):

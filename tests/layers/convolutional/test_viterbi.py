@@ -7,8 +7,8 @@ from blindfec.errors import InputError
 from blindfec.layers.base.signal import Frame, Frames, Stream
 from blindfec.layers.convolutional.layer import Convolutional
 from blindfec.layers.convolutional.viterbi import viterbi_for
+from convolutional_streams import coded_stream, share_found
 from plain_viterbi import plain_viterbi
-from trellis_links import coded_stream, share_found
 
 K7 = ("171", "133")
 

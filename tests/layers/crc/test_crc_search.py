@@ -15,15 +15,11 @@ from blindfec.layers.polarity import Inversion
 from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.layers.self_synchronising.layer import SelfSynchronisingScrambler
-from packets import as_bursts, data, found_link, proposals, random_packets, sensor_packets, sent_through
+from finders import each_proposal
+from packets import as_bursts, data, encoded, found_link, random_packets, sensor_packets
 
 X25, CMS = Crc.named("CRC-16/X-25"), Crc.named("CRC-16/CMS")
 MIXED = [12, 30, 12, 21, 30, 12, 21, 30, 17]
-
-
-@pytest.fixture
-def rng():
-    return np.random.default_rng(0)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +39,7 @@ def rng():
 )
 def test_the_link_is_found_as_it_was_sent(layers, sizes, rng):
     packets = random_packets(sizes, rng)
-    sent = sent_through(layers, packets, rng)
+    sent = encoded(layers, packets, rng)
     link = found_link(Crc, sent)
     assert link.layers[-1] == layers[-1]
     assert data(link.receive(sent)) == data(packets)
@@ -58,13 +54,13 @@ def counted_packets(rng):
 def test_an_unknown_crc_under_unknown_whitening_in_noisy_bursts(rng):
     layers = AdditiveScrambler("x^11+x^9+1:10110011100"), LengthField(0, 8, 0, 3), Crc(16, 0x755B, 0x1D0F)
     packets = counted_packets(rng)
-    bursts = as_bursts(sent_through(layers, packets, rng), rng, 0.3)
+    bursts = as_bursts(encoded(layers, packets, rng), rng, 0.3)
     assert found_link(Crc, bursts).layers == layers
 
 
 def test_hard_bits_show_no_ends_but_frames_that_open_alike_end_alike(rng):
     layers = LengthField(0, 8, 0, 3), Crc(16, 0x755B, 0x1D0F)
-    bursts = as_bursts(sent_through(layers, counted_packets(rng), rng), rng, 0.1)
+    bursts = as_bursts(encoded(layers, counted_packets(rng), rng), rng, 0.1)
     assert found_link(Crc, bursts.mapped(np.sign)).layers == layers
 
 
@@ -83,7 +79,7 @@ def test_blocks_with_a_length_byte_are_found(rng):
 def test_one_frame_is_enough_after_hdlc(rng):
     noise = [replace(frame, doubtful=True) for frame in random_packets([5] * 200, rng)]
     frames = Frames((*noise, *X25.send(random_packets([30], rng), rng)))
-    (found,) = proposals(Crc, frames, (Hdlc(),))
+    (found,) = each_proposal(Crc, frames, catalog=True, outer=(Hdlc(),))
     assert found.layers == (X25,)
     assert X25.weigh(frames) - found.naming_bits > 15
 
@@ -95,17 +91,15 @@ def test_frames_without_the_crc_are_kept_behind_a_strong_code(rng):
 
 
 def test_one_length_leaves_init_in_doubt_and_says_so(rng):
-    found = proposals(Crc, Crc(16, 0xBAAD, 0x1234, xorout=0x4321).send(random_packets([24] * 8, rng), rng))[
-        -1
-    ]
+    frames = Crc(16, 0xBAAD, 0x1234, xorout=0x4321).send(random_packets([24] * 8, rng), rng)
+    *_, found = each_proposal(Crc, frames, catalog=True)
     assert found.layers[-1].poly == 0xBAAD
     assert "65,536 pairs fit" in " ".join(found.notes)
 
 
 def test_too_few_frames_give_a_candidate_and_no_layer(rng):
-    (found,) = proposals(
-        Crc, Crc(16, 0xBAAD, 0x1234, xorout=0x4321).send(random_packets([9, 9, 20, 20], rng), rng)
-    )
+    frames = Crc(16, 0xBAAD, 0x1234, xorout=0x4321).send(random_packets([9, 9, 20, 20], rng), rng)
+    (found,) = each_proposal(Crc, frames, catalog=True)
     assert not found.layers
     assert "0xbaad of width 16" in found.notes[0]
 

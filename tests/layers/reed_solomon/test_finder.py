@@ -18,6 +18,7 @@ from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.layers.scrambler.sequences import scrambler_bits
 from blindfec.link.chain import Link
 from blindfec.link.known import known_name
+from packets import encoded
 from reed_solomon_frames import bits_of, damaged, on_air, plain_block, search, sensor_bytes
 
 CCSDS = ReedSolomon(0x187, 32, 112, 11)
@@ -27,9 +28,7 @@ RANDOMISER = AdditiveScrambler("ccsds")
 def transmit(layers, sizes, errors=1, header=0, noise_after=0):
     rng = np.random.default_rng(len(sizes) + sizes[0])
     messages = [sensor_bytes(rng, size) for size in sizes]
-    sent = Frames.of_bits(map(bits_of, messages))
-    for layer in reversed(layers):
-        sent = layer.send(sent, rng)
+    sent = encoded(layers, Frames.of_bits(map(bits_of, messages)), rng)
     frames = on_air(rng, [damaged(rng, frame.bits, errors) for frame in sent], header, noise_after)
     return [bytes(message.tolist()) for message in messages], frames
 

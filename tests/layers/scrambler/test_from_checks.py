@@ -7,17 +7,13 @@ from blindfec.budget import Budget
 from blindfec.layers.scrambler.from_checks import solve_scrambler
 from blindfec.layers.scrambler.registers import likely_polynomials, shifted
 from blindfec.layers.scrambler.sequences import scrambler_bits
+from streams import finished
 
 CHECKS = np.random.default_rng(0).integers(0, 2, (96, 301), np.uint8)
 
 
 def solved(constants, free=None):
-    steps = solve_scrambler(CHECKS, constants, Budget(), free)
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
+    return finished(solve_scrambler(CHECKS, constants, Budget(), free))
 
 
 @pytest.mark.parametrize("inverted", [False, True])

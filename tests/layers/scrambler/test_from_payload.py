@@ -12,12 +12,7 @@ from blindfec.layers.reed_solomon.layer import ReedSolomon
 from blindfec.layers.scrambler.layer import AdditiveScrambler, MultiframeScrambler
 from blindfec.layers.scrambler.sequences import scrambler_bits
 from blindfec.link.chain import Link
-from packets import data, found_link, random_packets, sensor_packets, sent_through
-
-
-@pytest.fixture
-def rng():
-    return np.random.default_rng(0)
+from packets import data, encoded, found_link, random_packets, sensor_packets
 
 
 def test_the_radio_chips_sequences_open_as_published():
@@ -44,8 +39,7 @@ def test_the_radio_chips_sequences_open_as_published():
 )
 def test_the_sequence_is_found(layers, count, rng):
     assert (
-        found_link(AdditiveScrambler, sent_through(layers, sensor_packets(count, 200, rng), rng)).layers
-        == layers
+        found_link(AdditiveScrambler, encoded(layers, sensor_packets(count, 200, rng), rng)).layers == layers
     )
 
 

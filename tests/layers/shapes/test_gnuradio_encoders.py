@@ -10,15 +10,9 @@ from blindfec.layers.polar.layer import Polar
 from blindfec.link.chain import Link
 from blindfec.link.known import known_links
 from finders import noisy, polar_code, proposals
+from stock_blocks import through
 
-gr, blocks, dtv, fec = (pytest.importorskip(f"gnuradio.{name}") for name in ("gr", "blocks", "dtv", "fec"))
-
-
-def through(data, *chain):
-    graph, sink = gr.top_block(), blocks.vector_sink_b()
-    graph.connect(blocks.vector_source_b(data.ravel().tolist()), *chain, sink)
-    graph.run()
-    return np.array(sink.data(), np.uint8)
+blocks, dtv, fec = (pytest.importorskip(f"gnuradio.{name}") for name in ("blocks", "dtv", "fec"))
 
 
 def test_a_transport_stream_comes_back_from_the_coders_of_dvb_t():

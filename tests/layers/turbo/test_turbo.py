@@ -11,7 +11,7 @@ from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.layers.turbo.decoder import AMPLITUDE
 from blindfec.layers.turbo.layer import Turbo
 from blindfec.link.chain import Link
-from trellis_links import first_proposal, noisy
+from finders import first_proposal, noisy
 
 OUTPUTS = ("message", "1:15", "2:15")
 LTE_40 = Turbo(40, "13", OUTPUTS, "qpp 3 10", tail="serial")

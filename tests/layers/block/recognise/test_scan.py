@@ -13,7 +13,7 @@ from blindfec.layers.block.recognise.screen import _excesses
 from blindfec.layers.block.recognise.syndromes import soft_syndromes
 from blindfec.layers.scrambler.sequences import scrambler_bits
 from payloads import KINDS, payload
-from streams import finished, received
+from streams import finished, received, received_rows
 
 
 def recognise(stream, **hints):
@@ -51,7 +51,7 @@ def test_the_constants_are_those_of_the_symbols_as_given(name, scrambler):
 def test_words_are_placed_and_counted_in_longer_rows():
     words = simulate(lookup("ccsds-tc-256-128"), 300, ber=0)[1].reshape(100, -1)
     rows = np.hstack([np.ones((100, 35)), words, np.random.default_rng(0).integers(0, 2, (100, 300))])
-    found = recognise_frames(received(rows, 0.05).reshape(rows.shape))
+    found = recognise_frames(received_rows(rows, 0.05))
     assert (found.code.name, found.offset, found.words) == ("ccsds-tc-256-128", 35, 3)
 
 

@@ -8,7 +8,7 @@ from blindfec.codes.samples import check_sums
 from blindfec.layers.block.recognise import recognise, recognise_frames
 from blindfec.layers.block.recognise.proof import prove_code
 from blindfec.layers.scrambler.sequences import scrambler_bits
-from streams import finished, received
+from streams import finished, received, received_rows
 
 ASM = np.unpackbits(np.frombuffer(bytes.fromhex("1ACFFC1D"), np.uint8))
 C2 = "ccsds-c2-8160-7136"
@@ -16,10 +16,6 @@ C2 = "ccsds-c2-8160-7136"
 
 def words_of(name, count):
     return simulate(lookup(name), count, ber=0)[1]
-
-
-def rows_of(words, ber):
-    return received(words, ber).reshape(words.shape)
 
 
 @pytest.mark.parametrize(
@@ -41,7 +37,7 @@ def test_a_scrambled_stream_of_known_length_is_named_and_aligned(name, ber):
 def test_a_run_near_the_usual_one_is_told_from_it(run, trailer):
     name = f"802.11n-1944-972-without-{run}"
     rows = np.hstack([words_of(name, 200), np.random.default_rng(0).integers(0, 2, (200, trailer))])
-    found = finished(recognise_frames(rows_of(rows, 0.1)))
+    found = finished(recognise_frames(received_rows(rows, 0.1)))
     assert (found.code.name, found.offset) == (name, 0)
 
 
@@ -49,7 +45,7 @@ def test_a_run_that_the_frames_cannot_settle_is_noted():
     code = lookup("802.11n-648-324-without-224-323")
     messages = np.random.default_rng(0).integers(0, 2, (100, code.k), np.uint8)
     messages[:, -1] = 0
-    found = finished(recognise_frames(rows_of(encode(code, messages), 0.05)))
+    found = finished(recognise_frames(received_rows(encode(code, messages), 0.05)))
     assert found.code.name == code.name
     assert "without columns 223-322" in found.notes[0]
 
@@ -59,14 +55,14 @@ def test_a_whole_word_cut_at_a_fixed_field_is_neither_misplaced_nor_called_short
     messages = np.random.default_rng(0).integers(0, 2, (40, code.k), np.uint8)
     messages[:, 1:33] = 0
     rows = np.roll(encode(code, messages).ravel(), -1).reshape(40, -1)
-    assert finished(recognise_frames(rows_of(rows, 0.1), n=1944 - 32)) is None
+    assert finished(recognise_frames(received_rows(rows, 0.1), n=1944 - 32)) is None
 
 
 def test_shortened_c2_needs_the_standards_choice_of_parity():
     words = words_of(C2, 20)
-    assert prove_code(rows_of(words, 0.005), entry_named(C2))
+    assert prove_code(received_rows(words, 0.005), entry_named(C2))
     words[::2, 7136:][:, :511] ^= 1  # still a word of the basic code
-    assert prove_code(rows_of(words, 0.005), entry_named(C2)) is None
+    assert prove_code(received_rows(words, 0.005), entry_named(C2)) is None
 
 
 @pytest.mark.parametrize("marker", [ASM, ASM[:0]])
@@ -84,5 +80,5 @@ def test_a_link_with_shortened_c2_is_recovered_and_decoded(marker):
 @pytest.mark.parametrize("catalog", [True, False])
 def test_only_the_catalogue_names_a_shortened_code(catalog):
     name = "ccsds-tc-128-64-without-0-15"
-    found = recover(rows_of(words_of(name, 1000), 1e-4), catalog=catalog)
+    found = recover(received_rows(words_of(name, 1000), 1e-4), catalog=catalog)
     assert (found.status, found.code.k, found.identity.name) == ("complete", 48, name if catalog else None)

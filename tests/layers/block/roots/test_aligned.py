@@ -11,11 +11,7 @@ from blindfec.codes.samples import check_sums
 from blindfec.layers.block.roots import root_test
 from blindfec.layers.scrambler.sequences import scrambler_bits
 from payloads import KINDS, payload
-from streams import codewords, received, same_checks
-
-
-def frames_of(words, ber):
-    return received(words, ber).reshape(words.shape)
+from streams import codewords, received_rows, same_checks
 
 
 @pytest.mark.parametrize(
@@ -36,7 +32,7 @@ def frames_of(words, ber):
 )
 def test_every_parameter_comes_from_four_dozen_frames(facts):
     code = algebraic_code(facts)
-    found = root_test(frames_of(codewords(code, 48), 0.5 / code.n))
+    found = root_test(received_rows(codewords(code, 48), 0.5 / code.n))
     assert found.code.algebraic == facts
     assert same_checks(found.code, code)
     assert not found.code.constants.any()
@@ -46,7 +42,7 @@ def test_every_parameter_comes_from_four_dozen_frames(facts):
 def test_ccsds_depth_4_under_its_randomiser_and_inverted():
     code = lookup("ccsds-rs-255-223-depth4")
     words = codewords(code, 48) ^ scrambler_bits("ccsds", code.n) ^ 1
-    found = root_test(frames_of(words, 5e-4))
+    found = root_test(received_rows(words, 5e-4))
     assert found.code.algebraic == Algebraic("reed-solomon", 0x187, 255, 112, 32, 11, 4, dual_basis=True)
     assert (check_sums(found.code, words[0]) == found.code.constants).all()
 
@@ -54,7 +50,7 @@ def test_ccsds_depth_4_under_its_randomiser_and_inverted():
 @pytest.mark.parametrize(("n", "generator"), [(256, 0x11021), (1000, 0x104C11DB7), (100, 1 << 50 | 1)])
 def test_the_generator_of_a_crc_with_a_header_and_a_preset(n, generator):
     words = codewords(cyclic(n, generator), 60, header="0110" * 4) ^ scrambler_bits("dvb", n)
-    found = root_test(frames_of(words, 0.3 / n))
+    found = root_test(received_rows(words, 0.3 / n))
     assert same_checks(found.code, cyclic(n, generator))
     assert (check_sums(found.code, words[0]) == found.code.constants).all()
 
@@ -72,7 +68,7 @@ def test_the_deep_test_needs_no_clean_frame(name, errors, scrambler):
     code, rng = lookup(name), np.random.default_rng(1)
     words = codewords(code, 30) ^ scrambler_bits(scrambler, code.n)
     wrong = rng.random(words.shape).argsort(axis=1) < errors
-    frames = frames_of(words ^ wrong, 0)
+    frames = received_rows(words ^ wrong, 0)
     assert root_test(frames) is None
     found = root_test(frames, deep=True)
     assert found.code.algebraic == code.algebraic
@@ -84,25 +80,25 @@ def test_idle_frames_and_junk_do_not_hide_the_code():
     words = codewords(code, 600, header="1" * 40)
     words[60:500] = words[0]
     words[500:] = np.random.default_rng(2).integers(0, 2, (100, code.n))
-    assert same_checks(root_test(frames_of(words, 1e-3)).code, code)
+    assert same_checks(root_test(received_rows(words, 1e-3)).code, code)
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_part_of_the_code_never_passes_for_the_whole(seed):
     code = interleave(bch(91, 67, 0x169), 4)
     words = codewords(code, 48, seed)
-    found = root_test(received(words, 1 / code.n, seed).reshape(words.shape), deep=True)
+    found = root_test(received_rows(words, 1 / code.n, seed), deep=True)
     assert found is None or same_checks(found.code, code)
 
 
 @pytest.mark.parametrize("code", [reed_solomon(40, 30), bch(63, 45)], ids=["rs", "bch"])
 def test_two_words_in_a_frame_are_not_one_longer_word(code):
-    assert root_test(frames_of(codewords(code, 120).reshape(60, -1), 0)) is None
+    assert root_test(received_rows(codewords(code, 120).reshape(60, -1), 0)) is None
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_uncoded_frames_have_no_roots(kind):
-    frames = frames_of(payload(kind, 200, 504, np.random.default_rng(3)), 1e-3)
+    frames = received_rows(payload(kind, 200, 504, np.random.default_rng(3)), 1e-3)
     assert root_test(frames, Budget(work=0.2), deep=True) is None
 
 
@@ -115,7 +111,7 @@ def test_nothing_comes_of_nothing(shape, value):
 def test_a_stopped_test_claims_nothing():
     stop = threading.Event()
     stop.set()
-    assert root_test(frames_of(codewords(reed_solomon(40, 30), 48), 0), Budget(stop=stop)) is None
+    assert root_test(received_rows(codewords(reed_solomon(40, 30), 48), 0), Budget(stop=stop)) is None
 
 
 def test_swiatowid_from_two_dozen_words(shared):

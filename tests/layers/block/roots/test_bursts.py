@@ -7,7 +7,7 @@ from blindfec.codes.field import field_of
 from blindfec.layers.block.roots import root_search
 from blindfec.layers.block.roots.collisions import Pieces, likeliest_words
 from payloads import payload
-from streams import codewords, received
+from streams import codewords, received, received_rows
 
 
 def search(*arguments):
@@ -30,21 +30,21 @@ def test_words_after_a_header_in_each_burst():
     header = np.tile(rng.integers(0, 2, 200), (40, 1))
     lengths, tails = rng.integers(0, 2, (40, 96)), rng.integers(0, 2, (40, 900))
     bursts = np.hstack([header, lengths, codewords(code, 80).reshape(40, -1), tails])
-    found = search(received(bursts, 1e-3).reshape(bursts.shape), Budget(work=3))
+    found = search(received_rows(bursts, 1e-3), Budget(work=3))
     assert (found.code.algebraic, found.offset, found.words) == (code.algebraic, 296, 2)
 
 
 def test_one_interleaved_block_a_burst():
     code = reed_solomon(100, 84, 0x187, 120, step=11, depth=2)
     bursts = np.hstack([codewords(code, 60), np.random.default_rng(0).integers(0, 2, (60, 500))])
-    found = search(received(bursts, 2e-4).reshape(bursts.shape), Budget(work=3), code.n)
+    found = search(received_rows(bursts, 2e-4), Budget(work=3), code.n)
     assert (found.code.algebraic, found.offset, found.words) == (code.algebraic, 0, 1)
 
 
 @pytest.mark.parametrize("kind", ["random", "telemetry", "padded"])
 def test_uncoded_bursts_give_nothing(kind):
     bursts = payload(kind, 100, 800, np.random.default_rng(0))
-    assert search(received(bursts, 1e-3).reshape(bursts.shape), Budget(work=0.2)) is None
+    assert search(received_rows(bursts, 1e-3), Budget(work=0.2)) is None
 
 
 @pytest.mark.parametrize("sizes", [(), (0,), (3,), (0, 40), (5000,)])
