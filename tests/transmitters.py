@@ -30,6 +30,7 @@ def transmit(layers, payloads, ber=0.0, bursts=False, preamble=False, seed=0):
 
 
 def find(symbols, work=10, catalog=False, **options):
+    """`recover` on one thread, bounded by work: the default time limit would end it on a slow machine."""
     return blindfec.recover(symbols, catalog=catalog, work_limit=work, time_limit=3600, jobs=1, **options)
 
 

@@ -70,7 +70,9 @@ def test_a_demodulators_clicks_are_no_level(size):
 
 
 def test_real_links_keep_their_signs_whole_and_live(shared):
-    for path in (shared / "recordings").glob("*.f32"):
+    paths = list((shared / "recordings").glob("*.f32"))
+    assert paths
+    for path in paths:
         values, reader = np.fromfile(path, "<f4", 20_000), SoftReader(live=True)
         live = np.concatenate([*map(reader.push, np.array_split(values, 60)), reader.flush()])
         assert np.array_equal(as_soft(values) > 0, values > 0), path

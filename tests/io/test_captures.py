@@ -153,7 +153,9 @@ def test_uneven_signals_are_left_alone(kind, tmp_path):
 
 
 def test_real_recordings_are_left_alone(shared, tmp_path):
-    for path in (shared / "captures").glob("*.f32"):
+    paths = list((shared / "captures").glob("*.f32"))
+    assert paths
+    for path in paths:
         for name in (path, saved(tmp_path, "unnamed", path.read_bytes())):
             symbols, capture = read(name)
             assert np.array_equal(symbols, np.fromfile(path, "<f4")), path

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from scipy.ndimage import uniform_filter1d
 
-import blindfec
 from blindfec.layers.base.signal import Stream
 from blindfec.layers.il2p.header import parse_header
 from blindfec.layers.il2p.layer import Il2p
 from blindfec.link.known import known_links
 from packets import as_frames
+from transmitters import find
 
 RATE = 48_000
 TEXTS = [
@@ -68,7 +68,7 @@ def texts_of(frames):
 )
 def test_a_link_is_recognised_and_read(tmp_path, name, baud, options):
     symbols = transmitted(tmp_path, baud, *options)
-    found = blindfec.recover(symbols, work_limit=0.5, jobs=1)
+    found = find(symbols, work=0.5, catalog=True)
     assert found.link.name == name
     assert texts_of(found.link.receive(Stream(symbols))) == TEXTS
 

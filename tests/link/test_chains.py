@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-import blindfec
 from bench.random_links import share_read
 from blindfec.budget import Budget
 from blindfec.channel.symbols import signs
@@ -25,6 +24,7 @@ from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
 from finders import noisy, polar_code, proposals, random_frames, share_received
 from streams import finished
+from transmitters import find
 
 ORDER = tuple(np.random.default_rng(0).permutation(200).tolist())
 # Each with its message and its word, in bits, and the noise.
@@ -50,7 +50,7 @@ def test_the_frames_come_out(name, outer, between):
     data = Frames.of_bits(rng.integers(0, 2, (300, k)))
     sent = link.send(data, rng).values
     signal = Stream((sent + rng.normal(0, sigma, len(sent))).astype(np.float32))
-    found = blindfec.recover(signal, catalog=False, work_limit=12, jobs=1)
+    found = find(signal, work=12)
     assert found.status == "complete"
     assert share_read(found.link.receive(signal), data) >= 0.95 * share_read(link.receive(signal), data) > 0.8
 

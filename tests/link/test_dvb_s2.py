@@ -9,6 +9,7 @@ from blindfec.layers.base.signal import Frames, Stream
 from blindfec.link.chain import Link
 from blindfec.link.known import dvb_s2
 from blindfec.link.receiver import LinkReceiver
+from transmitters import find
 
 gr, blocks, dtv = (pytest.importorskip(f"gnuradio.{name}") for name in ("gr", "blocks", "dtv"))
 
@@ -49,7 +50,7 @@ def test_each_bch_code_corrects_t_errors(name):
 def test_the_whole_chain_is_found_in_an_inverted_capture():
     sent, _, words = transmit("dvb-s2-short-8-9", 6)
     symbols = -noisy(words)[1234:]
-    found = blindfec.recover(symbols, work_limit=30, jobs=1)
+    found = find(symbols, work=30, catalog=True)
     assert (found.status, found.link.name, found.code.k) == ("complete", "DVB-S2", 8 * len(sent[0]))
     assert [frame.data for frame in found.link.receive(Stream(symbols))] == sent[1:]
 
@@ -57,7 +58,7 @@ def test_the_whole_chain_is_found_in_an_inverted_capture():
 def test_normal_frames_are_found_at_their_length_and_no_scrambler_without_headers():
     sent, _, words = transmit("dvb-s2-normal-1-4", 5, scrambled=False)
     symbols = -noisy(words)
-    found = blindfec.recover(symbols, 64800, work_limit=30, jobs=1)
+    found = find(symbols, work=30, catalog=True, n=64800)
     assert [layer.kind for layer in found.link] == ["inversion", "block", "block"]
     assert any("no BBHEADER" in note for note in found.notes)
     assert [frame.data for frame in found.link.receive(Stream(symbols))] == sent

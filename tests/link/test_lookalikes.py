@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-import blindfec
 from bench import false_links, random_links
 from blindfec.channel.symbols import spell
 from blindfec.codes.constructions import bch, random_quasi_cyclic
@@ -23,19 +22,20 @@ from blindfec.link.chain import Link
 from finders import polar_code, proposals, random_frames, sent_through, share_received
 from links import search
 from payloads import payload
+from transmitters import find
 
 ASM = "0x1ACFFC1D"
 
 
 def recovered(signal, work):
-    return blindfec.recover(signal.values, catalog=False, work_limit=work, time_limit=3600, jobs=1)
+    return find(signal.values, work)
 
 
 @pytest.mark.parametrize("seed", [19, 62, 65, 80, 86, 95, 200, 257, 452])
 def test_filtered_telemetry_is_no_code_or_crc(seed):
     source = false_links.SOURCES[seed % len(false_links.SOURCES)]
     symbols = source(np.random.default_rng(seed)).astype(np.float32)
-    assert blindfec.recover(symbols, work_limit=3, time_limit=3600, jobs=1).status == "none"
+    assert find(symbols, work=3, catalog=True).status == "none"
 
 
 def test_a_ramp_of_bytes_is_no_polynomial_code():

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-import blindfec
 from bench.random_links import share_read
 from blindfec.codes.constructions import bch, cyclic, random_ldpc
 from blindfec.layers.block.layer import Block
@@ -16,6 +15,7 @@ from blindfec.layers.scrambler.layer import AdditiveScrambler
 from blindfec.layers.turbo.layer import Turbo
 from blindfec.link.chain import Link
 from finders import noisy, proposals, random_frames, sent_through, share_received
+from transmitters import find
 
 ASM = "0x1ACFFC1D"
 TURBO = Turbo(
@@ -81,5 +81,5 @@ def test_an_ldpc_code_is_found_behind_a_viterbi_decoder_that_leaves_errors():
     outer = Convolutional(("23", "31", "21")), Marker("0xC3EA44F3", 288)
     code, data = random_ldpc(256, 208, seed=1), random_frames(600, 208)
     stream = on_air((*outer, Block(code)), data, 0.89)
-    found = blindfec.recover(stream, resume=Link(outer), catalog=False, work_limit=4, jobs=1)
+    found = find(stream, work=4, resume=Link(outer))
     assert share_read(found.link.receive(stream), data) > 0.95

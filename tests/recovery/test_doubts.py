@@ -5,7 +5,6 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-import blindfec
 from bench.traffic import broken_rows
 from blindfec.channel.simulator import sigma_for_ber, transmit
 from blindfec.codes.constructions import random_code, random_ldpc
@@ -16,6 +15,7 @@ from blindfec.recovery.result import CodeResult, EngineResult
 from blindfec.recovery.words import column_mask, from_code, no_words
 from links import search, send
 from payloads import payload
+from transmitters import find
 
 
 @pytest.mark.parametrize("hard", [False, True])
@@ -58,7 +58,7 @@ def test_a_rare_message_still_casts_doubt_after_it_is_set_aside_as_junk():
 
 def test_a_users_result_holds_none_of_the_engines_own_fields():
     code = random_ldpc(40, 20)
-    found = blindfec.recover(send(code, 300, 1e-3)[0], catalog=False, work_limit=5, jobs=1)
+    found = find(send(code, 300, 1e-3)[0], work=5)
     own = {field.name for field in fields(EngineResult)} - {field.name for field in fields(CodeResult)}
     assert found.status == "complete"
     assert own and not own & set(dir(found))

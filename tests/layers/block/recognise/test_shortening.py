@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from blindfec import decode, recover, simulate
+from blindfec import decode, simulate
 from blindfec.codes.catalogue import entry_named, lookup, sent_checks
 from blindfec.codes.encoder import encode
 from blindfec.codes.samples import check_sums
@@ -9,6 +9,7 @@ from blindfec.layers.block.recognise import recognise, recognise_frames
 from blindfec.layers.block.recognise.proof import prove_code
 from blindfec.layers.scrambler.sequences import scrambler_bits
 from streams import finished, received, received_rows
+from transmitters import find
 
 ASM = np.unpackbits(np.frombuffer(bytes.fromhex("1ACFFC1D"), np.uint8))
 C2 = "ccsds-c2-8160-7136"
@@ -72,7 +73,7 @@ def test_a_link_with_shortened_c2_is_recovered_and_decoded(marker):
     messages[:, :16] = messages[0, :16]  # a transfer frame starts with fixed fields
     words = encode(lookup(C2), messages)
     stream = received(np.hstack([np.tile(marker, (24, 1)), words ^ scrambler_bits("ccsds", 8160)]), 0.01)
-    found = recover(stream)
+    found = find(stream, work=30, catalog=True)
     assert (found.status, found.code.name, found.framing.scrambler) == ("complete", C2, "ccsds")
     assert np.array_equal(decode(stream, found).words, messages)
 
@@ -80,5 +81,5 @@ def test_a_link_with_shortened_c2_is_recovered_and_decoded(marker):
 @pytest.mark.parametrize("catalog", [True, False])
 def test_only_the_catalogue_names_a_shortened_code(catalog):
     name = "ccsds-tc-128-64-without-0-15"
-    found = recover(received_rows(words_of(name, 1000), 1e-4), catalog=catalog)
+    found = find(received_rows(words_of(name, 1000), 1e-4), work=30, catalog=catalog)
     assert (found.status, found.code.k, found.identity.name) == ("complete", 48, name if catalog else None)
