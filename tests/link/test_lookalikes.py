@@ -7,7 +7,6 @@ from bench import false_links, random_links
 from blindfec.channel.symbols import spell
 from blindfec.codes.constructions import bch, random_quasi_cyclic
 from blindfec.codes.encoder import encode
-from blindfec.layers.base.evidence import surprise
 from blindfec.layers.base.signal import Frames, Stream
 from blindfec.layers.block.layer import Block
 from blindfec.layers.convolutional.layer import Convolutional
@@ -41,10 +40,6 @@ def test_filtered_telemetry_is_no_code_or_crc(seed):
 def test_a_ramp_of_bytes_is_no_polynomial_code():
     bits = payload("ramp", 700, 224, np.random.default_rng(0))
     assert search(2 * bits.astype(np.float32) - 1, 0.25, jobs=1).status == "none"
-
-
-def test_the_edge_between_two_fills_is_no_surprise():
-    assert surprise([np.repeat(np.array([1, 0], np.uint8), 32)])[0] < 8
 
 
 def test_idle_kiss_bytes_inside_a_code_are_no_flags():

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 from blindfec.budget import Budget
-from blindfec.codes.constructions import bch, interleave, random_ldpc, reed_solomon
+from blindfec.codes.constructions import random_ldpc, reed_solomon
 from blindfec.layers.base.hints import Hints
 from blindfec.layers.base.layer import Context, Proposal
 from blindfec.layers.base.signal import Frame, Frames, Stream
 from blindfec.layers.block.layer import Block, WordLayout
-from blindfec.layers.block.roots import root_test
 from blindfec.layers.crc.layer import Crc
 from blindfec.layers.length.span import Span
 from blindfec.layers.line_code import Differential
@@ -115,8 +114,3 @@ def test_mostly_zeros_are_no_listed_code():
     bits = np.random.default_rng(0).random((60, 576)) < 0.03
     (only,) = block_proposals(received(bits, 1e-3), work=0.3, n=576, offset=0, catalog=True)
     assert not only.layers
-
-
-def test_interleaved_bch_words_are_no_reed_solomon_code():
-    code = interleave(bch(15, 7), 16)
-    assert same_checks(root_test(received(codewords(code, 16), 1e-4).reshape(16, -1)).code, code)

@@ -1,4 +1,4 @@
-"""Links for the round trip, each with the lengths in bits that its frames may have."""
+"""Links with line codes, markers and lengths, each with the lengths in bits that its frames may have."""
 
 from blindfec.layers.bit_order import LowestBitFirst
 from blindfec.layers.hdlc import Hdlc

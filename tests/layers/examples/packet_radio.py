@@ -1,4 +1,4 @@
-"""Links for the round trip, each with the lengths in bits that its frames may have."""
+"""Links with FX.25 or IL2P, each with the lengths in bits that its frames may have."""
 
 from blindfec.layers.crc.layer import Crc
 from blindfec.layers.fx25.layer import Fx25

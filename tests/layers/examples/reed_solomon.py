@@ -1,4 +1,4 @@
-"""Links for the round trip, each with the lengths in bits that its frames may have."""
+"""Links with a Reed-Solomon code, each with the lengths in bits that its frames may have."""
 
 from blindfec.layers.marker.layer import Marker
 from blindfec.layers.reed_solomon.layer import ReedSolomon

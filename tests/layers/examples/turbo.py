@@ -1,4 +1,4 @@
-"""Links for the round trip, each with the lengths in bits that its frames may have."""
+"""Links with a turbo code, each with the lengths in bits that its frames may have."""
 
 from blindfec.layers.turbo.layer import Turbo
 

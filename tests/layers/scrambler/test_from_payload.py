@@ -15,16 +15,6 @@ from blindfec.link.chain import Link
 from packets import data, encoded, found_link, random_packets, sensor_packets
 
 
-def test_the_radio_chips_sequences_open_as_published():
-    openings = {
-        "pn9": "ff87b859",
-        "pn9-cc11xx": "ffe11d9a",
-        "pn9-si446x": "87b859b7",
-        "pn9-802.15.4": "0f70b36f",
-    }
-    assert {name: np.packbits(scrambler_bits(name, 32)).tobytes().hex() for name in openings} == openings
-
-
 @pytest.mark.parametrize("count", [1, 20])
 @pytest.mark.parametrize(
     "layers",

@@ -36,3 +36,13 @@ def test_a_file_is_read_however_it_was_saved(tmp_path, content):
 def test_a_bad_scrambler_is_refused(text):
     with pytest.raises(InputError, match="scrambler"):
         resolve_scrambler(text)
+
+
+def test_the_radio_chips_sequences_open_as_published():
+    openings = {
+        "pn9": "ff87b859",
+        "pn9-cc11xx": "ffe11d9a",
+        "pn9-si446x": "87b859b7",
+        "pn9-802.15.4": "0f70b36f",
+    }
+    assert {name: np.packbits(scrambler_bits(name, 32)).tobytes().hex() for name in openings} == openings

@@ -117,3 +117,8 @@ def test_a_stopped_test_claims_nothing():
 def test_swiatowid_from_two_dozen_words(shared):
     frames = np.fromfile(shared / "captures" / "swiatowid_words_n464.f32", "<f4").reshape(-1, 464)
     assert root_test(frames[:24]).code.algebraic == Algebraic("reed-solomon", 0x11D, 58, 0, 10, 1, 1, True)
+
+
+def test_interleaved_bch_words_are_no_reed_solomon_code():
+    code = interleave(bch(15, 7), 16)
+    assert same_checks(root_test(received_rows(codewords(code, 16), 1e-4)).code, code)

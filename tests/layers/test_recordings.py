@@ -1,3 +1,5 @@
+"""Interleaved links off the air: the known links read them, and the finders see their layers."""
+
 import numpy as np
 import pytest
 
