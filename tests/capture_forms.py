@@ -184,6 +184,7 @@ LEVELS = {
     "uint16": lambda f: _integers(f, 9000, "<u2", 32767.5),
     "complex": lambda f: bpsk(f, 40),
 }
+# FLAT forms give no frame length, WRAPPED ones have lines that are not frames, and ROWS have a frame a row.
 FLAT = {
     **{
         suffix: _file(f"c.{suffix.upper()}", lambda f, make=make: make(f).tobytes())

@@ -1,4 +1,4 @@
-"""Frames with a known answer, and the comparison of a result with it."""
+"""Aligned frames of a known code, the engine's search of them, and its result against the true H."""
 
 import numpy as np
 

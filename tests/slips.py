@@ -1,4 +1,4 @@
-"""Streams with dropped and added symbols, and the judgement of what is decoded from them."""
+"""Streams with dropped and added symbols, and a count of the words that they cost."""
 
 import numpy as np
 

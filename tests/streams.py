@@ -1,4 +1,4 @@
-"""Streams as a demodulator would leave them, for the tests of framing and of blind recovery."""
+"""Streams as a demodulator would leave them, and ways to search them for a block code."""
 
 import numpy as np
 

@@ -16,7 +16,7 @@ OTHER_CODE = random_ldpc(96, 64, seed=2)
 
 
 @pytest.fixture
-def quick_search(monkeypatch):
+def two_code_search(monkeypatch):
     """Puts a search that knows only the two codes of these tests in the engine's place."""
 
     def search(rows, **_):
@@ -42,7 +42,7 @@ def test_a_stop_saves_the_frames_that_waited_and_says_where(tmp_path, monkeypatc
 
 
 @pytest.mark.parametrize("inside_hierarchy", [False, True])
-def test_a_sender_that_ends_early_ends_neither_block(inside_hierarchy, quick_search):
+def test_a_sender_that_ends_early_ends_neither_block(inside_hierarchy, two_code_search):
     symbols, graph, feed = capture(65)[0], Flowgraph(), Feed()
     sink, block = blindfec.recovery_sink(96), blindfec.decoder(96, CODE)
     holder = gr.hier_block2("holder", gr.io_signature(0, 0, 0), gr.io_signature(0, 0, 0))
@@ -62,7 +62,7 @@ def test_a_sender_that_ends_early_ends_neither_block(inside_hierarchy, quick_sea
 
 @pytest.mark.parametrize("emit", ["codewords", "message"])
 def test_an_error_counter_on_the_output_does_not_deadlock_where_no_code_is_found(
-    emit, quick_search, monkeypatch
+    emit, two_code_search, monkeypatch
 ):
     monkeypatch.setattr(hold_policy, "IDLE_SECONDS", 0.3)
     symbols = noise(16_000).ravel()
@@ -77,7 +77,7 @@ def test_an_error_counter_on_the_output_does_not_deadlock_where_no_code_is_found
     assert "code" in complaints()[0]
 
 
-def test_a_pause_on_a_live_link_does_not_release_the_frames_that_wait(quick_search, monkeypatch):
+def test_a_pause_on_a_live_link_does_not_release_the_frames_that_wait(two_code_search, monkeypatch):
     monkeypatch.setattr(hold_policy, "IDLE_SECONDS", 0.05)
     graph = Replay(Feed(), decoder={"save_held": False})
     with graph.running():
@@ -87,7 +87,7 @@ def test_a_pause_on_a_live_link_does_not_release_the_frames_that_wait(quick_sear
 
 
 @pytest.mark.parametrize("sink_ends_last", [False, True])
-def test_a_second_run_finds_another_code(quick_search, sink_ends_last):
+def test_a_second_run_finds_another_code(two_code_search, sink_ends_last):
     (first, first_bits), (second, second_bits) = capture(50), capture(50, OTHER_CODE)
     graph = Replay(source(first.ravel()))
     graph.finish()
@@ -99,7 +99,7 @@ def test_a_second_run_finds_another_code(quick_search, sink_ends_last):
     assert np.array_equal(graph.bits, np.append(first_bits, second_bits))
 
 
-def test_after_a_reset_frames_wait_for_the_new_code(quick_search):
+def test_after_a_reset_frames_wait_for_the_new_code(two_code_search):
     (first, first_bits), (second, second_bits) = capture(50), capture(50, OTHER_CODE)
     graph = Replay(Feed())
     with graph.running():

@@ -77,7 +77,7 @@ def test_every_frame_ends_as_in_a_plain_decoder(width, frames, fine):
         assert 0 < results[1].mean() < 1 and len(set(results[2])) > 5
 
 
-def test_the_fine_rule_saves_frames_that_the_quick_one_loses():
+def test_the_fine_rule_saves_frames_that_the_offset_rule_loses():
     code = load_code("802.11n-648-324")
     symbols, sent = simulate(code, 1000, ber=0.125)
     graph, quantiser = graph_of(code), Quantiser(0.5)

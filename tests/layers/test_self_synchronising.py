@@ -26,5 +26,5 @@ def test_idle_flags_show_taps_of_any_number():
     assert taps in proposed(SelfSynchronisingScrambler(taps).send(Stream(2.0 * data - 1), rng).values)
 
 
-def test_random_bits_show_no_taps():
+def test_random_bits_get_only_the_g3ruh_taps_that_are_always_tried():
     assert proposed(np.random.default_rng(0).standard_normal(50_000, np.float32)) == [(12, 17)]

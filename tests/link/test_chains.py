@@ -44,7 +44,7 @@ SCRAMBLER = AdditiveScrambler("x^10+x^3+1")
         *((name, (Convolutional(("35", "23")),), ()) for name in ("polar", "turbo")),
     ],
 )
-def test_the_frames_come_out(name, outer, between):
+def test_a_code_is_read_under_an_unnamed_scrambler_or_a_convolutional_code(name, outer, between):
     (code, k, n, sigma), rng = CODES[name], np.random.default_rng(1)
     link = Link((*outer, Marker("0x6D2A97C4", 32 + n), *between, code))
     data = Frames.of_bits(rng.integers(0, 2, (300, k)))

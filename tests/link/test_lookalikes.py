@@ -90,7 +90,7 @@ def test_a_marker_that_turns_over_at_random_is_left_to_the_differential_decoder(
     assert not proposals(Marker, sent_through((Differential(), marker), data, 2e-3))
 
 
-def test_a_marker_that_turns_over_in_every_frame_is_left_to_it_too():
+def test_a_marker_that_turns_over_in_every_frame_is_left_to_the_differential_decoder():
     bits = np.random.default_rng(0).integers(0, 2, (100, 500))
     bits[:, -1] ^= (1 + bits.sum(axis=1) + (0x43150A80).bit_count()) & 1
     layers = Differential(), Marker("0x43150A80", 532)

@@ -67,7 +67,7 @@ def test_a_marker_that_is_seldom_received_whole_settles_the_labels():
     assert [mapping.marker for (mapping,) in found] == [layers[1].bits]
 
 
-def test_a_marker_s_bits_and_their_errors_are_no_short_code():
+def test_the_bits_of_a_marker_and_their_errors_are_no_short_code():
     layer = Parts((cyclic(15, 0x13), bch(31, 16)), (Part(0, 0, depth=8), Part(120, 1, 5)))
     data = random_frames(200, 168)
     stream = on_air((Marker("0xAAE428A3", 307), layer), data, 0.45)

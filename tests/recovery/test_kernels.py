@@ -28,7 +28,7 @@ def pool_of(llrs, rng, symmetry=None):
     return make_pool(llrs.astype(np.float32), symmetry, np.zeros(n, np.float32), signatures)
 
 
-def test_evidence(rng):
+def test_soft_evidence_matches_plain_products(rng):
     llrs = rng.normal(0, 6, (2500, 70)).astype(np.float32)
     words = rng.random((9, 71)) < 0.08
     soft = np.hstack([np.tanh(-llrs.astype(float) / 2), -np.ones((2500, 1))])
@@ -50,7 +50,7 @@ def test_pool_holds_every_image(rng):
     assert np.array_equal(pool.costs_by_column, pool.costs.T)
 
 
-def test_totals_and_lowest(rng):
+def test_column_totals_and_lowest_scores_match_numpy(rng):
     matrix, rows = rng.integers(0, 256, (900, 77), np.uint8), rng.permutation(900)[:603]
     assert np.array_equal(selection._totals(matrix, rows), matrix[rows].sum(axis=0))
     for scores in (rng.random(500, np.float32), rng.integers(0, 4, 500).astype(np.float32)):
@@ -82,7 +82,7 @@ def test_missing_checks_are_sought_among_heavy_columns_first_and_light_ones_last
         )
 
 
-def test_near_pairs(rng):
+def test_near_pairs_match_a_plain_count_of_differing_bits(rng):
     table = rng.integers(0, 1 << 64, 32, np.uint64)
     mask = njit(lambda table: near_pairs(table, 8, 24, np.uint64(99), 29))(table)
     ones = unpack((table[8:16, None] ^ table[24:] ^ np.uint64(99))[..., None], 64).sum(axis=2)

@@ -1,4 +1,4 @@
-"""Collision on long frames, with and without a staircase."""
+"""The collision search on long frames, with and without a staircase (a dual diagonal of parity in H)."""
 
 import numpy as np
 import pytest
@@ -58,7 +58,7 @@ def test_a_staircase_shows_in_the_known_checks():
     assert staircase_start(random_ldpc(150, 100)) == 150
 
 
-def test_the_planner_uses_it_on_long_frames():
+def test_the_planner_uses_long_collision_on_long_frames():
     code = staircase_code(4000, 4000, 7)
     false, missing = compare(search(send(code, 500, 1e-3)[0], 1.5, jobs=1), code)
     assert not false

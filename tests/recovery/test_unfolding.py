@@ -63,7 +63,7 @@ def test_a_folded_pool_obeys_the_folded_checks_and_knows_the_known_ones():
 
 
 @pytest.mark.parametrize(("blocks", "piece", "gaps"), [(12, 2, 1), (13, 3, 1), (14, 2, 2)])
-def test_meeting_finds_what_trying_every_word_does(blocks, piece, gaps):
+def test_meeting_in_the_middle_finds_what_trying_every_word_does(blocks, piece, gaps):
     code, rng, width = heavy_code(blocks, piece), np.random.default_rng(0), blocks * piece
     bits, matcher = pack(send(code, 200, 0)[1]), MeetInMiddle(blocks, piece, gaps)
     signatures, table, met = rng.integers(1, 1 << 63, width + 1, np.uint64), matcher.table(rng), set()

@@ -12,7 +12,7 @@ def test_no_block_code_is_proposed_whatever_length_is_given(hints):
     assert only.code_result.identity.convolutional_rate is None
 
 
-def test_nor_between_markers():
+def test_no_block_code_is_proposed_between_markers():
     frames = framed(convolved(50_000, (0o13, 0o15, 0o17)).reshape(-1, 600), CCSDS_MARKER)
     (only,) = block_proposals(received(frames, 5e-3))
     assert (only.layers, only.code_result.framing.period) == ((), 632)

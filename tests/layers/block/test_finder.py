@@ -22,7 +22,8 @@ from packets import encoded
 from streams import CCSDS_MARKER, block_proposals, codewords, framed, received, same_checks
 
 CODE = random_ldpc(96, 48)
-NEW_READING = (Differential(), Differential(), Marker(CCSDS_MARKER))  # not tried on the capture itself
+# Outer layers that the search of the capture itself does not try, so that the finder must search.
+UNTRIED_LAYERS = (Differential(), Differential(), Marker(CCSDS_MARKER))
 
 
 def sent_through(layers, bits, count=400, ber=2e-3):
@@ -42,7 +43,7 @@ def sent_through(layers, bits, count=400, ber=2e-3):
 )
 def test_words_are_found_in_frames(layers, bits):
     data, frames = sent_through(layers, bits, 300, 1e-3)
-    assert share_received(block_proposals(frames, NEW_READING)[-1].layers, frames, data) > 0.95
+    assert share_received(block_proposals(frames, UNTRIED_LAYERS)[-1].layers, frames, data) > 0.95
 
 
 def test_words_are_found_in_bursts_that_run_on_into_noise():
@@ -50,7 +51,7 @@ def test_words_are_found_in_bursts_that_run_on_into_noise():
     rng = np.random.default_rng(1)
     noisy = (Frame(np.append(frame.values, rng.standard_normal(300, np.float32))) for frame in frames)
     bursts = Frames(tuple(noisy), open_ended=True)
-    assert share_received(block_proposals(bursts, NEW_READING)[-1].layers, bursts, data) > 0.95
+    assert share_received(block_proposals(bursts, UNTRIED_LAYERS)[-1].layers, bursts, data) > 0.95
 
 
 def test_what_the_search_of_the_capture_covers_is_not_searched_again():

@@ -1,4 +1,4 @@
-"""The block layer: its frames, its evidence, its entry in a code file, and the version 1 pair."""
+"""The block layer: its frames, its evidence, its entry in a code file and its conversion to a Framing."""
 
 import numpy as np
 import pytest

@@ -51,7 +51,7 @@ def test_wrong_bits_and_noise_come_out_weak():
         (Convolutional(K7, puncturing=("101", "110")), 0.005),
     ],
 )
-def test_it_follows_slips_flips_and_gaps_under_any_chunking(layer, ber):
+def test_the_receiver_follows_slips_flips_and_gaps_under_any_chunking(layer, ber):
     rng = np.random.default_rng(2)
     message, received = coded_stream(layer, 30_000, ber, rng)
     pieces = np.array_split(received.values, 9)

@@ -52,7 +52,7 @@ def test_a_word_is_evaluated_at_every_power():
         ((StepInterleaver(500, 131),), K7, 250),
     ],
 )
-def test_the_shape_around_a_convolutional_code_is_found(layers, code, bits):
+def test_the_interleaver_around_a_convolutional_code_is_found(layers, code, bits):
     assert layers in proposals(BlockInterleaver, sent_through((*layers, code), random_frames(20, bits), 0.02))
 
 
@@ -62,7 +62,7 @@ def test_a_step_is_proposed_first_in_its_own_direction(step):
     assert proposals(BlockInterleaver, sent_through(layers, random_frames(40, 160), 0.03))[0] == layers[:1]
 
 
-def test_no_shape_is_proposed_for_telemetry_or_for_a_code_in_order():
+def test_no_interleaver_is_proposed_for_telemetry_or_for_a_code_in_order():
     bits = np.random.default_rng(0).integers(0, 2, (60, 320), np.uint8)
     telemetry(bits, np.random.default_rng(1))
     assert not proposals(BlockInterleaver, noisy(Frames.of_bits(bits), 1e-3))
@@ -113,6 +113,6 @@ def test_the_visible_code_holds_the_interleaved_words():
         (lambda: ForneyStream(36, 1 << 30, "0x27", 80), "delay"),
     ],
 )
-def test_a_shape_that_cannot_work_is_refused(build, cause):
+def test_an_interleaver_that_cannot_work_is_refused(build, cause):
     with pytest.raises(InputError, match=cause):
         build()

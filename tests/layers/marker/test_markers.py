@@ -53,9 +53,9 @@ def test_finds_the_marker_and_length_of_bursts():
     stream = in_bursts(framed(payloads(60, 240), "01" * 16 + OWN_MARKER), 1e-3)
     found = find_burst_marker(stream)
     assert found.bits in (OWN_MARKER, inverse(OWN_MARKER))
-    outline = FrameSync(stream, Framing(0, None, marker=found.bits))
-    assert (len(outline.markers), outline.payload) == (60, 240)
-    assert marker_period(outline.markers[:, 0]) is None
+    sync = FrameSync(stream, Framing(0, None, marker=found.bits))
+    assert (len(sync.markers), sync.payload) == (60, 240)
+    assert marker_period(sync.markers[:, 0]) is None
 
 
 def test_random_symbols_have_no_marker():

@@ -26,7 +26,7 @@ def sent_frames(layers, count, ber, rng):
     return messages, noisy(Link(layers).send(messages, rng), ber, rng)
 
 
-def test_the_lte_encoder_is_the_standard_s_pair_of_shift_registers():
+def test_the_lte_encoder_is_the_standards_pair_of_shift_registers():
     def constituent(bits):
         a = b = c = 0
         for bit in [*bits, None, None, None]:
@@ -43,7 +43,7 @@ def test_the_lte_encoder_is_the_standard_s_pair_of_shift_registers():
     assert LTE_40.code.encode(np.array([message], np.uint8))[0].tolist() == word
 
 
-def test_the_ccsds_codes_have_the_standard_s_lengths_and_order():
+def test_the_ccsds_codes_have_the_standards_lengths_and_order():
     assert [Turbo.ccsds(1784, rate).code.n for rate in ("1/2", "1/3", "1/4", "1/6")] == [
         3576,
         5364,

@@ -104,7 +104,7 @@ def test_uncoded_frames_have_no_roots(kind):
 
 @pytest.mark.parametrize("shape", [(0, 64), (5, 64), (100, 8), (100, 64)])
 @pytest.mark.parametrize("value", [0, np.nan])
-def test_nothing_comes_of_nothing(shape, value):
+def test_empty_or_erased_frames_have_no_roots(shape, value):
     assert root_test(np.full(shape, value, np.float32), deep=True) is None
 
 
