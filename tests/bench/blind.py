@@ -23,7 +23,7 @@ def plain(words, ber):
     return received(words, ber)[CUT:]
 
 
-def changes(words, ber):
+def differential_stream(words, ber):
     return received(differential(words), ber)[CUT:]
 
 
@@ -31,7 +31,7 @@ def marked(words, ber):
     return -received(framed(words, CCSDS_MARKER, "ccsds"), ber)[CUT:]
 
 
-def in_fours(words, ber):
+def four_a_marker(words, ber):
     return received(framed(words, OWN_MARKER, "dvb", per_marker=4), ber)[CUT:]
 
 
@@ -49,10 +49,15 @@ CASES = {
     "802.11n (648,324), no marker": (lookup("802.11n-648-324"), 1e-2, 3000, plain),
     "LDPC (2297,1148), no marker": (random_ldpc(2297, 1148), 5e-4, 3000, plain),
     "802.16e (2304,1152), no marker": (lookup("802.16e-2304-1152"), 1e-3, 3000, plain),
-    "Quasi-cyclic (384,192), differential": (random_quasi_cyclic(384, 192, 16), 2e-3, 3000, changes),
+    "Quasi-cyclic (384,192), differential": (
+        random_quasi_cyclic(384, 192, 16),
+        2e-3,
+        3000,
+        differential_stream,
+    ),
     "802.11n (1944,972), marker, randomiser": (lookup("802.11n-1944-972"), 3e-3, 2000, marked),
     "BCH (63,51) at depth 8, marker, randomiser": (interleave(bch(63, 51), 8), 1e-3, 1000, marked),
-    "LDPC (300,150), four to a marker, randomiser": (random_ldpc(300, 150), 5e-3, 3000, in_fours),
+    "LDPC (300,150), four to a marker, randomiser": (random_ldpc(300, 150), 5e-3, 3000, four_a_marker),
     "CCSDS (256,128), in bursts": (lookup("ccsds-tc-256-128"), 1e-2, 1000, bursts),
 }
 

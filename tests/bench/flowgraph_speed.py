@@ -25,15 +25,19 @@ def rate(path, block, n, vector, frames):
     return frames * n / (time.perf_counter() - started) / 1e6
 
 
+def gr_fec_rate(path, n):
+    # gr-fec scales its LLRs four times too small, which half the deviation makes up for.
+    block = fec.decoder(fec.ldpc_decoder.make(str(MATRIX), sigma_for_ber(BER) / 2, 50), 4, 1)
+    return rate(path, block, n, 1, THEIR_FRAMES)
+
+
 def main():
     gr.logging().set_default_level(gr.log_levels.err)
     code = load_code(MATRIX)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "capture.f32"
         simulate(code, FILE_FRAMES, ber=BER)[0].tofile(path)
-        # gr-fec scales its LLRs four times too small, which half the deviation makes up for.
-        stock = fec.decoder(fec.ldpc_decoder.make(str(MATRIX), sigma_for_ber(BER) / 2, 50), 4, 1)
-        theirs = rate(path, stock, code.n, 1, THEIR_FRAMES)
+        theirs = gr_fec_rate(path, code.n)
         print("| Block | Coded Mb/s | Times gr-fec | Failed frames |\n| --- | --- | --- | --- |")
         print(f"| gr-fec `ldpc_decoder` | {theirs:.2f} | 1 | |")
         rate(path, blindfec.decoder(code.n, code), code.n, code.n, 100)  # loads the kernels

@@ -42,7 +42,7 @@ def call_on_rows(function, words):
 
 
 def timed(decoders):
-    """Each one's least time and its result. They take turns, so that a busy spell slows all alike."""
+    """Each one's least time and its result. They take turns, so that other load slows all alike."""
     times, results = np.empty((REPEATS, len(decoders))), [None] * len(decoders)
     for repeat, (index, decode) in product(range(REPEATS), enumerate(decoders)):
         started = time.process_time()
@@ -81,7 +81,3 @@ def main():
         assert [frame.data for frame in frames] == [word[:223].tobytes() for word in words]
         ratios = " | ".join(f"{theirs / seconds:.1f} times" for seconds in ours)
         print(f"| {errors} | {WORDS * 223 * 8 / theirs / 1e6:.0f} | {ratios} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()

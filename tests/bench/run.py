@@ -23,7 +23,7 @@ def run(name):
 
 def main():
     here = Path(__file__)
-    sys.path.append(str(here.parents[1]))  # for the helpers that the tests use too
+    sys.path.append(str(here.parents[1]))  # for the modules that it shares with the tests
     known = sorted(path.stem for path in here.parent.glob("*.py") if "\ndef main(" in path.read_text())
     known.remove(here.stem)
     parser = argparse.ArgumentParser(description=__doc__)

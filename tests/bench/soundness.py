@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-sys.path.append(str(Path(__file__).parents[1]))  # for the helpers that the tests use too
+sys.path.append(str(Path(__file__).parents[1]))  # for the modules that it shares with the tests
 
 import traffic
 

@@ -7,14 +7,13 @@ bit 1, writes the decoded bytes, and prints the CPU seconds that the decoding al
 """
 
 import importlib.util
-import os
-import subprocess
 import tempfile
 import time
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from peers import listed_programs, pin_to_one_core, quickest_runs, run_program
 
 from blindfec.channel.symbols import signs
 from blindfec.decoding.min_sum.lanes import LANES, TILE, fill_lanes
@@ -23,7 +22,7 @@ from blindfec.layers.convolutional.viterbi import viterbi_for
 from blindfec.layers.convolutional.viterbi_kernel import search_trellis
 from plain_viterbi import plain_viterbi
 
-PEERS = [program for program in os.environ.get("VITERBI_DECODERS", "").split(os.pathsep) if program]
+PEERS = listed_programs("VITERBI_DECODERS")
 CODE = ConvolutionalCode((79, 109))
 BITS, FRAMES, REPEATS = 2048, 512, 12
 SPEED_DB, LOSS_DB, STEP_DB = 3.0, (2.0, 3.0, 4.0), 0.25  # Eb/N0
@@ -60,12 +59,9 @@ def our_kernel(symbols):
     return seconds, in_order.reshape(FRAMES, -1)[:, :BITS] != 0
 
 
-def program(path, symbols):
-    with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder) / "symbols.f32", Path(folder) / "bytes.u8"
-        symbols.tofile(source)
-        seconds = float(subprocess.check_output([path, source, target, str(BITS)]))
-        return seconds, np.unpackbits(np.fromfile(target, np.uint8)).reshape(FRAMES, BITS)
+def peer(path, symbols):
+    seconds, octets = run_program([path], symbols, BITS)
+    return seconds, np.unpackbits(octets).reshape(FRAMES, BITS)
 
 
 def gr_fec(symbols):
@@ -87,18 +83,16 @@ def gr_fec(symbols):
 
 def speeds():
     decoders = {"blindfec, kernel": our_kernel, "blindfec, whole": ours}
-    decoders |= {Path(path).name: partial(program, path) for path in PEERS}
+    decoders |= {name: partial(peer, path) for name, path in PEERS.items()}
     if importlib.util.find_spec("gnuradio.gr"):
         decoders["gr-fec cc_decoder"] = gr_fec
-    (messages, symbols), best = received(SPEED_DB), {}
-    for _ in range(REPEATS):  # they take turns, so a busy spell slows all
-        for name, decoder in decoders.items():
-            seconds, bits = decoder(symbols)
-            best[name] = min(best.get(name, (np.inf, 1)), (seconds, (bits != messages).mean()))
+    messages, symbols = received(SPEED_DB)
+    best = quickest_runs(decoders, REPEATS, symbols)
+    our_seconds = best["blindfec, kernel"][0], best["blindfec, whole"][0]
     print(f"| Decoder | Mb/s | BER at {SPEED_DB} dB | Our kernel over it | Our whole over it |")
     print("| --- " * 5 + "|")
-    for name, (seconds, errors) in best.items():
-        ratios = " | ".join(f"{seconds / ours[0]:.2f}" for ours in list(best.values())[:2])
+    for name, (seconds, bits) in best.items():
+        errors, ratios = (bits != messages).mean(), " | ".join(f"{seconds / own:.2f}" for own in our_seconds)
         print(f"| {name} | {messages.size / seconds / 1e6:.0f} | {errors:.2g} | {ratios} |")
 
 
@@ -117,8 +111,7 @@ def losses():
 
 
 def main():
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    pin_to_one_core()
     speeds()
     losses()
     if not PEERS:

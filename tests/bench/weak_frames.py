@@ -35,7 +35,3 @@ def main():
             f"BER {ber:.0e}: {right} of {FRAMES} frames and {len(ours) - right} false;"
             f" GNU Radio {their_right} and {len(theirs) - their_right} false; ratio {right / their_right:.2f}"
         )
-
-
-if __name__ == "__main__":
-    main()
