@@ -147,7 +147,7 @@ templates:
 documentation: |-
     Finds the unknown error-correcting code, or the whole link, in soft symbols (positive for bit 1), on a thread of its own.
 
-    Codeword Length: the length of the input vectors or PDUs. With 0 the input is a plain stream, and the length, marker, polarity and scrambler are searched for too.
+    Codeword Length: the length of the input vectors or PDUs. With 0 the input is a plain stream, and every layer of the link is searched for.
     Message Length, Threads: 0 leaves the choice to the search.
     Time Limit: for one search. New frames start another, until the code is complete.
     Memory: how much of the best frames, or of the latest symbols of a stream, is kept.

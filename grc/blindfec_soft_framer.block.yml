@@ -114,7 +114,7 @@ documentation: |-
     Marker: words start Gap symbols after each marker, given as bits or as 0xHEX. The marker is followed through slips and also gives the polarity. Give the Period between markers if it is fixed.
     Stream tag: words start Gap symbols after each tagged symbol, as Correlate Access Code - Tag marks them.
 
-    Descramble: ccsds, dvb, a polynomial or a file. The sequence restarts with each marker, tag or word.
+    Descramble: a name such as ccsds, dvb or pn9, a polynomial or a file. The sequence restarts with each marker, tag or word.
     Differential: the stream sends a change of level for a 1.
 
 file_format: 1
