@@ -22,7 +22,7 @@ from blindfec.layers.turbo.layer import Turbo
 from blindfec.link.chain import Link
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
-from finders import noisy, polar_code, proposals, random_frames, share_received
+from finders import noisy, polar_code, proposals, random_frames, sent_through, share_received
 from streams import finished
 from transmitters import find
 
@@ -61,6 +61,13 @@ def test_a_scrambler_over_a_convolutional_code_is_solved(generators):
     frames = noisy(SCRAMBLER.send(code.send(data, None), None), 0.02)
     (whitening,) = proposals(Convolutional, frames)
     assert share_received((*whitening, code), frames, data) > 0.95
+
+
+def test_a_polar_code_is_named_though_its_matrix_has_small_circulants():
+    code = polar_code(128, 48)
+    link = Link((Convolutional(("23", "21")), Marker("0x0903818A", 160), SCRAMBLER, code))
+    signal = sent_through(link.layers, random_frames(200, 48), 0.1)
+    assert blindfec.recover(signal, catalog=False, work_limit=8, jobs=1).link.layers[-1].frozen == code.frozen
 
 
 def test_a_message_that_recurs_among_unbroken_words_is_no_marker():

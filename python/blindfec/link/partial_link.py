@@ -18,6 +18,7 @@ VERIFIED_SYMBOLS = 1 << 19  # where the engine has proven the code, and only wha
 RECEIVING_WORK, LAYER_WORK = 2e-8, 5e-4  # for each symbol, and for each layer
 # A layer inside a proven code must hold in this share of its frames, or it would cost the others.
 LEAST_INNER_SHARE = 0.7
+DESIGNED_CIRCULANT = 8  # smaller ones show in polar and product codes too
 LOOSE_SHARE = 0.7  # of the frames; a link that passes fewer may be a part of another
 
 
@@ -118,9 +119,12 @@ class PartialLink:
         result = self.code_result
         if not (result and result.code) or result.identity.name:
             return False
-        return result.identity == Identity() or component_count(result.code) > (
-            result.identity.interleaver_depth or 1
+        identity = result.identity
+        is_bare = (
+            replace(identity, circulant_size=None) == Identity()
+            and (identity.circulant_size or 0) < DESIGNED_CIRCULANT
         )
+        return is_bare or component_count(result.code) > (identity.interleaver_depth or 1)
 
     @property
     def is_loose(self) -> bool:

@@ -1,4 +1,4 @@
-"""A cheap look for any check at all, for those who must try many lengths and offsets."""
+"""A short search for any check at all, for callers that must try many lengths and offsets."""
 
 from blindfec.arrays import Floats
 from blindfec.budget import Budget
