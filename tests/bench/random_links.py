@@ -59,7 +59,7 @@ def verdict(link, data, signal, work):
     return ("false" if result.status == "complete" else "partly read"), result
 
 
-def main(count=200, first=0, work=20.0):
+def main(count=200, first=0, work=40.0):
     outcomes, started = Counter(), time.process_time()
     for seed in range(first, first + count):
         rng = np.random.default_rng(seed)
@@ -80,5 +80,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--work", type=float, default=20.0, help="the work limit of each search")
+    parser.add_argument("--work", type=float, default=40.0, help="the work limit of each search")
     main(**vars(parser.parse_args()))

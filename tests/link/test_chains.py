@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from bench.random_links import share_read
+from bench.link_drawing import draw_link
+from bench.random_links import on_air, share_read, verdict
 from blindfec.budget import Budget
 from blindfec.channel.symbols import signs
 from blindfec.codes.constructions import bch, cyclic
@@ -22,7 +23,7 @@ from blindfec.layers.turbo.layer import Turbo
 from blindfec.link.chain import Link
 from blindfec.recovery.options import Options
 from blindfec.recovery.result import CodeResult
-from finders import noisy, polar_code, proposals, random_frames, sent_through, share_received
+from finders import noisy, polar_code, proposals, random_frames, share_received
 from streams import finished
 from transmitters import find
 
@@ -64,10 +65,10 @@ def test_a_scrambler_over_a_convolutional_code_is_solved(generators):
 
 
 def test_a_polar_code_is_named_though_its_matrix_has_small_circulants():
-    code = polar_code(128, 48)
-    link = Link((Convolutional(("23", "21")), Marker("0x0903818A", 160), SCRAMBLER, code))
-    signal = sent_through(link.layers, random_frames(200, 48), 0.1)
-    assert blindfec.recover(signal, catalog=False, work_limit=8, jobs=1).link.layers[-1].frozen == code.frozen
+    rng = np.random.default_rng(86)  # behind a Viterbi decoder, where the engine has the matrix first
+    link, data = draw_link(rng)
+    assert link.layers[-1].form == "polar"
+    assert verdict(link, data, on_air(link, data, rng)[0], work=8)[0] == "read"
 
 
 def test_a_message_that_recurs_among_unbroken_words_is_no_marker():

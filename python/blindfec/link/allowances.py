@@ -96,9 +96,11 @@ def _may_be_structured(link: PartialLink) -> bool:
 
 
 def _is_plain_ldpc(link: PartialLink) -> bool:
-    """Whether its matrix is light, in one piece and without fixed bits, as no other layer's would be."""
+    """Whether its matrix is light, in one piece and without fixed bits or symmetry, unlike other layers'."""
     result = link.code_result
     if not (result and (code := result.code)) or result.fields or code.constants.any():
+        return False
+    if result.identity.circulant_size:
         return False
     is_light = (
         code.row_weights.mean() <= max(DENSE_SHARE * code.n, LIGHT_WEIGHT) and code.row_weights.min() > 2
