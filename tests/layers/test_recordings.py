@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from blindfec.channel.symbols import signs
 from blindfec.layers.base.signal import Stream
 from blindfec.layers.interleaver.blocks import BlockInterleaver
 from blindfec.layers.interleaver.spread_marker import SpreadMarker
@@ -45,3 +46,16 @@ def test_a_spread_marker_is_found_with_its_block(shared, link, file):
     [(marker, shape, _)] = proposals(SpreadMarker, stream)
     assert shape == known[1]
     assert [frame.place for frame in marker.receive(stream)] == [f.place for f in known[0].receive(stream)]
+
+
+def test_mobitex_has_the_blocks_of_mobitex_nx_behind_a_header_with_no_call_sign(shared):
+    stream = Stream(np.fromfile(shared / "recordings" / "technosat.f32", "<f4"))
+    extended, plain = known_links()["mobitex-nx"], known_links()["mobitex"]
+    control, call_sign = 24, 64
+    opening = signs(np.unpackbits(np.frombuffer(bytes.fromhex("cccc5765"), np.uint8)))
+    bursts = [
+        np.concatenate([opening, np.delete(frame.values, np.s_[control : control + call_sign])])
+        for frame in extended.layers[0].receive(stream)
+    ]
+    received = {frame.data for frame in plain.receive(Stream(np.concatenate(bursts)))}
+    assert received >= {frame.data for frame in extended.receive(stream)} != set()
