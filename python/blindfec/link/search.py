@@ -23,6 +23,7 @@ from blindfec.limits import MOST_LAYERS
 from blindfec.link import allowances
 from blindfec.link.allowances import LONG_CAPTURE, LONGEST_HEAD_START, LOOSE_RIVAL_WORK, PROVEN_GAIN
 from blindfec.link.chain import Link
+from blindfec.link.filters import has_needless_filter
 from blindfec.link.known import known_continuations, known_proposals
 from blindfec.link.partial_link import PartialLink
 from blindfec.link.ranking import beats, fits_as_well_as, may_overtake
@@ -213,7 +214,7 @@ class LinkSearch:
         has_rival = self.best.proof.accepted and not self.best.provisional
         alone = self._one_code or (self._budget.exhausted and not has_rival)
         candidate = task.candidate.without_last(proposal.replaces).extended(proposal, self._budget, alone)
-        if candidate is None:
+        if candidate is None or self._rests_on_needless_filter(candidate, proposal):
             return
         if proposal.sole:
             kept = (other for other in self._queue if not other.candidate.descends_from(task.candidate))
@@ -238,6 +239,13 @@ class LinkSearch:
                 self._rival_work = max(self._rival_work, LOOSE_RIVAL_WORK)
         elif not (alone and proposal.code_result):
             self._branch(candidate, task.weight * allowances.gain(candidate, proposal, self.best))
+
+    def _rests_on_needless_filter(self, candidate: PartialLink, proposal: Proposal) -> bool:
+        """Bare matrices are left to the ranking, since a filter turns them into other matrices."""
+        is_first_code = candidate.proof.accepted and not (
+            candidate.parent and candidate.parent.proof.accepted
+        )
+        return is_first_code and not proposal.code_result and has_needless_filter(candidate, self._budget)
 
     def _outer_twins(self, task: _Task) -> list[_Task]:
         """The same finder, on each signal that this task's has come from."""

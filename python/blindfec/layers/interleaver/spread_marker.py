@@ -30,6 +30,7 @@ class SpreadMarker(Layer):
     takes = (Stream,)
     gives = Frames
     finder = "blindfec.layers.interleaver.finding.spread:find_spread_marker"
+    search_share = 8.0  # it ends in its first slice unless a check has shown
 
     bits: str
     step: int
