@@ -6,7 +6,7 @@ import pytest
 from blindfec.budget import Budget
 from blindfec.codes.constructions import random_ldpc, reed_solomon
 from blindfec.layers.base.hints import Hints
-from blindfec.layers.base.layer import Context, Proposal
+from blindfec.layers.base.layer import Context, Proposal, receive_through
 from blindfec.layers.base.signal import Frame, Frames, Stream
 from blindfec.layers.block.layer import Block, WordLayout
 from blindfec.layers.crc.layer import Crc
@@ -93,6 +93,20 @@ def test_a_crc_alone_is_no_block_code():
     crc = Crc.named("CRC-16/IBM-3740")
     found = block_proposals(sent_through((Marker(CCSDS_MARKER, 32 + 96), crc), 80, 100, 1e-4)[1])[-1]
     assert found.layers[1:] == (Span(0, 96), crc)
+
+
+@pytest.mark.parametrize("reframed", [False, True])
+def test_a_crc_behind_the_unchanging_top_of_a_counter_is_no_block_code(reframed):
+    rng, marker = np.random.default_rng(0), Marker("0xB6E4D17C", 32 + 88)
+    bits = rng.integers(0, 2, (300, 80))
+    bits[:, :7] = [0, 1, 1, 0, 1, 0, 0]
+    stream = encoded((marker, Crc(8, 0xA7)), data := Frames.of_bits(bits), rng)
+    stream = stream.mapped(lambda values: received(values > 0, 1e-4))
+    outer = (Marker(marker.bits, marker.period, overlap=24),) * reframed
+    found = block_proposals(receive_through(outer, stream), outer, layers_given=reframed)[-1]
+    assert (found.layers[-1].kind, found.layers[-1].poly) == ("crc", 0xA7)
+    assert share_received((*outer, *found.layers), stream, data) > 0.95
+    assert not found.code_result.notes
 
 
 def test_slips_do_not_hide_words_that_have_no_marker():

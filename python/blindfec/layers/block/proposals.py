@@ -7,11 +7,12 @@ from blindfec.codes.counting import log_choose
 from blindfec.layers.base.evidence import MOST_FIELDS
 from blindfec.layers.base.layer import Layer, Proposal
 from blindfec.layers.block.conversion import layers_of
-from blindfec.layers.block.crc_splitting import split_crc
+from blindfec.layers.block.crc_splitting import crc_from_marker, split_crc
+from blindfec.layers.block.describe import UNEXPLAINED_CONSTANTS
 from blindfec.layers.block.frame_sync import SEPARATOR, FrameSync
 from blindfec.layers.block.layer import Block
 from blindfec.layers.length.span import Span
-from blindfec.layers.marker.layer import Marker
+from blindfec.layers.marker.layer import SHORTEST_ALONE, Marker
 from blindfec.layers.polarity import Inversion
 from blindfec.recovery.result import CodeResult
 
@@ -26,20 +27,30 @@ def propose(found: CodeResult, sync: FrameSync, provisional: bool = False) -> Pr
         return Proposal((), code_result=found)
     *outer, block = layers_of(found.code, found.framing, found.identity)
     assert isinstance(block, Block)
-    framed = any(isinstance(layer, Marker) for layer in outer)
     if sync.reframed:
-        outer, block = _within_frames(outer), replace(block, layout=replace(block.layout, offset=0))
-        found = replace(found, framing=None)
-    inner = split_crc(block, framed) if found.status == "complete" and not provisional else (block,)
-    return Proposal((*outer, *inner), _naming_bits(found), code_result=found, provisional=provisional)
+        block, found = replace(block, layout=replace(block.layout, offset=0)), replace(found, framing=None)
+    layers = (*outer, block)
+    if found.status == "complete" and not provisional:
+        layers = _with_crc_apart(outer, block, len(SEPARATOR) if sync.reframed else SHORTEST_ALONE)
+    if not any(isinstance(layer, Block) for layer in layers):  # the constants are the CRC's xorout
+        found = replace(found, notes=tuple(note for note in found.notes if note != UNEXPLAINED_CONSTANTS))
+    layers = _within_frames(layers) if sync.reframed else layers
+    return Proposal(layers, _naming_bits(found), code_result=found, provisional=provisional)
 
 
-def _within_frames(layers: list[Layer]) -> list[Layer]:
+def _with_crc_apart(outer: list[Layer], block: Block, least_marker: int) -> tuple[Layer, ...]:
+    inner = split_crc(block, framed=any(isinstance(layer, Marker) for layer in outer))
+    if inner[0] is block and outer and isinstance(marker := outer[-1], Marker):
+        return (*outer[:-1], *(crc_from_marker(marker, block, least_marker) or (marker, block)))
+    return (*outer, *inner)
+
+
+def _within_frames(layers: tuple[Layer, ...]) -> tuple[Layer, ...]:
     """The layers for frames, from those for the stream that was made of them."""
     index, marker = next((i, layer) for i, layer in enumerate(layers) if isinstance(layer, Marker))
-    skipped = len(marker.bits) - len(SEPARATOR)
+    skipped = len(marker.bits) - marker.overlap - len(SEPARATOR)
     inverted = not marker.bits.startswith(SEPARATOR)
-    return [*[Inversion()] * inverted, *[Span(skipped)] * bool(skipped), *layers[index + 1 :]]
+    return (*[Inversion()] * inverted, *[Span(skipped)] * bool(skipped), *layers[index + 1 :])
 
 
 def _naming_bits(found: CodeResult) -> float:
