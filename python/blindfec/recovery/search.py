@@ -1,5 +1,7 @@
 """The state of a search on aligned frames. Every method hands its candidates to `Search.offer`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from blindfec.arrays import Floats, Words
@@ -13,11 +15,12 @@ from blindfec.recovery.orbits import OrbitExpander
 from blindfec.recovery.pool_cache import PoolCache
 from blindfec.recovery.proof.completion import Completion, examine
 from blindfec.recovery.proof.purge import purge
+from blindfec.recovery.proof.twins import bounded_by_twins, twin_columns
 from blindfec.recovery.proof.verifier import Verifier
 from blindfec.recovery.revision import ChannelReviser
 from blindfec.recovery.symmetry import Symmetry
 from blindfec.recovery.table import Table
-from blindfec.recovery.words import add_constants
+from blindfec.recovery.words import add_constants, to_code
 
 # With more frames than this, a check can prove itself without its images.
 FEW_FRAMES = 1024
@@ -107,6 +110,9 @@ class Search:
         else:
             frames = max(frames, FIRST_FRAMES, (2 if len(self.observations) > 2 * self.n else 4) * self.n)
             beliefs = self.pool_cache.beliefs(known_checks, frames, self.budget)
+            if self.rank and (twins := twin_columns(to_code(self.table.rows, self.n))):
+                received = self.observations.llrs(0, len(beliefs.llrs))
+                beliefs = replace(beliefs, llrs=bounded_by_twins(beliefs.llrs, received, twins))
             self.completion = examine(
                 beliefs, self.table, known_checks.signatures, self.symmetry, self.verifier.audit, self.budget
             )
