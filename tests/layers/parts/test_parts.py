@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 from blindfec.codes.code import Code
-from blindfec.codes.constructions import cyclic, extend
+from blindfec.codes.constructions import bch, cyclic, extend
+from blindfec.layers.base.signal import Frames
+from blindfec.layers.line_code import Differential
 from blindfec.layers.parts.layer import Part, Parts, Product
 from blindfec.layers.scrambler.layer import AdditiveScrambler
-from finders import proposals, random_frames, sent_through, share_received
+from finders import each_proposal, proposals, random_frames, sent_through, share_received
 
 HAMMING, GOLAY, PARITY = cyclic(15, 0o23), extend(cyclic(23, 0o5343)), Code.from_matrix(np.ones((1, 9), int))
 
@@ -44,3 +46,12 @@ def test_interleaved_words_are_found_under_an_unknown_scrambler():
 def test_a_product_code_is_decoded_far_beyond_its_rows():
     layer, data = Product(extend(HAMMING), extend(HAMMING)), random_frames(100, 121)
     assert share_received([layer], sent_through([layer], data, 0.07), data) > 0.95
+
+
+def test_the_changes_of_cyclic_words_are_no_shorter_words():
+    words = Parts((bch(15, 7),), (Part(0, blocks=8),))
+    levels = sent_through([words], random_frames(100, 56), 1e-3).joined()
+    changes = Frames.cut_from(Differential().receive(levels).values, [120] * 100)
+    scrambled = AdditiveScrambler("x^9+x^4+1").receive(changes)
+    assert proposals(Parts, scrambled)[0][-1].codes[0].n == 14
+    assert not list(each_proposal(Parts, scrambled, outer=(Differential(),)))

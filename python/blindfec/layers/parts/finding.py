@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from blindfec.arrays import Floats
 from blindfec.layers.base.layer import Context, Layer, Proposal
 from blindfec.layers.base.signal import Frames
 from blindfec.layers.length.span import Span
+from blindfec.layers.line_code import Differential
 from blindfec.layers.parts.layer import Part, Parts
 from blindfec.layers.parts.placing import Found, place_parts
 from blindfec.layers.parts.pooling import Pool, ShortCode
@@ -47,8 +49,12 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
         return
     plain = _product(changes, tables) if changes else None
     chosen = [] if plain else (yield from place_parts(pool, GAPS, context.budget, firsts))
+    if _are_changes_of_words(chosen, context):
+        return
     if changes and not plain and (not chosen or _affine_codes(chosen)):
         placed = yield from place_parts(changes, GAPS[:1], context.budget, firsts)
+        if _are_changes_of_words(placed, context):
+            return
         plain = _proposal(changes, placed, frames.starts, True) if placed else None
     if plain:
         span, code = plain.layers[-2:]
@@ -59,6 +65,16 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
             return
     if chosen and _affine_codes(chosen) <= MOST_AFFINE:
         yield _proposal(pool, chosen, frames.starts)
+
+
+def _are_changes_of_words(chosen: list[Found], context: Context) -> bool:
+    """Whether a differential decoder has made them of words one symbol longer, which lie back to back.
+
+    The change from one word to the next is then in no check.
+    """
+    gaps = [after.part.start - before.end for before, after in pairwise(chosen)]
+    is_differential = any(isinstance(layer, Differential) for layer in context.outer)
+    return is_differential and len(gaps) >= 2 and 2 * gaps.count(1) > len(gaps)
 
 
 def _scrambled_product(
