@@ -9,6 +9,7 @@ from blindfec.layers.base.evidence import LONGEST_FIELD, surprise
 
 CLEAR_BITS = 16.0  # a statistic decides when it saves this much
 MOST_BLOCKS = 16
+PREDICTOR_BITS = 2.3  # the best of five predictors gains a little on each random field too
 MOST_ALIKE = 4  # times the mean count: one byte of fill must not outvote all the others
 PRIOR_COUNTS = (0.05, 0.5, 4.0)  # of each byte value, for very uneven to nearly even payloads
 
@@ -27,7 +28,8 @@ def unevenness(blocks: list[Bits]) -> float:
 
 def predictability(fields: list[Bits]) -> float:
     """The bits that earlier frames would save."""
-    return float((min(len(fields[0]), LONGEST_FIELD) - surprise(fields[:MOST_BLOCKS])).sum())
+    saved = min(len(fields[0]), LONGEST_FIELD) - surprise(fields[:MOST_BLOCKS])
+    return float((saved - PREDICTOR_BITS).clip(0).sum())
 
 
 def low_bit_excess(blocks: list[Bits]) -> float:
