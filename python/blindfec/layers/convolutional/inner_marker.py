@@ -13,6 +13,7 @@ from blindfec.layers.marker.tracker import find_markers
 
 FEWEST_CHECKS = 7  # a marker outside the code obeys so many in a row once in 64 times
 MOST_MARKERS = 128
+BURST_SYMBOLS = 2048  # that are looked through for each marker, where it has no period
 
 
 def runs_through_marker(check: Check, stride: int, context: Context) -> bool:
@@ -24,10 +25,10 @@ def runs_through_marker(check: Check, stride: int, context: Context) -> bool:
     if _holds(signs(marker.bits)[None], taps, stride):
         return True
     stream, span = context.received, max(taps)
-    if not (marker.period and marker is context.outer[-1] and isinstance(stream, Stream)):
+    if not (marker is context.outer[-1] and isinstance(stream, Stream)):
         return False
     # A marker that is too short for the check is judged with the symbols around it.
-    values = stream.values[: MOST_MARKERS * marker.period]
+    values = stream.values[: MOST_MARKERS * (marker.period or BURST_SYMBOLS)]
     places = find_markers(values, marker.bits, marker.period)[:, 0]
     places = places[(places >= span) & (places + len(marker.bits) + span <= len(values))]
     around = places[:, None] + np.arange(-span, len(marker.bits) + span)
