@@ -1,11 +1,12 @@
 """Find a marker that comes at a fixed period, as the longest run of fixed columns."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from blindfec.arrays import Flags, Floats, Integers
+from blindfec.arrays import Flags, Floats
 from blindfec.channel.symbols import cut, levelled, spell
 from blindfec.codes.counting import divisors
 from blindfec.layers.marker.patterns import KNOWN_MARKERS, LONGEST_MARKER, inverse
@@ -14,6 +15,7 @@ from blindfec.layers.marker.tracker import find_markers
 
 SHORTEST_FOUND = 8
 SHORTEST_PAYLOAD = 7
+MOST_RUNS, PADDING = 8, re.compile("0{24,}|1{24,}")
 SEED_FRAMES = 24  # few enough that some run of them holds no slip or flip
 
 
@@ -55,13 +57,15 @@ def fixed_columns(rows: Floats) -> Flags:
     return agreement > max(0.7, best - 0.1 - 3 * (max(1 - best, 0) / len(rows)) ** 0.5)
 
 
-def _longest_run(fixed: Flags) -> Integers:
-    """The columns of the longest run, which may wrap around. One that holds every column is no run."""
-    loose = np.flatnonzero(~fixed)
+def _longest_run(rows: Floats) -> str:
+    """The longest run of fixed bits, padding aside. It may wrap around, but cannot hold every column."""
+    loose = np.flatnonzero(~fixed_columns(rows))
     if len(loose) < SHORTEST_PAYLOAD:
-        return loose[:0]
-    lengths = np.diff(loose, append=loose[0] + len(fixed)) - 1
-    return (loose[lengths.argmax()] + 1 + np.arange(lengths.max())) % len(fixed)
+        return ""
+    bits, lengths = spell(rows.sum(axis=0) > 0) * 2, np.diff(loose, append=loose[0] + rows.shape[1]) - 1
+    longest = np.argsort(-lengths, kind="stable")[:MOST_RUNS]
+    runs = [bits[loose[index] + 1 :][: lengths[index]] for index in longest]
+    return max(runs, key=lambda run: len(PADDING.sub("", run)))
 
 
 def _is_marker(bits: str, frames: int, period: int) -> bool:
@@ -78,7 +82,7 @@ def _seed(sample: Floats, period: int) -> str | None:
     blocks = rows[: len(rows) // size * size].reshape(-1, size, period)
     block = blocks[np.square(blocks.sum(axis=1)).sum(axis=1).argsort()[-1 - len(blocks) // 4]]
     for part in (rows, block):
-        bits = spell(part[:, _longest_run(fixed_columns(part))].sum(axis=0) > 0)
+        bits = _longest_run(part)
         if _is_marker(bits, len(part), period):
             return bits
     return None
@@ -94,7 +98,7 @@ def _refined(sample: Floats, seed: str, period: int) -> str | None:
     # Rows start at the seed, so that columns before it lie at their end, beyond any slip or flip.
     steady = np.append((np.diff(places) == period) & (np.diff(polarities) == 0), False)[whole]
     rows = rows[steady] if steady.mean() > 0.25 else rows
-    bits = spell(rows[:, _longest_run(fixed_columns(rows))].sum(axis=0) > 0)
+    bits = _longest_run(rows)
     if not _is_marker(bits, len(rows), period):
         return None
     return bits if polarities.mean() >= 0 else inverse(bits)
