@@ -15,8 +15,7 @@ from blindfec.layers.base.signal import Frames, Signal, Stream, symbol_count
 from blindfec.link.partial_link import LAYER_WORK, RECEIVING_WORK, PartialLink, opening
 
 SAMPLE, MOST_FRAMES = 1 << 18, 16
-# Of the code's evidence. Under a true filter it has none, and a sum of messages looks fresher than one.
-PLAIN_SHARE = 0.25
+PLAIN_SHARE = 0.4  # of the code's evidence, since a sum of messages looks fresher than one
 
 
 def has_needless_filter(link: PartialLink, budget: Budget) -> bool:
@@ -41,9 +40,9 @@ def _holds_without(link: PartialLink, guess: PartialLink, budget: Budget) -> boo
         budget.spend((1 + len(plain)) * (LAYER_WORK + RECEIVING_WORK * symbol_count(filtered)))
         output = layer.receive(filtered)
         if layer.is_check:
-            outputs = [layer.receive(signal) for signal in plain]
-            rivals = [layer.weigh(*pair) for pair in zip(plain, outputs, strict=True) if len(pair[1])]
-            rival = max(rivals, default=0.0)
+            # Under a true filter, some words of a cyclic code are words without it too.
+            pairs = [(signal, layer.receive(signal)) for signal in plain]
+            rival = max((layer.weigh(*pair) for pair in pairs if len(pair[1]) >= len(output) > 0), default=0)
             return rival >= LINK_BITS and rival > PLAIN_SHARE * layer.weigh(filtered, output)
         if isinstance(filtered, Stream) and isinstance(output, Frames):
             output = replace(output, frames=output.sure().frames[:MOST_FRAMES])
