@@ -147,3 +147,28 @@ def test_manchester_pairs_show_in_heavy_noise_and_random_bits_do_not():
     pairs = np.stack([bits[:20_000], -bits[:20_000]], 1).ravel()
     assert pair_evidence((pairs + noise).astype(np.float32)) > 500
     assert pair_evidence((bits + noise).astype(np.float32)) == 0
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(1056, id="coded flags are no marker"),
+        pytest.param(1061, id="a polar code of even parity under differential coding"),
+        pytest.param(1062, id="random parity is no header"),
+        pytest.param(1090, id="some words of a product code hold without their filter"),
+        pytest.param(1101, id="short words show in the decoded words of a matrix"),
+    ],
+)
+def test_a_drawn_link_is_not_taken_for_its_lookalike(seed):
+    rng = np.random.default_rng(seed)
+    link, data = random_links.draw_link(rng)
+    assert random_links.verdict(link, data, random_links.on_air(link, data, rng)[0], 6)[0] == "read"
+
+
+def test_a_long_run_of_padding_does_not_hide_the_marker():
+    rows = np.random.default_rng(0).integers(0, 2, (60, 400))
+    rows[:, 200:270] = 0
+    rows[:, 270:280] = [1, 1, 1, 1, 0, 0, 0, 0, 1, 0]
+    marker = Marker("0xB6E4D17C", 432)
+    [(found,)] = proposals(Marker, sent_through((marker,), Frames.of_bits(rows), 1e-3))
+    assert found.bits == marker.bits

@@ -20,6 +20,7 @@ SETTLED_RIVAL_WORK = 0.05  # beside a whole code of known structure, which no ot
 UNSTRUCTURED_RIVAL_WORK = 2.5  # beside a bare matrix, which may be another layer's code or a part of it
 INNER_WORK, UNFRAMED_INNER_WORK = 0.5, 12.0
 DENSE_SHARE, LIGHT_WEIGHT, SHORT_WORD = 1 / 16, 7, 64  # of the columns, and ones, in the mean row; symbols
+FEWEST_ROWS = 4  # words in a frame that may be a product code
 COPY_SHARE, COPY_SLACK = 0.6, 8  # of the marker's evidence; and bits by which the frames may differ
 STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE = 100.0, 0.02  # of what the codes explain
 
@@ -84,6 +85,15 @@ def lacks_layers_of(link: PartialLink, framing: PartialLink) -> bool:
     least = max(STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE * link.proof.check_bits)
     proven = {layer.kind for layer, bits in weighed if bits > least}
     return framing.screened and not proven <= {layer.kind for layer in link.layers} and not link.name
+
+
+def may_be_named(link: PartialLink) -> bool:
+    """Whether the engine's code, in frames at a period, may be another layer's code or the rows of one."""
+    result, size = link.code_result, frame_sizes(link.layers)[-2]
+    if not (result and result.code and size and link.layers[-1].follows_hints):
+        return False
+    has_rows = size >= FEWEST_ROWS * result.code.n
+    return not link.provisional and (has_rows or _may_be_structured(link))
 
 
 def _may_be_structured(link: PartialLink) -> bool:

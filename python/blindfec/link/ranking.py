@@ -1,8 +1,13 @@
 """Which of two partial links is the better answer."""
 
+from itertools import pairwise
+
 from blindfec.layers.base.evidence import MOST_FIELDS
+from blindfec.layers.base.layer import frame_sizes
 from blindfec.layers.base.signal import Frames
+from blindfec.link.chain import Link
 from blindfec.link.partial_link import PartialLink
+from blindfec.link.words import outer_framing
 
 # A rival must explain this many times as much, since the first found is the likelier by its prior.
 RIVAL_MARGIN, RIVAL_MARGIN_BITS = 1.03, 8.0
@@ -34,6 +39,8 @@ def beats(one: PartialLink, other: PartialLink) -> bool:
     if one.is_unstructured and other.is_unstructured and one.is_unframed_matrix == other.is_unframed_matrix:
         # A filter turns one matrix into another, and moves bits between the marker and the checks.
         return ours.total > RIVAL_MARGIN * theirs.total * FILTER_MARGIN ** (ours.guesses - theirs.guesses)
+    if lead := _lead_in_checks(one, other):
+        return lead > 0
     # One link's marker may be among the other's checks, so like codes are judged with all their layers.
     alike = abs(ours.check_bits - theirs.check_bits) < ALIKE_SHARE * theirs.check_bits
     alike |= one.is_unframed_matrix != other.is_unframed_matrix
@@ -59,6 +66,25 @@ def may_overtake(one: PartialLink, other: PartialLink) -> bool:
     frames = min(len(other.output), MOST_FIELDS) if isinstance(other.output, Frames) else 1
     code = one.code_result.code if one.code_result else None
     return bool(code and code.check_count * frames > other.proof.check_bits / PARTIAL_MARGIN)
+
+
+def _lead_in_checks(one: PartialLink, other: PartialLink) -> int:
+    """How many more checks `one` has in the same frames, if the evidence for the codes agrees. Else 0.
+
+    A part of a code shows through a filter too, and the marker there may be the clearer one.
+    """
+    (period, ours), (other_period, theirs) = _checks_in_period(one), _checks_in_period(other)
+    agrees = (ours > theirs) == (one.proof.check_bits > other.proof.check_bits)
+    is_matrix = one.code_result or other.code_result
+    return ours - theirs if period and period == other_period and agrees and not is_matrix else 0
+
+
+def _checks_in_period(link: PartialLink) -> tuple[int | None, int]:
+    """The period of its frames, and their parity bits. No period if it has a code of any other extent."""
+    framing, sizes = outer_framing(Link(link.layers)), pairwise(frame_sizes(link.layers))
+    coded = [size for layer, size in zip(link.layers, sizes, strict=True) if layer.is_check]
+    counts = [received - passed for received, passed in coded if received and passed]
+    return framing.period if framing and len(counts) == len(coded) else None, sum(counts)
 
 
 def _framing_merit(one: PartialLink) -> float:

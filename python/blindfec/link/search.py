@@ -23,6 +23,7 @@ from blindfec.limits import MOST_LAYERS
 from blindfec.link import allowances
 from blindfec.link.allowances import LONG_CAPTURE, LONGEST_HEAD_START, LOOSE_RIVAL_WORK, PROVEN_GAIN
 from blindfec.link.chain import Link
+from blindfec.link.clean_words import clean_words
 from blindfec.link.filters import has_needless_filter
 from blindfec.link.known import known_continuations, known_proposals
 from blindfec.link.partial_link import PartialLink
@@ -231,6 +232,8 @@ class LinkSearch:
         if candidate is self.best and candidate.proof.accepted and not task.follows_hints:
             for other in self._filtered_twins(task):
                 other.wanted_until = max(other.wanted_until, min(PLAINER_WORK, 2 * task.spent))
+        if candidate is self.best and proposal.code_result and allowances.may_be_named(candidate):
+            self._look_for_structure(candidate, task.weight * PROVEN_GAIN)
         if candidate.provisional:
             task.favoured_until = 2 * task.spent + GROWING_WORK
             if self._waiting:
@@ -239,6 +242,15 @@ class LinkSearch:
                 self._rival_work = max(self._rival_work, LOOSE_RIVAL_WORK)
         elif not (alone and proposal.code_result):
             self._branch(candidate, task.weight * allowances.gain(candidate, proposal, self.best))
+
+    def _look_for_structure(self, link: PartialLink, weight: float) -> None:
+        if not (cleaned := clean_words(link, self._budget)):
+            return
+        framed, words = cleaned
+        context = Context(self._hints, self._options, self._budget, framed.layers, framed.received)
+        for kind in (kind for kind in layer_classes() if kind.names_matrices):
+            finder = kind.find(words, context)
+            self._queue.append(_Task(framed, finder, weight, spent=0.0, wanted_until=LEAST_SLICE))
 
     def _rests_on_needless_filter(self, candidate: PartialLink, proposal: Proposal) -> bool:
         """Bare matrices are left to the ranking, since a filter turns them into other matrices."""

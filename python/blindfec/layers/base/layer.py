@@ -43,6 +43,7 @@ class Layer(ABC):
     is_check: ClassVar[bool] = False  # whether it is a code or CRC, and so can prove a link
     wraps_codes: ClassVar[bool] = False  # whether it is a code that most often has another inside it
     needs_check: ClassVar[bool] = False  # whether it is stated inside a code only with a check behind it
+    names_matrices: ClassVar[bool] = False  # whether `find` is also given the words of a bare matrix
     remembers: ClassVar[bool] = False  # whether a frame depends on earlier ones, and so needs `receiver`
     follows_hints: ClassVar[bool] = False  # whether `find` heeds n, k, the offset, the method and --invert
     finder: ClassVar[str | None] = None  # "module:function" that does `find`, imported only by a search

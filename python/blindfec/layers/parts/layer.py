@@ -60,6 +60,7 @@ class Parts(Layer):
     is_check = True
     search_share = 2.0
     finder = "blindfec.layers.parts.finding:find_parts"
+    names_matrices = True
 
     codes: tuple[Code, ...]
     parts: tuple[Part, ...]

@@ -27,6 +27,7 @@ class Polar(OneWord):
     form = "polar"
     search_share = 4.0  # its search is short, and must end before that for any block code does
     finder = "blindfec.layers.polar.finding:find_polar"
+    names_matrices = True
 
     length: int
     frozen: tuple[int, ...]
