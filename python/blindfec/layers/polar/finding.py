@@ -66,7 +66,8 @@ def find_polar(frames: Frames, context: Context) -> Iterator[Proposal | None]:
                     code = _refined(plain, frozen, bit_reversed, context.budget)
                     naming_bits = n / 2 + math.log2(4 * len(places)) + bits
                     best = gain, Proposal((*cut, *whitening.layers(), code), naming_bits)
-                yield None
+                if not best[1]:  # once there is a code, a rival must not end the search before it is told
+                    yield None
     yield best[1]
 
 
