@@ -43,6 +43,14 @@ def test_interleaved_words_are_found_under_an_unknown_scrambler():
     assert share_received(found, signal, data) > 0.9
 
 
+def test_a_short_scrambler_is_not_taken_into_the_code():
+    layers = (AdditiveScrambler("x^6+x^5+x^3+x^2+1"), Parts((bch(31, 16),), (Part(0, depth=16),)))
+    data = random_frames(100, 256)
+    signal = sent_through(layers, data, 5e-3)
+    [found] = proposals(Parts, signal)
+    assert share_received(found, signal, data) > 0.9
+
+
 def test_a_product_code_is_decoded_far_beyond_its_rows():
     layer, data = Product(extend(HAMMING), extend(HAMMING)), random_frames(100, 121)
     assert share_received([layer], sent_through([layer], data, 0.07), data) > 0.95

@@ -51,7 +51,7 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
     chosen = [] if plain else (yield from place_parts(pool, GAPS, context.budget, firsts))
     if _are_changes_of_words(chosen, context):
         return
-    if changes and not plain and (not chosen or _affine_codes(chosen)):
+    if changes and not plain and (not chosen or _affine_codes(chosen) or _hides_checks(chosen, changes)):
         placed = yield from place_parts(changes, GAPS[:1], context.budget, firsts)
         if _are_changes_of_words(placed, context):
             return
@@ -65,6 +65,13 @@ def find_parts(frames: Frames, context: Context) -> Iterator[Proposal | None]:
             return
     if chosen and _affine_codes(chosen) <= MOST_AFFINE:
         yield _proposal(pool, chosen, frames.starts)
+
+
+def _hides_checks(chosen: list[Found], changes: Pool) -> bool:
+    """Whether differences of frames obey more. A short scrambler leaves some checks of every word alone."""
+    best = max(chosen, key=lambda entry: entry.score)
+    code = changes.code_of(best.part.places(best.code.n))
+    return bool(code and code.is_plausible and len(code.checks) > len(best.code.checks))
 
 
 def _are_changes_of_words(chosen: list[Found], context: Context) -> bool:
