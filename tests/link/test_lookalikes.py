@@ -157,12 +157,15 @@ def test_manchester_pairs_show_in_heavy_noise_and_random_bits_do_not():
         pytest.param(1062, id="random parity is no header"),
         pytest.param(1090, id="some words of a product code hold without their filter"),
         pytest.param(1101, id="short words show in the decoded words of a matrix"),
+        pytest.param(1148, id="a CRC of even parity under differential coding"),
+        pytest.param(1171, id="a polar code holds short parity checks"),
+        pytest.param(1197, id="a polar code holds a product code"),
     ],
 )
 def test_a_drawn_link_is_not_taken_for_its_lookalike(seed):
     rng = np.random.default_rng(seed)
     link, data = random_links.draw_link(rng)
-    assert random_links.verdict(link, data, random_links.on_air(link, data, rng)[0], 6)[0] == "read"
+    assert random_links.verdict(link, data, random_links.on_air(link, data, rng)[0], 12)[0] == "read"
 
 
 def test_a_long_run_of_padding_does_not_hide_the_marker():

@@ -69,12 +69,13 @@ def inner_work(best: PartialLink) -> float:
 
 def invites_rivals(best: PartialLink) -> bool:
     """Whether another layer may well name its last code better, or find the whole of it."""
-    return _may_be_structured(best) or _ends_in_weak_check(best)
+    return _may_be_structured(best) or _ends_in_weak_check(best) or best.may_be_levels
 
 
 def is_close_twin(link: PartialLink, other: PartialLink) -> bool:
     """Whether `other` gives like frames, with a marker that is about as well proven."""
-    return _has_frames_of(link, other) and other.proof.total > CLOSE_SHARE * link.proof.total
+    is_close = link.may_be_levels or other.proof.total > CLOSE_SHARE * link.proof.total
+    return is_close and _has_frames_of(link, other)
 
 
 def lacks_layers_of(link: PartialLink, framing: PartialLink) -> bool:
@@ -87,9 +88,9 @@ def lacks_layers_of(link: PartialLink, framing: PartialLink) -> bool:
     return framing.screened and not proven <= {layer.kind for layer in link.layers} and not link.name
 
 
-def may_be_named(link: PartialLink) -> bool:
+def may_be_named(link: PartialLink, proposal: Proposal) -> bool:
     """Whether the engine's code, in frames at a period, may be another layer's code or the rows of one."""
-    result, size = link.code_result, frame_sizes(link.layers)[-2]
+    result, size = proposal.code_result, frame_sizes(link.layers)[-2]
     if not (result and result.code and size and link.layers[-1].follows_hints):
         return False
     has_rows = size >= FEWEST_ROWS * result.code.n

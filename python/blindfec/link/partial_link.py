@@ -39,6 +39,7 @@ class PartialLink:
     parent: "PartialLink | None" = None
     output: Signal | None = None
     is_excerpt: bool = False  # whether only the opening of the capture went through its layers
+    may_be_levels: bool = False
     _last_path: list[tuple[Layer, Signal, float]] = field(default_factory=list)
 
     @cached_property
@@ -93,6 +94,7 @@ class PartialLink:
             self,
             output,
             is_excerpt,
+            proposal.may_be_levels or self.may_be_levels,
         )
 
     def _through(

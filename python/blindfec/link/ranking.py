@@ -15,6 +15,7 @@ ALIKE_SHARE, STRUCTURE_MARGIN = 0.15, 0.85
 PARTIAL_MARGIN = 0.7  # a whole code need only explain about as much as some checks do
 GUESS_MARGIN = 1.5  # the same for each further guess in a chain with no code: a filter keeps any marker
 FILTER_MARGIN = 1.07  # for each further guess in front of a bare matrix
+LIGHTER = 0.75  # the ratio of mean row weights that tells two readings of a matrix apart
 SCREENED_MARGIN = 8.0  # flags or a common marker count for more than fixed bits, which may be any header
 
 
@@ -36,6 +37,8 @@ def beats(one: PartialLink, other: PartialLink) -> bool:
     if one.is_partial != other.is_partial:
         margin = 1 / PARTIAL_MARGIN if one.is_partial else PARTIAL_MARGIN
         return ours.check_bits > margin * theirs.check_bits
+    if one.may_be_levels != other.may_be_levels and (lead := _lead_in_plainness(one, other)):
+        return lead > 0
     if one.is_unstructured and other.is_unstructured and one.is_unframed_matrix == other.is_unframed_matrix:
         # A filter turns one matrix into another, and moves bits between the marker and the checks.
         return ours.total > RIVAL_MARGIN * theirs.total * FILTER_MARGIN ** (ours.guesses - theirs.guesses)
@@ -66,6 +69,25 @@ def may_overtake(one: PartialLink, other: PartialLink) -> bool:
     frames = min(len(other.output), MOST_FIELDS) if isinstance(other.output, Frames) else 1
     code = one.code_result.code if one.code_result else None
     return bool(code and code.check_count * frames > other.proof.check_bits / PARTIAL_MARGIN)
+
+
+def _lead_in_plainness(one: PartialLink, other: PartialLink) -> int:
+    """Levels and their changes hold one code. It is whole, lightest or in bytes in its designer's form."""
+    ours, theirs = one.proof.check_bits, other.proof.check_bits
+    if abs(ours - theirs) > ALIKE_SHARE * theirs:
+        return 0
+    (period, count), (other_period, other_count) = _checks_in_period(one), _checks_in_period(other)
+    if period and period == other_period and abs(count - other_count) > 1:
+        return count - other_count
+    codes = [link.code_result.code for link in (one, other) if link.code_result and link.code_result.code]
+    weights = [float(code.row_weights.mean()) for code in codes]
+    if len(weights) == 2 and min(weights) < LIGHTER * max(weights):
+        return 1 if weights[0] < weights[1] else -1
+    return _gives_whole_bytes(one) - _gives_whole_bytes(other)
+
+
+def _gives_whole_bytes(link: PartialLink) -> bool:
+    return all(size and not size % 8 for size in frame_sizes(link.layers)[-2:])
 
 
 def _lead_in_checks(one: PartialLink, other: PartialLink) -> int:

@@ -55,6 +55,7 @@ class _Task:
     spent: float = FIRST_SLICE
     favoured_until: float = 0.0  # of `spent`, while its unfinished code still grows
     wanted_until: float = 0.0  # of `spent`, whatever link is accepted
+    has_clean_words: bool = False
 
     @property
     def follows_hints(self) -> bool:
@@ -232,7 +233,8 @@ class LinkSearch:
         if candidate is self.best and candidate.proof.accepted and not task.follows_hints:
             for other in self._filtered_twins(task):
                 other.wanted_until = max(other.wanted_until, min(PLAINER_WORK, 2 * task.spent))
-        if candidate is self.best and proposal.code_result and allowances.may_be_named(candidate):
+        # The words of a weak code are only partly clean, and those of the code that they show are cleaner.
+        if candidate is self.best and (task.has_clean_words or allowances.may_be_named(candidate, proposal)):
             self._look_for_structure(candidate, task.weight * PROVEN_GAIN)
         if candidate.provisional:
             task.favoured_until = 2 * task.spent + GROWING_WORK
@@ -250,7 +252,9 @@ class LinkSearch:
         context = Context(self._hints, self._options, self._budget, framed.layers, framed.received)
         for kind in (kind for kind in layer_classes() if kind.names_matrices):
             finder = kind.find(words, context)
-            self._queue.append(_Task(framed, finder, weight, spent=0.0, wanted_until=LEAST_SLICE))
+            self._queue.append(
+                _Task(framed, finder, weight, spent=0.0, wanted_until=LEAST_SLICE, has_clean_words=True)
+            )
 
     def _rests_on_needless_filter(self, candidate: PartialLink, proposal: Proposal) -> bool:
         """Bare matrices are left to the ranking, since a filter turns them into other matrices."""

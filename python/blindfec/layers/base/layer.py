@@ -119,7 +119,7 @@ class Layer(ABC):
 
     @property
     def is_weak_check(self) -> bool:
-        """Whether it is so short that many a larger code holds such a check among its own."""
+        """Whether a larger code may well hold these checks among its own."""
         return False
 
     def notes(self) -> tuple[str, ...]:
@@ -174,6 +174,7 @@ class Proposal:
     says that the same finder's search further out takes in this signal, and so earns its weight.
     A `sole` one is the only way to read the signal, so that the search drops all others.
     `replaces` counts the last of the outer layers that these layers stand in for.
+    A marker `may_be_levels` if it is just what a differential coder makes of one, in frames of even parity.
     """
 
     layers: tuple[Layer, ...]
@@ -186,6 +187,7 @@ class Proposal:
     covered: bool = False
     sole: bool = False
     replaces: int = 0
+    may_be_levels: bool = False
 
 
 def receive_through(layers: Iterable[Layer], signal: Signal) -> Signal:

@@ -95,6 +95,10 @@ class Block(Layer):
         is_strong = outer and outer.word_checks >= STRONG_OUTER_CHECKS
         return replace(self, keeps_failed=True) if is_strong else self
 
+    @property
+    def is_weak_check(self) -> bool:
+        return self.code.check_count <= 2
+
     def describe(self) -> str:
         name = self.code.name or (self.identity and self.identity.name)
         return f"block code ({self.code.n},{self.code.k})" + f", {name}" * bool(name)

@@ -69,7 +69,9 @@ def _unknown(values: Floats, context: Context) -> Iterator[Proposal | None]:
             return
         if found and (marker := _followed(sample, *found)):
             if not _is_differential(sample, marker):
-                yield Proposal((marker,), len(marker.bits))
+                # Frames of even parity all end at one level, which lengthens the fixed run by a bit.
+                is_one_over = bool(marker.period) and len(found[0]) % 8 == 1
+                yield Proposal((marker,), len(marker.bits), may_be_levels=is_one_over)
             return
         yield None
     if not common:

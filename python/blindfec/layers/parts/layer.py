@@ -167,6 +167,11 @@ class Parts(Layer):
             rows, constants = rows + [kept[row] for row in inner.rows], [*constants, inner.constants]
         return Code.from_rows(rows, width, np.concatenate(constants))
 
+    @property
+    def is_weak_check(self) -> bool:
+        """Checks that equal 1 may be those few of a code's that a scrambler changes alike in each word."""
+        return any(code.constants.any() for code in self.codes)
+
     def describe(self) -> str:
         def phrase(part: dict[str, Any]) -> str:
             named = f"({part['n']},{part['k']})" + f" {part['name']}" * bool(part["name"])

@@ -99,6 +99,10 @@ class Product(OneWord):
     def message_terms(self) -> list[Integers]:
         return list(self.free[:, None])
 
+    @property
+    def is_weak_check(self) -> bool:
+        return min(self.row.check_count, self.column.check_count) == 1
+
     def name(self) -> str:
         return f"product of ({self.row.n},{self.row.k}) rows and ({self.column.n},{self.column.k}) columns"
 
