@@ -14,7 +14,7 @@ from blindfec.layers.crc.model import to_bits
 from blindfec.layers.crc.search.catalogued import SCRAMBLER_BITS
 from blindfec.layers.crc.search.differences import Divisor
 from blindfec.layers.crc.search.passing import PassingFrames, passing_frames
-from blindfec.layers.crc.search.priors import cheapest_form, register_bits
+from blindfec.layers.crc.search.priors import cheapest_form, is_catalogued, register_bits
 from blindfec.layers.crc.search.proposals import CrcFit
 from blindfec.layers.crc.search.registers import RegisterSolver
 from blindfec.layers.crc.search.sample import ANY_START_BITS, Sample
@@ -28,7 +28,12 @@ MOST_STARTS = 12
 PART_BYTE_BITS = 4.0  # for covering no whole number of bytes
 # With one length any constant fits some init, so a scrambler is named only if it is this much cheaper.
 SCRAMBLER_MARGIN = 6.0
+UNLISTED_MARGIN = 3.0  # more, since whoever chose a polynomial of their own may have chosen an init too
 WORK_A_WORD = 2e-5
+SCRAMBLER_NOTE = (
+    "In frames of one length, the scrambler shows only in that the CRC's init and xorout are then usual ones."
+    " If the frames make no sense, there may be no scrambler."
+)
 
 
 def fit_parameters(sample: Sample, divisor: Divisor) -> Generator[None, None, list[CrcFit]]:
@@ -75,6 +80,7 @@ def _cheapest(
     sample: Sample, passing: PassingFrames, chosen: list[int], starts: range, solved: tuple[str, int] | None
 ) -> CrcFit | None:
     bare, best, least = passing.bare, None, math.inf
+    doubt = SCRAMBLER_MARGIN + UNLISTED_MARGIN * (not is_catalogued(bare.width, bare.poly))
     for shift, shift_bits in passing.shifts.items():
         ends = [int(passing.ends[index]) + shift for index in chosen]
         for start, start_bits in _starts(sample, passing, starts, min(ends)):
@@ -82,7 +88,7 @@ def _cheapest(
             whole_bytes = not (ends[0] - start) % 8
             for whitening, whitening_bits in _whitenings(sample, start, solved):
                 bits = shift_bits + start_bits + whitening_bits
-                margin = SCRAMBLER_MARGIN * (len(chosen) < 3 and whitening.sequence is not None)
+                margin = doubt * (len(chosen) < 3 and whitening.sequence is not None)
                 if bits + margin >= least:
                     continue
                 words = [
@@ -109,6 +115,8 @@ def _cheapest(
     if register_bits(sent) > bare.width and fit.crc.model not in NAMES:
         hidden = "an additive scrambler, " * (len(chosen) < 3) + "an inverted polarity or earlier fixed bits"
         notes += (f"The CRC's init is unusual, and may stand for {hidden}.",)
+    if fit.whitening.sequence and len(chosen) == 1:
+        notes += (SCRAMBLER_NOTE,)
     shown = {index: int(passing.ends[index]) + shift for index in passing.indices}
     return replace(fit, notes=notes, ends=shown)
 
