@@ -159,7 +159,10 @@ def test_manchester_pairs_show_in_heavy_noise_and_random_bits_do_not():
         pytest.param(1101, id="short words show in the decoded words of a matrix"),
         pytest.param(1148, id="a CRC of even parity under differential coding"),
         pytest.param(1171, id="a polar code holds short parity checks"),
+        pytest.param(1172, id="an unusual init is no scrambler"),
         pytest.param(1197, id="a polar code holds a product code"),
+        pytest.param(1493, id="the changes of cyclic words are nearly words"),
+        pytest.param(1626, id="pieces of noisy words are no parts"),
     ],
 )
 def test_a_drawn_link_is_not_taken_for_its_lookalike(seed):

@@ -4,7 +4,10 @@ from blindfec.codes.components import component_count
 from blindfec.layers.base.layer import Proposal, frame_sizes
 from blindfec.layers.base.signal import Frames, Signal, Stream
 from blindfec.layers.marker.extents import is_steady
+from blindfec.layers.marker.patterns import COMMON_MARKERS
+from blindfec.link.chain import Link
 from blindfec.link.partial_link import PartialLink
+from blindfec.link.words import outer_framing
 
 PROVEN_GAIN = 8.0  # times the weight, behind a proven layer
 RIVAL_GAIN, CLOSE_SHARE = 2.0, 0.9  # behind one that explains less than this share of what the best does
@@ -22,6 +25,7 @@ INNER_WORK, UNFRAMED_INNER_WORK = 0.5, 12.0
 DENSE_SHARE, LIGHT_WEIGHT, SHORT_WORD = 1 / 16, 7, 64  # of the columns, and ones, in the mean row; symbols
 FEWEST_ROWS = 4  # words in a frame that may be a product code
 COPY_SHARE, COPY_SLACK = 0.6, 8  # of the marker's evidence; and bits by which the frames may differ
+HEADER_SLACK = 32  # by which they may differ if only one of the markers is a common one, with a clear end
 STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE = 100.0, 0.02  # of what the codes explain
 
 
@@ -75,13 +79,15 @@ def invites_rivals(best: PartialLink) -> bool:
 def is_close_twin(link: PartialLink, other: PartialLink) -> bool:
     """Whether `other` gives like frames, with a marker that is about as well proven."""
     is_close = link.may_be_levels or other.proof.total > CLOSE_SHARE * link.proof.total
-    return is_close and _has_frames_of(link, other)
+    return is_close and _has_frames_of(link, other, HEADER_SLACK)
 
 
 def lacks_layers_of(link: PartialLink, framing: PartialLink) -> bool:
     """Whether flags, a common marker or a line code are well proven there, and are no part of this."""
     if link.is_unframed_matrix and framing.proof.guesses and frame_sizes(framing.layers)[-1]:
         return True  # a filter has brought out a marker, which the matrix has among its checks
+    if framing.proof.guesses < link.proof.guesses and _has_worn_marker_of(link, framing):
+        return True  # a common marker shows without the filter that this link has
     weighed = zip(framing.layers, framing.evidence, strict=True)
     least = max(STRONG_FRAMING_BITS, STRONG_FRAMING_SHARE * link.proof.check_bits)
     proven = {layer.kind for layer, bits in weighed if bits > least}
@@ -124,10 +130,17 @@ def _ends_in_weak_check(link: PartialLink) -> bool:
     return link.layers[-1].is_weak_check and not link.name and bool(frame_sizes(link.layers)[-2])
 
 
-def _has_frames_of(link: PartialLink, other: PartialLink) -> bool:
+def _has_worn_marker_of(link: PartialLink, other: PartialLink) -> bool:
+    ours, theirs = (outer_framing(Link(one.layers)) for one in (link, other))
+    if not (ours and theirs and ours.period and ours.period == theirs.period):
+        return False
+    return theirs.marker in COMMON_MARKERS and ours.marker != theirs.marker
+
+
+def _has_frames_of(link: PartialLink, other: PartialLink, slack: int = COPY_SLACK) -> bool:
     """Whether both give frames of about one length, behind the same codes."""
     ours, theirs = frame_sizes(link.layers)[-1], frame_sizes(other.layers)[-1]
-    alike = ours and theirs and abs(ours - theirs) <= COPY_SLACK
+    alike = ours and theirs and abs(ours - theirs) <= slack
     return bool(alike and link.proof.check_bits == other.proof.check_bits)
 
 

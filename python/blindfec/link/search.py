@@ -230,7 +230,7 @@ class LinkSearch:
             for other in self._outer_twins(task):
                 other.wanted_until = other.wanted_until or PLAINER_WORK
                 other.weight = max(other.weight, task.weight * PROVEN_GAIN)
-        if candidate is self.best and candidate.proof.accepted and not task.follows_hints:
+        if candidate is self.best and candidate.proof.accepted and not candidate.provisional:
             for other in self._filtered_twins(task):
                 other.wanted_until = max(other.wanted_until, min(PLAINER_WORK, 2 * task.spent))
         # The words of a weak code are only partly clean, and those of the code that they show are cleaner.
@@ -269,8 +269,13 @@ class LinkSearch:
         return [other for other in alike if task.candidate.descends_from(other.candidate)]
 
     def _filtered_twins(self, task: _Task) -> list[_Task]:
-        """The same finder on like frames, since a part of a code may show through a filter."""
+        """The same finder on like frames, since a part of a code may show through a filter.
+
+        The engine is slow, and is run again only behind fewer guesses.
+        """
+        most = task.candidate.proof.guesses - 1 if task.follows_hints else MOST_LAYERS
         alike = (other for other in self._queue if other.kind is task.kind and other is not task)
+        alike = (other for other in alike if other.candidate.proof.guesses <= most)
         return [other for other in alike if allowances.is_close_twin(task.candidate, other.candidate)]
 
     def _consider(self, candidate: PartialLink, on_improve: Callable[[], None]) -> None:

@@ -32,7 +32,8 @@ def propose(found: CodeResult, sync: FrameSync, provisional: bool = False) -> Pr
     layers = (*outer, block)
     if found.status == "complete" and not provisional:
         layers = _with_crc_apart(outer, block, len(SEPARATOR) if sync.reframed else SHORTEST_ALONE)
-    if not any(isinstance(layer, Block) for layer in layers):  # the constants are the CRC's xorout
+    # A CRC's constants are its xorout.
+    if not any(isinstance(layer, Block) and layer.code.constants.any() for layer in layers):
         found = replace(found, notes=tuple(note for note in found.notes if note != UNEXPLAINED_CONSTANTS))
     layers = _within_frames(layers) if sync.reframed else layers
     return Proposal(layers, _naming_bits(found), code_result=found, provisional=provisional)

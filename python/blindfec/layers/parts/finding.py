@@ -112,11 +112,9 @@ def _proposal(
     """
     if product := _product(pool, [_table_of(chosen)]):
         return product
-    if (
-        not scrambled
-        and len({entry.code for entry in chosen}) == 1
-        and all(entry.part.depth == 1 for entry in chosen)
-    ):
+    # In noise, a piece of such a word passes for a shorter code of the same dimension.
+    dimensions = {entry.code.n - len(entry.code.checks) for entry in chosen}
+    if not scrambled and len(dimensions) == 1 and all(entry.part.depth == 1 for entry in chosen):
         return None
     if len({entry.code for entry in chosen}) > MOST_CODES:
         return None
