@@ -39,6 +39,8 @@ def beats(one: PartialLink, other: PartialLink) -> bool:
         return ours.check_bits > margin * theirs.check_bits
     if one.may_be_levels != other.may_be_levels and (lead := _lead_in_plainness(one, other)):
         return lead > 0
+    if _is_filtered_matrix(one, other) or _is_filtered_matrix(other, one):
+        return ours.total > theirs.total
     if one.is_unstructured and other.is_unstructured and one.is_unframed_matrix == other.is_unframed_matrix:
         # A filter turns one matrix into another, and moves bits between the marker and the checks.
         return ours.total > RIVAL_MARGIN * theirs.total * FILTER_MARGIN ** (ours.guesses - theirs.guesses)
@@ -69,6 +71,15 @@ def may_overtake(one: PartialLink, other: PartialLink) -> bool:
     frames = min(len(other.output), MOST_FIELDS) if isinstance(other.output, Frames) else 1
     code = one.code_result.code if one.code_result else None
     return bool(code and code.check_count * frames > other.proof.check_bits / PARTIAL_MARGIN)
+
+
+def _is_filtered_matrix(one: PartialLink, other: PartialLink) -> bool:
+    """Whether `one` has a matrix behind a further guess, where `other` has a weak check of another kind.
+
+    A filter turns fixed fields into checks, so the marker that it has worn away must count too.
+    """
+    is_matrix = one.layers[-1].follows_hints and one.proof.guesses > other.proof.guesses
+    return is_matrix and other.layers[-1].is_weak_check and not other.layers[-1].follows_hints
 
 
 def _lead_in_plainness(one: PartialLink, other: PartialLink) -> int:
