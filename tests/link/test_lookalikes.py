@@ -178,3 +178,8 @@ def test_a_long_run_of_padding_does_not_hide_the_marker():
     marker = Marker("0xB6E4D17C", 432)
     [(found,)] = proposals(Marker, sent_through((marker,), Frames.of_bits(rows), 1e-3))
     assert found.bits == marker.bits
+
+
+def test_the_code_of_a_header_does_not_end_the_search_for_that_of_the_body(shared):
+    found = find(np.fromfile(shared / "recordings" / "snet_a.f32", "<f4"), work=30, catalog=True)
+    assert (found.n, found.code.check_count) == (240, 128)

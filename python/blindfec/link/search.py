@@ -162,6 +162,10 @@ class LinkSearch:
             return task.follows_hints and (task.spent > FIRST_SLICE or task.candidate is self._root)
         if task.spent < task.wanted_until:
             return True
+        # A code that leaves the end of each frame open may be a header's, with the body's still to find.
+        is_engine = task.follows_hints and task.candidate is self._root
+        if is_engine and best.is_open_ended and task.spent < PLAINER_WORK:
+            return True
         guessed = not (task.candidate.proof.is_proven or task.candidate.screened)
         if guessed and task.spent > GUESS_WORK + GUESS_WORK_A_SYMBOL * symbol_count(task.candidate.signal):
             return False
