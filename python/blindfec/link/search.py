@@ -112,8 +112,7 @@ class LinkSearch:
         # Messages that recur pass for markers, and must not starve the search for words that have none.
         if self._is_long and not (self.best.screened or self.best.proof.accepted):
             for task in self._queue:
-                is_engine = task.follows_hints and task.candidate is self._root
-                if is_engine and task.spent < ENGINE_SHARE * self._budget.spent:
+                if self._is_engine(task) and task.spent < ENGINE_SHARE * self._budget.spent:
                     return task
         return min(self._queue, key=lambda task: task.turn)
 
@@ -163,8 +162,7 @@ class LinkSearch:
         if task.spent < task.wanted_until:
             return True
         # A code that leaves the end of each frame open may be a header's, with the body's still to find.
-        is_engine = task.follows_hints and task.candidate is self._root
-        if is_engine and best.is_open_ended and task.spent < PLAINER_WORK:
+        if self._is_engine(task) and best.is_open_ended and task.spent < PLAINER_WORK:
             return True
         guessed = not (task.candidate.proof.is_proven or task.candidate.screened)
         if guessed and task.spent > GUESS_WORK + GUESS_WORK_A_SYMBOL * symbol_count(task.candidate.signal):
@@ -172,6 +170,10 @@ class LinkSearch:
         if not best.proof.accepted or best.provisional:
             return True
         return (self._inner_work if self._is_inside(task) else self._rival_work) > 0
+
+    def _is_engine(self, task: _Task) -> bool:
+        """Whether it is the block code's finder on the capture itself."""
+        return task.follows_hints and task.candidate is self._root
 
     def _is_inside(self, task: _Task) -> bool:
         """Whether it looks inside the best link, or a reading that only a further code can tell from it."""
@@ -183,7 +185,7 @@ class LinkSearch:
         try:
             return self._advance(task, on_improve)
         except (ArithmeticError, AssertionError, LookupError, TypeError, ValueError) as error:
-            if isinstance(error, InputError) and task.candidate is self._root and task.follows_hints:
+            if isinstance(error, InputError) and self._is_engine(task):
                 raise
             warnings.warn(
                 f"a part of the search failed, and was left out: {error!r}", FinderFault, stacklevel=1
